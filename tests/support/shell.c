@@ -1,0 +1,132 @@
+#include "support/shell.h"
+
+#include <criterion/criterion.h>
+#include <ftw.h>
+#include <spawn.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include "base/buffer.h"
+
+static char folder[64];
+static struct buffer kept; /* pointers to what tests were given, in reach of the leak checker */
+
+static void *keep(void *block)
+{
+    cr_assert_not_null(block);
+    buffer_add(&kept, &block, sizeof block);
+    return block;
+}
+
+static int remove_entry(const char *path, const struct stat *info, int kind, struct FTW *walk)
+{
+    (void)info, (void)kind, (void)walk;
+    return remove(path);
+}
+
+static void remove_folder(void)
+{
+    nftw(folder, remove_entry, 16, FTW_DEPTH | FTW_PHYS);
+}
+
+const char *scratch_folder(void)
+{
+    if (!folder[0]) {
+        (void)snprintf(folder, sizeof folder, "/tmp/rdblens-test-XXXXXX");
+        cr_assert_not_null(mkdtemp(folder));
+        cr_assert_eq(atexit(remove_folder), 0);
+    }
+    return folder;
+}
+
+static const char *scratch_path(const char *name)
+{
+    char *path = NULL;
+    cr_assert_geq(asprintf(&path, "%s/%s", scratch_folder(), name), 0);
+    return keep(path);
+}
+
+const char *scratch_file(const char *name, struct slice bytes)
+{
+    const char *path = scratch_path(name);
+    FILE *file = fopen(path, "wb");
+    cr_assert_not_null(file);
+    cr_assert(bytes.len == 0 || fwrite(bytes.data, bytes.len, 1, file) == 1);
+    cr_assert_eq(fclose(file), 0);
+    return path;
+}
+
+static const char *read_scratch(const char *name, size_t *len)
+{
+    FILE *file = fopen(scratch_path(name), "rb");
+    cr_assert_not_null(file);
+    struct buffer all = { 0 };
+    char chunk[65536];
+    for (size_t got = 0; (got = fread(chunk, 1, sizeof chunk, file)) > 0;)
+        buffer_add(&all, chunk, got);
+    cr_assert_eq(fclose(file), 0);
+    *len = all.len;
+    buffer_add_byte(&all, 0);
+    return keep(all.data);
+}
+
+static struct outcome run(bool must_pass, const char *format, va_list args)
+{
+    char *command = NULL;
+    char *script = NULL;
+    cr_assert_geq(vasprintf(&command, format, args), 0);
+    cr_assert_geq(asprintf(&script,
+                           "cd '%s' && exec >.out 2>.err </dev/null; set -o pipefail\n"
+                           "export ROOT='%s' FIXTURES='%s/fixtures' PATH=$(dirname '%s'):$PATH\n%s",
+                           scratch_folder(), SOURCE_ROOT, SOURCE_ROOT, RDBLENS_BINARY,
+                           (char *)keep(command)),
+                  0);
+    char *argv[] = { "bash", "-c", keep(script), NULL };
+    pid_t child = 0;
+    int status = 0;
+    cr_assert_eq(posix_spawnp(&child, "bash", NULL, NULL, argv, environ), 0);
+    cr_assert_eq(waitpid(child, &status, 0), child);
+
+    struct outcome done = { .status =
+                                WIFEXITED(status) ? WEXITSTATUS(status) : 128 + WTERMSIG(status) };
+    size_t err_len = 0;
+    done.out = read_scratch(".out", &done.out_len);
+    done.err = read_scratch(".err", &err_len);
+    cr_assert(!must_pass || done.status == 0, "`%.1000s` exits %d: %.2000s%.2000s", command,
+              done.status, done.err, done.out);
+    return done;
+}
+
+struct outcome shell(const char *format, ...)
+{
+    va_list args;
+    va_start(args, format);
+    struct outcome done = run(false, format, args);
+    va_end(args);
+    return done;
+}
+
+const char *shell_ok(const char *format, ...)
+{
+    va_list args;
+    va_start(args, format);
+    struct outcome done = run(true, format, args);
+    va_end(args);
+    bool line_break = done.out_len > 0 && done.out[done.out_len - 1] == '\n';
+    return keep(strndup(done.out, done.out_len - line_break));
+}
+
+json_t *shell_json(const char *format, ...)
+{
+    va_list args;
+    va_start(args, format);
+    struct outcome done = run(true, format, args);
+    va_end(args);
+    json_error_t fault;
+    json_t *document = json_loadb(done.out, done.out_len, JSON_ALLOW_NUL, &fault);
+    cr_assert_not_null(document, "%s in: %.2000s", fault.text, done.out);
+    return keep(document);
+}
