@@ -7,4 +7,7 @@
 /* Continues `crc`, which is 0 at first, over `bytes`. */
 uint64_t crc64_update(uint64_t crc, struct slice bytes);
 
+/* What crc64_update does in a build without ISA-L. */
+uint64_t crc64_update_by_table(uint64_t crc, struct slice bytes);
+
 #endif

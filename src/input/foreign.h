@@ -4,6 +4,9 @@
 
 #include "base/error.h"
 
+/* Whether `start` begins with an RDB magic, of any version. */
+bool foreign_is_dump(struct slice start);
+
 /* `start` is input_peek of something that has no RDB magic. Records RDBLENS_ERR_FOREIGN at offset
  * 0, with what it seems to be and the command that would help. Returns false. */
 bool foreign_refuse(struct slice start, rdblens_error *error);

@@ -30,7 +30,8 @@ size_t input_read(struct input *in, uint8_t *out, size_t want, rdblens_error *er
 enum { INPUT_PEEK_BYTES = 4096 };
 
 /* Before any read: the first INPUT_PEEK_BYTES after decompression, or all if there are fewer.
- * input_read gives them again, and reports any failure that cut them short. */
+ * input_read gives them again, and reports any failure that cut them short. The slice is valid
+ * until input_close. */
 struct slice input_peek(struct input *in);
 
 const struct input_facts *input_facts(const struct input *in);

@@ -1,0 +1,129 @@
+#include "input/decoder.h"
+
+#include <stdlib.h>
+
+#include "input/input.h"
+
+struct decoder {
+    const struct codec *codec;
+    void *state;
+    struct source *source;
+    bool in_member, ended;
+    rdblens_error failure; /* held back until the bytes before it are read */
+    uint64_t made_bytes;
+    size_t pos, len; /* the unread part of `out` */
+    uint8_t out[INPUT_PEEK_BYTES + CODEC_STEP_BYTES];
+};
+
+struct decoder *decoder_open(const struct codec *codec, struct source *source)
+{
+    struct decoder *d = calloc(1, sizeof *d);
+    if (!d)
+        return NULL;
+    d->codec = codec;
+    d->source = source;
+    d->state = codec->open();
+    if (!d->state) {
+        free(d);
+        return NULL;
+    }
+    return d;
+}
+
+/* Tapes and `dd conv=sync` pad a file with zeros. */
+static void skip_padding(struct source *source)
+{
+    size_t zeros = 0;
+    do {
+        struct slice next = source_look(source, 1);
+        for (zeros = 0; zeros < next.len && next.data[zeros] == 0;)
+            zeros++;
+        source_skip(source, zeros);
+    } while (zeros > 0);
+}
+
+/* This and the next two are false once no more bytes will come. */
+static bool start_member(struct decoder *d)
+{
+    skip_padding(d->source);
+    struct slice next = source_look(d->source, CODEC_MAGIC_BYTES);
+    if (next.len == 0) {
+        (void)source_ended_well(d->source, d->made_bytes, &d->failure);
+        return false;
+    }
+    if (!d->codec->may_start(next))
+        return error_set(&d->failure, RDBLENS_ERR_CORRUPT, d->made_bytes,
+                         "the %s data is followed by bytes that are not %s", d->codec->name,
+                         d->codec->name);
+    d->codec->start_member(d->state);
+    d->in_member = true;
+    return true;
+}
+
+static bool fail(struct decoder *d, rdblens_status status, const char *why)
+{
+    const char *lead = "";
+    if (status == RDBLENS_ERR_MEMORY)
+        return error_no_memory(&d->failure);
+    if (status == RDBLENS_ERR_CHECKSUM)
+        why = "is damaged: its own checksum does not match";
+    if (status == RDBLENS_ERR_CORRUPT)
+        lead = "is damaged: ";
+    return error_set(&d->failure, status, d->made_bytes, "the %s data %s%s", d->codec->name, lead,
+                     why);
+}
+
+static bool decode_step(struct decoder *d)
+{
+    if (!d->in_member && !start_member(d))
+        return false;
+    struct slice in = source_look(d->source, 1);
+    struct codec_step step = d->codec->step(d->state, in, d->out + d->len);
+    source_skip(d->source, step.used);
+    d->len += step.made;
+    d->made_bytes += step.made;
+    d->in_member = step.status != RDBLENS_END;
+    if (!d->in_member)
+        return true;
+    if (step.status != RDBLENS_OK)
+        return fail(d, step.status, step.why);
+    if (step.used > 0 || step.made > 0)
+        return true;
+    if (in.len > 0)
+        return fail(d, RDBLENS_ERR_CORRUPT, "it cannot be decoded");
+    return source_ended_well(d->source, d->made_bytes, &d->failure) &&
+           fail(d, RDBLENS_ERR_TRUNCATED, "ends too soon: the file is truncated");
+}
+
+struct slice decoder_peek(struct decoder *d)
+{
+    while (d->len < INPUT_PEEK_BYTES && !d->ended)
+        d->ended = !decode_step(d);
+    return (struct slice){ d->out, d->len };
+}
+
+size_t decoder_read(struct decoder *d, uint8_t *out, size_t want, rdblens_error *error)
+{
+    size_t done = 0;
+    for (;;) {
+        size_t len = min_u64(want - done, d->len - d->pos);
+        memcpy(out + done, d->out + d->pos, len);
+        d->pos += len;
+        done += len;
+        if (done == want || d->ended)
+            break;
+        d->pos = d->len = 0;
+        d->ended = !decode_step(d);
+    }
+    if (done < want && d->failure.code != RDBLENS_OK)
+        error_record(error, d->failure.code, d->failure.offset, "%s", d->failure.what);
+    return done;
+}
+
+void decoder_close(struct decoder *d)
+{
+    if (!d)
+        return;
+    d->codec->close(d->state);
+    free(d);
+}
