@@ -1,0 +1,65 @@
+"""A throwaway Redis server on a Unix socket, for making dumps."""
+import shutil
+import subprocess
+import tempfile
+import time
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+Word = str | int | float
+Command = Sequence[Word]
+
+
+def resp(command: Command) -> bytes:
+    words = [str(word).encode() for word in command]
+    return b"*%d\r\n" % len(words) + b"".join(b"$%d\r\n%b\r\n" % (len(w), w) for w in words)
+
+
+class Server:
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self.socket = folder / "redis.sock"
+        self.client = ["redis-cli", "-s", str(self.socket)]
+
+    def send(self, commands: Iterable[Command]) -> None:
+        """Runs the commands, and raises if the server refuses any."""
+        with tempfile.TemporaryFile() as script:
+            script.writelines(map(resp, commands))
+            script.seek(0)
+            done = subprocess.run([*self.client, "--pipe", "--pipe-timeout", "0"], stdin=script,
+                                  capture_output=True, text=True)
+        if done.returncode != 0:
+            raise RuntimeError(f"redis-cli: {done.stderr[:1000]}{done.stdout}")
+
+    def save(self, path: Path) -> None:
+        self.send([["SAVE"]])
+        shutil.move(self.folder / "dump.rdb", path)
+
+    def answers(self) -> bool:
+        return subprocess.run([*self.client, "PING"], capture_output=True).stdout == b"PONG\n"
+
+
+@contextmanager
+def running_server(*settings: str) -> Iterator[Server]:
+    # Debian's redis-check-rdb is the server when called by that name. Its package, unlike
+    # redis-server, starts no service.
+    program = shutil.which("redis-server") or "redis-check-rdb"
+    with tempfile.TemporaryDirectory(prefix="rdblens-") as folder:
+        server = Server(Path(folder))
+        log = server.folder / "log"
+        with log.open("wb") as output:
+            process = subprocess.Popen(
+                ["redis-server", "--port", "0", "--unixsocket", str(server.socket), "--save", "",
+                 "--set-proc-title", "no", *settings],
+                executable=program, cwd=folder, stdout=output, stderr=output)
+        try:
+            deadline = time.monotonic() + 60
+            while not server.answers():
+                if process.poll() is not None or time.monotonic() > deadline:
+                    raise RuntimeError(f"the server did not start:\n{log.read_text()}")
+                time.sleep(0.02)
+            yield server
+        finally:
+            process.kill()
+            process.wait()
