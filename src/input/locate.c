@@ -2,12 +2,108 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <stdlib.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "input/folder.h"
+#include "input/manifest.h"
+#include "input/path.h"
+#include "input/source.h"
+
+/* Reads one byte past the limit, for the parser to refuse. */
+static bool load_manifest(int fd, struct manifest *manifest, rdblens_error *error)
+{
+    struct source *source = calloc(1, sizeof *source);
+    uint8_t *text = malloc(MANIFEST_MAX_BYTES + 1);
+    bool ok = (source && text) || error_no_memory(error);
+    if (ok) {
+        source_start_fd(source, fd);
+        size_t len = source_read(source, text, MANIFEST_MAX_BYTES + 1);
+        ok = source_ended_well(source, RDBLENS_NO_OFFSET, error) &&
+             manifest_parse((struct slice){ text, len }, manifest, error);
+    }
+    free(text);
+    free(source);
+    return ok;
+}
+
+static bool measure_listed(const char *path, uint64_t *size, rdblens_error *error)
+{
+    struct stat status;
+    if (stat(path, &status) != 0)
+        return path_fail(error, "the AOF manifest lists", path, errno);
+    if (!S_ISREG(status.st_mode))
+        return path_fail(error, "the AOF manifest lists something that is not a file,", path,
+                         S_ISDIR(status.st_mode) ? EISDIR : EINVAL);
+    *size = (uint64_t)status.st_size;
+    return true;
+}
+
+static bool sum_increments(struct slice folder, struct slice names, uint64_t *sum,
+                           rdblens_error *error)
+{
+    for (size_t at = 0; at < names.len;) {
+        const char *name = (const char *)names.data + at;
+        at += strlen(name) + 1;
+        char *path = path_join(folder, name, error);
+        uint64_t size = 0;
+        bool ok = path && measure_listed(path, &size, error);
+        free(path);
+        if (!ok)
+            return false;
+        *sum += min_u64(size, INT64_MAX - *sum);
+    }
+    return true;
+}
+
+/* Makes `out` the file at `path`, which it takes over. NULL stands for a recorded failure. */
+static bool move_to(struct located *out, char *path, rdblens_error *error)
+{
+    if (!path)
+        return false;
+    (void)close(out->fd);
+    free(out->path);
+    out->path = path;
+    out->fd = path_open_at_once(path);
+    return out->fd >= 0 || path_fail(error, "cannot open", path, errno);
+}
+
+static bool move_to_base(struct located *out, const struct manifest *manifest, rdblens_error *error)
+{
+    if (manifest->base.len == 0)
+        return error_set(error, RDBLENS_ERR_FOREIGN, 0,
+                         "the AOF has commands only, and no base file; load it into a server, "
+                         "then run: redis-cli --rdb dump.rdb");
+    struct slice folder = { (const uint8_t *)out->path,
+                            (size_t)(path_name(out->path) - out->path) };
+    char *base = path_join(folder, (const char *)manifest->base.data, error);
+    uint64_t size = 0;
+    if (base && measure_listed(base, &size, error) &&
+        sum_increments(folder, buffer_slice(&manifest->increments), &out->later_command_bytes,
+                       error))
+        return move_to(out, base, error);
+    free(base);
+    return false;
+}
 
 bool locate_dump(const char *path, struct located *out, rdblens_error *error)
 {
     out->path = strdup(path);
     if (!out->path)
         return error_no_memory(error);
-    out->fd = open(path, O_RDONLY | O_CLOEXEC | O_NOCTTY);
-    return out->fd >= 0 || error_system(error, RDBLENS_NO_OFFSET, "cannot open", errno);
+    do /* a FIFO waits here for its writer */
+        out->fd = open(path, O_RDONLY | O_CLOEXEC | O_NOCTTY);
+    while (out->fd < 0 && errno == EINTR);
+    struct stat status;
+    if (out->fd < 0 || fstat(out->fd, &status) != 0)
+        return error_system(error, RDBLENS_NO_OFFSET, "cannot open", errno);
+    if (S_ISDIR(status.st_mode) && !move_to(out, folder_choose(path, error), error))
+        return false;
+    if (!path_ends_with(out->path, ".manifest"))
+        return true;
+    struct manifest manifest = { 0 };
+    bool ok = load_manifest(out->fd, &manifest, error) && move_to_base(out, &manifest, error);
+    manifest_free(&manifest);
+    return ok;
 }

@@ -1,6 +1,6 @@
 #include <criterion/criterion.h>
 
-#include "../support/random.h"
+#include "support/random.h"
 #include "input/crc64.h"
 
 static uint64_t crc_by_bits(uint64_t crc, struct slice bytes)

@@ -1,0 +1,11 @@
+/* Choosing the file to read in a server's data folder, an AOF folder or a folder of backups. */
+#ifndef INPUT_FOLDER_H
+#define INPUT_FOLDER_H
+
+#include "base/error.h"
+
+/* The path of a dump, an AOF or an AOF manifest, which the caller frees. NULL if there is none, or
+ * more than one of the best kind. */
+char *folder_choose(const char *folder, rdblens_error *error);
+
+#endif

@@ -1,0 +1,26 @@
+/* File names: building them, and showing them in errors. */
+#ifndef INPUT_PATH_H
+#define INPUT_PATH_H
+
+#include "base/buffer.h"
+#include "base/error.h"
+
+/* "folder/name", or the name alone if `folder` is empty. The caller frees it. NULL on failure. */
+char *path_join(struct slice folder, const char *name, rdblens_error *error);
+
+/* What follows the last slash. */
+const char *path_name(const char *path);
+
+/* In any letter case. */
+bool path_ends_with(const char *path, const char *suffix);
+
+/* Adds the last part of the path as printable text, cut short if it is long. */
+void path_add_name(struct buffer *out, const char *path);
+
+/* Records "`doing` NAME: the system's text for `errnum`". Returns false. */
+bool path_fail(rdblens_error *error, const char *doing, const char *path, int errnum);
+
+/* Opens for reading without waiting, should the file be a FIFO. -1 and errno on failure. */
+int path_open_at_once(const char *path);
+
+#endif
