@@ -1,7 +1,7 @@
 #include <criterion/criterion.h>
 
-#include "support/random.h"
 #include "input/crc64.h"
+#include "support/random.h"
 
 static uint64_t crc_by_bits(uint64_t crc, struct slice bytes)
 {
