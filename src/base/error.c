@@ -4,6 +4,19 @@
 #include <stdarg.h>
 #include <stdio.h>
 
+#include "base/text.h"
+
+/* Text that was cut to fit may end in part of a character, which JSON cannot hold. */
+static void drop_split_character(char *text)
+{
+    size_t len = strlen(text);
+    size_t start = len - 1;
+    while (len - start < 4 && ((uint8_t)text[start] & 0xc0) == 0x80)
+        start--;
+    if (text_char_len(slice_of(text + start)) == 0)
+        text[start] = 0;
+}
+
 void error_record(rdblens_error *error, rdblens_status code, uint64_t offset, const char *format,
                   ...)
 {
@@ -12,8 +25,10 @@ void error_record(rdblens_error *error, rdblens_status code, uint64_t offset, co
     *error = (rdblens_error){ .code = code, .offset = offset };
     va_list args;
     va_start(args, format);
-    (void)vsnprintf(error->what, sizeof error->what, format, args);
+    int len = vsnprintf(error->what, sizeof error->what, format, args);
     va_end(args);
+    if (len >= (int)sizeof error->what)
+        drop_split_character(error->what);
 }
 
 bool error_system(rdblens_error *error, uint64_t offset, const char *doing, int errnum)

@@ -1,6 +1,7 @@
 #include "base/number.h"
 
 #include <locale.h>
+#include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 
@@ -106,7 +107,9 @@ size_t number_format_double(char out[DOUBLE_TEXT_SIZE], double value, bool short
 {
     locale_t before = enter_c_locale();
     int len = 0;
-    for (int digits = shortest ? 15 : 17; digits <= 17; digits++) {
+    /* %g drops zeros at the end, so fewer than 15 need a try only where precision is lost. */
+    int fewest = fpclassify(value) == FP_SUBNORMAL ? 1 : 15;
+    for (int digits = shortest ? fewest : 17; digits <= 17; digits++) {
         len = snprintf(out, DOUBLE_TEXT_SIZE, "%.*g", digits, value);
         if (digits == 17 || strtod(out, NULL) == value)
             break;

@@ -39,7 +39,7 @@ static bool acts_on_terminal(const uint8_t *p, size_t len)
     if (len == 1)
         return p[0] < 0x20 || p[0] == 0x7f;
     if (len == 2)
-        return p[0] == 0xc2 && p[1] < 0xa0;
+        return (p[0] == 0xc2 && p[1] < 0xa0) || (p[0] == 0xd8 && p[1] == 0x9c);
     unsigned code = (p[0] & 15U) << 12 | (p[1] & 63U) << 6 | (p[2] & 63U);
     return len == 3 && (code == 0x200e || code == 0x200f || (code >= 0x2028 && code <= 0x202e) ||
                         (code >= 0x2066 && code <= 0x2069) || code >= 0xfffe);
