@@ -5,6 +5,11 @@
 #include <isa-l/igzip_lib.h>
 #include <stdlib.h>
 
+enum {
+    RESERVED_FLAGS = 0xe0, /* of the header; ISA-L does not check them */
+    LONGEST_SYMBOL = 260,  /* two literals and a copy, which ISA-L decodes as one */
+};
+
 struct isal {
     struct inflate_state inflate;
     /* isal_inflate can read the header itself, but forgets its flags between calls. */
@@ -30,7 +35,7 @@ static void read_header(struct isal *s, struct codec_step *step)
 {
     int result = isal_read_gzip_header(&s->inflate, &s->header);
     s->in_header = result != ISAL_DECOMP_OK;
-    if (s->in_header && result != ISAL_END_INPUT) {
+    if ((s->in_header && result != ISAL_END_INPUT) || (s->header.flags & RESERVED_FLAGS)) {
         step->status = RDBLENS_ERR_CORRUPT;
         step->why = "invalid header";
     }
@@ -43,6 +48,8 @@ static void read_body(struct isal *s, struct codec_step *step)
     if (result == ISAL_INCORRECT_CHECKSUM) {
         step->status = RDBLENS_ERR_CHECKSUM;
     } else if (result != ISAL_DECOMP_OK) {
+        /* ISA-L counts the bytes of a copy that it refused and never wrote. */
+        step->made -= min_u64(step->made, LONGEST_SYMBOL);
         step->status = RDBLENS_ERR_CORRUPT;
         step->why = result == ISAL_INVALID_BLOCK ? "invalid block" : "invalid code or distance";
     } else if (s->inflate.block_state == ISAL_BLOCK_FINISH) {

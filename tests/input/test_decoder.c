@@ -195,7 +195,7 @@ Test(gzip, isal_gives_no_byte_of_damaged_data_that_zlib_does_not)
         struct reading zlib = decode(&codec_zlib, buffer_slice(&bad));
         struct reading isal = decode(&codec_isal, buffer_slice(&bad));
         cr_assert_eq(zlib.error.code == RDBLENS_OK, isal.error.code == RDBLENS_OK);
-        cr_expect(slice_starts_with(buffer_slice(&zlib.bytes), buffer_slice(&isal.bytes)),
+        cr_assert(slice_starts_with(buffer_slice(&zlib.bytes), buffer_slice(&isal.bytes)),
                   "at %zu: %zu bytes (%s) against %zu (%s)", at, isal.bytes.len, isal.error.what,
                   zlib.bytes.len, zlib.error.what);
         buffer_free(&zlib.bytes);
