@@ -76,8 +76,9 @@ bool walk_find(struct walk w, struct slice value, size_t skip, rdblens_entry *en
             to_skip--;
             continue;
         }
-        if (e.text ? slice_equal((struct slice){ e.text, e.payload_bytes }, value)
-                   : is_integer && e.integer == integer) {
+        bool is_string = e.encoding <= RDBLENS_STR32;
+        if (is_string ? slice_equal((struct slice){ e.text, e.payload_bytes }, value)
+                      : is_integer && e.integer == integer) {
             *entry = e;
             return true;
         }
