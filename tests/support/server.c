@@ -66,15 +66,14 @@ void server_start(const char *arguments)
 
 const char *server_cli(const char *format, ...)
 {
-    char *words = NULL;
+    static char *words; /* in reach of the leak checker when an assertion ends the test */
+    free(words);
     va_list args;
     va_start(args, format);
     int len = vasprintf(&words, format, args);
     va_end(args);
     cr_assert_geq(len, 0);
-    const char *reply = shell_ok(REDIS_CLI " %s", words);
-    free(words);
-    return reply;
+    return shell_ok(REDIS_CLI " %s", words);
 }
 
 void server_stop(void)
