@@ -10,7 +10,7 @@ import tempfile
 from pathlib import Path
 from typing import NamedTuple
 
-from tests.bench import workloads
+import workloads
 
 BASELINE = "redis-check-rdb"
 HDT_RDB = "HDT3213: rdb -c memory"
