@@ -27,6 +27,8 @@ deps = [
   lzf, isal, zstd,
   dependency('zlib'),
   dependency('jansson', version: '>=2.14'),
+  dependency('libsodium'),
+  dependency('libxxhash').partial_dependency(compile_args: true), # compiled inline
   dependency('threads'),
   cc.find_library('m', required: false),
 ]

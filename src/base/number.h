@@ -16,6 +16,12 @@ static inline unsigned number_bits(uint64_t value)
     return 64 - (unsigned)__builtin_clzll(value | 1);
 }
 
+/* The least power of two that is `least` or more, up to 2^63. */
+static inline uint64_t number_power_of_two(uint64_t least)
+{
+    return least <= 1 ? 1 : (uint64_t)1 << number_bits(min_u64(least - 1, INT64_MAX));
+}
+
 static inline unsigned number_len_unsigned(uint64_t value)
 {
     unsigned guess = number_bits(value) * 1233 >> 12; /* 1233 / 4096 is log10(2) */

@@ -25,6 +25,11 @@ static inline bool listpack_backlen_may_be_wide(uint64_t len)
     return len == 16383 || len == 2097151 || len == 268435455;
 }
 
+static inline uint8_t listpack_backlen_byte(uint64_t len, size_t groups, size_t i)
+{
+    return (uint8_t)((len >> 7 * (groups - 1 - i) & 127) | (i ? 128 : 0));
+}
+
 /* Fills in the encoding and its sizes from the `room` bytes, one or more, at `p`. */
 static inline const char *listpack_decode_encoding(const uint8_t *p, size_t room, rdblens_entry *e)
 {
@@ -72,7 +77,7 @@ static inline const char *listpack_decode(struct slice blob, size_t offset, rdbl
     if (groups > room - len)
         return "entry runs past the end of the listpack";
     for (size_t i = 0; i < groups; i++)
-        if (p[len + i] != (((uint64_t)len >> 7 * (groups - 1 - i) & 127) | (i ? 128 : 0)))
+        if (p[len + i] != listpack_backlen_byte(len, groups, i))
             return "backlen is not the size of its listpack entry";
     e->link_bytes = (uint8_t)groups;
     e->size = len + groups;

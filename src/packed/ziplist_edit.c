@@ -12,6 +12,7 @@
 #include <stdlib.h>
 
 #include "base/buffer.h"
+#include "packed/append.h"
 #include "packed/cascade.h"
 #include "packed/walk.h"
 
@@ -52,33 +53,6 @@ static rdblens_status fail_index(const rdblens_ziplist *list, int64_t index, rdb
     return RDBLENS_ERR_ARGUMENT;
 }
 
-static void put_prevlen(struct buffer *out, size_t prevlen, size_t width)
-{
-    uint8_t link[5] = { width == 1 ? (uint8_t)prevlen : ZIPLIST_WIDE_PREVLEN };
-    store_le(link + 1, prevlen, 4);
-    buffer_add(out, link, width);
-}
-
-static void put_integer(struct buffer *out, int64_t value)
-{
-    static const uint8_t by_payload_bytes[] = { [1] = 0xfe, 0xc0, 0xf0, 0xd0, [8] = 0xe0 };
-    size_t size = ziplist_integer_bytes(value);
-    uint8_t body[9] = { size == 1 ? (uint8_t)(0xf1 + value) : by_payload_bytes[size - 1] };
-    store_le(body + 1, (uint64_t)value, 8);
-    buffer_add(out, body, size);
-}
-
-static void put_string(struct buffer *out, struct slice value)
-{
-    static const uint8_t top_bits[] = { [1] = 0x00, [2] = 0x40, [5] = 0x80 };
-    size_t width = (size_t)(ziplist_string_bytes(value.len) - value.len);
-    uint8_t encoding[5] = { 0 };
-    store_be(encoding, value.len, width);
-    encoding[0] |= top_bits[width];
-    buffer_add(out, encoding, width);
-    buffer_add(out, value.data, value.len);
-}
-
 /* An empty splice in front of the entry at `place`, or at the end if that is the count. */
 static struct splice splice_at(const rdblens_ziplist *list, size_t place)
 {
@@ -105,7 +79,7 @@ static void cascade(const rdblens_ziplist *list, struct splice *s)
     rdblens_entry e;
     while (!ziplist_decode((struct slice){ list->data, list->len }, s->to, &e)) {
         size_t width = s->keep_wide && e.link_bytes > 1 ? 5 : ziplist_prevlen_bytes(s->prevlen);
-        put_prevlen(&s->patch, s->prevlen, width);
+        append_prevlen(&s->patch, s->prevlen, width);
         s->to += e.link_bytes;
         if (width == e.link_bytes)
             return;
@@ -178,13 +152,8 @@ rdblens_status rdblens_ziplist_insert(rdblens_ziplist_editor *editor, int64_t in
         return fail_too_large(error);
 
     struct splice s = splice_at(list, place);
-    struct slice text = { value, len };
-    int64_t integer = 0;
-    put_prevlen(&s.patch, s.prevlen, ziplist_prevlen_bytes(s.prevlen));
-    if (number_parse(text, &integer))
-        put_integer(&s.patch, integer);
-    else
-        put_string(&s.patch, text);
+    append_prevlen(&s.patch, s.prevlen, ziplist_prevlen_bytes(s.prevlen));
+    append_ziplist_value(&s.patch, (struct slice){ value, len });
     s.prevlen = s.patch.len;
     s.count++;
     s.edit.first_index++;

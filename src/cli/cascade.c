@@ -1,0 +1,25 @@
+#include "cli/source.h"
+#include "output/listings.h"
+
+static enum exit_status run(const struct invocation *invocation)
+{
+    int64_t min_run = SHORTEST_REPORTED_RUN;
+    if (!invocation_number(invocation, "--min-run", 1, INT64_MAX, &min_run))
+        return EXIT_USAGE;
+    struct listing listing = { .format = invocation_wants(invocation, "csv") ? ROW_CSV : ROW_JSON,
+                               .min_run = (uint64_t)min_run };
+    struct buffer header = { 0 };
+    return source_stream(invocation, &header, listing_of_runs(&listing, &header));
+}
+
+const struct command command_cascade = {
+    .name = "cascade",
+    .operands = "FILE",
+    .summary = "a line for each run of ziplist entries that can cascade",
+    .examples = "  rdblens cascade dump.rdb --min-run 100\n"
+                "  rdblens cascade dump.rdb | jq 'select(.severity != \"low\")'\n",
+    .formats = { "json", "csv" },
+    .flags = { { "--min-run", "N", "runs of this many entries or more (default 2)" } },
+    .most_files = 1,
+    .run = run,
+};

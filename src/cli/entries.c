@@ -1,0 +1,24 @@
+#include "cli/source.h"
+#include "output/listings.h"
+
+static enum exit_status run(const struct invocation *invocation)
+{
+    struct listing listing = {
+        .format = invocation_wants(invocation, "csv") ? ROW_CSV : ROW_JSON,
+        .with_values = invocation_flag(invocation, "--values") && !invocation->scan.redact,
+    };
+    struct buffer header = { 0 };
+    return source_stream(invocation, &header, listing_of_entries(&listing, &header));
+}
+
+const struct command command_entries = {
+    .name = "entries",
+    .operands = "FILE",
+    .summary = "a line for each ziplist or listpack entry, with its overhead",
+    .examples = "  rdblens entries dump.rdb --match user:42 --values\n"
+                "  rdblens entries dump.rdb | jq 'select(.prevlen_bytes == 5)'\n",
+    .formats = { "json", "csv" },
+    .flags = { { "--values", NULL, "add each entry's value" } },
+    .most_files = 1,
+    .run = run,
+};

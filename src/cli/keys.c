@@ -1,0 +1,23 @@
+#include "cli/source.h"
+#include "output/listings.h"
+
+static enum exit_status run(const struct invocation *invocation)
+{
+    struct listing listing = { .format = invocation_wants(invocation, "csv") ? ROW_CSV : ROW_JSON };
+    struct buffer header = { 0 };
+    struct sink sink = invocation_wants(invocation, "rdbtools-csv")
+                           ? listing_for_rdbtools(&header)
+                           : listing_of_keys(&listing, &header);
+    return source_stream(invocation, &header, sink);
+}
+
+const struct command command_keys = {
+    .name = "keys",
+    .operands = "FILE",
+    .summary = "a line for each key, with its size, encoding and expiry",
+    .examples = "  rdblens keys dump.rdb --min-bytes 1mb | jq -r .key\n"
+                "  rdblens keys dump.rdb --ttl none --format csv --output keys.csv\n",
+    .formats = { "json", "csv", "rdbtools-csv" },
+    .most_files = 1,
+    .run = run,
+};

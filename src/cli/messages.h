@@ -1,0 +1,24 @@
+/* All that goes to standard error: one line each, and safe on a terminal whatever it quotes. */
+#ifndef CLI_MESSAGES_H
+#define CLI_MESSAGES_H
+
+#include <jansson.h>
+
+#include "cli/command.h"
+
+/* Prints "rdblens: " and the message. */
+void complain(const char *format, ...) PRINTF_LIKE(1);
+
+/* As complain, and is EXIT_USAGE. */
+#define complain_of_usage(...) (complain(__VA_ARGS__), EXIT_USAGE)
+
+/* Prints the file (unless NULL), offset, key and cause. Gives EXIT_USAGE for RDBLENS_ERR_ARGUMENT,
+ * and EXIT_INPUT for any other. */
+enum exit_status complain_of(const char *file, const rdblens_error *error);
+
+enum exit_status complain_of_memory(void);
+
+/* Prints each of a document's warnings. */
+void print_warnings(const char *file, const json_t *warnings);
+
+#endif

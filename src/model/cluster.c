@@ -1,0 +1,104 @@
+#include "model/cluster.h"
+
+#include <stdlib.h>
+
+#include "model/rax.h"
+
+enum { HELD_BYTES = 4 << 20, MOST_HALVINGS = 10, LENGTH_BYTES = 4, SLOT_BYTES = 2 };
+
+/* CRC-16/XMODEM. Its polynomial has so few terms that shifts do the work of a table. */
+static unsigned crc16(struct slice bytes)
+{
+    unsigned crc = 0;
+    for (size_t i = 0; i < bytes.len; i++) {
+        unsigned x = (crc >> 8 ^ bytes.data[i]) & 0xff;
+        x ^= x >> 4;
+        crc = (crc << 8 ^ x << 12 ^ x << 5 ^ x) & 0xffff;
+    }
+    return crc;
+}
+
+unsigned cluster_slot(struct slice name)
+{
+    const uint8_t *open = name.len ? memchr(name.data, '{', name.len) : NULL;
+    const uint8_t *close = open ? memchr(open, '}', (size_t)(name.data + name.len - open)) : NULL;
+    if (close && close > open + 1)
+        name = (struct slice){ open + 1, (size_t)(close - open - 1) };
+    return crc16(name) % CLUSTER_SLOTS;
+}
+
+static struct slice held_at(const struct slot_names *names, size_t at)
+{
+    return (struct slice){ names->held.data + at + LENGTH_BYTES, load_le32(names->held.data + at) };
+}
+
+/* Whole blocks of 16 slots go or stay, so that those that stay keep their part of the tree, and
+ * they are spread over the range, since a node owns only part of it. The first name always stays.
+ */
+static bool is_kept(const struct slot_names *names, unsigned slot)
+{
+    return ((slot ^ names->first_slot) >> 4) % (1U << names->halvings) == 0;
+}
+
+static void drop_half(struct slot_names *names)
+{
+    names->halvings++;
+    names->count = 0;
+    size_t kept = 0;
+    for (size_t at = 0, size = 0; at < names->held.len; at += size) {
+        struct slice key = held_at(names, at);
+        size = LENGTH_BYTES + key.len;
+        if (!is_kept(names, (unsigned)key.data[0] << 8 | key.data[1]))
+            continue;
+        memmove(names->held.data + kept, names->held.data + at, size);
+        kept += size;
+        names->count++;
+    }
+    names->held.len = kept;
+}
+
+void slot_names_add(struct slot_names *names, unsigned slot, struct slice name)
+{
+    if (names->seen++ == 0)
+        names->first_slot = slot;
+    while (names->held.len > HELD_BYTES && names->halvings < MOST_HALVINGS)
+        drop_half(names);
+    if (!is_kept(names, slot) || names->held.len > HELD_BYTES)
+        return;
+    uint8_t *room = buffer_extend(&names->held, LENGTH_BYTES + SLOT_BYTES + name.len);
+    if (!room)
+        return;
+    store_le(room, SLOT_BYTES + name.len, LENGTH_BYTES);
+    store_be(room + LENGTH_BYTES, slot, SLOT_BYTES);
+    memcpy(room + LENGTH_BYTES + SLOT_BYTES, name.data, name.len);
+    names->count++;
+}
+
+static int compare_slices(const void *a, const void *b)
+{
+    return slice_compare(*(const struct slice *)a, *(const struct slice *)b);
+}
+
+bool slot_names_tree_bytes(const struct slot_names *names, const struct model *m, uint64_t *bytes)
+{
+    *bytes = 0;
+    if (names->count == 0)
+        return !names->held.failed;
+    struct slice *keys = malloc((size_t)names->count * sizeof *keys);
+    if (!keys)
+        return false;
+    for (size_t i = 0, at = 0; i < names->count; at += LENGTH_BYTES + keys[i++].len)
+        keys[i] = held_at(names, at);
+    qsort(keys, (size_t)names->count, sizeof *keys, compare_slices);
+
+    struct rax rax = { 0 };
+    rax_start(&rax, m, false);
+    for (size_t i = 0; i < names->count; i++)
+        rax_add(&rax, keys[i]);
+    *bytes =
+        (uint64_t)((double)rax_finish(&rax).bytes * (double)names->seen / (double)names->count);
+    bool ok = !rax_failed(&rax) && !names->held.failed;
+    rax_free(&rax);
+    free(keys);
+    return ok;
+}

@@ -1,0 +1,55 @@
+/* What a hash, a set or a sorted set costs, and a list in a server without quicklists. Elements
+ * are tallied once, as they pass; the tally can then be priced under any of several limits. */
+#ifndef MODEL_COLLECTION_H
+#define MODEL_COLLECTION_H
+
+#include "model/model.h"
+#include "rdb/blob.h"
+
+/* Advice tries the entry limit doubled up to this many times, and these value limits. The last
+ * of those gives way to the longest string that cannot cascade, on a server that can. */
+enum { ENTRY_TRIALS = 2, VALUE_TRIALS = 3, CASCADE_SAFE_LEN = 246 };
+
+/* 0 if there is no such trial. */
+uint64_t collection_value_trial(const struct model *m, unsigned trial);
+
+/* A member, with its value or score and its expiry where the type has them. */
+struct member {
+    struct element name, value;
+    double score;
+    bool score_is_value; /* it came from a blob, as text or an integer */
+    uint64_t expiry;
+};
+
+struct tally {
+    const struct model *model;
+    const struct value_kind *kind;
+    uint64_t announced; /* the count that the record gave */
+    bool may_pack;      /* under some limit that will be tried */
+    bool timed;         /* it has field expiry, and so has the server */
+
+    uint64_t count, longest;
+    /* The place of the first member over the model's value limit, then over each trial's. */
+    uint64_t first_long[1 + VALUE_TRIALS];
+    uint64_t leading_integers, widest_leading_entry, intset_width;
+    uint64_t packed_bytes, last_entry_bytes;
+    struct cost strings; /* as a table would hold them */
+    double skiplist_nodes;
+};
+
+void tally_start(struct tally *t, const struct model *m, const struct value_kind *kind);
+
+/* Says how many members will come, which saves work for a collection too large to be packed. */
+void tally_announce(struct tally *t, uint64_t count);
+
+void tally_add(struct tally *t, const struct member *member);
+
+/* Whether a blob of `count` elements can be priced only from a tally of them. */
+bool collection_needs_tally(const struct model *m, const struct value_kind *kind, uint64_t count);
+
+/* The value's cost without its object. `digest` is that of its blob, if it has one; the tally
+ * has been started, and filled if it is needed. `limits->value` is the model's or a trial's. */
+struct cost collection_cost(const struct tally *t, const struct blob_digest *digest,
+                            const struct limits *limits);
+
+#endif

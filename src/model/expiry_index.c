@@ -1,0 +1,231 @@
+/* Both families keep buckets of nearby times in a radix tree, and split one that fills. Redis
+ * keys a bucket by its start and Valkey by its end, so where the cuts fall depends on the order
+ * of loading, which is replayed here. */
+#include "model/expiry_index.h"
+
+#include <stdlib.h>
+
+#include "model/rax.h"
+#include "model/table.h"
+
+enum {
+    SEGMENT_ITEMS = 16,
+    SEGMENT_BYTES = 16,
+    EXTRA_SEGMENT_BYTES = 24,
+    SEGMENT_KEY_BYTES = 6,
+    VECTOR_ITEMS = 127,
+    WINDOW_MS = 8192,
+    SHORTEST_WINDOW_MS = 16,
+};
+
+#define NO_ITEM UINT32_MAX
+
+struct bucket {
+    uint64_t key;
+    uint32_t first, count; /* a list of places in `times` */
+};
+
+struct replay {
+    const uint64_t *times;
+    uint32_t *next;         /* for each place, the next in its bucket */
+    struct bucket *buckets; /* by ascending key */
+    size_t count;
+};
+
+struct timed {
+    uint64_t time;
+    uint32_t place;
+};
+
+/* The number of buckets whose key is at most `time`. */
+static size_t count_up_to(const struct replay *r, uint64_t time)
+{
+    size_t low = 0;
+    for (size_t high = r->count; low < high;) {
+        size_t middle = low + (high - low) / 2;
+        if (r->buckets[middle].key <= time)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return low;
+}
+
+static struct bucket *insert_bucket(struct replay *r, size_t at, uint64_t key)
+{
+    memmove(r->buckets + at + 1, r->buckets + at, (r->count++ - at) * sizeof *r->buckets);
+    r->buckets[at] = (struct bucket){ key, NO_ITEM, 0 };
+    return &r->buckets[at];
+}
+
+static void put(struct replay *r, struct bucket *b, uint32_t place)
+{
+    r->next[place] = b->first;
+    b->first = place;
+    b->count++;
+}
+
+static int compare_timed(const void *a, const void *b)
+{
+    uint64_t left = ((const struct timed *)a)->time;
+    uint64_t right = ((const struct timed *)b)->time;
+    return (left > right) - (left < right);
+}
+
+static void sort_bucket(const struct replay *r, const struct bucket *b, struct timed *sorted)
+{
+    uint32_t place = b->first;
+    for (size_t i = 0; i < b->count; i++, place = r->next[place])
+        sorted[i] = (struct timed){ r->times[place], place };
+    qsort(sorted, b->count, sizeof *sorted, compare_timed);
+}
+
+/* The cut nearest the middle that parts two steps of time, the lower first; 0 if there is none. */
+static size_t find_cut(const struct timed *sorted, size_t count, uint64_t step_ms)
+{
+    size_t middle = count / 2;
+    for (size_t away = 0; away <= middle; away++) {
+        size_t cuts[] = { middle - away, middle + away };
+        for (size_t i = 0; i < 2; i++)
+            if (cuts[i] > 0 && cuts[i] < count &&
+                sorted[cuts[i] - 1].time / step_ms != sorted[cuts[i]].time / step_ms)
+                return cuts[i];
+    }
+    return 0;
+}
+
+static void split(struct replay *r, size_t at, const struct timed *sorted, size_t cut,
+                  uint64_t low_key, uint64_t high_key)
+{
+    size_t count = r->buckets[at].count;
+    insert_bucket(r, at + 1, high_key);
+    r->buckets[at] = (struct bucket){ low_key, NO_ITEM, 0 };
+    for (size_t i = 0; i < count; i++)
+        put(r, &r->buckets[at + (i >= cut)], sorted[i].place);
+}
+
+static void add_to_segments(struct replay *r, uint32_t place)
+{
+    uint64_t time = r->times[place];
+    size_t at = count_up_to(r, time);
+    if (at-- == 0) {
+        put(r, insert_bucket(r, 0, time), place);
+        return;
+    }
+    struct bucket *b = &r->buckets[at];
+    if (b->count == SEGMENT_ITEMS) {
+        struct timed sorted[SEGMENT_ITEMS];
+        sort_bucket(r, b, sorted);
+        size_t cut = find_cut(sorted, SEGMENT_ITEMS, 1);
+        if (cut) {
+            split(r, at, sorted, cut, b->key, sorted[cut].time);
+            b += time >= sorted[cut].time;
+        }
+    }
+    /* What could not be split holds one time, and takes no other. */
+    uint64_t only_time = r->times[b->first];
+    if (b->count >= SEGMENT_ITEMS && time != only_time) {
+        b->key = time < only_time ? only_time : b->key;
+        b = insert_bucket(r, at + (time > only_time), time);
+    }
+    put(r, b, place);
+}
+
+static uint64_t window_end(uint64_t time, uint64_t window_ms)
+{
+    return time - time % window_ms + window_ms;
+}
+
+/* Narrows or splits a full vector, if its times allow. */
+static bool make_room(struct replay *r, size_t at)
+{
+    struct bucket *b = &r->buckets[at];
+    struct timed sorted[VECTOR_ITEMS];
+    sort_bucket(r, b, sorted);
+    uint64_t end = window_end(sorted[VECTOR_ITEMS - 1].time, SHORTEST_WINDOW_MS);
+    if (end < b->key) {
+        b->key = end;
+        return true;
+    }
+    size_t cut = find_cut(sorted, VECTOR_ITEMS, SHORTEST_WINDOW_MS);
+    if (cut)
+        split(r, at, sorted, cut, window_end(sorted[cut - 1].time, SHORTEST_WINDOW_MS), b->key);
+    return cut > 0;
+}
+
+static void add_to_windows(struct replay *r, uint32_t place)
+{
+    uint64_t time = r->times[place];
+    size_t at = 0;
+    do {
+        at = count_up_to(r, time);
+        if (at == r->count || r->buckets[at].key > window_end(time, WINDOW_MS))
+            insert_bucket(r, at, window_end(time, WINDOW_MS));
+    } while (r->buckets[at].count == VECTOR_ITEMS && make_room(r, at));
+    put(r, &r->buckets[at], place);
+}
+
+static uint64_t segments_bytes(const struct model *m, uint64_t count)
+{
+    return model_round(m, SEGMENT_BYTES) +
+           (count - 1) / SEGMENT_ITEMS * model_round(m, EXTRA_SEGMENT_BYTES);
+}
+
+static uint64_t window_bytes(const struct model *m, uint64_t count)
+{
+    if (count <= VECTOR_ITEMS)
+        return count > 1 ? model_round(m, POINTER_BYTES * (count + 1)) : 0;
+    struct table table = table_new(m, ENTRY_IN_BUCKET);
+    table_insert(&table, count);
+    return model_round(m, m->layout->set_table_bytes) + table_arrays(&table).bytes +
+           table_entries(&table).bytes;
+}
+
+static void replay_loading(struct replay *r, uint32_t count, bool has_segments)
+{
+    uint32_t place = 0;
+    if (has_segments) {
+        /* The first ones are a plain list, which becomes the first segment. */
+        struct bucket *first = insert_bucket(r, 0, UINT64_MAX);
+        for (; place < SEGMENT_ITEMS; place++) {
+            put(r, first, place);
+            first->key = min_u64(first->key, r->times[place]);
+        }
+    }
+    for (; place < count; place++)
+        (has_segments ? add_to_segments : add_to_windows)(r, place);
+}
+
+bool expiry_index_bytes(const struct model *m, const struct sample *times, uint64_t *bytes)
+{
+    bool has_segments = m->layout->expiry_index == INDEX_SEGMENTS;
+    uint32_t count = (uint32_t)(times->items.len / sizeof(uint64_t));
+    if (times->items.failed || count <= (has_segments ? SEGMENT_ITEMS : VECTOR_ITEMS)) {
+        *bytes = has_segments ? 0 : window_bytes(m, count);
+        return !times->items.failed;
+    }
+    struct replay r = {
+        .times = (const uint64_t *)times->items.data,
+        .next = malloc(count * sizeof *r.next),
+        .buckets = malloc(count * sizeof *r.buckets),
+    };
+    struct rax rax = { 0 };
+    bool ok = r.next && r.buckets;
+    if (ok) {
+        replay_loading(&r, count, has_segments);
+        uint64_t held = 0;
+        rax_start(&rax, m, true);
+        for (size_t i = 0; i < r.count; i++) {
+            rax_add_number(&rax, r.buckets[i].key, has_segments ? SEGMENT_KEY_BYTES : 8);
+            held += (has_segments ? segments_bytes : window_bytes)(m, r.buckets[i].count);
+        }
+        /* Redis counts the items in 8 more bytes of the tree's struct. */
+        *bytes = model_round(m, m->layout->rax_bytes + (has_segments ? 8U : 0U)) +
+                 sample_scale(times, held + rax_finish(&rax).bytes);
+        ok = !rax_failed(&rax);
+    }
+    rax_free(&rax);
+    free(r.next);
+    free(r.buckets);
+    return ok;
+}

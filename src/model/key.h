@@ -1,0 +1,89 @@
+/* A key, measured and priced. */
+#ifndef MODEL_KEY_H
+#define MODEL_KEY_H
+
+#include <rdblens/cascade.h>
+
+#include "model/collection.h"
+
+/* What ziplists or listpacks hold, summed. */
+struct packed_sums {
+    uint64_t containers, entries, bytes, payload_bytes;
+    uint64_t wide_prevlens, needlessly_wide_prevlens;
+    uint64_t by_encoding[ENTRY_ENCODING_COUNT];
+};
+
+enum { SHORTEST_REPORTED_RUN = 2 };
+
+struct key_run {
+    rdblens_run run;
+    uint64_t node;
+    uint64_t moved_bytes; /* by the modelled server */
+};
+
+/* The other limits that advice prices each collection under. */
+enum trial {
+    TRIAL_RESTART, /* the same limits, applied */
+    TRIAL_ENTRIES,
+    TRIAL_VALUE = TRIAL_ENTRIES + ENTRY_TRIALS,
+    TRIAL_INTSET = TRIAL_VALUE + VALUE_TRIALS,
+    TRIAL_COUNT = TRIAL_INTSET + ENTRY_TRIALS
+};
+
+/* Something about a key that its reader should be warned of. */
+enum note {
+    NOTE_MODULE,
+    NOTE_TYPE_UNKNOWN_TO_SERVER,
+    NOTE_FIELD_EXPIRY_UNKNOWN_TO_SERVER,
+    NOTE_STREAM_LENGTH,
+    NOTE_ESTIMATED,
+    NOTE_OVER_LIMITS,
+    NOTE_EMPTY, /* a collection with no elements, which is not a key at all */
+    NOTE_COUNT
+};
+
+/* What only some keys have. */
+struct key_detail {
+    enum container container;
+    struct packed_sums packed;
+    uint64_t cascade_links;     /* entries in runs of any length */
+    const struct key_run *runs; /* the worst ones, in no order */
+    size_t run_count;
+    uint64_t earliest_field_expiry; /* 0 for none */
+    bool has_trials;
+    struct cost trials[TRIAL_COUNT]; /* of the whole key */
+};
+
+enum { NAME_SLACK_BYTES = 64 }; /* after a name, this many bytes may be read */
+
+struct key {
+    const struct record *record; /* its kind, database, expiry, idle time and counter */
+    struct slice name;
+    struct slice label; /* the name to show, which differs when names are redacted */
+    enum key_type type;
+
+    /* The rest is known only once the whole key is read. */
+    enum encoding encoding;
+    unsigned notes; /* a bit for each enum note */
+    uint64_t module_id;
+    uint64_t length, data_bytes, largest_element;
+    uint64_t bytes, memory_usage;
+    uint64_t other_bytes; /* under the second model, if there is one */
+
+    /* Of the ziplists or listpacks in the dump. Overhead is all but the entries' payload. */
+    uint64_t packed_bytes, overhead_bytes;
+    uint64_t cascade_runs, longest_run;
+
+    const struct key_detail *detail; /* NULL for a string */
+};
+
+uint64_t run_moved_bytes(const struct model *m, const rdblens_run *run);
+
+/* "none", "low", "medium" or "high". */
+const char *run_severity(uint64_t moved_bytes);
+
+/* The limits of a trial for this type. False if the trial does not apply. */
+bool trial_limits(const struct model *m, enum key_type type, enum trial trial,
+                  struct limits *limits);
+
+#endif

@@ -1,0 +1,174 @@
+#include "model/layout.h"
+
+/* A server is the one before it and what changed, so later initialisers override earlier ones. */
+#pragma GCC diagnostic ignored "-Woverride-init"
+
+/* clang-format off */
+
+/* This also holds the sizes of what 2.8 lacks, as their first servers have them, to price a
+ * value that a chosen server could not load. */
+#define REDIS_2_8 \
+    .rdb_version = 6, .bundles_jemalloc_3 = true, .sds = SDS_ONE_HEADER, .shares_integers = true, \
+    .container = CONTAINER_ZIPLIST, .cascade = CASCADE_MOVES_FOR_EACH, \
+    .elements_are_objects = true, .rehash_extra_steps = 1, .sizes_sets_twice = true, \
+    .set_table_bytes = 96, .hash_table_bytes = 96, .zset_table_bytes = 96, \
+    .skiplist_bytes = 32, .skiplist_node_bytes = 24, .skiplist_levels = 32, \
+    .stream_bytes = 40, .group_bytes = 32, .consumer_bytes = 24, .pending_bytes = 24, \
+    .rax_bytes = 24, .keyspace = KEYSPACE_ARRAYS_IN_USE
+
+#define REDIS_3_2 REDIS_2_8, \
+    .rdb_version = 7, .bundles_jemalloc_3 = false, .sds = SDS_BY_LENGTH, .has_embstr = true, \
+    .wide_integers_stay_embstr = true, .rehash_extra_steps = 0, \
+    .has_quicklist = true, .quicklist_bytes = 32, .quicklist_node_bytes = 32, \
+    .lzf_header_bytes = 4, .keyspace = KEYSPACE_BOTH_ARRAYS, .cluster = CLUSTER_SKIPLIST
+
+#define REDIS_4_0 REDIS_3_2, \
+    .rdb_version = 8, .elements_are_objects = false, .quicklist_bytes = 40, .has_modules = true, \
+    .cluster = CLUSTER_RAX, .usage.exists = true, .usage.sds = SDS_REQUESTED, \
+    .usage.key = KEY_AS_ARGUMENT, .usage.table_bytes = 96, .usage.zset_entry_bytes = 24, \
+    .usage.averages = true
+
+#define REDIS_5_0 REDIS_4_0, \
+    .rdb_version = 9, .wide_integers_stay_embstr = false, .sizes_plain_tables = true, \
+    .skiplist_levels = 64, .has_streams = true, .usage.key = KEY_ENTRY_AND_NAME, \
+    .usage.skiplist_parts = true
+
+#define REDIS_6_0 REDIS_5_0, .skiplist_levels = 32, .usage.sds = SDS_ROUNDED
+
+#define REDIS_6_2 REDIS_6_0, \
+    .cascade = CASCADE_MOVES_ONCE, .usage.stream_struct = true, .usage.stream_blob_rounded = true
+
+#define REDIS_7_0 REDIS_6_2, \
+    .rdb_version = 10, .container = CONTAINER_LISTPACK, .cascade = CASCADE_NEVER, \
+    .quicklist_node_bytes = 40, .lzf_header_bytes = 8, .sizes_unpacked_hashes = true, \
+    .set_table_bytes = 56, .hash_table_bytes = 56, .zset_table_bytes = 56, \
+    .stream_bytes = 80, .group_bytes = 40, .cluster = CLUSTER_LINKS, \
+    .usage.table_bytes = 56, .usage.embstr_rounded = true, .usage.blob_rounded = true, \
+    .usage.cluster_key_bytes = 16
+
+#define REDIS_7_2 REDIS_7_0, \
+    .rdb_version = 11, .packs_sets = true, .shortest_scores = true, .has_bare_lists = true, \
+    .set_entries = ENTRY_ON_COLLISION, .sizes_sets_twice = false, .sizes_unpacked_zsets = true, \
+    .consumer_bytes = 32, .usage.cluster_key_bytes = 8
+
+/* What Redis 7.4 and Valkey 8.0 both took from the branch that they share. */
+#define AFTER_7_2 REDIS_7_2, \
+    .large_elements_stay_plain = true, .never_sizes_down = true, \
+    .keyspace = KEYSPACE_TABLES_IN_USE, .cluster = CLUSTER_SLOT_TABLES, \
+    .key_table_bytes = 64, .expiry_table_bytes = 64, .usage.cluster_key_bytes = 0
+
+#define REDIS_7_4 AFTER_7_2, \
+    .rdb_version = 12, .fields = FIELD_WITH_METADATA, .has_field_expiry = true, \
+    .packs_field_expiry = true, .expiry_index = INDEX_SEGMENTS, .field_expiry_bytes = 18, \
+    .listpackex_bytes = 32, .timed_hash_table_bytes = 88
+
+#define REDIS_8_0 REDIS_7_4, .key_table_bytes = 2464, .usage.list_averages_elements = true
+
+#define REDIS_8_2 REDIS_8_0, \
+    .basis = BASIS_DEVELOPMENT_BUILD, .sds = SDS_BY_ALLOCATION, .name_home = NAME_IN_OBJECT, \
+    .shares_integers = false, .fit_counts_expiry = true, .key_entries = ENTRY_ON_COLLISION, \
+    .listpackex_bytes = 24, .timed_hash_table_bytes = 80, .stream_bytes = 112, \
+    .pending_bytes = 32, .indexes_all_pending = true, .usage.key = KEY_ROUNDED, \
+    .usage.zset_entry_bytes = 16
+
+#define REDIS_8_4 REDIS_8_2, \
+    .set_table_bytes = 64, .hash_table_bytes = 64, .timed_hash_table_bytes = 88, \
+    .key_table_bytes = 2472, .quicklist_bytes = 48, .skiplist_bytes = 40, .stream_bytes = 120, \
+    .group_bytes = 48, .rax_bytes = 32, .indexes_delivery_times = true, \
+    .usage.key = KEY_REQUESTED, .usage.sds = SDS_ROUNDED_UNLESS_SHORT, \
+    .usage.blob_rounded = false, .usage.stream_blob_rounded = false, .usage.averages = false, \
+    .usage.zset_entry_bytes = 24, .usage.stream_exact = true, .usage.rax_exact = true
+
+#define REDIS_8_6 REDIS_8_4, \
+    .rdb_version = 13, .fit_counts_expiry = false, .pair_entries = ENTRY_ON_COLLISION, \
+    .fields = FIELD_WITH_VALUE, .field_expiry_bytes = 16, .sizes_hashes_for_all_fields = true, \
+    .member_in_node = true, .skiplist_node_bytes = 16, .key_table_bytes = 2496, \
+    .stream_bytes = 160, .group_bytes = 56, .pending_bytes = 64, .has_idempotency = true, \
+    .indexes_delivery_times = false, .usage.key = KEY_ROUNDED
+
+#define REDIS_8_8 REDIS_8_6, \
+    .rdb_version = 14, .key_table_bytes = 96, .group_bytes = 64, .has_arrays = true
+
+#define VALKEY_7_2 REDIS_7_2, .is_valkey = true, .basis = BASIS_SOURCE
+
+#define VALKEY_8_0 AFTER_7_2, \
+    .is_valkey = true, .sds = SDS_BY_ALLOCATION, .name_home = NAME_IN_ENTRY, \
+    .key_table_bytes = 72, .expiry_table_bytes = 72, .usage.key = KEY_ROUNDED, \
+    .usage.set_entries_true = true
+
+#define VALKEY_8_1 VALKEY_8_0, \
+    .basis = BASIS_DEVELOPMENT_BUILD, .name_home = NAME_IN_OBJECT, .shares_integers = false, \
+    .fit_counts_expiry = true, .expiry_takes_spare_room = true, .set_entries = ENTRY_IN_BUCKET, \
+    .pair_entries = ENTRY_IN_BUCKET, .key_entries = ENTRY_IN_BUCKET, .fields = FIELD_WITH_VALUE, \
+    .set_table_bytes = 72, .hash_table_bytes = 72, .zset_table_bytes = 72, \
+    .key_table_bytes = 88, .expiry_table_bytes = 88, .never_sizes_down = false, \
+    .resize_finishes_rehash = true, .rax_bytes = 32, .usage.key = KEY_BARE_OBJECT, \
+    .usage.table_bytes = 0, .usage.rax_exact = true
+
+#define VALKEY_9_0 VALKEY_8_1, \
+    .rdb_version = 80, .fit_counts_name_header = true, .expiry_takes_spare_room = false, \
+    .resize_finishes_rehash = false, .hash_table_bytes = 80, .timed_hash_table_bytes = 80, \
+    .has_field_expiry = true, .expiry_index = INDEX_WINDOWS, .field_expiry_bytes = 8, \
+    .lazy_db_bytes = 1064, .usage.key = KEY_ROUNDED, .usage.field_index = true
+
+#define ROW(family, major, minor, ...) \
+    { .name = family "-" #major "." #minor, .version = (major) * 100 + (minor), __VA_ARGS__ }
+
+static const struct layout layouts[] = {
+    ROW("redis", 2, 8, REDIS_2_8),
+    ROW("redis", 3, 2, REDIS_3_2),
+    ROW("redis", 4, 0, REDIS_4_0),
+    ROW("redis", 5, 0, REDIS_5_0),
+    ROW("redis", 6, 0, REDIS_6_0),
+    ROW("redis", 6, 2, REDIS_6_2),
+    ROW("redis", 7, 0, REDIS_7_0),
+    ROW("redis", 7, 2, REDIS_7_2),
+    ROW("redis", 7, 4, REDIS_7_4),
+    ROW("redis", 8, 0, REDIS_8_0),
+    ROW("redis", 8, 2, REDIS_8_2),
+    ROW("redis", 8, 4, REDIS_8_4),
+    ROW("redis", 8, 6, REDIS_8_6),
+    ROW("redis", 8, 8, REDIS_8_8),
+    ROW("valkey", 7, 2, VALKEY_7_2),
+    ROW("valkey", 8, 0, VALKEY_8_0),
+    ROW("valkey", 8, 1, VALKEY_8_1),
+    ROW("valkey", 9, 0, VALKEY_9_0),
+};
+/* clang-format on */
+
+struct words layout_names(void)
+{
+    return WORDS_OF(layouts);
+}
+
+const struct layout *layout_named(const char *name)
+{
+    int row = words_find(layout_names(), name);
+    return row < 0 ? NULL : &layouts[row];
+}
+
+const struct layout *layout_nearest(bool is_valkey, unsigned version)
+{
+    const struct layout *best = NULL;
+    for (size_t i = 0; i < COUNT_OF(layouts); i++)
+        if (layouts[i].is_valkey == is_valkey && (!best || layouts[i].version <= version))
+            best = &layouts[i];
+    return best;
+}
+
+const struct layout *layout_writing(bool valkey_magic, unsigned rdb_version)
+{
+    const struct layout *best = layout_nearest(valkey_magic, 0);
+    for (size_t i = 0; i < COUNT_OF(layouts); i++)
+        if (layouts[i].is_valkey == valkey_magic && layouts[i].rdb_version <= rdb_version)
+            best = &layouts[i];
+    return best;
+}
+
+bool layout_reads(const struct layout *layout, bool valkey_magic, unsigned rdb_version)
+{
+    enum { LAST_SHARED_VERSION = 11 };
+    if (layout->is_valkey && !valkey_magic)
+        return rdb_version <= LAST_SHARED_VERSION;
+    return layout->is_valkey == valkey_magic && rdb_version <= layout->rdb_version;
+}

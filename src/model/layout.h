@@ -1,0 +1,160 @@
+/* How each server lays out its data, on 64-bit Linux just after loading a dump. Sizes are as
+ * requested, before the allocator rounds them. Formulas read a row and never compare versions. */
+#ifndef MODEL_LAYOUT_H
+#define MODEL_LAYOUT_H
+
+#include "base/words.h"
+#include "packed/survey.h"
+
+/* The same in every server. */
+enum {
+    OBJECT_BYTES = 16,
+    POINTER_BYTES = 8,
+    DICT_ENTRY_BYTES = 24,
+    DICT_LINK_BYTES = 16, /* an entry without a value */
+    EXPIRY_BYTES = 8,
+    EMBSTR_MAX_LEN = 44,
+    EMBSTR_HEADER_BYTES = 4, /* with the terminator */
+    SHARED_INTEGERS = 10000,
+};
+
+/* What a row was checked against. */
+enum basis { BASIS_RELEASE, BASIS_DEVELOPMENT_BUILD, BASIS_SOURCE };
+
+enum sds_style {
+    SDS_ONE_HEADER,    /* 8 bytes, whatever the length */
+    SDS_BY_LENGTH,     /* steps up after 255 and 65535 */
+    SDS_BY_ALLOCATION, /* steps up after 252 and 65530 */
+};
+
+enum name_home { NAME_APART, NAME_IN_ENTRY, NAME_IN_OBJECT };
+
+/* What a table spends on each thing in it, beyond its slots. */
+enum entry_style {
+    ENTRY_EACH,         /* a dict entry */
+    ENTRY_ON_COLLISION, /* a link, for all but the first of a slot */
+    ENTRY_IN_BUCKET,    /* nothing, until a bucket of seven overflows */
+};
+
+enum field_style {
+    FIELD_SDS,
+    FIELD_WITH_METADATA, /* a string type of its own, which can carry an expiry */
+    FIELD_WITH_VALUE,    /* one allocation for field, expiry and a short value */
+};
+
+enum expiry_index { INDEX_SEGMENTS, INDEX_WINDOWS };
+
+enum cascade_cost { CASCADE_MOVES_FOR_EACH, CASCADE_MOVES_ONCE, CASCADE_NEVER };
+
+enum cluster_style {
+    CLUSTER_UNSUPPORTED,
+    CLUSTER_SKIPLIST,    /* of all keys, by slot */
+    CLUSTER_RAX,         /* of slot and name */
+    CLUSTER_LINKS,       /* two pointers in each key's entry */
+    CLUSTER_SLOT_TABLES, /* tables of its own for each slot */
+};
+
+enum keyspace_style {
+    KEYSPACE_ARRAYS_IN_USE,
+    KEYSPACE_BOTH_ARRAYS,
+    KEYSPACE_TABLES_IN_USE, /* their structs too */
+};
+
+/* How MEMORY USAGE counts an sds, and the allocation that holds the key. */
+enum sds_usage { SDS_REQUESTED, SDS_ROUNDED, SDS_ROUNDED_UNLESS_SHORT };
+enum key_usage {
+    KEY_AS_ARGUMENT, /* the name as the command received it */
+    KEY_ENTRY_AND_NAME,
+    KEY_ROUNDED,
+    KEY_REQUESTED,   /* but rounded for embstr */
+    KEY_BARE_OBJECT, /* likewise */
+};
+
+/* MEMORY USAGE key SAMPLES 0. It counts most structs unrounded, and never the expiry tables. */
+struct usage_rules {
+    bool exists;
+    enum sds_usage sds;
+    enum key_usage key;
+    uint8_t cluster_key_bytes;
+    uint8_t table_bytes; /* 0 for the table's own size */
+    uint8_t zset_entry_bytes;
+    bool embstr_rounded, blob_rounded, stream_blob_rounded;
+    bool set_entries_true; /* and not a dict entry for each member */
+    bool skiplist_parts;   /* its struct, its table's and its head */
+    bool averages;         /* sums pass through sum / n * n in floating point */
+    bool list_averages_elements;
+    bool stream_struct, stream_exact, rax_exact, field_index;
+};
+
+struct layout {
+    const char *name;
+    bool is_valkey;
+    uint16_t version; /* major * 100 + minor */
+    uint8_t rdb_version;
+    enum basis basis;
+    bool bundles_jemalloc_3;
+
+    /* Strings and keys */
+    enum sds_style sds;
+    enum name_home name_home;
+    bool has_embstr, shares_integers;
+    bool wide_integers_stay_embstr; /* an integer past 32 bits keeps its text's allocation */
+    /* With the name in the object, a value joins them if all three fit a cache line. */
+    bool fit_counts_expiry, fit_counts_name_header, expiry_takes_spare_room;
+
+    /* Packed values */
+    enum container container;
+    enum cascade_cost cascade;
+    bool packs_sets, shortest_scores;
+
+    /* Lists */
+    bool has_quicklist, has_bare_lists, large_elements_stay_plain;
+    uint8_t quicklist_bytes, quicklist_node_bytes, lzf_header_bytes;
+
+    /* Tables */
+    bool elements_are_objects;
+    enum entry_style set_entries, pair_entries, key_entries;
+    enum field_style fields;
+    uint8_t set_table_bytes, hash_table_bytes, timed_hash_table_bytes, zset_table_bytes;
+    uint8_t rehash_extra_steps;
+    bool sizes_plain_tables, sizes_unpacked_hashes, sizes_unpacked_zsets;
+    bool sizes_sets_twice, sizes_hashes_for_all_fields, never_sizes_down;
+    bool resize_finishes_rehash;
+
+    /* Sorted sets */
+    uint8_t skiplist_bytes, skiplist_node_bytes, skiplist_levels;
+    bool member_in_node;
+
+    /* Field expiry */
+    bool has_field_expiry, packs_field_expiry;
+    enum expiry_index expiry_index;
+    uint8_t field_expiry_bytes, listpackex_bytes;
+
+    /* Streams and the rest */
+    bool has_streams, has_arrays, has_modules, has_idempotency;
+    bool indexes_all_pending, indexes_delivery_times;
+    uint8_t stream_bytes, group_bytes, consumer_bytes, pending_bytes, rax_bytes;
+
+    /* The keyspace */
+    enum keyspace_style keyspace;
+    enum cluster_style cluster;
+    uint16_t key_table_bytes, expiry_table_bytes, lazy_db_bytes;
+
+    struct usage_rules usage;
+};
+
+/* Each family's rows are in the order of their versions. */
+struct words layout_names(void);
+
+/* By a name such as "redis-7.4", or NULL. */
+const struct layout *layout_named(const char *name);
+
+/* The family's newest row that is no newer than `version`, or else its oldest. */
+const struct layout *layout_nearest(bool is_valkey, unsigned version);
+
+bool layout_reads(const struct layout *layout, bool valkey_magic, unsigned rdb_version);
+
+/* The newest server that writes this RDB version. */
+const struct layout *layout_writing(bool valkey_magic, unsigned rdb_version);
+
+#endif

@@ -1,0 +1,311 @@
+/* Feeding a meter. meter_price.c finishes it. */
+#include "model/meter.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+#include "model/score.h"
+
+static const struct model *model_of(const struct meter *m, const struct side *side)
+{
+    return &m->pricing->models[side - m->sides];
+}
+
+#define EACH_SIDE(m, side)                                                                         \
+    for (struct side *side = (m)->sides; (side) < (m)->sides + (m)->pricing->model_count; (side)++)
+
+bool meter_takes_digests(const struct pricing *pricing, const struct value_kind *kind)
+{
+    for (size_t i = 0; i < pricing->model_count && kind->type == TYPE_LIST; i++)
+        if (!pricing->models[i].layout->has_quicklist ||
+            quicklist_needs_bytes(&pricing->models[i], kind))
+            return false;
+    return kind->has_nodes;
+}
+
+void meter_start(struct meter *m, const struct record *record, struct slice name)
+{
+    const struct value_kind *kind = record->kind;
+    m->key = (struct key){ .record = record, .name = name, .label = name, .type = kind->type };
+    m->detail.container = blob_container(kind->blob);
+    m->detail.packed = (struct packed_sums){ 0 };
+    m->detail.cascade_links = m->detail.earliest_field_expiry = 0;
+    m->member = (struct member){ 0 };
+    m->member_parts = 0;
+    m->nodes = m->runs.len = 0;
+    sample_clear(&m->field_expiries);
+    EACH_SIDE (m, side) {
+        const struct model *model = model_of(m, side);
+        if (kind->type == TYPE_STREAM)
+            stream_start(&side->stream, model);
+        else if (kind->type == TYPE_ARRAY)
+            array_start(&side->array, model);
+        else if (meter_fills_quicklist(model, kind->type))
+            quicklist_start(&side->quicklist, model, kind);
+        else
+            tally_start(&side->tally, model, kind);
+    }
+}
+
+static inline void count_string(struct key *key, uint64_t len)
+{
+    key->data_bytes += len;
+    key->largest_element = max_u64(key->largest_element, len);
+}
+
+static void note_field_expiry(struct meter *m, uint64_t time)
+{
+    if (time == 0)
+        return;
+    sample_add(&m->field_expiries, &time, sizeof time);
+    if (m->detail.earliest_field_expiry - 1 >= time)
+        m->detail.earliest_field_expiry = time;
+}
+
+/* Gives the members of a blob to the sides in `tallies`, which may be none. */
+static void tally_blob(struct meter *m, struct slice bytes, struct tally **tallies, size_t count)
+{
+    const struct value_kind *kind = m->key.record->kind;
+    struct blob_walk walk = blob_walk_start(kind->blob, bytes);
+    struct member member = { .score_is_value = true };
+    for (rdblens_entry entry; blob_walk_next(&walk, &entry);) {
+        member.name = element_of_entry(&entry);
+        if (kind->stride > 1 && blob_walk_next(&walk, &entry))
+            member.value = element_of_entry(&entry);
+        if (kind->stride > 2 && blob_walk_next(&walk, &entry))
+            member.expiry = (uint64_t)entry.integer;
+        note_field_expiry(m, member.expiry);
+        for (size_t i = 0; i < count; i++)
+            tally_add(tallies[i], &member);
+    }
+}
+
+static int compare_runs(const void *a, const void *b)
+{
+    const struct key_run *left = a;
+    const struct key_run *right = b;
+    const uint64_t ranks[][2] = { { right->moved_bytes, left->moved_bytes },
+                                  { right->run.entries, left->run.entries },
+                                  { left->node, right->node },
+                                  { left->run.offset, right->run.offset } };
+    for (size_t i = 0; i < COUNT_OF(ranks); i++)
+        if (ranks[i][0] != ranks[i][1])
+            return ranks[i][0] < ranks[i][1] ? -1 : 1;
+    return 0;
+}
+
+static void find_runs(struct meter *m, struct slice ziplist)
+{
+    size_t kept = m->pricing->runs_kept;
+    struct key_run found = { .node = m->nodes };
+    rdblens_run_finder finder;
+    rdblens_runs_start(&finder, ziplist.data, ziplist.len, m->key.record->kind->stride == 2);
+    while (rdblens_runs_next(&finder, &found.run)) {
+        if (found.run.entries < SHORTEST_REPORTED_RUN)
+            continue;
+        m->key.cascade_runs++;
+        m->key.longest_run = max_u64(m->key.longest_run, found.run.entries);
+        found.moved_bytes = run_moved_bytes(&m->pricing->models[0], &found.run);
+        buffer_add(&m->runs, &found, sizeof found);
+        if (m->runs.len / sizeof found > 2 * kept) {
+            qsort(m->runs.data, m->runs.len / sizeof found, sizeof found, compare_runs);
+            m->runs.len = kept * sizeof found;
+        }
+    }
+}
+
+static void add_survey(struct key_detail *detail, const struct survey *s)
+{
+    struct packed_sums *sums = &detail->packed;
+    sums->containers++;
+    sums->entries += s->entries;
+    sums->bytes += s->bytes;
+    sums->payload_bytes += s->payload_bytes;
+    sums->wide_prevlens += s->wide_prevlens;
+    sums->needlessly_wide_prevlens += s->needlessly_wide_prevlens;
+    for (size_t i = 0; i < ENTRY_ENCODING_COUNT; i++)
+        sums->by_encoding[i] += s->by_encoding[i];
+    detail->cascade_links += s->cascade_links;
+}
+
+static bool feed_blob(struct meter *m, const struct item *item, const struct blob_digest *digest,
+                      const struct item_source *source)
+{
+    const struct value_kind *kind = m->key.record->kind;
+    struct slice bytes = { 0 };
+    if (!digest || digest->survey.cascade_links >= SHORTEST_REPORTED_RUN) {
+        if (!blob_open(kind, item, source, &m->scratch, &bytes, &m->digest))
+            return false;
+        digest = &m->digest;
+    }
+    m->key.length += digest->elements;
+    m->key.data_bytes += digest->data_bytes;
+    m->key.largest_element = max_u64(m->key.largest_element, digest->largest_element);
+    if (blob_is_container(kind->blob))
+        add_survey(&m->detail, &digest->survey);
+    if (digest->survey.cascade_links >= SHORTEST_REPORTED_RUN)
+        find_runs(m, bytes);
+    m->nodes++;
+
+    struct tally *tallies[MOST_MODELS];
+    size_t count = 0;
+    EACH_SIDE (m, side) {
+        if (kind->type == TYPE_STREAM)
+            stream_add_node(&side->stream, digest->survey.bytes);
+        else if (meter_fills_quicklist(model_of(m, side), kind->type))
+            quicklist_add_blob(&side->quicklist, bytes, digest);
+        else if (collection_needs_tally(model_of(m, side), kind, digest->elements))
+            tallies[count++] = &side->tally;
+    }
+    if (count > 0 || kind->has_field_expiry)
+        tally_blob(m, bytes, tallies, count);
+    return true;
+}
+
+static bool feed_list_element(struct meter *m, const struct item *item,
+                              const struct item_source *source)
+{
+    struct member member = { 0 };
+    struct slice text = { 0 };
+    if (!item_measure(item, source, &member.name) ||
+        (m->pricing->models[0].compress_depth && !item_text(item, source, &m->scratch, &text)))
+        return false;
+    m->key.length++;
+    m->nodes++;
+    count_string(&m->key, member.name.len);
+    EACH_SIDE (m, side) {
+        if (model_of(m, side)->layout->has_quicklist)
+            quicklist_add_element(&side->quicklist, member.name, text,
+                                  item->role == ROLE_PLAIN_NODE);
+        else
+            tally_add(&side->tally, &member);
+    }
+    return true;
+}
+
+static bool feed_members(struct meter *m, const struct item *item, const struct item *end,
+                         const struct item_source *source)
+{
+    struct member *member = &m->member;
+    unsigned stride = m->key.record->kind->stride;
+    for (; item < end; item++) {
+        if (item->role == ROLE_SCORE) {
+            member->score = item->real;
+            if (UNLIKELY(isnan(item->real)))
+                return error_set(source->error, RDBLENS_ERR_CORRUPT, source->record_offset,
+                                 "a score is not a number");
+        } else if (item->role == ROLE_FIELD_EXPIRY) {
+            member->expiry = item->number;
+            if (item->integer < 0)
+                return error_set(source->error, RDBLENS_ERR_CORRUPT, source->record_offset,
+                                 "a field's expiry is not a time");
+            note_field_expiry(m, item->number);
+        } else {
+            struct element *e = item->role == ROLE_VALUE ? &member->value : &member->name;
+            if (!item_measure(item, source, e))
+                return false;
+            count_string(&m->key, e->len);
+        }
+        if (++m->member_parts < stride)
+            continue;
+        m->member_parts = 0;
+        m->key.length++;
+        EACH_SIDE (m, side)
+            tally_add(&side->tally, member);
+    }
+    return true;
+}
+
+static bool feed_stream_part(struct meter *m, const struct item *item,
+                             const struct item_source *source)
+{
+    struct slice text = { 0 };
+    struct element unused;
+    if (item->role == ROLE_STREAM_LENGTH)
+        m->stored_length = item->number;
+    if (item->role == ROLE_MESSAGE_KEY
+            ? !item_measure(item, source, &unused)
+            : item->form != ITEM_NUMBER && !item_text(item, source, &m->scratch, &text))
+        return false;
+    if (item->role == ROLE_NODE_ID && text.len != STREAM_ID_BYTES)
+        return error_set(source->error, RDBLENS_ERR_CORRUPT, item_offset(item, source),
+                         "a stream node's ID has %zu bytes, not 16", text.len);
+    EACH_SIDE (m, side)
+        stream_add(&side->stream, item, text);
+    return true;
+}
+
+static bool feed_array_part(struct meter *m, const struct item *item,
+                            const struct item_source *source)
+{
+    if (item->role == ROLE_INDEX) {
+        m->key.length++;
+        EACH_SIDE (m, side)
+            array_add_index(&side->array, item->number);
+    }
+    if (item->form == ITEM_NUMBER)
+        return true;
+    struct element e;
+    if (item->form == ITEM_REAL) {
+        /* The server shows a whole one with ".0". */
+        e = score_element(item->real, true);
+        e.len += e.is_integer ? 2U + (e.integer == 0 && signbit(item->real)) : 0;
+    } else if (!item_measure(item, source, &e)) {
+        return false;
+    }
+    count_string(&m->key, e.len);
+    if (item->role == ROLE_ARRAY_STRING)
+        EACH_SIDE (m, side)
+            array_add_string(&side->array, e.len);
+    return true;
+}
+
+static bool feed_item(struct meter *m, const struct item *item, const struct item_source *source)
+{
+    switch (m->key.type) {
+    case TYPE_STRING:
+        return item_measure(item, source, &m->string);
+    case TYPE_LIST:
+        return feed_list_element(m, item, source);
+    case TYPE_STREAM:
+        return feed_stream_part(m, item, source);
+    case TYPE_ARRAY:
+        return feed_array_part(m, item, source);
+    default:
+        m->key.module_id = item->number;
+        return true;
+    }
+}
+
+bool meter_feed(struct meter *m, const struct item *items, size_t count,
+                const struct blob_digest *digests, const struct item_source *source)
+{
+    enum key_type type = m->key.type;
+    bool has_members = type == TYPE_SET || type == TYPE_ZSET || type == TYPE_HASH;
+    for (const struct item *item = items; item < items + count; item++) {
+        if (item->role == ROLE_BLOB) {
+            if (!feed_blob(m, item, digests ? digests++ : NULL, source))
+                return false;
+        } else if (item->role == ROLE_COUNT) {
+            if (has_members)
+                EACH_SIDE (m, side)
+                    tally_announce(&side->tally, item->number);
+        } else if (has_members) {
+            return feed_members(m, item, items + count, source);
+        } else if (!feed_item(m, item, source)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+void meter_free(struct meter *m)
+{
+    buffer_free(&m->runs);
+    buffer_free(&m->scratch);
+    buffer_free(&m->field_expiries.items);
+    for (size_t i = 0; i < MOST_MODELS; i++) {
+        quicklist_free(&m->sides[i].quicklist);
+        stream_free(&m->sides[i].stream);
+    }
+}

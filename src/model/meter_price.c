@@ -1,0 +1,148 @@
+/* Pricing a key once its meter has been fed. */
+#include "model/expiry_index.h"
+#include "model/meter.h"
+
+static void note(struct key *key, enum note note, bool applies)
+{
+    key->notes |= (unsigned)applies << note;
+}
+
+/* Adds the index of a table's field expiries. */
+static bool add_field_index(struct meter *m, const struct tally *tally, struct cost *cost)
+{
+    uint64_t bytes = 0;
+    if (!tally->timed || cost->encoding != ENCODING_HASHTABLE)
+        return true;
+    if (!expiry_index_bytes(tally->model, &m->field_expiries, &bytes))
+        return false;
+    cost->bytes += bytes;
+    cost->usage += tally->model->layout->usage.field_index ? bytes : 0;
+    return true;
+}
+
+/* Whether a trial can make this collection cost anything other than after a restart. */
+static bool trial_matters(const struct tally *t, const struct limits *now,
+                          const struct limits *tried)
+{
+    return (t->count > now->entries && t->count <= tried->entries) ||
+           (t->count > now->intset_entries && t->count <= tried->intset_entries) ||
+           (t->count <= now->entries && t->longest > now->value && tried->value > now->value);
+}
+
+static bool price_trials(struct meter *m, uint64_t bytes_around)
+{
+    const struct tally *tally = &m->sides[0].tally;
+    struct cost *trials = m->detail.trials;
+    m->detail.has_trials = true;
+    for (enum trial trial = 0; trial < TRIAL_COUNT; trial++) {
+        struct limits limits;
+        bool applies = trial_limits(tally->model, m->key.type, trial, &limits);
+        if (trial != TRIAL_RESTART &&
+            !(applies && trial_matters(tally, &tally->model->limits[m->key.type], &limits))) {
+            trials[trial] = trials[TRIAL_RESTART];
+            continue;
+        }
+        trials[trial] = collection_cost(tally, &m->digest, &limits);
+        if (!add_field_index(m, tally, &trials[trial]))
+            return false;
+        trials[trial].bytes += bytes_around;
+    }
+    return true;
+}
+
+static bool price_collection(struct meter *m, size_t side, uint64_t bytes_around, struct cost *cost)
+{
+    const struct tally *tally = &m->sides[side].tally;
+    const struct limits *limits = &tally->model->limits[m->key.type];
+    *cost = collection_cost(tally, &m->digest, limits);
+    if (!add_field_index(m, tally, cost))
+        return false;
+    if (side > 0)
+        return true;
+    bool is_compact = encoding_is_compact(cost->encoding);
+    bool is_too_long = cost->encoding != ENCODING_INTSET && m->key.largest_element > limits->value;
+    note(&m->key, NOTE_OVER_LIMITS,
+         !limits->reload && is_compact && (tally->count > 0 || is_too_long) &&
+             m->key.record->kind->blob != BLOB_ZIPMAP);
+    note(&m->key, NOTE_ESTIMATED, !is_compact && sample_is_partial(&m->field_expiries));
+    /* A blob that needed no tally is within the limits, and stays as it is under any higher. */
+    return !m->pricing->trials || tally->count == 0 || price_trials(m, bytes_around);
+}
+
+/* Gives the cost of the whole key. False if memory runs out. */
+static bool price(struct meter *m, size_t index, struct cost *cost)
+{
+    const struct model *model = &m->pricing->models[index];
+    struct side *side = &m->sides[index];
+    const struct record *record = m->key.record;
+    struct cost object = key_object_cost(model, m->key.name.len, record->expires);
+    struct cost entry = key_entry_cost(model, m->key.name.len, record->expires);
+    bool ok = true;
+    if (m->key.type == TYPE_STREAM) {
+        *cost = stream_finish(&side->stream);
+        ok = !side->stream.failed;
+    } else if (m->key.type == TYPE_ARRAY) {
+        *cost = array_finish(&side->array);
+    } else if (m->key.type == TYPE_MODULE) {
+        *cost = (struct cost){ record->value_bytes, record->value_bytes, ENCODING_RAW };
+    } else if (meter_fills_quicklist(model, m->key.type)) {
+        *cost = quicklist_finish(&side->quicklist, object);
+        ok = !side->quicklist.failed;
+        object = (struct cost){ 0 };
+    } else {
+        ok = price_collection(m, index, object.bytes + entry.bytes, cost);
+    }
+    cost_add(cost, object);
+    cost_add(cost, entry);
+    return ok;
+}
+
+static void note_doubts(struct meter *m)
+{
+    struct key *key = &m->key;
+    const struct layout *layout = m->pricing->models[0].layout;
+    note(key, NOTE_FIELD_EXPIRY_UNKNOWN_TO_SERVER,
+         m->detail.earliest_field_expiry && !layout->has_field_expiry);
+    if (key->type == TYPE_STREAM) {
+        note(key, NOTE_TYPE_UNKNOWN_TO_SERVER, !layout->has_streams);
+        note(key, NOTE_ESTIMATED, m->sides[0].stream.estimated);
+        note(key, NOTE_STREAM_LENGTH, m->stored_length != key->length);
+        key->length = min_u64(m->stored_length, INT64_MAX);
+    } else if (key->type == TYPE_ARRAY) {
+        note(key, NOTE_TYPE_UNKNOWN_TO_SERVER, !layout->has_arrays);
+        note(key, NOTE_ESTIMATED, m->sides[0].array.out_of_order);
+    } else if (key->type == TYPE_MODULE) {
+        note(key, NOTE_TYPE_UNKNOWN_TO_SERVER, !layout->has_modules);
+        note(key, NOTE_MODULE, true);
+    }
+}
+
+bool meter_finish(struct meter *m, rdblens_error *error)
+{
+    struct key *key = &m->key;
+    if (key->type == TYPE_STRING) {
+        meter_price_string(m, m->string);
+        return true;
+    }
+    key->detail = &m->detail;
+    key->packed_bytes = m->detail.packed.bytes;
+    key->overhead_bytes = key->packed_bytes - m->detail.packed.payload_bytes;
+    m->detail.runs = (const struct key_run *)m->runs.data;
+    m->detail.run_count = m->runs.len / sizeof(struct key_run);
+    m->detail.has_trials = false;
+    if (key->length == 0 && key->type != TYPE_STREAM && key->type != TYPE_MODULE) {
+        note(key, NOTE_EMPTY, true);
+        return true;
+    }
+
+    struct cost costs[MOST_MODELS] = { { 0 } };
+    for (size_t i = 0; i < m->pricing->model_count && i < MOST_MODELS; i++)
+        if (!price(m, i, &costs[i]) || m->runs.failed)
+            return error_no_memory(error);
+    key->encoding = costs[0].encoding;
+    key->bytes = costs[0].bytes;
+    key->memory_usage = costs[0].usage;
+    key->other_bytes = costs[1].bytes;
+    note_doubts(m);
+    return true;
+}

@@ -1,0 +1,44 @@
+/* What a list costs in a server that has quicklists. A dump's nodes are kept as they are; a list
+ * that comes as bare elements, or as one ziplist, is filled into nodes one element at a time. */
+#ifndef MODEL_QUICKLIST_H
+#define MODEL_QUICKLIST_H
+
+#include "model/model.h"
+#include "packed/append.h"
+#include "rdb/blob.h"
+
+/* Start it zeroed. It keeps its buffers from one list to the next. */
+struct quicklist {
+    const struct model *model;
+    const struct value_kind *kind;
+    uint64_t nodes, elements;
+    struct cost cost; /* of the nodes and their blobs */
+    uint64_t last_node_bytes;
+    bool last_is_plain;
+
+    /* The node being filled. */
+    uint64_t open_count, open_bytes, last_entry_bytes;
+
+    /* For list-compress-depth, which needs each node's very bytes. */
+    struct builder builder;
+    struct buffer compressed;
+    struct buffer savings; /* a ring of struct cost: what the last nodes save if not at the end */
+    bool failed;
+};
+
+/* Whether the calls below look at a blob's or an element's bytes, and not just its digest. */
+bool quicklist_needs_bytes(const struct model *m, const struct value_kind *kind);
+
+void quicklist_start(struct quicklist *q, const struct model *m, const struct value_kind *kind);
+void quicklist_add_blob(struct quicklist *q, struct slice bytes, const struct blob_digest *digest);
+
+/* `text` is needed only where the model compresses. */
+void quicklist_add_element(struct quicklist *q, struct element e, struct slice text,
+                           bool is_plain_node);
+
+/* `object` is the cost of the key's object, which the result includes. */
+struct cost quicklist_finish(struct quicklist *q, struct cost object);
+
+void quicklist_free(struct quicklist *q);
+
+#endif

@@ -1,0 +1,137 @@
+#include "model/settings.h"
+
+#include <inttypes.h>
+
+#include "base/number.h"
+#include "base/units.h"
+#include "base/words.h"
+
+/* The first three are enum policy. */
+static const char *const policies[] = { "noeviction",      "allkeys-lru",  "allkeys-lfu",
+                                        "volatile-lru",    "volatile-lfu", "allkeys-random",
+                                        "volatile-random", "volatile-ttl", "allkeys-lrm",
+                                        "volatile-lrm" };
+static const char *const answers[] = { "no", "yes" };
+
+/* clang-format off */
+#define BOTH(start, end) { start "-ziplist-" end, start "-listpack-" end }
+#define SAME(name) { name, name }
+
+static const char *const names[SETTING_COUNT][CONTAINER_COUNT] = {
+    [SETTING_HASH_ENTRIES] = BOTH("hash-max", "entries"),
+    [SETTING_HASH_VALUE] = BOTH("hash-max", "value"),
+    [SETTING_ZSET_ENTRIES] = BOTH("zset-max", "entries"),
+    [SETTING_ZSET_VALUE] = BOTH("zset-max", "value"),
+    [SETTING_SET_ENTRIES] = BOTH("set-max", "entries"),
+    [SETTING_SET_VALUE] = BOTH("set-max", "value"),
+    [SETTING_INTSET_ENTRIES] = SAME("set-max-intset-entries"),
+    [SETTING_LIST_ENTRIES] = BOTH("list-max", "entries"),
+    [SETTING_LIST_VALUE] = BOTH("list-max", "value"),
+    [SETTING_LIST_SIZE] = BOTH("list-max", "size"),
+    [SETTING_LIST_COMPRESS_DEPTH] = SAME("list-compress-depth"),
+    [SETTING_CLUSTER] = SAME("cluster-enabled"),
+    [SETTING_MAXMEMORY] = SAME("maxmemory"),
+    [SETTING_POLICY] = SAME("maxmemory-policy"),
+};
+
+static const struct rule {
+    int64_t standard, least, most;
+    enum key_type type;
+    const char *const *words; /* most + 1 of them, where the value is a word */
+} rules[SETTING_COUNT] = {
+    [SETTING_HASH_ENTRIES] = { 512, 0, INT64_MAX, TYPE_HASH, NULL },
+    [SETTING_HASH_VALUE] = { 64, 0, INT64_MAX, TYPE_HASH, NULL },
+    [SETTING_ZSET_ENTRIES] = { 128, 0, INT64_MAX, TYPE_ZSET, NULL },
+    [SETTING_ZSET_VALUE] = { 64, 0, INT64_MAX, TYPE_ZSET, NULL },
+    [SETTING_SET_ENTRIES] = { 128, 0, INT64_MAX, TYPE_SET, NULL },
+    [SETTING_SET_VALUE] = { 64, 0, INT64_MAX, TYPE_SET, NULL },
+    [SETTING_INTSET_ENTRIES] = { 512, 0, INT64_MAX, TYPE_SET, NULL },
+    [SETTING_LIST_ENTRIES] = { 512, 0, INT64_MAX, TYPE_LIST, NULL },
+    [SETTING_LIST_VALUE] = { 64, 0, INT64_MAX, TYPE_LIST, NULL },
+    [SETTING_LIST_SIZE] = { -2, -5, INT32_MAX, TYPE_LIST, NULL },
+    [SETTING_LIST_COMPRESS_DEPTH] = { 0, 0, UINT16_MAX, TYPE_LIST, NULL },
+    [SETTING_CLUSTER] = { 0, 0, 1, TYPE_COUNT, answers },
+    [SETTING_MAXMEMORY] = { 0, 0, INT64_MAX, TYPE_COUNT, NULL },
+    [SETTING_POLICY] = { 0, 0, COUNT_OF(policies) - 1, TYPE_COUNT, policies },
+};
+/* clang-format on */
+
+static bool parse_value(const char *name, const struct rule *rule, const char *text, int64_t *value,
+                        rdblens_error *error)
+{
+    if (rule->words) {
+        struct words words = { rule->words, (size_t)rule->most + 1, sizeof *rule->words };
+        *value = words_find(words, text);
+        return *value >= 0 || error_set(error, RDBLENS_ERR_ARGUMENT, RDBLENS_NO_OFFSET,
+                                        "%s cannot be \"%.60s\"; did you mean %s?", name, text,
+                                        words_nearest(words, text));
+    }
+    uint64_t size = 0;
+    bool is_size = units_parse_size(text, &size);
+    *value = (int64_t)size;
+    if ((is_size || number_parse(slice_of(text), value)) && *value >= rule->least &&
+        *value <= rule->most)
+        return true;
+    return error_set(error, RDBLENS_ERR_ARGUMENT, RDBLENS_NO_OFFSET,
+                     "%s takes a whole number from %" PRId64 " to %" PRId64 ", not \"%.60s\"", name,
+                     rule->least, rule->most, text);
+}
+
+bool settings_parse(struct settings *settings, const char *assignment, rdblens_error *error)
+{
+    /* A line pasted from redis.conf has a space for the sign. */
+    size_t name_len = strcspn(assignment, "= ");
+    char name[64] = { 0 };
+    memcpy(name, assignment, min_u64(name_len, sizeof name - 1));
+    struct words all = { names, (size_t)SETTING_COUNT * CONTAINER_COUNT, sizeof names[0][0] };
+    int found = words_find(all, name);
+    if (found < 0)
+        return error_set(error, RDBLENS_ERR_ARGUMENT, RDBLENS_NO_OFFSET,
+                         "the model has no setting \"%s\"; did you mean %s?", name,
+                         words_nearest(all, name));
+    const char *text = assignment + name_len + strspn(assignment + name_len, "= ");
+    if (!*text)
+        return error_set(error, RDBLENS_ERR_ARGUMENT, RDBLENS_NO_OFFSET,
+                         "%s needs a value, as in %s=VALUE", name, name);
+
+    enum setting setting = (enum setting)(found / CONTAINER_COUNT);
+    int64_t value = 0;
+    if (!parse_value(name, &rules[setting], text, &value, error))
+        return false;
+    if (setting == SETTING_LIST_COMPRESS_DEPTH && value > 0 && !HAVE_LZF)
+        return error_set(error, RDBLENS_ERR_ARGUMENT, RDBLENS_NO_OFFSET,
+                         "%s needs liblzf, and this build was made without it", name);
+    settings_put(settings, setting, value);
+    return true;
+}
+
+void settings_put(struct settings *settings, enum setting setting, int64_t value)
+{
+    settings->values[setting] = value;
+    settings->given[setting] = true;
+}
+
+int64_t settings_get(const struct settings *settings, enum setting setting)
+{
+    return settings->given[setting] ? settings->values[setting] : rules[setting].standard;
+}
+
+const char *setting_name(enum setting setting, enum container container)
+{
+    return names[setting][container];
+}
+
+const char *setting_word(enum setting setting, int64_t value)
+{
+    return rules[setting].words ? rules[setting].words[value] : NULL;
+}
+
+enum key_type setting_type(enum setting setting)
+{
+    return rules[setting].type;
+}
+
+bool policy_tracks_use(int64_t policy)
+{
+    return strstr(policies[policy], "-l") != NULL;
+}

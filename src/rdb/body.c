@@ -1,0 +1,281 @@
+#include "rdb/body.h"
+
+#include <inttypes.h>
+
+#include "rdb/item.h"
+
+/* Shorter strings may be integers, so they are never passed over. */
+enum { PASSED_MIN_BYTES = 64 };
+
+static enum progress pass_string(struct body *body, struct window *w, struct item *item)
+{
+    struct cursor *c = &w->bytes;
+    struct slice piece = { c->data + c->pos, min_u64(c->len - c->pos, body->passed.left) };
+    bool is_last = piece.len == body->passed.left;
+    bool is_lzf = body->passed.item.form == ITEM_LZF;
+    size_t used = is_lzf ? lzf_gauge_feed(&body->passed.gauge, piece) : piece.len;
+    c->pos += used;
+    body->passed.left -= used;
+    if (!is_last) {
+        w->need = c->len + 1;
+        return SHORT;
+    }
+    *item = body->passed.item;
+    if (is_lzf && (body->passed.left || !lzf_gauge_gave(&body->passed.gauge, item->len))) {
+        item_fail_lzf(w->error, body->passed.offset, item->len);
+        return FAILED;
+    }
+    item->form = ITEM_PASSED;
+    body->passing = false;
+    return TOOK;
+}
+
+/* Reads a string that may be of any size. One that does not fit a window of its own starts to
+ * pass: its head is taken, and its item comes later. */
+static enum progress take_any_string(struct body *body, struct window *w, struct item *item,
+                                     size_t step_start)
+{
+    if (body->whole_strings && item->role != ROLE_NONE)
+        return take_string(w, item, HELD_BYTES_LIMIT);
+    uint64_t stored_len = 0;
+    enum progress got = take_string_head(w, item, &stored_len);
+    if (got || item->form == ITEM_INTEGER)
+        return got;
+    item->stored_len = (uint32_t)stored_len;
+    got = take_bytes(w, stored_len, &item->data);
+    if (got != SHORT || step_start > 0 || stored_len < PASSED_MIN_BYTES)
+        return got;
+
+    body->passing = true;
+    body->passed.item = *item;
+    body->passed.offset = window_offset(w);
+    body->passed.left = stored_len;
+    body->passed.gauge = (struct lzf_gauge){ 0 };
+    item->role = ROLE_NONE;
+    return TOOK;
+}
+
+static enum progress take_fixed(struct window *w, struct item *item, size_t width)
+{
+    const uint8_t *p = NULL;
+    if (take_bytes(w, width, &p))
+        return SHORT;
+    item->number = width == 8 ? load_le64(p) : load_le32(p);
+    return TOOK;
+}
+
+static enum progress fail_tag(struct window *w, size_t step_start, const char *of, uint64_t tag)
+{
+    return window_fail(w, RDBLENS_ERR_CORRUPT, w->offset + step_start,
+                       "%s has the unknown tag %" PRIu64, of, tag);
+}
+
+static enum progress take_list_node(struct body *body, struct window *w, struct item *item)
+{
+    enum { PLAIN = 1, PACKED = 2 };
+    size_t start = w->bytes.pos;
+    uint64_t tag = 0;
+    enum progress got = take_length(w, &tag);
+    if (got)
+        return got;
+    item->role = tag == PLAIN ? ROLE_PLAIN_NODE : ROLE_BLOB;
+    if (tag == PLAIN)
+        return take_any_string(body, w, item, start);
+    return tag == PACKED ? take_string(w, item, HELD_BYTES_LIMIT)
+                         : fail_tag(w, start, "a list node", tag);
+}
+
+static enum progress take_array_value(struct body *body, struct window *w, struct item *item)
+{
+    enum { STRING, INTEGER, REAL, SHORT_STRING };
+    size_t start = w->bytes.pos;
+    uint64_t tag = 0;
+    enum progress got = take_length(w, &tag);
+    if (got)
+        return got;
+    item->role = tag == STRING ? ROLE_ARRAY_STRING : ROLE_ARRAY_INLINE;
+    if (tag == STRING || tag == SHORT_STRING)
+        return take_any_string(body, w, item, start);
+    if (tag != INTEGER && tag != REAL)
+        return fail_tag(w, start, "an array's value", tag);
+    if (take_fixed(w, item, 8))
+        return SHORT;
+    item->form = tag == INTEGER ? ITEM_INTEGER : ITEM_REAL;
+    item->len = tag == INTEGER ? number_len(item->integer) : 0;
+    return TOOK;
+}
+
+static enum progress take_module_item(struct body *body, struct window *w, struct item *item,
+                                      bool *is_last)
+{
+    enum { END, SIGNED, UNSIGNED, FLOAT, DOUBLE, STRING };
+    size_t start = w->bytes.pos;
+    uint64_t tag = 0;
+    enum progress got = take_length(w, &tag);
+    *is_last = tag == END;
+    if (got || tag == END)
+        return got;
+    if (tag == SIGNED || tag == UNSIGNED)
+        return take_length(w, &item->number);
+    if (tag == FLOAT || tag == DOUBLE)
+        return take_fixed(w, item, tag == FLOAT ? 4 : 8);
+    return tag == STRING ? take_any_string(body, w, item, start)
+                         : fail_tag(w, start, "a module's data", tag);
+}
+
+static bool opens_loop(const struct step *step)
+{
+    return step->op == OP_REPEAT || step->op == OP_OPTIONAL || step->op == OP_REPEAT_KEPT;
+}
+
+/* The step after this one and, if it opens a loop, after that loop. */
+static const struct step *step_over(const struct step *step)
+{
+    int depth = 0;
+    do {
+        depth += opens_loop(step) - (step->op == OP_AGAIN);
+        step++;
+    } while (depth > 0);
+    return step;
+}
+
+static enum progress open_loop(struct body *body, struct window *w, struct item *item,
+                               const struct step **next)
+{
+    const struct step *step = body->step;
+    uint64_t at = window_offset(w);
+    item->number = body->kept;
+    enum progress got = step->op == OP_REPEAT_KEPT ? TOOK : take_length(w, &item->number);
+    if (got)
+        return got;
+    if (step->op == OP_OPTIONAL && item->number > 1)
+        return window_fail(w, RDBLENS_ERR_CORRUPT, at, "a flag is %" PRIu64 ", not 0 or 1",
+                           item->number);
+    if (item->number == 0) {
+        *next = step_over(step);
+    } else {
+        body->loops[body->depth].first = step + 1;
+        body->loops[body->depth++].left = item->number;
+    }
+    return TOOK;
+}
+
+/* Takes the bytes of body->step, and changes *next if that is not the step after it. The body
+ * changes only if the outcome is TOOK. */
+static enum progress take_step(struct body *body, struct window *w, struct item *item,
+                               const struct step **next)
+{
+    enum progress got = TOOK;
+    bool is_last = false;
+    *item = (struct item){ .form = ITEM_NUMBER, .role = body->step->role };
+    switch ((enum op)body->step->op) {
+    case OP_STRING:
+        return take_any_string(body, w, item, w->bytes.pos);
+    case OP_BLOB:
+        return take_string(w, item, HELD_BYTES_LIMIT);
+    case OP_LENGTH:
+        return take_length(w, &item->number);
+    case OP_UINT32:
+        return take_fixed(w, item, 4);
+    case OP_TIME:
+        return take_fixed(w, item, 8);
+    case OP_STREAM_ID:
+        item->form = ITEM_BYTES;
+        item->len = STREAM_ID_BYTES;
+        return take_bytes(w, STREAM_ID_BYTES, &item->data);
+    case OP_DOUBLE:
+        item->form = ITEM_REAL;
+        return take_fixed(w, item, 8);
+    case OP_TEXT_DOUBLE:
+        item->form = ITEM_REAL;
+        return take_text_double(w, &item->real);
+    case OP_KEPT_LENGTH:
+    case OP_KEPT_TIME:
+        got =
+            body->step->op == OP_KEPT_TIME ? take_fixed(w, item, 8) : take_length(w, &item->number);
+        body->kept = item->number;
+        return got;
+    case OP_EXPIRY_DELTA:
+        got = take_length(w, &item->number);
+        item->number += item->number ? body->kept - 1 : 0;
+        return got;
+    case OP_EXPIRY_TIME:
+        got = take_fixed(w, item, 8);
+        item->integer = item->integer == -1 ? 0 : item->integer;
+        return got;
+    case OP_LIST_NODE:
+        return take_list_node(body, w, item);
+    case OP_ARRAY_VALUE:
+        return take_array_value(body, w, item);
+    case OP_MODULE_BODY:
+        got = take_module_item(body, w, item, &is_last);
+        *next = body->step + is_last;
+        return got;
+    default:
+        return open_loop(body, w, item, next);
+    }
+}
+
+/* Takes the steps that make up most of any dump, for as long as nothing is out of the ordinary:
+ * short strings, doubles, and the turns of a loop. */
+static ALWAYS_INLINE struct item *take_common_steps(struct body *body, struct cursor *c,
+                                                    struct item *item)
+{
+    const struct step *step = body->step;
+    const uint8_t *p = c->data + c->pos;
+    const uint8_t *end = c->data + c->len;
+    for (;;) {
+        if (step->op == OP_AGAIN) {
+            bool again = --body->loops[body->depth - 1].left > 0;
+            step = again ? body->loops[body->depth - 1].first : step + 1;
+            body->depth -= !again;
+        }
+        if (end - p <= 0x40)
+            break;
+        if (step->op == OP_STRING && *p < 0x40) {
+            *item =
+                (struct item){ .data = p + 1, .len = *p, .form = ITEM_BYTES, .role = step->role };
+            p += 1 + *p;
+        } else if (step->op == OP_DOUBLE) {
+            *item = (struct item){ .number = load_le64(p), .form = ITEM_REAL, .role = step->role };
+            p += 8;
+        } else {
+            break;
+        }
+        item += step++->role != ROLE_NONE;
+    }
+    body->step = step;
+    c->pos = (size_t)(p - c->data);
+    return item;
+}
+
+enum progress body_read(struct body *body, struct window *w, struct item **items)
+{
+    for (;;) {
+        if (UNLIKELY(body->passing)) {
+            enum progress got = pass_string(body, w, *items);
+            if (got)
+                return got;
+            *items += (*items)->role != ROLE_NONE;
+        }
+        *items = take_common_steps(body, &w->bytes, *items);
+        const struct step *step = body->step;
+        if (step->op == OP_END)
+            return TOOK;
+        if (step->op == OP_AGAIN)
+            continue;
+        if (step->since > body->revision) {
+            body->step = step_over(step);
+            continue;
+        }
+        size_t start = w->bytes.pos;
+        const struct step *next = step + 1;
+        enum progress got = take_step(body, w, *items, &next);
+        if (got) {
+            w->bytes.pos = start;
+            return got;
+        }
+        *items += (*items)->role != ROLE_NONE;
+        body->step = next;
+    }
+}

@@ -1,0 +1,25 @@
+/* Cuts a dump into batches of records in one pass, without decoding any value. Where the cuts
+ * fall depends on the dump's bytes alone, never on how they arrive. */
+#ifndef RDB_FRAMER_H
+#define RDB_FRAMER_H
+
+#include "input/input.h"
+#include "rdb/batch.h"
+
+struct framer_options {
+    size_t batch_bytes; /* 0 for the default; tests use small ones to put a seam everywhere */
+    bool whole_strings; /* no ITEM_PASSED: hold each string, however large */
+    bool skip_checksum; /* accept any stored checksum, for fuzzing */
+};
+
+struct framer;
+
+/* The input stays the caller's. NULL if memory runs out. */
+struct framer *framer_new(struct input *input, struct framer_options options);
+
+/* Fills the next batch, which may have no records. Not to be called after one that is_last. */
+void framer_next(struct framer *framer, struct batch *batch);
+
+void framer_free(struct framer *framer);
+
+#endif

@@ -1,0 +1,121 @@
+/* What the framer finds in a dump: records, each a run of items that point into a batch. */
+#ifndef RDB_RECORD_H
+#define RDB_RECORD_H
+
+#include "base/bytes.h"
+
+enum key_type {
+    TYPE_STRING,
+    TYPE_LIST,
+    TYPE_SET,
+    TYPE_ZSET,
+    TYPE_HASH,
+    TYPE_STREAM,
+    TYPE_ARRAY,
+    TYPE_MODULE,
+    TYPE_COUNT
+};
+
+extern const char *const key_type_names[TYPE_COUNT];
+
+/* What the value's ROLE_BLOB items hold. */
+enum blob_form { BLOB_ZIPLIST, BLOB_LISTPACK, BLOB_INTSET, BLOB_ZIPMAP, BLOB_NONE };
+
+/* What an item means. grammar.c gives their order for each type of value. */
+enum role {
+    ROLE_NONE, /* read and dropped: no item has it */
+    ROLE_NAME,
+    ROLE_COUNT,   /* of the elements, pairs or nodes that follow */
+    ROLE_ELEMENT, /* a string's value, an element, a member or a field */
+    ROLE_VALUE,   /* of a hash's field */
+    ROLE_SCORE,
+    ROLE_FIELD_EXPIRY, /* Unix milliseconds; 0 for none */
+    ROLE_BLOB,
+    ROLE_PLAIN_NODE, /* a list node that is one bare element */
+    ROLE_MODULE_ID,
+
+    ROLE_NODE_ID,
+    ROLE_STREAM_LENGTH,
+    ROLE_LAST_MS,
+    ROLE_LAST_SEQUENCE,
+    ROLE_DELETED_MS,
+    ROLE_DELETED_SEQUENCE,
+    ROLE_ENTRIES_ADDED,
+    ROLE_GROUP,
+    ROLE_GROUP_MS,
+    ROLE_GROUP_SEQUENCE,
+    ROLE_ENTRIES_READ,
+    ROLE_PENDING_ID,
+    ROLE_DELIVERY_TIME,
+    ROLE_DELIVERY_COUNT,
+    ROLE_CONSUMER,
+    ROLE_SEEN_TIME,
+    ROLE_ACTIVE_TIME,
+    ROLE_CONSUMER_ID,
+    ROLE_RELEASED_ID,
+    ROLE_PRODUCER,
+    ROLE_MESSAGE_KEY,
+
+    ROLE_INSERT_INDEX,
+    ROLE_INDEX,
+    ROLE_ARRAY_STRING,
+    ROLE_ARRAY_INLINE, /* an integer, a double or a short string, which needs no allocation */
+};
+
+enum item_form {
+    ITEM_BYTES,   /* `len` bytes at `data` */
+    ITEM_LZF,     /* `stored_len` bytes at `data`, not yet checked, said to inflate to `len` */
+    ITEM_INTEGER, /* a string that is the text of `integer`, `len` bytes long */
+    ITEM_PASSED,  /* a string of `len` bytes that was checked and not kept */
+    ITEM_NUMBER,  /* `number`: a length, a time or a count */
+    ITEM_REAL,    /* `real` */
+};
+
+struct item {
+    union {
+        const uint8_t *data;
+        int64_t integer;
+        uint64_t number;
+        double real;
+    };
+    uint64_t len;
+    uint32_t stored_len;
+    uint8_t form; /* enum item_form */
+    uint8_t role; /* enum role */
+};
+
+enum { STREAM_ID_BYTES = 16 };
+
+struct step;
+
+/* One of the dump's value types. */
+struct value_kind {
+    const struct step *grammar;
+    enum key_type type;
+    enum blob_form blob;
+    uint8_t stride;   /* the strings or entries that make one element */
+    uint8_t revision; /* of a stream's layout */
+    bool has_nodes;   /* the value is a row of blobs and not one */
+    bool has_field_expiry;
+};
+
+struct record {
+    const struct value_kind *kind;
+    uint64_t offset;      /* of its type byte */
+    uint64_t dump_bytes;  /* with the opcodes that lead it; whole only where `ends` */
+    uint64_t value_bytes; /* of those, what follows the name */
+    uint64_t db;
+    int64_t expires_at_ms;
+    uint64_t idle_seconds;
+    uint32_t item_count;
+    uint8_t lfu_counter;
+    bool expires, has_idle, has_lfu;
+    /* A record larger than a batch comes in pieces. The first item of the first is its name. */
+    bool starts, ends;
+};
+
+enum { MODULE_NAME_SIZE = 10 };
+
+void module_name(uint64_t module_id, char name[MODULE_NAME_SIZE]);
+
+#endif

@@ -1,0 +1,85 @@
+/* The dump's lengths and strings, read from a window that may end anywhere.
+ *
+ *   00xxxxxx       6-bit length          c0, c1, c2   a string: the text of an int8, 16, 32
+ *   01xxxxxx +1    14-bit, big-endian    c3           a string: stored length, length, LZF data
+ *   80 +4, 81 +8   32, 64-bit, likewise
+ */
+#ifndef RDB_TOKENS_H
+#define RDB_TOKENS_H
+
+#include "base/error.h"
+#include "base/number.h"
+#include "rdb/record.h"
+
+/* Nothing that is held whole may be larger. A ziplist's or listpack's own size has 32 bits. */
+#define HELD_BYTES_LIMIT ((uint64_t)UINT32_MAX)
+#define KEY_BYTES_LIMIT ((uint64_t)1 << 30)
+
+enum progress {
+    TOOK,
+    SHORT, /* the window ends too soon */
+    FAILED,
+    PAUSED, /* a batch must end here, though the window goes on */
+};
+
+struct window {
+    struct cursor bytes;
+    uint64_t offset; /* in the dump, of the window's first byte */
+    uint64_t need;   /* after SHORT: the size of window that would let the read go further */
+    rdblens_error *error;
+};
+
+static inline uint64_t window_offset(const struct window *w)
+{
+    return w->offset + w->bytes.pos;
+}
+
+static ALWAYS_INLINE enum progress take_bytes(struct window *w, uint64_t count, const uint8_t **p)
+{
+    if (UNLIKELY(count > w->bytes.len - w->bytes.pos)) {
+        w->need = w->bytes.pos + min_u64(count, INT64_MAX);
+        return SHORT;
+    }
+    *p = w->bytes.data + w->bytes.pos;
+    w->bytes.pos += (size_t)count;
+    return TOOK;
+}
+
+enum progress take_long_length(struct window *w, uint64_t *length);
+
+static ALWAYS_INLINE enum progress take_length(struct window *w, uint64_t *length)
+{
+    struct cursor *c = &w->bytes;
+    if (LIKELY(c->pos < c->len && c->data[c->pos] < 0x40)) {
+        *length = c->data[c->pos++];
+        return TOOK;
+    }
+    return take_long_length(w, length);
+}
+
+/* Reads a string up to its data, and gives the size of that: none for an integer. */
+enum progress take_string_head(struct window *w, struct item *item, uint64_t *stored_len);
+
+enum progress take_long_string(struct window *w, struct item *item, uint64_t limit);
+
+/* Reads a whole string of at most `limit` bytes, which must be 63 or more. Leaves the role. */
+static ALWAYS_INLINE enum progress take_string(struct window *w, struct item *item, uint64_t limit)
+{
+    struct cursor *c = &w->bytes;
+    if (LIKELY(c->len - c->pos > 0x40 && c->data[c->pos] < 0x40)) {
+        item->len = c->data[c->pos];
+        item->data = c->data + c->pos + 1;
+        item->form = ITEM_BYTES;
+        c->pos += 1 + (size_t)item->len;
+        return TOOK;
+    }
+    return take_long_string(w, item, limit);
+}
+
+/* Reads a score as RDB 7 and older store it: a length byte and text, or a mark. */
+enum progress take_text_double(struct window *w, double *value);
+
+#define window_fail(w, code, offset, ...)                                                          \
+    (error_record((w)->error, code, offset, __VA_ARGS__), FAILED)
+
+#endif

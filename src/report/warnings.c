@@ -1,0 +1,125 @@
+/* What a reader must know before trusting a scan's numbers. */
+#include <inttypes.h>
+
+#include "base/units.h"
+#include "report/report.h"
+
+void report_add_warning(json_t **warnings, const char *id, json_t *text)
+{
+    doc_append(warnings, json_pack("{ssso}", "id", id, "text", text));
+}
+
+static void warn_of_dump(json_t **warnings, const struct scan_view *view)
+{
+    const struct rdb_facts *facts = &view->facts;
+    if (view->error.code == RDBLENS_ERR_CHECKSUM)
+        report_add_warning(warnings, "incomplete",
+                           json_string("The checksum is wrong, so any key here may be damaged."));
+    else if (!view->complete)
+        report_add_warning(warnings, "incomplete",
+                           doc_format("Only the keys before offset %" PRIu64 " are counted: %s.",
+                                      view->error.offset, view->error.what));
+    if (facts->checksum == CHECKSUM_DISABLED)
+        report_add_warning(
+            warnings, "no-checksum",
+            json_string("The dump was saved without a checksum, so damage that leaves "
+                        "its structure whole cannot be seen."));
+    if (facts->later_command_bytes > 0)
+        report_add_warning(warnings, "aof-commands",
+                           doc_format("%" PRIu64
+                                      " bytes of later commands in the AOF are not counted; "
+                                      "BGREWRITEAOF or BGSAVE gives a current snapshot.",
+                                      facts->later_command_bytes));
+    if (facts->trailing_bytes > 0)
+        report_add_warning(warnings, "trailing-bytes",
+                           doc_format("%" PRIu64
+                                      " bytes after the checksum are not part of the dump, "
+                                      "and are not counted.",
+                                      facts->trailing_bytes));
+    if (facts->keys_with_metadata > 0)
+        report_add_warning(warnings, "key-metadata",
+                           doc_format("Modules' metadata on keys is not counted (keys: %s).",
+                                      units_count(facts->keys_with_metadata).text));
+}
+
+static void warn_of_model(json_t **warnings, const struct scan_view *view)
+{
+    const struct model *m = &view->pricing.models[0];
+    const struct model_options *chosen = &view->options->model;
+    const struct rdb_facts *facts = &view->facts;
+    enum server_source source = SERVER_CHOSEN;
+    model_writer(facts, &source);
+    bool is_valkey = false;
+    bool is_unknown = source != SERVER_NAMED && model_named_version(facts, &is_valkey).data;
+    bool is_fork = facts_field(facts, "df-ver").data || facts_field(facts, "mvcc-tstamp").data;
+    int64_t bits = 64;
+    if (!chosen->as && (is_unknown || is_fork))
+        report_add_warning(warnings, "nearest-layout",
+                           doc_format("The model has no layout for the server that wrote the dump, "
+                                      "and uses the nearest, %s.",
+                                      m->layout->name));
+    if (!chosen->as && facts_number(facts, "redis-bits", &bits) && bits != 64)
+        report_add_warning(warnings, "32-bit",
+                           json_string("A 32-bit server wrote the dump. The figures are those of a "
+                                       "64-bit one, which needs more."));
+    if (chosen->as && !layout_reads(m->layout, facts->valkey_magic, facts->version))
+        report_add_warning(
+            warnings, "cannot-load",
+            doc_format("%s does not read RDB version %u, so the data would have to "
+                       "reach it another way, such as `rdblens export --format resp`.",
+                       m->layout->name, facts->version));
+    for (enum setting s = 0; s < SETTING_COUNT; s++)
+        if (chosen->settings.given[s] && !model_has_setting(m, s))
+            report_add_warning(
+                warnings, "unused-setting",
+                doc_format("%s has no %s, so that is ignored.", m->layout->name,
+                           setting_name(s, s == SETTING_LIST_ENTRIES || s == SETTING_LIST_VALUE
+                                               ? CONTAINER_ZIPLIST
+                                               : CONTAINER_LISTPACK)));
+}
+
+static void warn_of_keys(json_t **warnings, const struct scan_view *view)
+{
+    static const struct {
+        const char *id, *text;
+    } notes[NOTE_COUNT] = {
+        [NOTE_MODULE] = { "module-values", "A module's value counts at its size in the dump, which "
+                                           "may be far from its size in memory" },
+        [NOTE_TYPE_UNKNOWN_TO_SERVER] = { "unsupported-type",
+                                          "The modelled server cannot hold a type in the dump, "
+                                          "which "
+                                          "counts as in the first server that can" },
+        [NOTE_FIELD_EXPIRY_UNKNOWN_TO_SERVER] = { "unsupported-field-expiry",
+                                                  "The modelled server cannot hold fields that "
+                                                  "expire, "
+                                                  "so their hashes count as plain ones" },
+        [NOTE_STREAM_LENGTH] = { "stream-length",
+                                 "A stream's stored length is not the count of its "
+                                 "entries, and Redis 8.8 refuses to load that" },
+        [NOTE_ESTIMATED] = { "estimated", "An index inside a value was too large to hold or out of "
+                                          "order, so its cost is an estimate" },
+        [NOTE_OVER_LIMITS] = { "raised-limits",
+                               "Values are compact beyond the default limits, so the server's were "
+                               "raised; give them with --set for advice that starts from them" },
+        [NOTE_EMPTY] = { "empty-keys", "Collections with no elements are left out, as a server "
+                                       "leaves them out on loading" },
+    };
+    for (size_t note = 0; note < NOTE_COUNT; note++) {
+        if (view->notes[note] == 0)
+            continue;
+        json_t *text =
+            doc_format("%s (keys: %s).", notes[note].text, units_count(view->notes[note]).text);
+        json_t *warning = json_pack("{ssso}", "id", notes[note].id, "text", text);
+        doc_set(&warning, "keys", doc_count(view->notes[note]));
+        doc_append(warnings, warning);
+    }
+}
+
+json_t *report_warnings(const struct scan_view *view)
+{
+    json_t *warnings = json_array();
+    warn_of_dump(&warnings, view);
+    warn_of_model(&warnings, view);
+    warn_of_keys(&warnings, view);
+    return warnings;
+}
