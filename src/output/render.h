@@ -1,0 +1,16 @@
+/* A finished document in each of its formats. They work from the JSON alone, so a saved or merged
+ * report serves as well as a new one. A failed allocation sets `out->failed`. */
+#ifndef OUTPUT_RENDER_H
+#define OUTPUT_RENDER_H
+
+#include <jansson.h>
+
+#include "base/buffer.h"
+
+/* `format` is json, text, markdown, html or folded. */
+void render_report(struct buffer *out, const json_t *report, const char *format);
+
+/* One self-contained page of under 2 MB, for a report or a diff, as the document's `kind` says. */
+void render_html(struct buffer *out, const json_t *document);
+
+#endif
