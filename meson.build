@@ -15,6 +15,15 @@ add_project_arguments(
   language: 'c',
 )
 
+# GCC clears and copies mid-sized structs with `rep`, whose start-up costs more than a small key.
+add_project_arguments(
+  cc.get_supported_arguments(
+    '-mmemset-strategy=vector_loop:512:noalign,libcall:-1:noalign',
+    '-mmemcpy-strategy=vector_loop:512:noalign,libcall:-1:noalign',
+  ),
+  language: 'c',
+)
+
 strict_args = cc.get_supported_arguments(
   '-Wconversion', '-Wshadow', '-Wformat=2', '-Wundef', '-Wvla', '-Wcast-qual',
   '-Wstrict-prototypes', '-Wmissing-prototypes', '-Wwrite-strings',

@@ -1,9 +1,8 @@
 #include "analysis/prefix_batch.h"
 
-/* The compiler turns these into SSE2 or NEON, which every x86-64 and ARM64 has. */
 typedef uint8_t bytes16 __attribute__((vector_size(16)));
 
-enum { SHAPE_BYTES = SHAPE_WORDS * 8 };
+#define ALL_BITS(n) UINT8_MAX
 
 void prefix_batch_init(struct prefix_batch *b)
 {
@@ -18,44 +17,39 @@ static size_t find_place(struct prefix_batch *b, const struct pattern_rules *rul
     return b->pattern.failed ? INDEX_NONE : index_place(&b->rows, 0, buffer_slice(&b->pattern));
 }
 
-static inline void read_shape(struct slice name, uint64_t words[SHAPE_WORDS])
+/* Sixteen bytes of a name's shape, with zeros after its end. */
+static ALWAYS_INLINE words2 read_shape(struct slice name, size_t at)
 {
-    bytes16 places = { 0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15 };
-    for (size_t at = 0; at < SHAPE_BYTES;
-         at += sizeof(bytes16), places += (uint8_t)sizeof(bytes16)) {
-        bytes16 text;
-        memcpy(&text, name.data + at, sizeof text);
-        bytes16 digit = text - '0';
-        text -= digit & (bytes16)(digit <= 9);
-        text &= (bytes16)(places < (uint8_t)name.len);
-        memcpy((uint8_t *)words + at, &text, sizeof text);
-    }
+    static const uint8_t kept_then_not[2 * SHAPE_BYTES] = { TIMES_32(ALL_BITS, 0),
+                                                            TIMES_16(ALL_BITS, 0) };
+    bytes16 text;
+    bytes16 kept;
+    memcpy(&text, name.data + at, sizeof text);
+    memcpy(&kept, kept_then_not + SHAPE_BYTES - name.len + at, sizeof kept);
+    bytes16 digit = text - '0';
+    return (words2)((text - (digit & (bytes16)(digit <= 9))) & kept);
 }
 
 struct sums *prefix_batch_row(struct prefix_batch *b, const struct pattern_rules *rules,
                               struct slice name)
 {
-    size_t place = INDEX_NONE;
     if (name.len > SHAPE_BYTES) {
-        place = find_place(b, rules, name);
+        size_t place = find_place(b, rules, name);
         return place == INDEX_NONE ? NULL : index_row(&b->rows, place);
     }
-    uint64_t words[SHAPE_WORDS];
-    read_shape(name, words);
-    uint64_t mixed =
-        (words[0] + 3 * words[1] + 5 * words[2] + 9 * (words[3] + words[4])) ^ name.len;
-    struct shape *shape =
-        &b->shapes[(mixed ^ mixed >> 32) * 0x9e3779b97f4a7c15U >> (64 - SHAPE_CACHE_BITS)];
-    uint64_t differs = shape->len_plus_one ^ (name.len + 1);
-    for (size_t i = 0; i < SHAPE_WORDS; i++)
-        differs |= words[i] ^ shape->words[i];
-    if (UNLIKELY(differs)) {
-        place = find_place(b, rules, name);
+    words2 parts[] = { read_shape(name, 0), read_shape(name, 16), read_shape(name, 32) };
+    words2 sum = parts[0] + parts[1] + parts[1] - parts[2];
+    uint64_t hash = (sum[0] + name.len) * 0x9e3779b97f4a7c15U + sum[1] * 0xc2b2ae3d27d4eb4fU;
+    struct shape *shape = &b->shapes[hash >> (64 - SHAPE_CACHE_BITS)];
+    words2 differs =
+        (parts[0] ^ shape->parts[0]) | (parts[1] ^ shape->parts[1]) | (parts[2] ^ shape->parts[2]);
+    if (UNLIKELY(differs[0] | differs[1] | (shape->len_plus_one ^ (name.len + 1)))) {
+        size_t place = find_place(b, rules, name);
         if (place == INDEX_NONE)
             return NULL;
-        memcpy(shape->words, words, sizeof words);
-        shape->len_plus_one = (uint32_t)name.len + 1;
-        shape->place = (uint32_t)place;
+        *shape = (struct shape){ { parts[0], parts[1], parts[2] },
+                                 (uint32_t)name.len + 1,
+                                 (uint32_t)place };
     }
     return (struct sums *)b->rows.rows.data + shape->place;
 }

@@ -6,12 +6,15 @@
 #include "analysis/sums.h"
 #include "base/index.h"
 
-enum { SHAPE_WORDS = 6, SHAPE_CACHE_BITS = 8 };
+enum { SHAPE_BYTES = 48, SHAPE_CACHE_BITS = 8 };
+
+/* The compiler turns vectors into SSE2 or NEON, which every x86-64 and ARM64 has. */
+typedef uint64_t words2 __attribute__((vector_size(16), aligned(8)));
 
 /* Most names differ from a recent one only in their digits, and so have its prefix. A shape is a
  * short name with each digit made 0. */
 struct shape {
-    uint64_t words[SHAPE_WORDS];
+    words2 parts[SHAPE_BYTES / sizeof(words2)];
     uint32_t len_plus_one, place;
 };
 

@@ -5,6 +5,7 @@
 
 #include "analysis/pipeline.h"
 #include "analysis/worker.h"
+#include "rdb/lzf_batch.h"
 
 struct task {
     struct job job;
@@ -94,8 +95,11 @@ static bool read_stage(void *context, struct job *job)
 
 static void work_stage(void *context, struct job *job)
 {
-    (void)context;
+    const struct filter *filter = &((struct scan *)context)->view.options->filter;
     struct task *task = (struct task *)job;
+    /* Keys that a filter turns away are never inflated. */
+    if (filter_count(filter) == 0 && !filter->has_name)
+        batch_prepare_lzf(&task->batch);
     if (batch_is_piece(&task->batch))
         task->digests = worker_digest_piece(&task->worker, &task->batch, &task->digest_room);
     else

@@ -107,15 +107,10 @@ static ALWAYS_INLINE bool take_record(struct worker *w, const struct record *rec
     return give_key(w, key);
 }
 
-static struct item_source source_of(const struct batch *batch, rdblens_error *error)
-{
-    return (struct item_source){ batch->bytes.data, batch->offset, batch->records->offset, error };
-}
-
 bool worker_take_records(struct worker *w, const struct batch *batch)
 {
     const struct item *items = batch->items;
-    struct item_source source = { batch->bytes.data, batch->offset, 0, w->part.error };
+    struct item_source source = batch_source(batch, w->part.error);
     for (size_t i = 0; i < batch->record_count; items += batch->records[i++].item_count) {
         const struct record *record = &batch->records[i];
         struct slice name;
@@ -137,7 +132,7 @@ const struct blob_digest *worker_digest_piece(struct worker *w, const struct bat
     if (!meter_takes_digests(&w->part.view->pricing, record->kind))
         return NULL;
     /* On any failure the piece is taken without digests, which finds it again in its place. */
-    struct item_source quiet = source_of(batch, NULL);
+    struct item_source quiet = batch_source(batch, NULL);
     digests->len = 0;
     for (const struct item *item = batch->items; item < batch->items + record->item_count; item++) {
         if (item->role != ROLE_BLOB)
@@ -173,7 +168,7 @@ static bool start_pieces(struct worker *w, const struct item *name_item,
 bool worker_take_piece(struct worker *w, const struct batch *batch,
                        const struct blob_digest *digests)
 {
-    struct item_source source = source_of(batch, w->part.error);
+    struct item_source source = batch_source(batch, w->part.error);
     const struct record *record = &w->record;
     w->record = *batch->records;
     w->is_dropped = false;

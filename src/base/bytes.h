@@ -13,6 +13,12 @@
 #define ALWAYS_INLINE inline __attribute__((always_inline))
 #define PRINTF_LIKE(format_at) __attribute__((format(printf, format_at, (format_at) + 1)))
 
+/* For tables: row(n), row(n + 1) and so on. */
+#define TIMES_4(row, n) row(n), row((n) + 1), row((n) + 2), row((n) + 3)
+#define TIMES_16(row, n)                                                                           \
+    TIMES_4(row, n), TIMES_4(row, (n) + 4), TIMES_4(row, (n) + 8), TIMES_4(row, (n) + 12)
+#define TIMES_32(row, n) TIMES_16(row, n), TIMES_16(row, (n) + 16)
+
 struct slice {
     const uint8_t *data;
     size_t len;

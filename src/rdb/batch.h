@@ -14,6 +14,8 @@ struct batch {
     struct record *records;
     size_t record_count;
     struct item *items; /* those of each record in turn */
+    size_t item_count;
+    struct buffer lzf_jobs, inflated; /* see lzf_batch.h */
 
     struct rdb_facts facts; /* as known at the batch's end */
     bool is_last;
@@ -23,6 +25,13 @@ struct batch {
 static inline bool batch_is_piece(const struct batch *batch)
 {
     return batch->record_count == 1 && !(batch->records->starts && batch->records->ends);
+}
+
+static inline struct item_source batch_source(const struct batch *batch, rdblens_error *error)
+{
+    return (struct item_source){ batch->bytes.data, batch->offset,
+                                 batch->record_count ? batch->records->offset : 0, error,
+                                 (const struct lzf_job *)batch->lzf_jobs.data };
 }
 
 void batch_free(struct batch *batch);

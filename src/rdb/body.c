@@ -218,34 +218,32 @@ static enum progress take_step(struct body *body, struct window *w, struct item 
 
 /* Takes the steps that make up most of any dump, for as long as nothing is out of the ordinary:
  * short strings, doubles, and the turns of a loop. */
-static ALWAYS_INLINE struct item *take_common_steps(struct body *body, struct cursor *c,
+static ALWAYS_INLINE struct item *take_common_steps(struct body *body, struct cursor *window,
                                                     struct item *item)
 {
     const struct step *step = body->step;
-    const uint8_t *p = c->data + c->pos;
-    const uint8_t *end = c->data + c->len;
-    for (;;) {
+    struct cursor c = *window;
+    for (;; item += step++->role != ROLE_NONE) {
         if (step->op == OP_AGAIN) {
-            bool again = --body->loops[body->depth - 1].left > 0;
-            step = again ? body->loops[body->depth - 1].first : step + 1;
-            body->depth -= !again;
+            if (--body->loops[body->depth - 1].left > 0) {
+                step = body->loops[body->depth - 1].first;
+            } else {
+                step++;
+                body->depth--;
+            }
         }
-        if (end - p <= 0x40)
-            break;
-        if (step->op == OP_STRING && *p < 0x40) {
-            *item =
-                (struct item){ .data = p + 1, .len = *p, .form = ITEM_BYTES, .role = step->role };
-            p += 1 + *p;
-        } else if (step->op == OP_DOUBLE) {
-            *item = (struct item){ .number = load_le64(p), .form = ITEM_REAL, .role = step->role };
-            p += 8;
-        } else {
+        if (step->op == OP_DOUBLE && c.len - c.pos >= 8) {
+            item->number = load_le64(c.data + c.pos);
+            item->len = 0;
+            item->form = ITEM_REAL;
+            c.pos += 8;
+        } else if (step->op != OP_STRING || !take_short_string(&c, item)) {
             break;
         }
-        item += step++->role != ROLE_NONE;
+        item->role = step->role;
     }
     body->step = step;
-    c->pos = (size_t)(p - c->data);
+    window->pos = c.pos;
     return item;
 }
 

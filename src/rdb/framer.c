@@ -47,6 +47,8 @@ void framer_free(struct framer *framer)
 void batch_free(struct batch *batch)
 {
     buffer_free(&batch->bytes);
+    buffer_free(&batch->lzf_jobs);
+    buffer_free(&batch->inflated);
     free(batch->records);
     free(batch->items);
 }
@@ -84,7 +86,6 @@ static bool start_batch(struct framer *f, struct batch *batch)
         buffer_free(&batch->bytes);
 
     batch->offset = f->offset;
-    batch->record_count = 0;
     batch->error = (rdblens_error){ 0 };
     batch->bytes.len = 0;
     if (!batch->items || !batch->records)
@@ -185,7 +186,7 @@ static bool frame(struct framer *f, struct batch *batch)
 
 void framer_next(struct framer *framer, struct batch *batch)
 {
-    batch->record_count = 0;
+    batch->record_count = batch->item_count = 0;
     batch->is_last = !((framer->offset > 0 || read_magic(framer, batch)) &&
                        start_batch(framer, batch) && frame(framer, batch));
     batch->facts = framer->records.facts;

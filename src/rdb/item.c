@@ -2,17 +2,36 @@
 
 #include <inttypes.h>
 
-#include "rdb/lzf.h"
-
 bool item_fail_lzf(rdblens_error *error, uint64_t offset, uint64_t len)
 {
     return error_set(error, RDBLENS_ERR_CORRUPT, offset,
                      "LZF data does not inflate to the %" PRIu64 " bytes that it claims", len);
 }
 
+/* What was done for the item ahead of time, if that went well. */
+static const struct lzf_job *good_job(const struct item *item, const struct item_source *source)
+{
+    bool has_job = item->form == ITEM_LZF && item->job && source->jobs;
+    return has_job && source->jobs[item->job - 1].is_good ? &source->jobs[item->job - 1] : NULL;
+}
+
+/* Inflates to `out`, or only checks if that is NULL. */
+static bool run_job(const struct item *item, const struct item_source *source, uint8_t *out)
+{
+    struct lzf_job job = { .in = { item->data, item->stored_len }, .len = (size_t)item->len };
+    job.out = out;
+    (out ? lzf_inflate_all : lzf_check_all)(&job, 1);
+    return job.is_good || item_fail_lzf(source->error, item_offset(item, source), item->len);
+}
+
 bool item_expand(const struct item *item, const struct item_source *source, struct buffer *scratch,
                  struct slice *text)
 {
+    const struct lzf_job *job = good_job(item, source);
+    if (job && job->out) {
+        *text = (struct slice){ job->out, job->len };
+        return true;
+    }
     scratch->len = 0;
     uint8_t *out = buffer_room(scratch, (size_t)item->len + DOUBLE_TEXT_SIZE + LZF_SLACK);
     if (!out)
@@ -22,25 +41,20 @@ bool item_expand(const struct item *item, const struct item_source *source, stru
         number_put(out, item->integer);
     else if (item->form == ITEM_REAL)
         text->len = number_format_double((char *)out, item->real, true);
-    else if (!lzf_inflate((struct slice){ item->data, item->stored_len }, out, text->len))
-        return item_fail_lzf(source->error, item_offset(item, source), item->len);
+    else if (!run_job(item, source, out))
+        return false;
+    memset(out + text->len, 0, LZF_SLACK);
     return true;
 }
 
 bool item_measure_lzf(const struct item *item, const struct item_source *source, struct element *e)
 {
-    struct slice stored = { item->data, item->stored_len };
     *e = (struct element){ .len = item->len };
-    if (item->len <= NUMBER_MAX_LEN) {
-        uint8_t text[NUMBER_MAX_LEN + LZF_SLACK];
-        if (lzf_inflate(stored, text, (size_t)item->len)) {
-            *e = element_of_text((struct slice){ text, (size_t)item->len });
-            return true;
-        }
-    } else {
-        struct lzf_gauge gauge = { 0 };
-        if (lzf_gauge_feed(&gauge, stored) == stored.len && lzf_gauge_gave(&gauge, item->len))
-            return true;
-    }
-    return item_fail_lzf(source->error, item_offset(item, source), item->len);
+    if (item->len > NUMBER_MAX_LEN)
+        return good_job(item, source) || run_job(item, source, NULL);
+    uint8_t text[NUMBER_MAX_LEN + LZF_SLACK] = { 0 };
+    if (!run_job(item, source, text))
+        return false;
+    *e = element_of_text((struct slice){ text, (size_t)item->len });
+    return true;
 }

@@ -5,6 +5,7 @@
 #include "base/buffer.h"
 #include "base/error.h"
 #include "base/number.h"
+#include "rdb/lzf.h"
 #include "rdb/record.h"
 
 /* Where a run of items lies in the dump, for the offsets in errors. */
@@ -13,6 +14,7 @@ struct item_source {
     uint64_t offset;        /* of `data` */
     uint64_t record_offset; /* for an item that has no bytes to point at */
     rdblens_error *error;
+    const struct lzf_job *jobs; /* see lzf_batch.h */
 };
 
 static inline uint64_t item_offset(const struct item *item, const struct item_source *source)

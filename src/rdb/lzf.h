@@ -14,12 +14,22 @@ enum {
     LZF_SLACK = 64,
 };
 
-/* True if `in` inflates to exactly `len` bytes. Copies are wide and overshoot, so LZF_SLACK bytes
- * after `in` must be readable, and as many after out + len writable. */
-bool lzf_inflate(struct slice in, uint8_t *out, size_t len);
+/* Reads and copies are wide and overshoot, so LZF_SLACK bytes after any input here must be
+ * readable, and as many after out + len writable. */
+struct lzf_job {
+    struct slice in;
+    uint8_t *out;
+    size_t len;
+    bool is_good; /* the result: `in` inflates to exactly `len` bytes */
+};
 
-/* The built-in decoder, which lzf_inflate is unless the build chose liblzf's. */
-bool lzf_inflate_builtin(struct slice in, uint8_t *out, size_t len);
+void lzf_inflate_all(struct lzf_job *jobs, size_t count);
+
+/* The built-in decoder, which lzf_inflate_all is unless the build chose liblzf's. */
+void lzf_inflate_builtin(struct lzf_job *jobs, size_t count);
+
+/* Finds the same results without producing the bytes. */
+void lzf_check_all(struct lzf_job *jobs, size_t count);
 
 /* Follows the tokens of a string of any size, given in pieces, without producing its bytes. */
 struct lzf_gauge {

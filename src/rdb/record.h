@@ -80,6 +80,7 @@ struct item {
     };
     uint64_t len;
     uint32_t stored_len;
+    uint16_t job; /* of an ITEM_LZF: 1 more than its place in the batch's LZF jobs, or 0 */
     uint8_t form; /* enum item_form */
     uint8_t role; /* enum role */
 };

@@ -11,7 +11,7 @@ static enum progress take_aux(struct records *r, struct window *w)
         if (got)
             return got;
     }
-    struct item_source source = { w->bytes.data, w->offset, window_offset(w), w->error };
+    struct item_source source = { w->bytes.data, w->offset, window_offset(w), w->error, NULL };
     for (size_t i = 0; i < 2; i++)
         if (!item_text(&items[i], &source, &r->scratch[i], &text[i]))
             return FAILED;
@@ -104,22 +104,33 @@ static ALWAYS_INLINE void add_record(struct records *r, const struct window *w, 
                                      size_t item_count, bool ends)
 {
     struct record *record = &batch->records[batch->record_count++];
-    *record = r->next;
+    const struct record *next = &r->next;
+    /* Field by field: a wide copy of what was just stored in parts would wait for those stores. */
+    record->kind = next->kind;
+    record->offset = next->offset;
+    record->dump_bytes = next->dump_bytes + window_offset(w) - next->offset;
+    record->value_bytes = window_offset(w) - r->body_offset;
+    record->db = next->db;
+    record->expires_at_ms = next->expires_at_ms;
+    record->idle_seconds = next->idle_seconds;
     record->item_count = (uint32_t)item_count;
+    record->lfu_counter = next->lfu_counter;
+    record->expires = next->expires;
+    record->has_idle = next->has_idle;
+    record->has_lfu = next->has_lfu;
     record->starts = r->place == BETWEEN_RECORDS;
     record->ends = ends;
-    record->dump_bytes += window_offset(w) - record->offset;
-    record->value_bytes = window_offset(w) - r->body_offset;
+    batch->item_count += item_count;
     r->past_header = true;
     r->place = ends ? BETWEEN_RECORDS : IN_KEY;
     if (ends)
-        r->next = (struct record){ .db = record->db };
+        r->next = (struct record){ .db = next->db };
 }
 
 /* Names the key in the error that the window holds, or is about to. */
 static void blame_key(struct records *r, struct window *w, const struct item *name, bool is_cut)
 {
-    struct item_source quiet = { w->bytes.data, w->offset, 0, NULL };
+    struct item_source quiet = { w->bytes.data, w->offset, 0, NULL, NULL };
     struct slice text;
     if (is_cut)
         error_record(w->error, RDBLENS_ERR_TRUNCATED, w->offset + w->bytes.len,
@@ -144,8 +155,12 @@ static ALWAYS_INLINE enum progress take_key(struct records *r, struct window *w,
     r->next.offset = w->offset + start;
     r->body_offset = window_offset(w);
     struct item *end = name + 1;
-    body_start(&r->body, r->next.kind->grammar, r->next.kind->revision);
-    got = body_read(&r->body, w, &end);
+    if (body_read_lone_string(r->next.kind->grammar, w, end)) {
+        end++;
+    } else {
+        body_start(&r->body, r->next.kind->grammar, r->next.kind->revision);
+        got = body_read(&r->body, w, &end);
+    }
     if (UNLIKELY(got == FAILED || (got == SHORT && is_final)))
         blame_key(r, w, name, got == SHORT);
     else if (got == TOOK || start == 0)

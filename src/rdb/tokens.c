@@ -5,8 +5,6 @@
 
 #include "rdb/lzf.h"
 
-enum { STRING_INT8 = 0xc0, STRING_INT16, STRING_INT32, STRING_LZF };
-
 enum progress take_long_length(struct window *w, uint64_t *length)
 {
     const uint8_t *first = NULL;
@@ -37,6 +35,7 @@ static enum progress take_lzf_head(struct window *w, struct item *item, uint64_t
     if (got || (got = take_length(w, &item->len)))
         return got;
     item->form = ITEM_LZF;
+    item->job = 0;
     if (item->len / LZF_MAX_RATIO > *stored_len)
         return window_fail(w, RDBLENS_ERR_CORRUPT, at,
                            "%" PRIu64 " bytes of LZF data cannot inflate to %" PRIu64, *stored_len,
@@ -63,10 +62,7 @@ static ALWAYS_INLINE enum progress string_head(struct window *w, struct item *it
     unsigned width = 1U << (first - STRING_INT8);
     if (take_bytes(w, width, &p))
         return SHORT;
-    /* A batch has slack after its end. */
-    item->integer = (int32_t)(load_le32(p) << (32 - 8 * width)) >> (32 - 8 * width);
-    item->len = number_len(item->integer);
-    item->form = ITEM_INTEGER;
+    read_integer_string(p, width, item);
     *stored_len = 0;
     return TOOK;
 }

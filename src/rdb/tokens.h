@@ -15,6 +15,8 @@
 #define HELD_BYTES_LIMIT ((uint64_t)UINT32_MAX)
 #define KEY_BYTES_LIMIT ((uint64_t)1 << 30)
 
+enum { STRING_INT8 = 0xc0, STRING_INT16, STRING_INT32, STRING_LZF };
+
 enum progress {
     TOOK,
     SHORT, /* the window ends too soon */
@@ -62,18 +64,41 @@ enum progress take_string_head(struct window *w, struct item *item, uint64_t *st
 
 enum progress take_long_string(struct window *w, struct item *item, uint64_t limit);
 
+/* Reads the `width` bytes of an integer string. A batch has slack after its
+ * end. */
+static ALWAYS_INLINE void read_integer_string(const uint8_t *p, unsigned width, struct item *item)
+{
+    item->integer = (int32_t)(load_le32(p) << (32 - 8 * width)) >> (32 - 8 * width);
+    item->len = number_len(item->integer);
+    item->form = ITEM_INTEGER;
+}
+
+/* Takes an integer or a string under 64 bytes that is well inside the window, or else nothing. */
+static ALWAYS_INLINE bool take_short_string(struct cursor *c, struct item *item)
+{
+    if (UNLIKELY(c->len - c->pos <= 0x40))
+        return false;
+    const uint8_t *p = c->data + c->pos;
+    size_t first = *p;
+    if (LIKELY(first < 0x40)) {
+        item->len = first;
+        item->data = p + 1;
+        item->form = ITEM_BYTES;
+        c->pos += 1 + first;
+        return true;
+    }
+    if (first < STRING_INT8 || first > STRING_INT32)
+        return false;
+    unsigned width = 1U << (first - STRING_INT8);
+    read_integer_string(p + 1, width, item);
+    c->pos += 1 + width;
+    return true;
+}
+
 /* Reads a whole string of at most `limit` bytes, which must be 63 or more. Leaves the role. */
 static ALWAYS_INLINE enum progress take_string(struct window *w, struct item *item, uint64_t limit)
 {
-    struct cursor *c = &w->bytes;
-    if (LIKELY(c->len - c->pos > 0x40 && c->data[c->pos] < 0x40)) {
-        item->len = c->data[c->pos];
-        item->data = c->data + c->pos + 1;
-        item->form = ITEM_BYTES;
-        c->pos += 1 + (size_t)item->len;
-        return TOOK;
-    }
-    return take_long_string(w, item, limit);
+    return take_short_string(&w->bytes, item) ? TOOK : take_long_string(w, item, limit);
 }
 
 /* Reads a score as RDB 7 and older store it: a length byte and text, or a mark. */

@@ -1,0 +1,33 @@
+#include "rdb/lzf_batch.h"
+
+enum { INFLATED_BYTES = 1 << 20, MOST_JOBS = 8192 };
+
+void batch_prepare_lzf(struct batch *batch)
+{
+    struct lzf_job *jobs =
+        (struct lzf_job *)buffer_room(&batch->lzf_jobs, MOST_JOBS * sizeof *jobs);
+    uint8_t *room = buffer_room(&batch->inflated, INFLATED_BYTES);
+    if (!jobs || !room)
+        return;
+    /* Jobs that inflate fill the array from its start, and those that check from its end. */
+    size_t inflating = 0;
+    size_t first_check = MOST_JOBS;
+    size_t used = 0;
+    for (struct item *item = batch->items; item < batch->items + batch->item_count; item++) {
+        if (LIKELY(item->form != ITEM_LZF))
+            continue;
+        struct lzf_job job = { .in = { item->data, item->stored_len }, .len = (size_t)item->len };
+        bool inflates = item->role == ROLE_BLOB;
+        if (inflating == first_check || (inflates && item->len + LZF_SLACK > INFLATED_BYTES - used))
+            continue;
+        if (inflates) {
+            job.out = room + used;
+            used += job.len + LZF_SLACK;
+        }
+        size_t place = inflates ? inflating++ : --first_check;
+        jobs[place] = job;
+        item->job = (uint16_t)(place + 1);
+    }
+    lzf_inflate_all(jobs, inflating);
+    lzf_check_all(jobs + first_check, MOST_JOBS - first_check);
+}
