@@ -3,25 +3,21 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
-#include "base/number.h"
+#include "base/choice.h"
 #include "base/units.h"
-#include "base/words.h"
 
 const char *const filter_kind_names[FILTER_KIND_COUNT] = { "db",      "type",      "match", "regex",
                                                            "exclude", "min-bytes", "ttl" };
 
 static const char *const ttl_names[] = { "any", "none", "set", "expired" };
 
-#define refuse(error, ...) error_set(error, RDBLENS_ERR_ARGUMENT, RDBLENS_NO_OFFSET, __VA_ARGS__)
-
-static bool parse_word(struct condition *c, const char *const *names, size_t count,
-                       const char *text, struct buffer *spelling, rdblens_error *error)
+static bool parse_word(struct condition *c, const char *flag, const char *const *names,
+                       size_t count, const char *text, struct buffer *spelling,
+                       rdblens_error *error)
 {
-    struct words words = { names, count, sizeof *names };
-    int found = words_find(words, text);
-    if (found < 0)
-        return refuse(error, "--%s cannot be \"%.60s\"; did you mean %s?",
-                      filter_kind_names[c->kind], text, words_nearest(words, text));
+    int64_t found = 0;
+    if (!choice_of_word(flag, text, (struct words){ names, count, sizeof *names }, &found, error))
+        return false;
     c->number = (uint64_t)found;
     buffer_add_text(spelling, names[found]);
     return true;
@@ -32,10 +28,10 @@ static bool compile(struct condition *c, const char *text, rdblens_error *error)
     /* POSIX would take these as plain letters, and silently match the wrong keys. */
     for (const char *at = text; (at = strchr(at, '\\')) && at[1]; at += 2)
         if (strchr("dDxnt", at[1]))
-            return refuse(error,
-                          "--regex is a POSIX extended expression, which has no \\%c; "
-                          "write a class such as [0-9]",
-                          at[1]);
+            return error_of_choice(error,
+                                   "--regex is a POSIX extended expression, which has no \\%c; "
+                                   "write a class such as [0-9]",
+                                   at[1]);
     c->regex = malloc(sizeof *c->regex);
     int code = c->regex ? regcomp(c->regex, text, REG_EXTENDED | REG_NOSUB) : REG_ESPACE;
     if (code == 0)
@@ -45,7 +41,7 @@ static bool compile(struct condition *c, const char *text, rdblens_error *error)
     free(c->regex);
     c->regex = NULL;
     return code == REG_ESPACE ? error_no_memory(error)
-                              : refuse(error, "--regex \"%.60s\": %s", text, cause);
+                              : error_of_choice(error, "--regex \"%.60s\": %s", text, cause);
 }
 
 static bool parse(struct condition *c, const char *text, struct buffer *spelling,
@@ -54,17 +50,17 @@ static bool parse(struct condition *c, const char *text, struct buffer *spelling
     int64_t db = 0;
     switch (c->kind) {
     case FILTER_DB:
-        if (!number_parse(slice_of(text), &db) || db < 0)
-            return refuse(error, "--db takes a database's number, not \"%.60s\"", text);
+        if (!choice_of_number("--db", text, 0, INT64_MAX, &db, error))
+            return false;
         c->number = (uint64_t)db;
         break;
     case FILTER_TYPE:
-        return parse_word(c, key_type_names, TYPE_COUNT, text, spelling, error);
+        return parse_word(c, "--type", key_type_names, TYPE_COUNT, text, spelling, error);
     case FILTER_TTL:
-        return parse_word(c, ttl_names, COUNT_OF(ttl_names), text, spelling, error);
+        return parse_word(c, "--ttl", ttl_names, COUNT_OF(ttl_names), text, spelling, error);
     case FILTER_MIN_BYTES:
         if (!units_parse_size(text, &c->number))
-            return refuse(
+            return error_of_choice(
                 error, "--min-bytes takes a size such as 512, 64kb or 1.5mb, not \"%.60s\"", text);
         break;
     default:

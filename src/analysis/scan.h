@@ -23,7 +23,7 @@ struct scan_options {
 
     size_t top;
     enum top_by top_by;
-    const char *separators;
+    char separators[SEPARATOR_LIMIT + 1];
     unsigned depth;
 
     bool redact;

@@ -1,10 +1,7 @@
 #include "model/settings.h"
 
-#include <inttypes.h>
-
-#include "base/number.h"
+#include "base/choice.h"
 #include "base/units.h"
-#include "base/words.h"
 
 /* The first three are enum policy. */
 static const char *const policies[] = { "noeviction",      "allkeys-lru",  "allkeys-lfu",
@@ -59,22 +56,14 @@ static const struct rule {
 static bool parse_value(const char *name, const struct rule *rule, const char *text, int64_t *value,
                         rdblens_error *error)
 {
-    if (rule->words) {
-        struct words words = { rule->words, (size_t)rule->most + 1, sizeof *rule->words };
-        *value = words_find(words, text);
-        return *value >= 0 || error_set(error, RDBLENS_ERR_ARGUMENT, RDBLENS_NO_OFFSET,
-                                        "%s cannot be \"%.60s\"; did you mean %s?", name, text,
-                                        words_nearest(words, text));
-    }
+    struct words words = { rule->words, (size_t)rule->most + 1, sizeof *rule->words };
+    if (rule->words)
+        return choice_of_word(name, text, words, value, error);
     uint64_t size = 0;
-    bool is_size = units_parse_size(text, &size);
+    if (!units_parse_size(text, &size) || size > (uint64_t)rule->most)
+        return choice_of_number(name, text, rule->least, rule->most, value, error);
     *value = (int64_t)size;
-    if ((is_size || number_parse(slice_of(text), value)) && *value >= rule->least &&
-        *value <= rule->most)
-        return true;
-    return error_set(error, RDBLENS_ERR_ARGUMENT, RDBLENS_NO_OFFSET,
-                     "%s takes a whole number from %" PRId64 " to %" PRId64 ", not \"%.60s\"", name,
-                     rule->least, rule->most, text);
+    return true;
 }
 
 bool settings_parse(struct settings *settings, const char *assignment, rdblens_error *error)
@@ -86,21 +75,18 @@ bool settings_parse(struct settings *settings, const char *assignment, rdblens_e
     struct words all = { names, (size_t)SETTING_COUNT * CONTAINER_COUNT, sizeof names[0][0] };
     int found = words_find(all, name);
     if (found < 0)
-        return error_set(error, RDBLENS_ERR_ARGUMENT, RDBLENS_NO_OFFSET,
-                         "the model has no setting \"%s\"; did you mean %s?", name,
-                         words_nearest(all, name));
+        return error_of_choice(error, "the model has no setting \"%s\"; did you mean %s?", name,
+                               words_nearest(all, name));
     const char *text = assignment + name_len + strspn(assignment + name_len, "= ");
     if (!*text)
-        return error_set(error, RDBLENS_ERR_ARGUMENT, RDBLENS_NO_OFFSET,
-                         "%s needs a value, as in %s=VALUE", name, name);
+        return error_of_choice(error, "%s needs a value, as in %s=VALUE", name, name);
 
     enum setting setting = (enum setting)(found / CONTAINER_COUNT);
     int64_t value = 0;
     if (!parse_value(name, &rules[setting], text, &value, error))
         return false;
     if (setting == SETTING_LIST_COMPRESS_DEPTH && value > 0 && !HAVE_LZF)
-        return error_set(error, RDBLENS_ERR_ARGUMENT, RDBLENS_NO_OFFSET,
-                         "%s needs liblzf, and this build was made without it", name);
+        return error_of_choice(error, "%s needs liblzf, and this build was made without it", name);
     settings_put(settings, setting, value);
     return true;
 }

@@ -1,0 +1,64 @@
+/* Reads a dump once, front to back: key by key, or into a report. See docs/library.md.
+ *
+ * A reader belongs to one thread at a time. Every `error` may be NULL. */
+#ifndef RDBLENS_READER_H
+#define RDBLENS_READER_H
+
+#include <rdblens/common.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+typedef struct rdblens_reader rdblens_reader;
+
+/* The fields of `rdblens keys`. Later releases may add more at the end. */
+typedef struct {
+    uint64_t db;
+    const uint8_t *name; /* any bytes, followed by a NUL that name_len does not count */
+    size_t name_len;
+    const char *type;     /* "string", "list", ... */
+    const char *encoding; /* "embstr", "ziplist", ... */
+    char module[10];      /* "" unless the type is "module" */
+    bool expires, has_idle_seconds, has_lfu_counter, has_memory_usage;
+    uint8_t lfu_counter;
+    int64_t expires_at_ms;
+    uint64_t idle_seconds;
+    uint64_t length, data_bytes, largest_element;
+    uint64_t dump_bytes, bytes, memory_usage;
+    uint64_t packed_bytes, overhead_bytes;
+    uint64_t cascade_runs, longest_run; /* of two entries or more */
+} rdblens_key;
+
+/* These take what the command takes, compressed or not. The descriptor and the memory stay the
+ * caller's, and must outlive the reader. A failure sets *reader to NULL. */
+RDBLENS_API rdblens_status rdblens_open(const char *path, rdblens_reader **reader,
+                                        rdblens_error *error);
+RDBLENS_API rdblens_status rdblens_open_fd(int fd, rdblens_reader **reader, rdblens_error *error);
+RDBLENS_API rdblens_status rdblens_open_memory(const void *data, size_t len,
+                                               rdblens_reader **reader, rdblens_error *error);
+
+/* Before reading, sets what the command's flag of this name sets: "db", "type", "match", "regex",
+ * "exclude", "min-bytes", "ttl", "allocator", "as", "set", "top", "top-by", "separator", "depth" or
+ * "threads". A mistake is RDBLENS_ERR_ARGUMENT, and changes nothing. */
+RDBLENS_API rdblens_status rdblens_set(rdblens_reader *reader, const char *name, const char *value,
+                                       rdblens_error *error);
+
+/* Reads one key, on the caller's thread. *key is the reader's, valid until the next call on it.
+ * Returns RDBLENS_OK, RDBLENS_END after the last key and a good checksum, or an error that every
+ * later call repeats. */
+RDBLENS_API rdblens_status rdblens_next(rdblens_reader *reader, const rdblens_key **key,
+                                        rdblens_error *error);
+
+/* Reads the whole dump, in place of rdblens_next, and gives the report as JSON text, which is the
+ * reader's until it is closed. A failure sets *json to NULL. */
+RDBLENS_API rdblens_status rdblens_report(rdblens_reader *reader, const char **json,
+                                          rdblens_error *error);
+
+/* Accepts NULL. */
+RDBLENS_API void rdblens_close(rdblens_reader *reader);
+
+#ifdef __cplusplus
+}
+#endif
+#endif

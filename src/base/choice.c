@@ -1,0 +1,26 @@
+#include "base/choice.h"
+
+#include <inttypes.h>
+
+#include "base/number.h"
+
+bool choice_of_word(const char *name, const char *text, struct words words, int64_t *index,
+                    rdblens_error *error)
+{
+    *index = words_find(words, text);
+    return *index >= 0 || error_of_choice(error, "%s cannot be \"%.60s\"; did you mean %s?", name,
+                                          text, words_nearest(words, text));
+}
+
+bool choice_of_number(const char *name, const char *text, int64_t least, int64_t most,
+                      int64_t *value, rdblens_error *error)
+{
+    if (number_parse(slice_of(text), value) && *value >= least && *value <= most)
+        return true;
+    if (most == INT64_MAX)
+        return error_of_choice(error, "%s takes a whole number from %" PRId64 " up, not \"%.60s\"",
+                               name, least, text);
+    return error_of_choice(error,
+                           "%s takes a whole number from %" PRId64 " to %" PRId64 ", not \"%.60s\"",
+                           name, least, most, text);
+}
