@@ -1,5 +1,18 @@
+#include "cli/messages.h"
 #include "cli/source.h"
-#include "output/json.h"
+#include "output/render.h"
+#include "report/document.h"
+
+/* Folded stacks have no place for these. */
+static void warn_aside(const struct source *source, const json_t *report)
+{
+    if (!json_is_true(json_object_get(report, "complete")))
+        complain("%s: warning: the report is INCOMPLETE, so do not rely on its figures",
+                 source->name);
+    const json_t *warnings = json_object_get(report, "warnings");
+    for (size_t i = 0; i < json_array_size(warnings); i++)
+        complain("%s: warning: %s", source->name, doc_string(json_array_get(warnings, i), "text"));
+}
 
 static enum exit_status run(const struct invocation *invocation)
 {
@@ -12,8 +25,11 @@ static enum exit_status run(const struct invocation *invocation)
         status = source_report(&source, &report);
         if (report) {
             struct buffer text = { 0 };
-            json_add_document(&text, report);
+            size_t rows = invocation->has_top ? invocation->scan.top : 0;
+            render_report_rows(&text, report, invocation->format, rows);
             destination_put(&destination, &text);
+            if (invocation_wants(invocation, "folded"))
+                warn_aside(&source, report);
         }
         json_decref(report);
         status = destination_close(&destination, status, source.is_partial);
@@ -27,8 +43,10 @@ const struct command command_report = {
     .operands = "FILE",
     .summary = "one document: totals, prefixes, top keys, overhead, cascades, advice",
     .examples = "  rdblens dump.rdb --format text\n"
-                "  rdblens dump.rdb --as redis-7.4 --set hash-max-listpack-value=128 | jq .total\n",
-    .formats = { "json" },
+                "  rdblens dump.rdb --as redis-7.4 --set hash-max-listpack-value=128 | jq .total\n"
+                "  rdblens saved.json --format html --output report.html\n"
+                "  rdblens dump.rdb --format folded | flamegraph.pl --countname bytes > keys.svg\n",
+    .formats = { "json", "text", "markdown", "html", "folded" },
     .most_files = 1,
     .run = run,
 };

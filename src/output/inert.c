@@ -89,8 +89,17 @@ void inert_add_code(struct buffer *out, struct slice text, bool in_table)
     add_fence(out, text);
 }
 
+static bool is_time_of_day(struct slice word)
+{
+    const uint8_t *p = word.data;
+    return word.len == 5 && is_digit(p[0]) && is_digit(p[1]) && p[2] == ':' && is_digit(p[3]) &&
+           is_digit(p[4]);
+}
+
 static bool is_plain(struct slice word)
 {
+    if (is_time_of_day(word))
+        return true;
     for (size_t i = 0; i < word.len; i++) {
         uint8_t byte = word.data[i];
         if (word.len - i >= 4 && strncasecmp((const char *)word.data + i, "www.", 4) == 0)

@@ -46,13 +46,23 @@ static void repeat(struct buffer *out, const char *text, size_t times)
 
 /* Paragraphs */
 
+/* A unit such as KiB counts as part of the number before it. */
+static struct slice word_at(struct slice text, size_t at)
+{
+    size_t end = at;
+    for (; end < text.len; end++) {
+        bool is_unit = text.len - end >= 4 && memcmp(text.data + end + 2, "iB", 2) == 0;
+        if (text.data[end] == ' ' && !is_unit)
+            break;
+    }
+    return (struct slice){ text.data + at, end - at };
+}
+
 /* Adds text to a line that has `column` columns so far, and indents the lines that follow. */
 static void add_wrapped(struct buffer *out, struct slice text, size_t column, size_t indent)
 {
     for (size_t at = 0; at < text.len; at++) {
-        const uint8_t *space = memchr(text.data + at, ' ', text.len - at);
-        struct slice word = { text.data + at,
-                              (space ? (size_t)(space - text.data) : text.len) - at };
+        struct slice word = word_at(text, at);
         size_t width = width_of(word);
         if (at > 0 && column + 1 + width > LINE_WIDTH) {
             buffer_add_byte(out, '\n');

@@ -10,6 +10,9 @@
 /* `format` is json, text, markdown, html or folded. */
 void render_report(struct buffer *out, const json_t *report, const char *format);
 
+/* The same, but a table of text or Markdown lists up to `rows` rows, where 0 stands for a few. */
+void render_report_rows(struct buffer *out, const json_t *report, const char *format, size_t rows);
+
 /* One self-contained page of under 2 MB, for a report or a diff, as the document's `kind` says. */
 void render_html(struct buffer *out, const json_t *document);
 

@@ -1,0 +1,188 @@
+// The prefix tree as a treemap, two levels at a time. Each tile is a button that zooms in.
+import { counted, percent, size } from "./format.js";
+import { button, cutNote, el, nameOf, rowsOf } from "./parts.js";
+
+const HUES = [215, 172, 32, 268, 340, 140, 195, 12, 300, 55];
+const LABEL_HEIGHT = 26;
+
+// What a node's children leave over, because the list was cut, becomes a child too.
+function addRemainder(node) {
+  const left = (field) => node.children.reduce((sum, child) => sum - child[field], node[field]);
+  if (node.children.length === 0 || left("bytes") <= 0) return;
+  const sums = { keys: left("keys"), bytes: left("bytes") };
+  node.children.push({ name: "(other)", rest: true, up: node, children: [], ...sums });
+}
+
+// An only child joins its parent: "cache:", "page:" and "*" make one tile.
+function joinOnlyChildren(node) {
+  while (node.up && node.children.length === 1 && !node.children[0].rest) {
+    node.name += node.children[0].name;
+    node.children = node.children[0].children;
+  }
+  for (const child of node.children) child.up = node;
+  node.children.sort((a, b) => b.bytes - a.bytes);
+  node.children.forEach(joinOnlyChildren);
+}
+
+function buildTree(branches) {
+  const nodes = new Map(rowsOf(branches).map((row) => [row.id, { ...row, children: [] }]));
+  for (const node of nodes.values()) {
+    if (node.id !== 0 && node.bytes > 0) nodes.get(node.parent)?.children.push(node);
+  }
+  nodes.forEach(addRemainder);
+  joinOnlyChildren(nodes.get(0));
+  return nodes.get(0);
+}
+
+function lineage(node) {
+  return node.up ? [...lineage(node.up), node] : [node];
+}
+
+function pathOf(node) {
+  return node.up ? pathOf(node.up) + node.name : "";
+}
+
+// Squarified layout: a strip along the shorter side takes tiles while that makes them squarer.
+function squarify(nodes, { x, y, width, height }) {
+  const placed = [];
+  let left = nodes.reduce((sum, node) => sum + node.bytes, 0);
+  while (placed.length < nodes.length) {
+    const start = placed.length;
+    const isWide = width >= height;
+    const [side, length] = isWide ? [height, width] : [width, height];
+    const worstRatio = (sum, last) => {
+      const ratio = (node) => (side * node.bytes) / sum / ((length * sum) / left);
+      return Math.max(ratio(nodes[start]), 1 / ratio(nodes[last]));
+    };
+    let end = start + 1;
+    let sum = nodes[start].bytes;
+    while (
+      end < nodes.length &&
+      worstRatio(sum + nodes[end].bytes, end) <= worstRatio(sum, end - 1)
+    )
+      sum += nodes[end++].bytes;
+    const depth = (length * sum) / left;
+    let along = 0;
+    for (const node of nodes.slice(start, end)) {
+      const extent = (side * node.bytes) / sum;
+      placed.push(
+        isWide
+          ? { node, x, y: y + along, width: depth, height: extent }
+          : { node, x: x + along, y, width: extent, height: depth },
+      );
+      along += extent;
+    }
+    if (isWide) [x, width] = [x + depth, width - depth];
+    else [y, height] = [y + depth, height - depth];
+    left -= sum;
+  }
+  return placed;
+}
+
+function position(tile, { x, y, width, height }) {
+  const pixels = { left: x, top: y, width, height };
+  for (const [side, value] of Object.entries(pixels)) tile.style[side] = `${value}px`;
+  return tile;
+}
+
+function describe(map, node) {
+  const share = percent(node.bytes, map.total);
+  return `${size(node.bytes)} · ${share} of memory · ${counted(node.keys, "key")}`;
+}
+
+function tellOf(map, node) {
+  const name = node.up ? nameOf(pathOf(node)) : "All keys";
+  map.status.replaceChildren(el("b", name), el("span.muted", describe(map, node)));
+}
+
+// The size goes under the name if there is room, and else beside it.
+function labelOf({ node, width, height }, hasInner) {
+  if (width < 44 || height < LABEL_HEIGHT) return null;
+  const spec = hasInner || height < 2 * LABEL_HEIGHT - 6 ? "span.tag.flat" : "span.tag";
+  // A lone "*" says nothing without what comes before it.
+  const name = node.up && node.name.startsWith("*") ? node.up.name + node.name : node.name;
+  const more = node.children.length > 0 && el("span.muted", "…");
+  return el(spec, el("b", nameOf(name), more), el("span", size(node.bytes)));
+}
+
+function innerTiles(map, { node, width, height }) {
+  if (width < 60 || height < LABEL_HEIGHT + 24) return [];
+  const room = { x: 2, y: LABEL_HEIGHT, width: width - 7, height: height - LABEL_HEIGHT - 5 };
+  return squarify(node.children, room).map((box) => {
+    const tile = position(el("span.inner", labelOf(box, false)), box);
+    map.nodeOf.set(tile, box.node);
+    return tile;
+  });
+}
+
+function tileOf(map, box, index) {
+  const { node } = box;
+  const inner = innerTiles(map, box);
+  const opens = node.children.length > 0;
+  const act = () => (opens ? zoom(map, node) : tellOf(map, node));
+  const tile = button("button.tile", act, labelOf(box, inner.length > 0), inner);
+  tile.classList.toggle("opens", opens);
+  tile.classList.toggle("rest", Boolean(node.rest));
+  tile.style.setProperty("--hue", HUES[index % HUES.length]);
+  tile.setAttribute("aria-label", `${pathOf(node)}, ${describe(map, node)}`);
+  tile.tabIndex = index === 0 ? 0 : -1;
+  map.nodeOf.set(tile, node);
+  return position(tile, box);
+}
+
+function drawMap(map) {
+  const { clientWidth: width, clientHeight: height } = map.area;
+  const nodes = map.node.children.length > 0 ? map.node.children : [map.node];
+  const boxes = squarify(nodes, { x: 0, y: 0, width, height });
+  map.area.replaceChildren(...boxes.map((box, index) => tileOf(map, box, index)));
+  const crumb = (node) => {
+    const step = button("button.crumb", () => zoom(map, node), node.up ? nameOf(node.name) : "All keys");
+    step.disabled = node === map.node;
+    return step;
+  };
+  map.trail.replaceChildren(...lineage(map.node).map(crumb));
+  tellOf(map, map.node);
+}
+
+function zoom(map, node) {
+  const from = map.node;
+  map.node = node;
+  drawMap(map);
+  const tiles = [...map.area.children];
+  (tiles.find((tile) => map.nodeOf.get(tile) === from) ?? tiles[0]).focus({ preventScroll: true });
+}
+
+function onMapKey(map, event) {
+  const moves = {
+    ArrowRight: event.target.nextElementSibling,
+    ArrowDown: event.target.nextElementSibling,
+    ArrowLeft: event.target.previousElementSibling,
+    ArrowUp: event.target.previousElementSibling,
+  };
+  if (event.key in moves) moves[event.key]?.focus();
+  else if (["Escape", "Backspace"].includes(event.key) && map.node.up) zoom(map, map.node.up);
+  else return;
+  event.preventDefault();
+}
+
+// `total` is the bytes that shares are of.
+export function treemap(branches, total) {
+  const map = {
+    total,
+    node: buildTree(branches),
+    nodeOf: new WeakMap(),
+    trail: el("nav.trail"),
+    area: el("div.treemap"),
+    status: el("p.status"),
+  };
+  const onPoint = ({ target }) =>
+    tellOf(map, map.nodeOf.get(target.closest(".inner, .tile")) ?? map.node);
+  map.trail.setAttribute("aria-label", "Zoom");
+  map.area.addEventListener("pointerover", onPoint);
+  map.area.addEventListener("focusin", onPoint);
+  map.area.addEventListener("pointerleave", () => tellOf(map, map.node));
+  map.area.addEventListener("keydown", (event) => onMapKey(map, event));
+  new ResizeObserver(() => drawMap(map)).observe(map.area);
+  const hint = el("p.note.minor", "Click or Enter zooms in, Esc zooms out, arrow keys move");
+  return [map.trail, map.area, el("div.under", map.status, hint), cutNote(branches)];
+}
