@@ -1,0 +1,22 @@
+/* A report from an open source that is either a dump or a saved report. Each function complains of
+ * its own failure. */
+#ifndef CLI_REPORTS_H
+#define CLI_REPORTS_H
+
+#include "cli/source.h"
+
+/* Only before the source is read. */
+bool reports_is_saved(const struct source *source);
+
+/* As source_report for a dump. A saved report is validated and its top lists are cut to --top; it
+ * is refused if a flag was given that only a dump can obey. */
+enum exit_status reports_read(struct source *source, const struct invocation *invocation,
+                              json_t **report);
+
+/* Reads and validates a saved report, whatever the flags. *report is NULL on failure. */
+enum exit_status reports_load(const struct source *source, json_t **report);
+
+/* Says that the flags cannot apply to this saved report, and is EXIT_USAGE. */
+enum exit_status reports_refuse_flags(const struct source *source);
+
+#endif
