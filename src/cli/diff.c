@@ -1,16 +1,104 @@
+#include "report/diff.h"
+
 #include "cli/messages.h"
+#include "cli/reports.h"
+#include "output/diff_page.h"
+#include "output/json.h"
+#include "output/render.h"
+#include "report/report.h"
+
+enum { SIDES = 2 };
+
+static enum exit_status open_sides(struct source *sides, const struct invocation *invocation)
+{
+    char *const *files = invocation->files;
+    if (invocation->file_count < SIDES)
+        return complain_of_usage("diff takes OLD and NEW, each a dump or a saved report");
+    if (strcmp(files[0], "-") == 0 && strcmp(files[1], "-") == 0)
+        return complain_of_usage("only one of OLD and NEW can be standard input");
+    enum exit_status status = source_open(&sides[0], invocation, files[0]);
+    if (status == EXIT_DONE)
+        status = source_open(&sides[1], invocation, files[1]);
+    if (status == EXIT_DONE && invocation->has_scan_flags && reports_is_saved(&sides[0]) &&
+        reports_is_saved(&sides[1]))
+        return reports_refuse_flags(&sides[0]);
+    return status;
+}
+
+/* A dump's report gets a row for every prefix, and no top lists, which a diff does not read. */
+static enum exit_status read_side(struct source *source, json_t **report)
+{
+    if (reports_is_saved(source))
+        return reports_load(source, report);
+    source->options.top = 0;
+    struct summary summary;
+    summary_init(&summary, &source->options);
+    enum exit_status status = source_scan(source, summary_sink(&summary), NULL);
+    if (status == EXIT_DONE || source->is_partial) {
+        *report = report_build(scan_view(source->scan), &summary);
+        report_set_prefixes(report, &summary.prefixes, SIZE_MAX);
+        status = *report ? status : complain_of_memory();
+    }
+    summary_free(&summary);
+    return status;
+}
+
+static enum exit_status put_diff(struct destination *destination, const json_t *diff,
+                                 const struct invocation *invocation)
+{
+    struct buffer text = { .failed = !diff };
+    struct page page = { .out = &text, .markdown = invocation_wants(invocation, "markdown") };
+    if (diff && invocation_wants(invocation, "json"))
+        json_add_document(&text, diff);
+    else if (diff && invocation_wants(invocation, "html"))
+        render_html(&text, diff);
+    else if (diff)
+        diff_page_add(&page, diff, invocation->scan.top);
+    return destination_put(destination, &text);
+}
+
+static enum exit_status compare(struct source *sides, struct destination *destination,
+                                const struct invocation *invocation)
+{
+    json_t *old = NULL;
+    json_t *new = NULL;
+    enum exit_status status = read_side(&sides[0], &old);
+    enum exit_status second = old ? read_side(&sides[1], &new) : status;
+    bool has_both = old && new;
+    if (has_both) {
+        json_t *diff =
+            diff_build((struct named_report){ sides[0].name, old },
+                       (struct named_report){ sides[1].name, new }, invocation->scan.top);
+        if (invocation_wants(invocation, "json"))
+            reports_warn(diff);
+        put_diff(destination, diff, invocation);
+        json_decref(diff);
+    }
+    json_decref(old);
+    json_decref(new);
+    return destination_close(destination, second == EXIT_DONE ? status : second,
+                             has_both && (sides[0].is_partial || sides[1].is_partial));
+}
 
 static enum exit_status run(const struct invocation *invocation)
 {
-    return complain_of_usage("%s is not built yet", invocation->command->name);
+    struct source sides[SIDES] = { { 0 }, { 0 } };
+    struct destination destination;
+    enum exit_status status = open_sides(sides, invocation);
+    if (status == EXIT_DONE && (status = destination_open(&destination, invocation)) == EXIT_DONE)
+        status = compare(sides, &destination, invocation);
+    source_close(&sides[0]);
+    source_close(&sides[1]);
+    return status;
 }
 
 const struct command command_diff = {
     .name = "diff",
-    .operands = "FILE",
-    .summary = "not built yet",
-    .examples = "",
-    .formats = { "json" },
-    .most_files = 1,
+    .operands = "OLD NEW",
+    .summary = "what grew and shrank; each side a dump or a saved report",
+    .examples = "  rdblens diff monday.rdb friday.rdb --format text\n"
+                "  rdblens diff last-week.json dump.rdb --format markdown\n",
+    .formats = { "json", "text", "markdown", "html" },
+    .most_files = SIDES,
     .run = run,
 };

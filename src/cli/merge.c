@@ -1,16 +1,81 @@
+#include "report/merge.h"
+
+#include <inttypes.h>
+
 #include "cli/messages.h"
+#include "cli/reports.h"
+#include "output/render.h"
+#include "report/document.h"
+
+/* Gives EXIT_DONE for a damaged dump that --partial lets in, and sets *is_partial. */
+static enum exit_status add_file(struct merge *merge, const struct invocation *invocation,
+                                 const char *path, bool *is_partial)
+{
+    struct source source;
+    json_t *report = NULL;
+    enum exit_status status = source_open(&source, invocation, path);
+    if (status == EXIT_DONE && !reports_is_saved(&source))
+        status = source_report(&source, &report);
+    else if (status == EXIT_DONE)
+        status = invocation->has_scan_flags ? reports_refuse_flags(&source)
+                                            : reports_load(&source, &report);
+    if (report) {
+        rdblens_error error = { 0 };
+        *is_partial |= source.is_partial;
+        status = merge_add(merge, report, source.name, &error) ? EXIT_DONE
+                                                               : complain_of(source.name, &error);
+    }
+    json_decref(report);
+    source_close(&source);
+    return status;
+}
+
+static enum exit_status put_merged(struct destination *destination, const json_t *merged,
+                                   const struct invocation *invocation)
+{
+    if (!merged)
+        return complain_of_memory();
+    int64_t top = doc_integer(json_object_get(merged, "options"), "top");
+    if (invocation->has_top && (uint64_t)top < invocation->scan.top)
+        complain("warning: a report was saved with --top %" PRId64 ", so the lists are no longer",
+                 top);
+    if (invocation_wants(invocation, "json") || invocation_wants(invocation, "folded"))
+        reports_warn(merged);
+    struct buffer text = { 0 };
+    render_report(&text, merged, invocation->format);
+    return destination_put(destination, &text);
+}
 
 static enum exit_status run(const struct invocation *invocation)
 {
-    return complain_of_usage("%s is not built yet", invocation->command->name);
+    if (invocation->file_count == 0)
+        return complain_of_usage("merge takes the saved reports of shards, such as reports/*.json");
+    struct destination destination;
+    enum exit_status status = destination_open(&destination, invocation);
+    if (status != EXIT_DONE)
+        return status;
+    struct merge *merge = merge_new(invocation->has_top ? invocation->scan.top : SIZE_MAX);
+    bool is_partial = false;
+    status = merge ? EXIT_DONE : complain_of_memory();
+    for (size_t i = 0; status == EXIT_DONE && i < invocation->file_count; i++)
+        status = add_file(merge, invocation, invocation->files[i], &is_partial);
+    if (status == EXIT_DONE) {
+        json_t *merged = merge_finish(merge);
+        status = put_merged(&destination, merged, invocation);
+        json_decref(merged);
+    }
+    merge_free(merge);
+    is_partial &= status == EXIT_DONE;
+    return destination_close(&destination, is_partial ? EXIT_INPUT : status, is_partial);
 }
 
 const struct command command_merge = {
     .name = "merge",
-    .operands = "FILE",
-    .summary = "not built yet",
-    .examples = "",
-    .formats = { "json" },
-    .most_files = 1,
+    .operands = "REPORT...",
+    .summary = "one report for the shards of a cluster, from their saved reports or dumps",
+    .examples = "  rdblens merge reports/*.json --output cluster.json\n"
+                "  rdblens merge eu.json us.json --format text\n",
+    .formats = { "json", "text", "markdown", "html", "folded" },
+    .most_files = SIZE_MAX,
     .run = run,
 };

@@ -45,3 +45,15 @@ enum exit_status reports_read(struct source *source, const struct invocation *in
     saved_cut_lists(*report, invocation->scan.top);
     return status;
 }
+
+void reports_warn(const json_t *document)
+{
+    const json_t *warnings = json_object_get(document, "warnings");
+    for (size_t i = 0; i < json_array_size(warnings); i++) {
+        const json_t *warning = json_array_get(warnings, i);
+        bool is_from_a_dump =
+            json_object_get(warning, "side") || json_object_get(warning, "example");
+        if (!is_from_a_dump || strcmp(doc_string(warning, "id"), "incomplete") == 0)
+            complain("warning: %s", doc_string(warning, "text"));
+    }
+}

@@ -19,4 +19,7 @@ enum exit_status reports_load(const struct source *source, json_t **report);
 /* Says that the flags cannot apply to this saved report, and is EXIT_USAGE. */
 enum exit_status reports_refuse_flags(const struct source *source);
 
+/* Prints what makes a diff or a merged report misleading, for output that no person may read. */
+void reports_warn(const json_t *document);
+
 #endif

@@ -124,7 +124,8 @@ static const struct shape_field advice_fields[] = {
 };
 
 static const struct shape_field warning_fields[] = {
-    NOTE_FIELDS, { "keys", SHAPE_COUNT | SHAPE_ABSENT }, { 0 },
+    NOTE_FIELDS, { "keys", SHAPE_COUNT | SHAPE_ABSENT },
+    { "saves_bytes", SHAPE_CHANGE | SHAPE_ABSENT }, { 0 },
 };
 
 static const struct shape_field example_fields[] = {
