@@ -1,5 +1,5 @@
 #include "cli/messages.h"
-#include "cli/source.h"
+#include "cli/reports.h"
 #include "output/render.h"
 #include "report/document.h"
 
@@ -22,7 +22,7 @@ static enum exit_status run(const struct invocation *invocation)
     enum exit_status status = path ? source_open(&source, invocation, path) : EXIT_USAGE;
     if (status == EXIT_DONE && (status = destination_open(&destination, invocation)) == EXIT_DONE) {
         json_t *report = NULL;
-        status = source_report(&source, &report);
+        status = reports_read(&source, invocation, &report);
         if (report) {
             struct buffer text = { 0 };
             size_t rows = invocation->has_top ? invocation->scan.top : 0;
