@@ -1,16 +1,222 @@
 #include "cli/messages.h"
+#include "cli/source.h"
+#include "output/json.h"
+#include "output/verdict.h"
+#include "report/baseline.h"
+#include "report/load.h"
+
+/* Start it zeroed but for the first four fields. */
+struct job {
+    const struct invocation *invocation;
+    const char *dump_path, *budget_path, *baseline_path;
+    struct budget budget;
+    struct source dump, old;
+    json_t *baseline;
+    bool replaces_baseline;
+};
+
+static bool is_stdin(const char *path)
+{
+    return path && strcmp(path, "-") == 0;
+}
+
+static enum exit_status read_budget(struct job *job)
+{
+    struct source source = { 0 };
+    rdblens_error error = { 0 };
+    enum exit_status status = source_open(&source, job->invocation, job->budget_path);
+    if (status == EXIT_DONE && !budget_load(&job->budget, source.input, &error))
+        status = complain_of(source.name, &error);
+    if (status == EXIT_DONE && !job->baseline_path && budget_growth_rule(&job->budget))
+        status = complain_of_usage(
+            "%s: rule %zu limits growth, which needs --baseline: a dump, or the JSON of an earlier "
+            "check; on a first run, give the dump as its own baseline",
+            source.name, budget_growth_rule(&job->budget));
+    source_close(&source);
+    return status;
+}
+
+/* Loads the baseline if it is JSON. A dump waits until all else is known to be in order. */
+static enum exit_status open_baseline(struct job *job)
+{
+    const struct invocation *invocation = job->invocation;
+    rdblens_error error = { 0 };
+    enum exit_status status = source_open(&job->old, invocation, job->baseline_path);
+    if (status != EXIT_DONE)
+        return status;
+    job->old.options.partial = false;
+    job->old.options.top = 0;
+    struct slice start = input_peek(job->old.input);
+    bool is_json = load_looks_like_json(start);
+    job->replaces_baseline =
+        invocation->output &&
+        is_same_file(is_stdin(job->baseline_path) ? "-" : job->old.name, invocation->output);
+    if (job->replaces_baseline && !(is_json && invocation_wants(invocation, "json")))
+        return complain_of_usage("--output %s is also the baseline, and only JSON can replace JSON",
+                                 invocation->output);
+    if (is_json && !((job->baseline = baseline_load(job->old.input, &error)) != NULL &&
+                     baseline_covers(job->baseline, &job->budget, &error)))
+        return complain_of(job->old.name, &error);
+    return EXIT_DONE;
+}
+
+/* *check is NULL on failure, unless the source is_partial. */
+static enum exit_status measure(struct job *job, struct source *source, json_t **check)
+{
+    const struct budget *budget = &job->budget;
+    struct audit audit;
+    rdblens_error error = { 0 };
+    enum exit_status status =
+        audit_init(&audit, budget->rules, budget->rule_count, source->options.top)
+            ? source_scan(source, audit_sink(&audit), NULL)
+            : complain_of_memory();
+    if (status == EXIT_DONE || source->is_partial) {
+        *check = check_build(scan_view(source->scan), budget, &audit, job->baseline, &error);
+        source->is_partial &= *check != NULL;
+        if (!*check)
+            status = complain_of(error.code == RDBLENS_ERR_ARGUMENT ? job->old.name : NULL, &error);
+    }
+    audit_free(&audit);
+    return status;
+}
+
+/* So that a job's log says why it failed, wherever the result goes. It names no key. */
+static void print_failures(const struct job *job, const json_t *check)
+{
+    print_warnings(job->dump.name, json_object_get(check, "warnings"));
+    for (struct verdict_walk walk = { 0 }; verdict_next(check, &walk);)
+        if (walk.is_over)
+            complain("%s: rule %zu (%s): %s", doc_string(walk.rule, "level"), walk.rule_at + 1,
+                     doc_string(walk.rule, "name"), doc_string(walk.result, "text"));
+    if (*doc_string(check, "failure"))
+        complain("error: %s", doc_string(check, "failure"));
+}
+
+static void write_result(const struct job *job, const json_t *check, struct destination *to)
+{
+    const struct invocation *invocation = job->invocation;
+    struct buffer text = { 0 };
+    bool is_json = invocation_wants(invocation, "json");
+    bool is_junit = invocation_wants(invocation, "junit");
+    if (is_json)
+        json_add_document(&text, check);
+    else if (is_junit)
+        verdict_add_junit(&text, check);
+    else if (invocation_wants(invocation, "github"))
+        verdict_add_annotations(&text, check);
+    else
+        verdict_add_page(&text, check, invocation_wants(invocation, "markdown"));
+    destination_put(to, &text);
+    if (is_json || is_junit || to->is_replacing)
+        print_failures(job, check);
+}
+
+static enum exit_status judge(struct job *job)
+{
+    struct destination destination;
+    json_t *check = NULL;
+    enum exit_status status = destination_open(&destination, job->invocation);
+    if (status != EXIT_DONE)
+        return status;
+    if (job->baseline_path && !job->baseline)
+        status = measure(job, &job->old, &job->baseline);
+    if (status == EXIT_DONE)
+        status = measure(job, &job->dump, &check);
+    if (check)
+        write_result(job, check, &destination);
+    if (status == EXIT_DONE && !json_is_true(json_object_get(check, "passed")))
+        status = EXIT_OVER_BUDGET;
+    json_decref(check);
+    if (status != EXIT_OVER_BUDGET || !job->replaces_baseline)
+        return destination_close(&destination, status, job->dump.is_partial);
+    complain("%s is the baseline, so a failed check leaves it as it was", destination.name);
+    destination_close(&destination, EXIT_INPUT, false);
+    return status;
+}
+
+static enum exit_status run_check(struct job *job)
+{
+    const char *output = job->invocation->output;
+    if (is_stdin(job->dump_path) + is_stdin(job->budget_path) + is_stdin(job->baseline_path) > 1)
+        return complain_of_usage(
+            "only one of the dump, the budget and the baseline can be standard input");
+    if (output && is_same_file(job->budget_path, output))
+        return complain_of_usage("--output %s is also the budget, which is never written to",
+                                 output);
+    enum exit_status status = read_budget(job);
+    if (status == EXIT_DONE && job->baseline_path)
+        status = open_baseline(job);
+    if (status == EXIT_DONE)
+        status = source_open(&job->dump, job->invocation, job->dump_path);
+    return status == EXIT_DONE ? judge(job) : status;
+}
+
+static enum exit_status write_budget(struct source *source, struct destination *destination)
+{
+    json_t *report = NULL;
+    source->options.partial = false;
+    source->options.depth = 1;
+    source->options.top = 1;
+    source->options.top_by = TOP_BY_BYTES;
+    enum exit_status status = source_report(source, &report);
+    if (report && doc_integer(json_object_get(report, "total"), "keys") == 0)
+        status = complain_of_usage("%s: there is no key to base a budget on", source->name);
+    if (status == EXIT_DONE) {
+        json_t *budget = budget_propose(report);
+        struct buffer text = { 0 };
+        json_add_document(&text, budget);
+        status = destination_put(destination, &text);
+        source_warn(source);
+        json_decref(budget);
+    }
+    json_decref(report);
+    return status;
+}
+
+static enum exit_status run_init(struct job *job)
+{
+    struct destination destination;
+    if (job->budget_path || job->baseline_path || !invocation_wants(job->invocation, "json"))
+        return complain_of_usage("--init takes no --budget, --baseline or --format: it writes a "
+                                 "new budget to standard output or --output");
+    enum exit_status status = source_open(&job->dump, job->invocation, job->dump_path);
+    if (status == EXIT_DONE)
+        status = destination_open(&destination, job->invocation);
+    if (status != EXIT_DONE)
+        return status;
+    return destination_close(&destination, write_budget(&job->dump, &destination), false);
+}
 
 static enum exit_status run(const struct invocation *invocation)
 {
-    return complain_of_usage("%s is not built yet", invocation->command->name);
+    struct job job = { .invocation = invocation,
+                       .dump_path = invocation_file(invocation),
+                       .budget_path = invocation_flag(invocation, "--budget"),
+                       .baseline_path = invocation_flag(invocation, "--baseline") };
+    bool is_init = invocation_flag(invocation, "--init") != NULL;
+    if (!job.dump_path)
+        return EXIT_USAGE;
+    if (!is_init && !job.budget_path)
+        return complain_of_usage(
+            "check needs --budget FILE; `rdblens check --init DUMP` writes one");
+    enum exit_status status = is_init ? run_init(&job) : run_check(&job);
+    source_close(&job.dump);
+    source_close(&job.old);
+    json_decref(job.baseline);
+    budget_free(&job.budget);
+    return status;
 }
 
 const struct command command_check = {
     .name = "check",
     .operands = "FILE",
-    .summary = "not built yet",
-    .examples = "",
-    .formats = { "json" },
+    .summary = "pass or fail against a memory budget, for CI",
+    .examples = "  rdblens check --init dump.rdb --output budget.json\n"
+                "  rdblens check --budget budget.json --baseline old.rdb dump.rdb --format text\n",
+    .formats = { "json", "text", "markdown", "junit", "github" },
+    .flags = { { "--budget", "FILE", "the rules to hold the dump to" },
+               { "--baseline", "FILE", "a dump, or the JSON of an earlier check, to compare with" },
+               { "--init", NULL, "write a starting budget with headroom, instead of checking" } },
     .most_files = 1,
     .run = run,
 };

@@ -1,0 +1,37 @@
+/* Measures every rule of a budget in one pass. Keys that the same rules select form a group, and a
+ * key is added only to its group, so its cost does not grow with the number of rules. */
+#ifndef ANALYSIS_AUDIT_H
+#define ANALYSIS_AUDIT_H
+
+#include "analysis/classifier.h"
+#include "analysis/rule.h"
+#include "analysis/scan.h"
+#include "analysis/top.h"
+
+struct amounts {
+    uint64_t keys, bytes, expiring_keys, packed_bytes, overhead_bytes;
+    uint64_t key_bytes, key_length, cascade_run; /* the largest of any key */
+};
+
+struct rule_audit {
+    struct amounts amounts;
+    struct top worst[RANKING_COUNT]; /* only those that the rule's limits need are filled */
+};
+
+struct audit {
+    const struct rule *rules;
+    size_t rule_count, top;
+    bool selects_by_db;
+    struct pattern_set patterns;
+    struct amounts all; /* whether or not a rule selects them */
+    struct rule_audit *of_rule;
+};
+
+/* The rules must outlive it. False if memory runs out; it must be freed either way. */
+bool audit_init(struct audit *audit, const struct rule *rules, size_t rule_count, size_t top);
+
+struct sink audit_sink(struct audit *audit);
+
+void audit_free(struct audit *audit);
+
+#endif
