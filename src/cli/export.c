@@ -1,16 +1,95 @@
+#include <unistd.h>
+
+#include "base/units.h"
 #include "cli/messages.h"
+#include "cli/source.h"
+#include "output/export.h"
+#include "report/report.h"
+
+/* The rest are about the memory model, which an export does not show. */
+static bool bears_on_export(const char *warning_id)
+{
+    static const char *const ids[] = { "no-checksum", "aof-commands", "trailing-bytes",
+                                       "stream-length", "empty-keys" };
+    for (size_t i = 0; i < COUNT_OF(ids); i++)
+        if (strcmp(warning_id, ids[i]) == 0)
+            return true;
+    return false;
+}
+
+static void warn(const struct source *source, const struct losses *losses)
+{
+    const struct scan_view *view = scan_view(source->scan);
+    json_t *warnings = report_warnings(view);
+    for (size_t i = json_array_size(warnings); i-- > 0;)
+        if (!bears_on_export(doc_string(json_array_get(warnings, i), "id")))
+            json_array_remove(warnings, i);
+    print_warnings(source->name, warnings);
+    if (!warnings)
+        complain("%s: warning: out of memory for some warnings", source->name);
+    json_decref(warnings);
+
+    const struct {
+        uint64_t count;
+        const char *text, *counted;
+    } gaps[] = {
+        { view->notes[NOTE_MODULE], "Modules' values are not exported", "keys" },
+        { view->facts.keys_with_metadata, "Modules' metadata on keys is not exported", "keys" },
+        { view->facts.module_aux_records, "Modules' own data is not exported", "records" },
+        { view->facts.functions, "Functions are not exported; FUNCTION DUMP copies them",
+          "libraries" },
+        { view->facts.scripts, "Cached Lua scripts are not exported", "scripts" },
+        { losses->with_producers, "Streams' records of idempotent producers are not exported",
+          "keys" },
+        { losses->with_dead_pending,
+          "A pending entry is not restored if its message was deleted or trimmed",
+          "streams that may have one" },
+    };
+    for (size_t i = 0; i < COUNT_OF(gaps); i++)
+        if (gaps[i].count > 0)
+            complain("%s: warning: %s (%s: %s).", source->name, gaps[i].text, gaps[i].counted,
+                     units_count(gaps[i].count).text);
+}
+
+static enum exit_status write_export(struct source *source, const struct invocation *invocation)
+{
+    bool is_resp = invocation_wants(invocation, "resp");
+    struct contents_job job = { .writer = is_resp ? &export_as_resp : &export_as_json };
+    struct destination destination;
+    enum exit_status status = destination_open(&destination, invocation);
+    if (status != EXIT_DONE)
+        return status;
+    if (is_resp && isatty(destination.fd))
+        status = complain_of_usage("--format resp writes raw bytes, which a terminal would act on; "
+                                   "pipe them to redis-cli --pipe, or give --output");
+    else
+        status = source_scan(source, contents_sink(&job), &destination);
+    if (status == EXIT_DONE || source->is_partial)
+        warn(source, &job.losses);
+    return destination_close(&destination, status, source->is_partial);
+}
 
 static enum exit_status run(const struct invocation *invocation)
 {
-    return complain_of_usage("%s is not built yet", invocation->command->name);
+    if (invocation->scan.redact)
+        return complain_of_usage("export writes every name and value, so it has no --redact; "
+                                 "`rdblens keys --redact` lists keys without either");
+    const char *path = invocation_file(invocation);
+    struct source source = { 0 };
+    enum exit_status status = path ? source_open(&source, invocation, path) : EXIT_USAGE;
+    if (status == EXIT_DONE)
+        status = write_export(&source, invocation);
+    source_close(&source);
+    return status;
 }
 
 const struct command command_export = {
     .name = "export",
     .operands = "FILE",
-    .summary = "not built yet",
-    .examples = "",
-    .formats = { "json" },
+    .summary = "a line for each key with its whole value, or commands that restore it",
+    .examples = "  rdblens export dump.rdb --match 'user:42*' | jq .\n"
+                "  rdblens export dump.rdb --match 'cart:*' --format resp | redis-cli --pipe\n",
+    .formats = { "json", "resp" },
     .most_files = 1,
     .run = run,
 };
