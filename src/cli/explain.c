@@ -1,16 +1,267 @@
+#include <inttypes.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+#include "analysis/spelling.h"
 #include "cli/messages.h"
+#include "cli/source.h"
+#include "output/explanation_text.h"
+#include "output/json.h"
+#include "rdb/blob.h"
+
+struct request {
+    const struct invocation *invocation;
+    struct buffer bytes; /* the blob, or the key's name */
+    bool has_edit;
+    struct edit edit;
+};
+
+static bool read_insert(struct edit *edit, const char *text)
+{
+    size_t len = strcspn(text, "=");
+    edit->inserts = true;
+    edit->value = slice_of(text + len + (text[len] == '='));
+    return text[len] && number_parse((struct slice){ (const uint8_t *)text, len }, &edit->index);
+}
+
+static bool read_delete(struct edit *edit, const char *text)
+{
+    size_t len = strcspn(text, "+");
+    int64_t count = 1;
+    if (text[len] && (!number_parse(slice_of(text + len + 1), &count) || count < 1))
+        return false;
+    edit->count = (size_t)min_u64((uint64_t)count, SIZE_MAX);
+    return number_parse((struct slice){ (const uint8_t *)text, len }, &edit->index);
+}
+
+static enum exit_status read_edit(struct request *r)
+{
+    const char *insert = invocation_flag(r->invocation, "--insert");
+    const char *delete = invocation_flag(r->invocation, "--delete");
+    r->has_edit = insert || delete;
+    if (insert && delete)
+        return complain_of_usage("explain makes one edit: --insert or --delete, not both");
+    if (insert && !read_insert(&r->edit, insert))
+        return complain_of_usage("--insert takes INDEX=VALUE, such as 0=hello, not \"%.80s\"",
+                                 insert);
+    if (delete &&!read_delete(&r->edit, delete))
+        return complain_of_usage("--delete takes INDEX or INDEX+COUNT, such as 2 or 2+3, with a "
+                                 "COUNT of 1 or more, not \"%.80s\"",
+                                 delete);
+    return EXIT_DONE;
+}
+
+static enum exit_status read_subject(struct request *r)
+{
+    const char *key = invocation_flag(r->invocation, "--key");
+    const char *key_hex = invocation_flag(r->invocation, "--key-hex");
+    const char *hex = invocation_flag(r->invocation, "--hex");
+    rdblens_error error = { 0 };
+    if ((key != NULL) + (key_hex != NULL) + (hex != NULL) != 1)
+        return complain_of_usage("explain needs one of --key NAME and --key-hex HEX, with a FILE, "
+                                 "or else --hex HEX");
+    if (key)
+        spelling_read_name(&r->bytes, key);
+    else if (!spelling_read_hex(&r->bytes, hex ? hex : key_hex, &error))
+        return complain_of(hex ? "--hex" : "--key-hex", &error);
+    return r->bytes.failed ? complain_of_memory() : EXIT_DONE;
+}
+
+static enum exit_status apply_edit(struct request *r, struct explanation *x)
+{
+    const char *flag = r->edit.inserts ? "--insert" : "--delete";
+    rdblens_error error = { 0 };
+    if (!r->has_edit || (x->specimen && x->specimen->damage.code))
+        return EXIT_DONE;
+    if (!x->specimen || x->specimen->container != CONTAINER_ZIPLIST)
+        return complain_of_usage("%s edits a ziplist, and %s", flag,
+                                 x->specimen ? "this is a listpack, which cannot cascade"
+                                             : "the dump holds none here");
+    if (!edit_apply(&r->edit, x->specimen, &error))
+        return complain_of(flag, &error);
+    x->edit = &r->edit;
+    return EXIT_DONE;
+}
+
+static bool takes_colour(int fd)
+{
+    const char *refusal = getenv("NO_COLOR");
+    const char *terminal = getenv("TERM");
+    return isatty(fd) && !(refusal && *refusal) && !(terminal && strcmp(terminal, "dumb") == 0);
+}
+
+static enum exit_status show(struct request *r, struct explanation *x,
+                             struct destination *destination)
+{
+    enum exit_status status = apply_edit(r, x);
+    if (status != EXIT_DONE)
+        return status;
+    struct buffer text = { 0 };
+    x->hides_values = r->invocation->scan.redact;
+    if (invocation_wants(r->invocation, "json")) {
+        json_t *document = explanation_build(x);
+        text.failed = !document;
+        if (document)
+            json_add_document(&text, document);
+        json_decref(document);
+    } else {
+        struct dump_style style = { .has_colour = takes_colour(destination->fd),
+                                    .is_full = invocation_flag(r->invocation, "--full") != NULL,
+                                    .hides_values = x->hides_values };
+        explanation_add_text(&text, x, style);
+    }
+    return destination_put(destination, &text);
+}
+
+static enum exit_status choose_container(const struct request *r, enum container *container)
+{
+    const char *name = invocation_flag(r->invocation, "--container");
+    *container = specimen_guess(buffer_slice(&r->bytes));
+    for (enum container c = 0; name && c < CONTAINER_COUNT; c++) {
+        if (strcmp(name, container_name(c)) == 0) {
+            *container = c;
+            return EXIT_DONE;
+        }
+    }
+    return name ? complain_of_usage("--container is ziplist or listpack, not \"%.80s\"", name)
+                : EXIT_DONE;
+}
+
+static enum exit_status explain_blob(struct request *r)
+{
+    const struct invocation *invocation = r->invocation;
+    if (invocation->file_count > 0)
+        return complain_of_usage("--hex reads no file, so \"%s\" is not needed; quote hex that has "
+                                 "spaces in it",
+                                 invocation->files[0]);
+    if (invocation_flag(invocation, "--node"))
+        return complain_of_usage("--node chooses among a key's nodes, so it goes with --key");
+    if (r->bytes.len == 0)
+        return complain_of_usage("--hex has no bytes in it");
+    enum container container = CONTAINER_ZIPLIST;
+    struct destination destination;
+    enum exit_status status = choose_container(r, &container);
+    if (status != EXIT_DONE || (status = destination_open(&destination, invocation)) != EXIT_DONE)
+        return status;
+    struct specimen specimen = specimen_of(container, buffer_slice(&r->bytes), false);
+    status = show(r, &(struct explanation){ .specimen = &specimen }, &destination);
+    bool shows_damage = status == EXIT_DONE && specimen.damage.code;
+    if (shows_damage)
+        status = complain_of("--hex", &specimen.damage);
+    return destination_close(&destination, status, shows_damage);
+}
+
+static enum exit_status refuse_several(const struct source *source, const struct pick *pick)
+{
+    struct buffer dbs = { 0 };
+    for (size_t i = 0; i < pick->matches && i < PICK_DB_LIMIT; i++)
+        buffer_printf(&dbs, "%s%" PRIu64, i ? ", " : "", pick->dbs[i]);
+    if (pick->dbs[0] == pick->dbs[1])
+        complain("%s: database %" PRIu64 " has the key twice, which no server writes or loads",
+                 source->name, pick->dbs[0]);
+    else
+        complain("%s: the key is in databases %s%s; choose one with --db", source->name,
+                 buffer_text(&dbs), pick->matches > PICK_DB_LIMIT ? " and more" : "");
+    buffer_free(&dbs);
+    return pick->dbs[0] == pick->dbs[1] ? EXIT_INPUT : EXIT_USAGE;
+}
+
+static enum exit_status check_pick(const struct request *r, const struct source *source,
+                                   const struct pick *pick)
+{
+    uint64_t nodes = pick->first.nodes;
+    if (pick->matches == 0)
+        return complain_of_usage(
+            "%s: no key of exactly that name%s%s; `rdblens keys --match GLOB` searches for one",
+            source->name, filter_count(&source->options.filter) ? " passes the filters" : "",
+            source->is_partial ? " before the damage" : "");
+    if (pick->matches > 1)
+        return refuse_several(source, pick);
+    if (pick->node < nodes || !invocation_flag(r->invocation, "--node"))
+        return EXIT_DONE;
+    if (nodes == 0)
+        return complain_of_usage("--node: the dump holds no ziplist or listpack for this key");
+    return complain_of_usage("--node %" PRIu64 " is out of range: the key's last node is %" PRIu64,
+                             pick->node, nodes - 1);
+}
+
+static enum exit_status show_pick(struct request *r, const struct source *source,
+                                  const struct pick *pick, struct destination *destination)
+{
+    enum exit_status status = check_pick(r, source, pick);
+    if (status != EXIT_DONE)
+        return status;
+    const struct value_kind *kind = pick->first.record.kind;
+    struct explanation x = { .view = scan_view(source->scan), .pick = pick };
+    struct specimen specimen;
+    if (pick->first.blob.len > 0) {
+        specimen = specimen_of(blob_container(kind->blob), buffer_slice(&pick->first.blob),
+                               kind->stride == 2);
+        x.specimen = &specimen;
+    }
+    status = show(r, &x, destination);
+    if (status == EXIT_DONE && !invocation_wants(r->invocation, "json"))
+        source_warn(source);
+    return status;
+}
+
+static enum exit_status explain_key(struct request *r)
+{
+    const struct invocation *invocation = r->invocation;
+    int64_t node = 0;
+    if (invocation_flag(invocation, "--container"))
+        return complain_of_usage("--container goes with --hex; a dump says which it holds");
+    if (!invocation_number(invocation, "--node", 0, INT64_MAX, &node))
+        return EXIT_USAGE;
+    const char *path = invocation_file(invocation);
+    struct source source = { 0 };
+    struct destination destination;
+    struct pick pick = { .node = (uint64_t)node };
+    enum exit_status status = path ? source_open(&source, invocation, path) : EXIT_USAGE;
+    if (status == EXIT_DONE && (status = destination_open(&destination, invocation)) == EXIT_DONE) {
+        source.options.filter.has_name = true;
+        source.options.filter.name = buffer_slice(&r->bytes);
+        status = source_scan(&source, pick_sink(&pick), NULL);
+        if (status == EXIT_DONE)
+            status = show_pick(r, &source, &pick, &destination);
+        else if (source.is_partial)
+            source.is_partial = show_pick(r, &source, &pick, &destination) == EXIT_DONE;
+        status = destination_close(&destination, status, source.is_partial);
+    }
+    source_close(&source);
+    pick_free(&pick);
+    return status;
+}
 
 static enum exit_status run(const struct invocation *invocation)
 {
-    return complain_of_usage("%s is not built yet", invocation->command->name);
+    struct request r = { .invocation = invocation };
+    enum exit_status status = read_subject(&r);
+    if (status == EXIT_DONE)
+        status = read_edit(&r);
+    if (status == EXIT_DONE)
+        status = invocation_flag(invocation, "--hex") ? explain_blob(&r) : explain_key(&r);
+    rdblens_ziplist_editor_free(r.edit.editor);
+    buffer_free(&r.bytes);
+    return status;
 }
 
 const struct command command_explain = {
     .name = "explain",
-    .operands = "FILE",
-    .summary = "not built yet",
-    .examples = "",
-    .formats = { "json" },
+    .operands = "[FILE]",
+    .summary = "one key's cost, its ziplist or listpack byte by byte, and what an edit would do",
+    .examples = "  rdblens explain dump.rdb --key user:42\n"
+                "  rdblens explain dump.rdb --key queue:invoices --delete 1\n"
+                "  rdblens explain --hex '0f000000 0c000000 0200 00f3 02f6 ff' --insert 1=hello\n",
+    .formats = { "text", "json" },
+    .flags = { { "--key", "NAME", "the key of exactly this name, as `keys` prints it" },
+               { "--key-hex", "HEX", "the key whose name is these bytes" },
+               { "--node", "N", "which of the key's nodes to show (default 0)" },
+               { "--hex", "HEX", "a ziplist or listpack, in place of a key and a FILE" },
+               { "--container", "KIND", "read --hex as a ziplist or as a listpack" },
+               { "--insert", "INDEX=VALUE", "insert before this entry, in a copy of the ziplist" },
+               { "--delete", "INDEX[+COUNT]", "delete entries from a copy of the ziplist" },
+               { "--full", NULL, "show long payloads whole" } },
     .most_files = 1,
     .run = run,
 };
