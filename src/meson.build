@@ -7,7 +7,8 @@ command_sources = files(run_command('find', 'output', 'cli', '-name', '*.c', '!'
 html_shell = custom_target(
   output: 'html_shell.c',
   input: [
-    'output/html/page.html', 'output/html/page.css',
+    'output/html/page.html',
+    'output/html/page.css', 'output/html/table.css', 'output/html/charts.css',
     'output/html/format.js', 'output/html/parts.js', 'output/html/table.js',
     'output/html/treemap.js', 'output/html/packed.js', 'output/html/report.js',
     'output/html/diff.js', 'output/html/main.js',

@@ -62,24 +62,20 @@ function changeCard(id, title, list, nameIn, search = null) {
   if (rowsOf(list).length === 0) return null;
   const nameOrRest = (row) => (row.keyspace ? "(keyspace)" : nameIn(row));
   const side = (bytes) => (bytes < 0 ? el("span.muted", "unlisted") : size(bytes));
-  const changeIn = (label, field, format, minor) =>
-    numberColumn(
-      label,
-      (row) => row.change[field],
-      (n) => change(format, n),
-      minor,
-    );
+  const changeIn = (label, field, show, minor) =>
+    numberColumn(label, (row) => row.change[field], show, minor);
+  const quiet = (format) => (number) => el(number ? "span" : "span.muted", signed(format, number));
   const columns = [
     { title, kind: "label", value: nameOrRest, show: (row) => nameOf(String(nameOrRest(row))) },
     numberColumn("Old", (row) => row.old?.bytes ?? -1, side, true),
     numberColumn("New", (row) => row.new?.bytes ?? -1, side, true),
-    changeIn("Change", "bytes", size, false),
+    changeIn("Change", "bytes", (bytes) => change(size, bytes), false),
     rowsOf(list).some((row) => row.error_bytes > 0) &&
       numberColumn("Give or take", (row) => row.error_bytes ?? 0, size),
     changeChart(rowsOf(list)),
-    changeIn("Keys", "keys", count, false),
-    changeIn("Overhead", "overhead_bytes", size, true),
-    changeIn("Runs", "cascade_runs", count, true),
+    changeIn("Keys", "keys", quiet(count), false),
+    changeIn("Overhead", "overhead_bytes", quiet(size), true),
+    changeIn("Runs", "cascade_runs", quiet(count), true),
   ];
   return card(id, title, `By ${title.toLowerCase()}`, table(list, columns, search));
 }

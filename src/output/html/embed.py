@@ -1,10 +1,11 @@
 #!/usr/bin/env python3
 """Joins the page's files into the C source that output/html_shell.h declares.
 
-usage: embed.py OUTPUT.c PAGE.html STYLE.css MODULE.js...
+usage: embed.py OUTPUT.c PAGE.html STYLE.css... MODULE.js...
 
-The modules become one script without their imports, so each must come after those it imports
-from, and no two may declare the same name.
+The styles take the place of the page's styles.css, and the modules that of its main.js. They become
+one script without their imports, so each must come after those it imports from, and no two may
+declare the same name.
 """
 
 import base64
@@ -33,7 +34,8 @@ def assemble(page: str, style: str, modules: list[str]) -> str:
     script = re.sub(r"^import [^;]*;\n", "", "\n".join(modules), flags=re.MULTILINE)
     policy = f"script-src {policy_hash(script)}; style-src {policy_hash(style)}"
     page = replace_once(page, "script-src 'self'; style-src 'self'", policy)
-    page = replace_once(page, '<link rel="stylesheet" href="page.css">', f"<style>{style}</style>")
+    page = replace_once(page, '<link rel="stylesheet" href="styles.css">',
+                        f"<style>{style}</style>")
     return replace_once(page, ' src="main.js">', f">{script}")
 
 
@@ -45,8 +47,9 @@ def c_array(name: str, text: str) -> str:
 
 
 def main() -> None:
-    output, page, style, *modules = sys.argv[1:]
-    whole = assemble(read(page), read(style), [read(module) for module in modules])
+    output, page, *parts = sys.argv[1:]
+    style = "\n".join(read(part) for part in parts if part.endswith(".css"))
+    whole = assemble(read(page), style, [read(part) for part in parts if part.endswith(".js")])
     before, after = whole.split('"DOCUMENT"')
     Path(output).write_text(
         '#include "output/html_shell.h"\n'

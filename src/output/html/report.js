@@ -97,6 +97,8 @@ function prefixCard(report) {
 }
 
 function groupCards(report) {
+  const type = wordColumn("Type", (row) => row.type);
+  const database = wordColumn("Database", (row) => row.db);
   const encoding = {
     title: "Encoding",
     value: (row) => `${row.type} ${row.encoding}`,
@@ -108,22 +110,10 @@ function groupCards(report) {
     card(id, link, title, sumsTable(report, list, first));
   return el(
     "div.columns",
-    group(
-      "types",
-      "Types",
-      "By type",
-      report.by_type,
-      wordColumn("Type", (row) => row.type),
-    ),
-    group("encodings", null, "By encoding", report.by_encoding, encoding),
+    group("encodings", "Types", "By encoding", report.by_encoding, encoding),
+    group("types", null, "By type", report.by_type, type),
     rowsOf(report.by_db).length > 1 &&
-      group(
-        "databases",
-        null,
-        "By database",
-        report.by_db,
-        wordColumn("Database", (row) => row.db),
-      ),
+      group("databases", null, "By database", report.by_db, database),
     group("expiry", "Expiry", "Time to live", times, time),
     overheadCard(report),
   );
@@ -170,7 +160,8 @@ function orDash(format) {
 function modelCard({ model, total, source, live_server: live }) {
   const facts = [
     ...rowsOf(model?.assumptions),
-    `The total includes ${size(total.keyspace_bytes)} of top-level tables, which belong to no key.`,
+    total.keyspace_bytes > 0 &&
+      `The total includes ${size(total.keyspace_bytes)} of top-level tables, which belong to no key.`,
     Number.isFinite(live?.gap_bytes) &&
       `The server counted ${size(live.used_memory)} when it saved. That includes what no dump ` +
         `holds: ${rowsOf(live.not_in_a_dump).join("; ")}.`,

@@ -101,8 +101,8 @@ function labelOf({ node, width, height }, hasInner) {
   const spec = hasInner || height < 2 * LABEL_HEIGHT - 6 ? "span.tag.flat" : "span.tag";
   // A lone "*" says nothing without what comes before it.
   const name = node.up && node.name.startsWith("*") ? node.up.name + node.name : node.name;
-  const more = node.children.length > 0 && el("span.muted", "…");
-  return el(spec, el("b", nameOf(name), more), el("span", size(node.bytes)));
+  const more = node.children.length > 0 && el("span.muted", " ›");
+  return el(spec, el("b", nameOf(name), more), width >= 72 && el("span", size(node.bytes)));
 }
 
 function innerTiles(map, { node, width, height }) {
@@ -136,7 +136,11 @@ function drawMap(map) {
   const boxes = squarify(nodes, { x: 0, y: 0, width, height });
   map.area.replaceChildren(...boxes.map((box, index) => tileOf(map, box, index)));
   const crumb = (node) => {
-    const step = button("button.crumb", () => zoom(map, node), node.up ? nameOf(node.name) : "All keys");
+    const step = button(
+      "button.crumb",
+      () => zoom(map, node),
+      node.up ? nameOf(node.name) : "All keys",
+    );
     step.disabled = node === map.node;
     return step;
   };
@@ -183,6 +187,8 @@ export function treemap(branches, total) {
   map.area.addEventListener("pointerleave", () => tellOf(map, map.node));
   map.area.addEventListener("keydown", (event) => onMapKey(map, event));
   new ResizeObserver(() => drawMap(map)).observe(map.area);
-  const hint = el("p.note.minor", "Click or Enter zooms in, Esc zooms out, arrow keys move");
+  const canZoom = map.node.children.some((node) => node.children.length > 0);
+  const hint =
+    canZoom && el("p.note.minor", "Click or Enter zooms in, Esc zooms out, arrow keys move");
   return [map.trail, map.area, el("div.under", map.status, hint), cutNote(branches)];
 }

@@ -1,0 +1,166 @@
+import assert from "node:assert/strict";
+import { readFileSync, statSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { after, test } from "node:test";
+import { ROOT, launch, open, rdblens, scratch } from "./chromium.js";
+
+const browser = await launch();
+after(() => browser.close());
+
+function saved(name, content) {
+  writeFileSync(join(scratch, name), content);
+  return join(scratch, name);
+}
+
+// Opens the page that `args` make, and fails if anything reached the console or the network.
+async function visit(args, look, { status = 0, ...options } = {}) {
+  const file = saved("page.html", rdblens([...args, "--format", "html"], status));
+  assert.ok(statSync(file).size < 2e6);
+  const { page, trouble } = await open(browser, file, options);
+  page.setDefaultTimeout(10000);
+  await look(page, trouble);
+  assert.doesNotMatch(await page.innerText("main"), /undefined|NaN|null|\[object/);
+  assert.deepEqual(trouble, []);
+  await page.close();
+}
+
+const firstCells = (page, id) => page.locator(`#${id} td:first-child`).allTextContents();
+const tile = (page, prefix) => page.locator(`.tile[aria-label^="${prefix},"]`);
+const trail = (page) => page.locator(".crumb").allTextContents();
+
+test("shows the headline, advice and cascade runs", () =>
+  visit(["demo.rdb"], async (page) => {
+    assert.equal(await page.title(), "1.61 MiB in 3,969 keys · rdblens");
+    assert.match(await page.innerText("#advice"), /--set hash-max-ziplist-value=128/);
+    const run = page.locator(".runs li", { hasText: "queue:invoices" });
+    assert.equal(await run.locator(".before").count(), 2);
+    assert.equal(await run.locator(".risky").count(), 6);
+    assert.equal(await page.locator(".alert, .cut").count(), 0);
+  }));
+
+test("zooms into a prefix, and gives each tile its share of the area", () =>
+  visit(["demo.rdb"], async (page) => {
+    const area = ({ width, height }) => width * height;
+    const whole = area(await page.locator(".treemap").boundingBox());
+    const share = area(await tile(page, "order:*").boundingBox()) / whole;
+    assert.ok(Math.abs(share - 297648 / 1636237) < 0.002);
+    await tile(page, "queue:").click();
+    assert.deepEqual(await trail(page), ["All keys", "queue:"]);
+    const names = await page.locator(".tile .name").allTextContents();
+    assert.deepEqual(names, ["emails", "webhooks", "invoices"]);
+    await page.getByRole("button", { name: "All keys" }).click();
+    assert.deepEqual(await trail(page), ["All keys"]);
+  }));
+
+test("zooms by keyboard", () =>
+  visit(["demo.rdb"], async (page) => {
+    await tile(page, "search:popular").focus();
+    for (const key of ["ArrowRight", "ArrowRight", "ArrowRight", "Enter"])
+      await page.keyboard.press(key);
+    assert.deepEqual(await trail(page), ["All keys", "user:"]);
+    await page.keyboard.press("Escape");
+    assert.match(await page.getAttribute(":focus", "aria-label"), /^user:, 270 KiB/);
+    await page.keyboard.press("Tab");
+    assert.equal(await page.getAttribute(":focus", "aria-label"), "Search prefixes");
+  }));
+
+test("sorts and searches the keys", () =>
+  visit(["demo.rdb"], async (page) => {
+    const keys = page.locator("#keys");
+    await keys.getByRole("button", { name: "Overhead" }).click();
+    const most = ["events:orders", "queue:emails", "queue:webhooks"];
+    assert.deepEqual((await firstCells(page, "keys")).slice(0, 3), most);
+    await keys.getByRole("button", { name: "Show all 20" }).click();
+    await keys.getByRole("button", { name: "Overhead" }).click();
+    assert.equal((await firstCells(page, "keys"))[19], "events:orders");
+    await keys.getByRole("searchbox").fill("QUEUE:");
+    assert.deepEqual(await firstCells(page, "keys"), ["queue:invoices", most[2], most[1]]);
+  }));
+
+test("shows odd names as text", () =>
+  visit(["good-odd-names.rdb"], async (page) => {
+    const names = await firstCells(page, "keys");
+    for (const name of ["</script><b>bold</b>", "<b>", "nul\\x00byte", "café:日本", "(empty name)"])
+      assert.ok(names.includes(name), name);
+    assert.equal(await page.innerText(".runs .name"), "</script><b>bold</b>");
+    assert.equal(await tile(page, "</script><b>bold</b>").count(), 1);
+    assert.equal(await page.getByText("bold", { exact: true }).count(), 0);
+  }));
+
+test("lets no script reach out", () =>
+  visit(["demo.rdb"], async (page, trouble) => {
+    await assert.rejects(page.evaluate(() => fetch("data:,")));
+    assert.match(trouble.splice(0).join(), /Content Security Policy/);
+  }));
+
+test("follows the system's theme until the button is pressed", () =>
+  visit(
+    ["demo.rdb"],
+    async (page) => {
+      const ground = () =>
+        page
+          .locator("body")
+          .evaluate((body) => body.computedStyleMap().get("background-color") + "");
+      assert.equal(await ground(), "rgb(14, 17, 23)");
+      await page.click("#theme");
+      assert.equal(await ground(), "rgb(244, 245, 248)");
+    },
+    { colorScheme: "dark" },
+  ));
+
+for (const args of [
+  ["demo.rdb"],
+  ["good-every-record.rdb"],
+  ["diff", "demo.rdb", "demo-grown.rdb"],
+])
+  test(`fits a narrow screen: ${args.join(" ")}`, () =>
+    visit(
+      args,
+      async (page) => assert.equal(await page.locator("html").evaluate((e) => e.scrollWidth), 360),
+      { viewport: { width: 360, height: 700 } },
+    ));
+
+test("says that a dump is empty", () =>
+  visit(["good-empty.rdb"], async (page) =>
+    assert.match(await page.innerText("main"), /This dump holds no keys/),
+  ));
+
+test("opens with an alert when the dump is cut short", () => {
+  const cut = saved("cut.rdb", readFileSync(join(ROOT, "fixtures/demo.rdb")).subarray(0, 300000));
+  return visit(
+    [cut, "--partial"],
+    async (page) => {
+      assert.match(await page.title(), /incomplete/);
+      assert.match(await page.getByRole("alert").innerText(), /Incomplete[^]*offset 300000/);
+    },
+    { status: 3 },
+  );
+});
+
+test("says when it has cut a list", () =>
+  visit(["demo.rdb", "--top", "100000"], async (page) => {
+    const note = (await page.innerText("#keys .cut")).replaceAll(",", "");
+    const [, left, kept] = note.match(/^(\d+) more rows left out after the first (\d+)/);
+    assert.equal(Number(left) + Number(kept), 3969);
+  }));
+
+test("lists the shards of a merged report", () => {
+  const shards = ["demo", "demo-grown"].map((name) => saved(name, rdblens([`${name}.rdb`])));
+  return visit([saved("merged.json", rdblens(["merge", ...shards]))], async (page) => {
+    assert.match(await page.innerText(".intro"), /8,489 keys\s+2 shards/);
+    assert.deepEqual(await firstCells(page, "shards"), [shards[1], shards[0]]);
+  });
+});
+
+test("shows what grew in a diff", () =>
+  visit(["diff", "demo.rdb", "demo-grown.rdb"], async (page) => {
+    assert.match(await page.innerText("h1"), /more memory/);
+    assert.match(await page.innerText(".figures"), /\+551\s+3,969 → 4,520/);
+    assert.match(await page.innerText("#compact"), /product:\* has 240 keys fewer/);
+    assert.equal((await firstCells(page, "prefixes"))[0], "product:*");
+  }));
+
+test("shows a diff without a change", () =>
+  visit(["diff", "demo.rdb", "demo.rdb"], async (page) =>
+    assert.equal(await page.innerText("h1"), "No change in memory"),
+  ));

@@ -1,0 +1,12 @@
+// Writes a PNG of the top of the demo dump's page to standard output.
+import { join } from "node:path";
+import { launch, open, rdblens, scratch } from "./chromium.js";
+
+const file = join(scratch, "demo.html");
+rdblens(["demo.rdb", "--format", "html", "--output", file]);
+const browser = await launch();
+const { page } = await open(browser, file);
+const map = await page.locator("#map").boundingBox();
+await page.setViewportSize({ width: 1200, height: Math.ceil(map.y + map.height) + 15 });
+process.stdout.write(await page.screenshot());
+await browser.close();
