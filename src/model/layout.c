@@ -89,7 +89,7 @@
 #define REDIS_8_8 REDIS_8_6, \
     .rdb_version = 14, .key_table_bytes = 96, .group_bytes = 64, .has_arrays = true
 
-#define VALKEY_7_2 REDIS_7_2, .is_valkey = true, .basis = BASIS_SOURCE
+#define VALKEY_7_2 REDIS_7_2, .is_valkey = true
 
 #define VALKEY_8_0 AFTER_7_2, \
     .is_valkey = true, .sds = SDS_BY_ALLOCATION, .name_home = NAME_IN_ENTRY, \

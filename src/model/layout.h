@@ -19,7 +19,7 @@ enum {
 };
 
 /* What a row was checked against. */
-enum basis { BASIS_RELEASE, BASIS_DEVELOPMENT_BUILD, BASIS_SOURCE };
+enum basis { BASIS_RELEASE, BASIS_DEVELOPMENT_BUILD };
 
 enum sds_style {
     SDS_ONE_HEADER,    /* 8 bytes, whatever the length */

@@ -86,5 +86,8 @@ struct element score_element(double score, bool shortest)
         return element_of_integer((int64_t)score);
     struct decimal d = size >= 0.001 && size < 0x1p52 ? decimal_of_fraction(size, shortest)
                                                       : decimal_by_printf(size, shortest);
+    /* fpconv writes a large whole number of many digits in full, and it is then an integer too. */
+    if (shortest && size >= 0x1p62 && size < 0x1p63 && d.exponent < d.digits + 7)
+        return element_of_integer((int64_t)score);
     return (struct element){ .len = sign + (uint64_t)decimal_len(d, shortest) };
 }

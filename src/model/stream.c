@@ -81,7 +81,7 @@ static void close_group(struct stream *s)
 
 static void close_producer(struct stream *s)
 {
-    struct table table = table_new(s->model, ENTRY_ON_COLLISION);
+    struct table table = table_new(s->model, ENTRY_EACH);
     table_insert(&table, s->messages);
     s->cost.bytes += table_arrays(&table).bytes + table_entries(&table).bytes;
     s->messages = 0;

@@ -127,7 +127,7 @@ static json_t *assumptions(const struct scan_view *view)
 
 json_t *report_model(const struct scan_view *view)
 {
-    static const char *const basis_names[] = { "release", "development build", "source" };
+    static const char *const basis_names[] = { "release", "development build" };
     const struct model *m = &view->pricing.models[0];
     json_t *reloaded = json_array();
     for (enum key_type type = TYPE_LIST; type <= TYPE_HASH; type++)
