@@ -1,0 +1,139 @@
+#include <criterion/criterion.h>
+
+#include "cli/progress.h"
+#include "support/shell.h"
+
+#define DEMO " $FIXTURES/demo.rdb "
+
+static void assert_refused(int status, const char *command, const char *says)
+{
+    struct outcome done = shell("%s", command);
+    cr_expect(done.status == status && done.out_len == 0 && strstr(done.err, says) &&
+                  strchr(done.err, '\n') == done.err + strlen(done.err) - 1,
+              "`%s` exits %d with: %s%.200s", command, done.status, done.err, done.out);
+}
+
+Test(command, wrong_usage_is_exit_2_with_a_hint)
+{
+    static const char *const cases[][2] = {
+        { "rdblens kyes" DEMO, "did you mean keys?" },
+        { "rdblens --treads 2" DEMO, "did you mean --threads?" },
+        { "rdblens --thread 2" DEMO, "unknown flag" },
+        { "rdblens --values" DEMO, "a flag of entries" },
+        { "rdblens" DEMO "--db", "needs a value" },
+        { "rdblens --partial=yes" DEMO, "takes no value" },
+        { "rdblens keys" DEMO DEMO, "one too many" },
+        { "rdblens keys --format html" DEMO, "it has json, csv" },
+        { "rdblens --type hsah" DEMO, "did you mean hash?" },
+        { "rdblens --threads 0" DEMO, "from 1 to 256" },
+        { "rdblens cascade --min-run 0" DEMO, "from 1 up" },
+        { "rdblens --min-bytes lots" DEMO, "such as" },
+        { "rdblens --regex '('" DEMO, "--regex" },
+        { "rdblens --regex '\\d+'" DEMO, "[0-9]" },
+        { "rdblens --separator a" DEMO, "ASCII signs" },
+        { "rdblens --as redis7.4" DEMO, "did you mean redis-7.4?" },
+        { "rdblens --allocator glibc" DEMO, "did you mean libc?" },
+        { "rdblens --set hash-max-ziplist-entry=5" DEMO, "did you mean hash-max-ziplist-entries?" },
+        { "rdblens --set list-max-ziplist-size=-6" DEMO, "from -5" },
+        { "rdblens --set cluster-enabled" DEMO, "needs a value" },
+    };
+    for (size_t i = 0; i < COUNT_OF(cases); i++)
+        assert_refused(2, cases[i][0], cases[i][1]);
+}
+
+Test(command, what_cannot_be_read_is_exit_3_and_one_line)
+{
+    assert_refused(3, "rdblens nothing.rdb", "nothing.rdb: ");
+    assert_refused(3, ": >empty; rdblens empty", "empty: offset 0: ");
+    assert_refused(3, "mkdir folder; rdblens folder", "folder: ");
+    assert_refused(3, "echo hello | rdblens keys --format csv -", "standard input: offset 0: ");
+    assert_refused(3, "head -c 5000" DEMO "| rdblens", "offset 5000: ");
+    assert_refused(3, "gzip <" DEMO ">z; head -c -8 z | rdblens", "gzip");
+    assert_refused(3, "printf 'REDIS0004\\0\\2\\33\\n\\5' | rdblens", "key \"\\x1b\\x0a\"");
+    assert_refused(3, "LC_ALL=C sed 's/$/\\r/'" DEMO ">crlf; rdblens crlf", "CRLF");
+}
+
+Test(command, flags_go_anywhere)
+{
+    shell_ok("cp" DEMO "./--db; cmp <(rdblens --db=1 keys -- --db) <(rdblens keys" DEMO "--db 1)");
+    assert_text(shell_ok("rdblens --version"), "rdblens " RDBLENS_VERSION);
+    assert_contains(shell_ok("rdblens --help"), "Examples:\n  rdblens dump.rdb");
+    assert_contains(shell_ok("rdblens cascade -h"), "--min-run N");
+    assert_contains(shell_ok("rdblens help entries"), "--values");
+}
+
+Test(command, prints_the_usage_instead_of_reading_a_terminal)
+{
+    struct outcome done = shell("script -qec rdblens /dev/null");
+    cr_assert_eq(done.status, 2);
+    assert_contains(done.out, "Usage: rdblens");
+}
+
+Test(command, a_closed_pipe_is_silent_and_a_full_disk_is_not)
+{
+    assert_text(shell("rdblens entries" DEMO "| head -1 >/dev/null").err, "");
+    assert_text(shell("trap '' PIPE; rdblens entries" DEMO "| head -1 >/dev/null").err, "");
+    assert_refused(3, "rdblens keys" DEMO ">/dev/full", "No space left");
+    assert_refused(3, "rdblens" DEMO "--output /dev/full", "No space left");
+    assert_refused(3, "rdblens --help >/dev/full", "No space left");
+}
+
+Test(command, partial_gives_what_came_before_the_damage)
+{
+    struct outcome done = shell("head -c 300000" DEMO ">cut; rdblens cut --partial >report");
+    cr_assert_eq(done.status, 3);
+    shell("rdblens keys cut >keys");
+    shell_ok("jq -e --argjson n $(wc -l <keys) '.complete == false and .total.keys == $n and $n > "
+             "1000 and "
+             ".warnings[0].id == \"incomplete\"' report && cmp -n $(wc -c <keys) keys <(rdblens "
+             "keys" DEMO ")");
+    assert_refused(3, "echo hello | rdblens --partial", "offset 0");
+}
+
+Test(command, output_replaces_its_file_only_on_success)
+{
+    shell_ok("head -c 300000" DEMO ">cut; echo old >out; chmod 600 out; ln -s out link");
+    cr_assert_eq(shell("rdblens keys cut --output out").status, 3);
+    cr_assert_eq(shell("ulimit -f 1; rdblens keys" DEMO "--output out").status, 3);
+    cr_assert_eq(shell("rdblens cut --partial --output out").status, 3);
+    assert_text(shell_ok("cat out; ls | paste -s; jq .complete out.partial"),
+                "old\ncut\tlink\tout\tout.partial\nfalse");
+    assert_text(shell_ok("rdblens" DEMO "--output link; stat -c %%a out; jq .complete out"),
+                "600\ntrue");
+    assert_refused(2, "rdblens cut --output ./cut", "never written to");
+    assert_refused(2, "rdblens" DEMO "--output cut", "never written to");
+    assert_refused(3, "rdblens" DEMO "--output no/such/folder", "cannot write");
+}
+
+Test(command, any_name_comes_through_jq_exactly)
+{
+    assert_text(
+        shell_ok("rdblens keys $FIXTURES/good-odd-names.rdb | jq -c '.key_hex // (.key | explode)' "
+                 "| sed -n 3,7p"),
+        "[27,91,51,49,109,114,101,100,27,91,48,109]\n[116,119,111,13,10,108,105,110,101,115]\n"
+        "[110,117,108,0,98,121,116,101]\n\"62726f6b656effc328\"\n[]");
+}
+
+Test(command, reads_a_fifo_that_is_fed_in_dribbles)
+{
+    shell_ok("f=$FIXTURES/good-all-types.rdb; mkfifo fifo; dd if=$f of=fifo bs=7 status=none & cmp "
+             "<(rdblens fifo) <(rdblens $f)");
+}
+
+Test(progress, shows_only_on_a_terminal_and_after_half_a_second)
+{
+    shell_ok("echo '{ head -c 300000" DEMO "; sleep 0.8; tail -c +300001" DEMO
+             "; } | rdblens --output out \"$@\"' >slow");
+    assert_contains(shell_ok("TERM=xterm script -qec 'bash slow' /dev/null"), "/s\033[K");
+    assert_text(shell_ok("TERM=xterm script -qec 'bash slow --no-progress' /dev/null"), "");
+    assert_text(shell_ok("bash slow 2>&1"), "");
+}
+
+Test(progress, has_a_bar_a_rate_and_the_time_left)
+{
+    struct buffer line = { 0 };
+    progress_add_line(&line,
+                      &(struct input_facts){ .size_bytes = 4ULL << 30, .read_bytes = 1 << 30 }, 32);
+    assert_text(buffer_text(&line), "[#####---------------]  25%  1.00 GiB  32.0 MiB/s  1:36 left");
+    buffer_free(&line);
+}
