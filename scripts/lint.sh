@@ -4,8 +4,9 @@
 source "$(dirname "$0")/../dev"
 cd "$ROOT"
 
-need "${BUILD_PACKAGES[@]}" libcriterion-dev clang-format clang-tidy shellcheck flake8 mypy
-configure build -Dtests=enabled
+need "${BUILD_PACKAGES[@]}" libcriterion-dev clang clang-format clang-tidy shellcheck flake8 mypy
+# clang-tidy refuses the flags that only GCC has.
+CC=clang configure build-lint -Dtests=enabled
 
 sources() {
     find .ci include scripts src tests -name node_modules -prune -o -name "$1" -print | sort
@@ -13,7 +14,7 @@ sources() {
 
 # One file a process, as .clang-tidy explains. The count is of warnings in system headers.
 tidy() {
-    printf '%s\0' "$@" | xargs -0 -n 1 -P "${JOBS:-$(nproc)}" clang-tidy -p build --quiet 2>&1 |
+    printf '%s\0' "$@" | xargs -0 -n 1 -P "${JOBS:-$(nproc)}" clang-tidy -p build-lint --quiet 2>&1 |
         sed -E '/^[0-9]+ warnings? generated/d'
 }
 

@@ -156,6 +156,13 @@ const struct layout *layout_nearest(bool is_valkey, unsigned version)
     return best;
 }
 
+const struct layout *layout_after(const struct layout *layout)
+{
+    const struct layout *next = layout + 1;
+    return next < layouts + COUNT_OF(layouts) && next->is_valkey == layout->is_valkey ? next
+                                                                                      : layout;
+}
+
 const struct layout *layout_writing(bool valkey_magic, unsigned rdb_version)
 {
     const struct layout *best = layout_nearest(valkey_magic, 0);

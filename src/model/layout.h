@@ -152,6 +152,9 @@ const struct layout *layout_named(const char *name);
 /* The family's newest row that is no newer than `version`, or else its oldest. */
 const struct layout *layout_nearest(bool is_valkey, unsigned version);
 
+/* The family's next row, or this one if it is the newest. */
+const struct layout *layout_after(const struct layout *layout);
+
 bool layout_reads(const struct layout *layout, bool valkey_magic, unsigned rdb_version);
 
 /* The newest server that writes this RDB version. */

@@ -12,39 +12,37 @@ struct slice model_named_version(const struct rdb_facts *facts, bool *is_valkey)
     return *is_valkey ? valkey : facts_field(facts, "redis-ver");
 }
 
-/* Gives major * 100 + minor, or 0 for anything else, such as 255.255.255 of an unreleased build. */
-static unsigned parse_version(struct slice text)
+struct version {
+    unsigned
+        release;     /* major * 100 + minor; 0 for none, as in 255.255.255 of an unreleased build */
+    bool is_preview; /* of the next release, which servers number as in 7.3.240 */
+};
+
+static struct version parse_version(struct slice text)
 {
-    unsigned parts[2] = { 0, 0 };
-    size_t part = 0;
-    for (size_t i = 0; i < text.len && part < 2; i++) {
+    unsigned parts[3] = { 0 };
+    for (size_t i = 0, part = 0; i < text.len && part < COUNT_OF(parts); i++) {
         unsigned digit = text.data[i] - (unsigned)'0';
         if (digit <= 9)
-            parts[part] = parts[part] * 10 + digit;
+            parts[part] = (unsigned)min_u64(parts[part] * 10 + digit, 1000);
         else
-            part += text.data[i] == '.' ? 1 : 2;
-        if (part < 2 && parts[part] > 99)
-            return 0;
+            part += text.data[i] == '.' ? 1 : COUNT_OF(parts);
     }
-    return parts[0] * 100 + parts[1];
+    return (struct version){ parts[0] < 100 && parts[1] < 100 ? parts[0] * 100 + parts[1] : 0,
+                             parts[2] >= 100 };
 }
 
 const struct layout *model_writer(const struct rdb_facts *facts, enum server_source *source)
 {
     bool is_valkey = false;
-    unsigned version = parse_version(model_named_version(facts, &is_valkey));
-    if (version == 0) {
+    struct version named = parse_version(model_named_version(facts, &is_valkey));
+    if (named.release == 0) {
         *source = SERVER_BY_RDB_VERSION;
         return layout_writing(is_valkey, facts->version);
     }
-    const struct layout *layout = layout_nearest(is_valkey, version);
-    /* A preview is numbered below its release, and writes the release's RDB version. */
-    if (layout->version != version && layout->rdb_version < facts->version) {
-        const struct layout *writer = layout_writing(is_valkey, facts->version);
-        layout = writer->version > layout->version ? writer : layout;
-    }
-    *source = layout->version == version ? SERVER_NAMED : SERVER_NEAREST;
-    return layout;
+    const struct layout *layout = layout_nearest(is_valkey, named.release);
+    *source = layout->version == named.release && !named.is_preview ? SERVER_NAMED : SERVER_NEAREST;
+    return named.is_preview && layout->version <= named.release ? layout_after(layout) : layout;
 }
 
 struct cost model_long_sds(const struct model *m, uint64_t len)
