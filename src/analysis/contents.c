@@ -53,10 +53,8 @@ static void take_blob(struct contents *c, struct slice bytes)
         struct slice value = nothing;
         if (kind->stride > 1 && blob_walk_next(&walk, &e))
             value = (kind->type == TYPE_ZSET ? respell_score : entry_text)(&e, rooms[1]);
-        if (kind->type == TYPE_LIST)
-            give_element(c, nothing, name);
-        else
-            give_element(c, name, value);
+        bool is_list = kind->type == TYPE_LIST;
+        give_element(c, is_list ? nothing : name, is_list ? name : value);
         if (kind->stride > 2 && blob_walk_next(&walk, &e) && e.integer > 0)
             c->writer->field_expiry(c, name, (uint64_t)e.integer);
     }
