@@ -220,6 +220,9 @@ static bool check_shards(const struct shape_at *top)
         struct shape_at shard = shape_item(&shards, i);
         if (!shape_check_fields(&shard, shard_fields) || !check_source(&shard))
             return false;
+        if (json_is_true(json_object_get(top->value, "complete")) &&
+            json_is_false(json_object_get(shard.value, "complete")))
+            return shape_refuse(&shard, "is incomplete, so the report should be too");
     }
     for (const struct shape_field *field = total_fields; field->name; field++)
         if (!check_sum(&shards, field->name, doc_integer(total, field->name)))
