@@ -6,6 +6,7 @@
 struct group {
     struct amounts amounts;
     uint64_t floors[RANKING_COUNT]; /* a key that ranks lower is the worst of no rule */
+    uint64_t bits; /* rules that are no members, but select those keys that match their globs */
     size_t slot;
     size_t first_member, member_count;
 };
@@ -90,8 +91,12 @@ static bool start_group(struct stretch *s, const struct audit *audit, size_t slo
                         const struct key *key)
 {
     struct group group = { .slot = slot, .first_member = s->members.len / sizeof(size_t) };
-    for (size_t i = 0; i < audit->rule_count; i++) {
-        if (selection_holds(&audit->rules[i].selection, key)) {
+    for (size_t i = 0, bit = 0; i < audit->rule_count; i++) {
+        struct selection selection = audit->rules[i].selection;
+        if (bit < audit->patterns.bit_count && audit->rule_of_bit[bit] == i) {
+            selection.match.len = 0;
+            group.bits |= (uint64_t)selection_holds(&selection, key) << bit++;
+        } else if (selection_holds(&selection, key)) {
             buffer_add(&s->members, &i, sizeof i);
             group.member_count++;
         }
@@ -115,19 +120,44 @@ static void offer(struct stretch *s, struct group *group, enum ranking ranking, 
     }
 }
 
-static inline void rank_key(struct stretch *s, struct group *group, enum ranking ranking,
-                            uint64_t rank, const struct key *key)
+static ALWAYS_INLINE void rank_key(struct stretch *s, struct group *group, struct rule_audit *rule,
+                                   enum ranking ranking, uint64_t rank, const struct key *key)
 {
-    if (UNLIKELY(rank >= group->floors[ranking]))
+    if (rule)
+        top_offer(&rule->worst[ranking], rank, key);
+    else if (UNLIKELY(rank >= group->floors[ranking]))
         offer(s, group, ranking, rank, key);
+}
+
+/* Adds a key to one rule or, if that is NULL, to its group. */
+static ALWAYS_INLINE void count_key(struct stretch *s, struct group *group, struct rule_audit *rule,
+                                    const struct key *key)
+{
+    struct amounts *a = rule ? &rule->amounts : &group->amounts;
+    uint64_t expires = key->record->expires;
+    a->keys++;
+    a->bytes += key->bytes;
+    a->expiring_keys += expires;
+    a->key_bytes = max_u64(a->key_bytes, key->bytes);
+    a->key_length = max_u64(a->key_length, key->length);
+    rank_key(s, group, rule, RANK_BYTES, key->bytes, key);
+    rank_key(s, group, rule, RANK_BYTES_WITHOUT_TTL, key->bytes & (expires - 1), key);
+    rank_key(s, group, rule, RANK_LENGTH, key->length, key);
+    if (key->type == TYPE_STRING)
+        return;
+    a->packed_bytes += key->packed_bytes;
+    a->overhead_bytes += key->overhead_bytes;
+    a->cascade_run = max_u64(a->cascade_run, key->longest_run);
+    rank_key(s, group, rule, RANK_OVERHEAD, key->overhead_bytes, key);
+    rank_key(s, group, rule, RANK_RUN, key->longest_run, key);
 }
 
 static bool add_key(struct part *part, const struct key *key)
 {
     const struct audit *audit = part->context;
     struct stretch *s = part->state;
-    uint32_t name_class = classifier_class(&s->classifier, key->name);
-    if (UNLIKELY(name_class == CLASS_NONE))
+    struct name_class name_class = classifier_class(&s->classifier, key->name);
+    if (UNLIKELY(name_class.number == CLASS_NONE))
         return error_no_memory(part->error);
     if (UNLIKELY(s->classifier.has_forgotten ||
                  (key->record->db != s->db && audit->selects_by_db))) {
@@ -135,28 +165,14 @@ static bool add_key(struct part *part, const struct key *key)
         s->classifier.has_forgotten = false;
         s->db = key->record->db;
     }
-    size_t slot = (size_t)name_class * TYPE_COUNT + key->type;
+    size_t slot = (size_t)name_class.number * TYPE_COUNT + key->type;
     if (UNLIKELY(!s->slots[slot]) && !start_group(s, audit, slot, key))
         return error_no_memory(part->error);
 
     struct group *group = group_at(s, s->slots[slot] - 1);
-    uint64_t expires = key->record->expires;
-    struct amounts one = { .keys = 1,
-                           .bytes = key->bytes,
-                           .expiring_keys = expires,
-                           .key_bytes = key->bytes,
-                           .key_length = key->length };
-    rank_key(s, group, RANK_BYTES, key->bytes, key);
-    rank_key(s, group, RANK_BYTES_WITHOUT_TTL, key->bytes & (expires - 1), key);
-    rank_key(s, group, RANK_LENGTH, key->length, key);
-    if (key->type != TYPE_STRING) {
-        one.packed_bytes = key->packed_bytes;
-        one.overhead_bytes = key->overhead_bytes;
-        one.cascade_run = key->longest_run;
-        rank_key(s, group, RANK_OVERHEAD, key->overhead_bytes, key);
-        rank_key(s, group, RANK_RUN, key->longest_run, key);
-    }
-    amounts_add(&group->amounts, &one);
+    count_key(s, group, NULL, key);
+    for (uint64_t bits = name_class.bits & group->bits; bits; bits &= bits - 1)
+        count_key(s, group, &s->of_rule[audit->rule_of_bit[__builtin_ctzll(bits)]], key);
     return true;
 }
 
@@ -198,7 +214,7 @@ static void *stretch_new(void *context)
     if (!s)
         return NULL;
     s->rule_count = audit->rule_count;
-    s->classifier = classifier_new(&audit->patterns);
+    classifier_init(&s->classifier, &audit->patterns);
     s->of_rule = rule_audits_new(audit);
     if (s->of_rule)
         return s;
@@ -214,8 +230,8 @@ bool audit_init(struct audit *audit, const struct rule *rules, size_t rule_count
         audit->selects_by_db |= selection->has_db;
         if (selection->prefix.len > 0)
             pattern_set_add(&audit->patterns, selection->prefix, false);
-        if (selection->match.len > 0)
-            pattern_set_add(&audit->patterns, selection->match, true);
+        if (selection->match.len > 0 && pattern_set_add(&audit->patterns, selection->match, true))
+            audit->rule_of_bit[audit->patterns.bit_count - 1] = i;
     }
     audit->of_rule = rule_audits_new(audit);
     return audit->of_rule && !audit->patterns.failed;

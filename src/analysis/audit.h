@@ -23,7 +23,8 @@ struct audit {
     size_t rule_count, top;
     bool selects_by_db;
     struct pattern_set patterns;
-    struct amounts all; /* whether or not a rule selects them */
+    size_t rule_of_bit[PATTERN_BITS]; /* for the globs that have one, in rising order */
+    struct amounts all;               /* whether or not a rule selects them */
     struct rule_audit *of_rule;
 };
 

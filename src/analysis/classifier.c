@@ -15,6 +15,7 @@ enum step_kind {
 struct step {
     enum step_kind kind;
     struct slice text;
+    uint64_t bit; /* of an end that is reached before a last star */
 };
 
 /* The length of the part of a glob that stands for one byte. */
@@ -32,29 +33,34 @@ static size_t glob_step_len(struct slice glob)
     return min_u64(i + 1, glob.len);
 }
 
-static void add_step(struct pattern_set *set, enum step_kind kind, struct slice text)
+static void add_step(struct pattern_set *set, enum step_kind kind, struct slice text, uint64_t bit)
 {
-    buffer_add(&set->steps, &(struct step){ kind, text }, sizeof(struct step));
+    buffer_add(&set->steps, &(struct step){ kind, text, bit }, sizeof(struct step));
 }
 
-void pattern_set_add(struct pattern_set *set, struct slice pattern, bool is_glob)
+uint64_t pattern_set_add(struct pattern_set *set, struct slice pattern, bool is_glob)
 {
     uint32_t start = (uint32_t)(set->steps.len / sizeof(struct step));
     bool after_star = false;
+    bool has_inner_star = false;
     buffer_add(&set->starts, &start, sizeof start);
     while (pattern.len > 0) {
         struct slice text = { pattern.data, is_glob ? glob_step_len(pattern) : 1 };
         bool is_star = is_glob && *text.data == '*';
         bool is_plain = !is_glob || (*text.data != '?' && *text.data != '[' && text.len == 1);
         if (after_star && !is_star)
-            add_step(set, STEP_STAR, text);
+            add_step(set, STEP_STAR, text, 0);
         if (!is_star)
-            add_step(set, is_plain ? STEP_BYTE : STEP_GLOB, text);
+            add_step(set, is_plain ? STEP_BYTE : STEP_GLOB, text, 0);
+        has_inner_star |= after_star && !is_star;
         after_star = is_star;
         pattern = (struct slice){ pattern.data + text.len, pattern.len - text.len };
     }
-    add_step(set, after_star || !is_glob ? STEP_LAST_STAR : STEP_END, pattern);
+    bool takes_bit = after_star && has_inner_star && set->bit_count < PATTERN_BITS;
+    uint64_t bit = takes_bit ? (uint64_t)1 << set->bit_count++ : 0;
+    add_step(set, (after_star || !is_glob) && !bit ? STEP_LAST_STAR : STEP_END, pattern, bit);
     set->failed = set->steps.failed || set->starts.failed;
+    return bit;
 }
 
 void pattern_set_free(struct pattern_set *set)
@@ -63,9 +69,10 @@ void pattern_set_free(struct pattern_set *set)
     buffer_free(&set->starts);
 }
 
-struct classifier classifier_new(const struct pattern_set *set)
+void classifier_init(struct classifier *c, const struct pattern_set *set)
 {
-    return (struct classifier){ .set = set, .states = index_new(256 * sizeof(uint32_t)) };
+    c->set = set;
+    c->states = index_new(256 * sizeof(uint32_t));
 }
 
 static const struct step *step_at(const struct classifier *c, uint32_t at)
@@ -95,10 +102,14 @@ static uint32_t move_to_alive(struct classifier *c)
     size_t state = c->alive.failed ? INDEX_NONE : index_place(&c->states, 0, alive);
     if (state == INDEX_NONE)
         return 0;
-    for (size_t i = 0; i < alive.len; i += sizeof(uint32_t))
-        if (step_at(c, number_at(alive, i))->kind != STEP_LAST_STAR)
-            return (uint32_t)state << 8 | MOVE_GOES_ON;
-    return (uint32_t)state << 8 | MOVE_SETTLES;
+    bool goes_on = false;
+    c->bits[state] = 0;
+    for (size_t i = 0; i < alive.len; i += sizeof(uint32_t)) {
+        const struct step *step = step_at(c, number_at(alive, i));
+        goes_on |= step->kind != STEP_LAST_STAR;
+        c->bits[state] |= step->bit;
+    }
+    return (uint32_t)state << 8 | (goes_on ? MOVE_GOES_ON : MOVE_SETTLES);
 }
 
 static uint32_t make_move(struct classifier *c, size_t state, uint8_t byte)
@@ -126,7 +137,7 @@ static uint32_t make_move(struct classifier *c, size_t state, uint8_t byte)
     return move;
 }
 
-uint32_t classifier_learn(struct classifier *c, struct slice name)
+struct name_class classifier_learn(struct classifier *c, struct slice name)
 {
     if (!c->first_move) {
         struct slice starts = buffer_slice(&c->set->starts);
@@ -136,11 +147,13 @@ uint32_t classifier_learn(struct classifier *c, struct slice name)
         c->first_move = move_to_alive(c);
     }
     uint32_t move = c->first_move;
+    uint64_t bits = 0;
     for (size_t i = 0; i < name.len && move & MOVE_GOES_ON; i++) {
         uint32_t known = ((const uint32_t *)index_row(&c->states, move >> 8))[name.data[i]];
         move = known ? known : make_move(c, move >> 8, name.data[i]);
+        bits |= c->bits[move >> 8];
     }
-    return move ? move >> 8 : CLASS_NONE;
+    return (struct name_class){ move ? move >> 8 : CLASS_NONE, bits };
 }
 
 void classifier_free(struct classifier *c)

@@ -47,7 +47,7 @@ static enum exit_status open_baseline(struct job *job)
     job->old.options.partial = false;
     job->old.options.top = 0;
     struct slice start = input_peek(job->old.input);
-    bool is_json = load_looks_like_json(start);
+    bool is_json = load_looks_like_json(start) || start.len == 0;
     job->replaces_baseline =
         invocation->output &&
         is_same_file(is_stdin(job->baseline_path) ? "-" : job->old.name, invocation->output);

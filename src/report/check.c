@@ -315,9 +315,9 @@ json_t *check_build(const struct scan_view *view, const struct budget *budget, s
         report_add_warning(&warnings, "keyspace-estimated",
                            json_string("Part of keyspace_bytes was priced from a sample."));
     doc_set(&check, "total",
-            json_pack("{sIsIsI}", "keys", (json_int_t)audit->all.keys, "bytes",
-                      (json_int_t)(audit->all.bytes + keyspace), "keyspace_bytes",
-                      (json_int_t)keyspace));
+            json_pack("{sososo}", "keys", doc_count(audit->all.keys), "bytes",
+                      doc_count(audit->all.bytes + keyspace), "keyspace_bytes",
+                      doc_count(keyspace)));
     doc_set(&check, "has_baseline", json_boolean(baseline));
     set_verdict(&check, view, audit, baseline, keyspace);
     doc_set(&check, "warnings", warnings);

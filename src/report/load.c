@@ -45,7 +45,7 @@ bool load_looks_like_json(struct slice start)
     struct units units = units_of(start);
     for (size_t at = 0; at + units.width <= start.len; at += units.width) {
         uint32_t unit = unit_at(start.data + at, units);
-        if (unit == '{' || unit == '[' || unit == '/')
+        if (unit == '{' || unit == '[' || unit == '/' || unit == '`')
             return true;
         if (unit != 0xfeff && (unit - 1 >= 0xff || !strchr(" \t\r\n" BYTE_ORDER_MARK, (int)unit)))
             return false;
@@ -120,6 +120,8 @@ static const char *usual_mistake(struct slice rest)
         return "JSON has no comments";
     if (rest.data[0] == '\'')
         return "JSON takes only double quotes (\"), not single ones";
+    if (slice_starts_with(rest, slice_of("```")))
+        return "a Markdown fence (```) is not part of the JSON";
     if (slice_starts_with(rest, slice_of("<<<<<<<")))
         return "a merge conflict is not resolved";
     return is_curly_quote(rest) ? curly_quotes : NULL;

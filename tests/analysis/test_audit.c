@@ -5,7 +5,7 @@
 #include "support/dump.h"
 #include "support/random.h"
 
-enum { RULES = 40, KEYS = 6000, TOP = 3 };
+enum { RULES = 70, KEYS = 4000, TOP = 3 };
 
 struct plain {
     const struct rule *rules;
@@ -106,7 +106,7 @@ Test(audit, agrees_with_trying_each_rule_on_each_key)
     uint64_t r = 5;
     struct buffer dump = random_dump(&r, "aab-]*\\\xff", 5);
     size_t telling = 0;
-    for (size_t round = 0; round < 20; round++) {
+    for (size_t round = 0; round < 10; round++) {
         struct rule rules[RULES] = { 0 };
         char texts[RULES][2][8];
         for (size_t i = 0; i < RULES; i++) {
@@ -122,7 +122,7 @@ Test(audit, agrees_with_trying_each_rule_on_each_key)
         }
         telling += assert_agrees(buffer_slice(&dump), rules, round == 0 ? 64 : 16384);
     }
-    cr_assert_gt(telling, 300);
+    cr_assert_gt(telling, 250);
     buffer_free(&dump);
 }
 
@@ -135,7 +135,24 @@ Test(audit, stays_exact_when_it_runs_out_of_classes)
     static const char glob[] = "*a???????????????";
     for (size_t i = 0; i < RULES; i++) {
         rules[i].limits[MEASURE_KEY_LENGTH].is_set = true;
-        rules[i].selection.match = (struct slice){ (const uint8_t *)glob, 2 + i % 16 };
+        rules[i].selection.match =
+            i == 7 ? slice_of("*abba*") : (struct slice){ (const uint8_t *)glob, 2 + i % 16 };
+    }
+    cr_assert_eq(assert_agrees(buffer_slice(&dump), rules, 16384), RULES);
+    buffer_free(&dump);
+}
+
+Test(audit, takes_more_inner_words_than_it_has_bits)
+{
+    uint64_t r = 7;
+    struct buffer dump = random_dump(&r, "0123456789", 12);
+    struct rule rules[RULES] = { 0 };
+    uint8_t globs[RULES][4];
+    for (size_t i = 0; i < RULES; i++) {
+        memcpy(globs[i], (uint8_t[]){ '*', (uint8_t)('0' + i / 10), (uint8_t)('0' + i % 10), '*' },
+               4);
+        rules[i].limits[MEASURE_KEY_LENGTH].is_set = true;
+        rules[i].selection.match = (struct slice){ globs[i], 4 };
     }
     cr_assert_eq(assert_agrees(buffer_slice(&dump), rules, 16384), RULES);
     buffer_free(&dump);

@@ -127,6 +127,7 @@ Test(check, refuses_a_baseline_that_cannot_show_growth)
                 "redis-7.0, not redis-6.2");
     assert_exit(2, CHECK DEMO " --baseline part.json", "incomplete");
     assert_exit(2, CHECK DEMO " --baseline report.json", "that of rdblens report");
+    assert_exit(3, ": | " CHECK DEMO " --baseline -", "the file is empty");
     assert_exit(3, CHECK DEMO " --baseline edited.json", "rule 1 has no valid measured.bytes");
     assert_text(assert_exit(3, CHECK DEMO " --baseline cut.rdb --partial", "cut.rdb").out, "");
     write_rules("{'db': 0, 'max': {'growth': '5%'}}");

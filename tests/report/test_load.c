@@ -61,6 +61,7 @@ Test(load, names_the_line_and_the_cause)
         { BYTES("[\n1,\n]"), "line 2: JSON takes no comma before ]" },
         { BYTES("{\n\xe2\x80\x9cz\xe2\x80\x9d: 1}"), "line 2: JSON takes only straight quotes" },
         { BYTES("{\"z\xe2\x80\x9d: 1\n}"), "not curly ones" },
+        { BYTES("```json\n{}\n```"), "line 1: a Markdown fence" },
         { BYTES("{'a': 1}"), "line 1: JSON takes only double quotes" },
         { BYTES("[\n<<<<<<< HEAD\n"), "line 2: a merge conflict is not resolved" },
         { BYTES("[1\n2,\n]"), "line 2: not JSON: ']' expected near '2'; is a comma" },
