@@ -42,6 +42,13 @@ deps = [
   cc.find_library('m', required: false),
 ]
 
+# What a program links beside the static library.
+private_libs = ['-lz', '-ljansson', '-lsodium']
+foreach flag, library : {'-llzf': lzf, '-lisal': isal, '-lzstd': zstd}
+  private_libs += library.found() ? [flag] : []
+endforeach
+private_libs += ['-lm', '-pthread']
+
 decode_with_liblzf = get_option('lzf_decoder') == 'liblzf'
 assert(lzf.found() or not decode_with_liblzf, 'lzf_decoder=liblzf needs the lzf option')
 add_project_arguments(
@@ -55,6 +62,7 @@ add_project_arguments(
 includes = include_directories('include', 'src')
 
 subdir('src')
+subdir('packaging')
 
 criterion = dependency('criterion', required: get_option('tests'))
 if criterion.found()
