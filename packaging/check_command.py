@@ -104,11 +104,11 @@ def cases_from(helps: dict[str, str]) -> Iterator[tuple[str, list[str]]]:
     """Each command, flag and format without its last letter, where only one can be meant."""
     for name, text in helps.items():
         formats = re.findall(r"^Formats: (.*)", text, re.MULTILINE)[0].split(", ")
-        lists = [([], [name]), ([name], flags_in(text)), ([name, "--format"], formats)]
-        for before, words in lists:
+        choices = {"": [name], name: flags_in(text), f"{name} --format": formats}
+        for before, words in choices.items():
             for word in words:
                 if sum(other.startswith(word[:-1]) for other in words) == 1:
-                    yield " ".join([*before, word[:-1]]) + "\t", [*before, word]
+                    yield f"{before} {word[:-1]}\t", [*before.split(), word]
 
 
 def split_at_signs(words: list[str]) -> list[str]:
