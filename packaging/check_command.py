@@ -35,6 +35,7 @@ CASES = [
     ("dump.rdb --form\tte\t", ["dump.rdb", "--format", "text"]),
     ("--type=ha\t", ["--type=hash"]),
     ("--type hash --type zs\t", ["--type", "hash", "--type", "zset"]),
+    ("explain --container l\t", ["explain", "--container", "listpack"]),
     ("--ttl ex\t", ["--ttl", "expired"]),
     ("--allocator l\t", ["--allocator", "libc"]),
     ("--as redis-2\t", ["--as", "redis-2.8"]),
@@ -104,7 +105,8 @@ def cases_from(helps: dict[str, str]) -> Iterator[tuple[str, list[str]]]:
     """Each command, flag and format without its last letter, where only one can be meant."""
     for name, text in helps.items():
         formats = re.findall(r"^Formats: (.*)", text, re.MULTILINE)[0].split(", ")
-        choices = {"": [name], name: flags_in(text), f"{name} --format": formats}
+        flags = [*flags_in(text), "--help", "--version"]
+        choices = {"": [name], name: flags, f"{name} --format": formats}
         for before, words in choices.items():
             for word in words:
                 if sum(other.startswith(word[:-1]) for other in words) == 1:

@@ -98,7 +98,7 @@ for part; do
     fi
 done
 need "${BUILD_PACKAGES[@]}" dpkg-dev git
-# The same commit then gives the same files.
+# No file in the package is then dated later than the commit.
 if [[ -e .git ]]; then
     export SOURCE_DATE_EPOCH=${SOURCE_DATE_EPOCH:-$(git log -1 --format=%ct)}
 fi
