@@ -1,0 +1,86 @@
+"""Pipes dumps that no tool should hold in memory into rdblens, and prints its peak, as Markdown."""
+import itertools
+import json
+import struct
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+from typing import Callable, Iterator
+
+Pieces = Iterator[bytes]
+
+
+def length(number: int) -> bytes:
+    return bytes([number]) if number < 64 else b"\x80" + struct.pack(">I", number)
+
+
+def string(text: bytes) -> bytes:
+    return length(len(text)) + text
+
+
+def giant_hash() -> Pieces:
+    count, step = 20_000_000, 100_000
+    yield b"\x04" + string(b"hash") + length(count)
+    for first in range(0, count, step):
+        yield b"".join(b"\x0ef%013d\x22%034d" % (i, i) for i in range(first, first + step))
+
+
+def giant_list() -> Pieces:
+    entries = b"".join(bytes([42 if i else 0, 40]) + b"e" * 40 for i in range(190))
+    size = 10 + len(entries) + 1
+    node = string(struct.pack("<IIH", size, size - 43, 190) + entries + b"\xff")
+    yield b"\x0e" + string(b"list") + length(500_000)
+    yield from itertools.repeat(node * 100, 5_000)
+
+
+def giant_string() -> Pieces:
+    yield b"\x00" + string(b"string") + length(500_000_000)
+    yield from itertools.repeat(b"s" * 1_000_000, 500)
+
+
+def giant_lzf_string() -> Pieces:
+    """20 literals, then 20 bytes from 20 back: 24 bytes that stand for 40."""
+    yield b"\x00" + string(b"lzf") + b"\xc3" + length(300_000_000) + length(500_000_000)
+    yield from itertools.repeat((b"\x13" + b"l" * 20 + b"\xe0\x0b\x13") * 25_000, 500)
+
+
+def unlike_prefixes() -> Pieces:
+    letters = bytes.maketrans(b"0123456789", b"ghijklmnop")
+    for first in range(0, 10_000_000, 100_000):
+        keys = (b"\x00\x0c%07d:item\x01v" % i for i in range(first, first + 100_000))
+        yield b"".join(keys).translate(letters)
+
+
+GIANTS: dict[str, tuple[Callable[[], Pieces], int]] = {
+    "one hash of 20 million fields": (giant_hash, 1),
+    "one list of 95 million elements": (giant_list, 1),
+    "one string": (giant_string, 1),
+    "one string of 500 MB, as LZF": (giant_lzf_string, 1),
+    "10 million keys with unlike prefixes": (unlike_prefixes, 10_000_000),
+}
+
+
+def measure(rdblens: str, records: Pieces, keys: int) -> str:
+    with tempfile.TemporaryDirectory() as folder:
+        peak, report = Path(folder, "peak"), Path(folder, "report")
+        command = ["time", "-f", "%M %U %S", "-o", str(peak), rdblens, "-", "--output", str(report)]
+        with subprocess.Popen(command, stdin=subprocess.PIPE) as child:
+            assert child.stdin
+            # A stored checksum of 0 means that there is none; rdblens computes it all the same.
+            pieces = itertools.chain([b"REDIS0009"], records, [b"\xff" + bytes(8)])
+            size = sum(child.stdin.write(piece) for piece in pieces)
+        if child.returncode != 0 or json.loads(report.read_text())["total"]["keys"] != keys:
+            sys.exit("giants: rdblens did not read the dump")
+        kibibytes, user, system = map(float, peak.read_text().split())
+    return f"{size / 1e6:,.0f} MB | {user + system:.1f} s | {kibibytes * 1024 / 1e6:.1f} MB"
+
+
+def main(rdblens: str) -> None:
+    print("| dump | size | CPU time | peak memory |\n|---|--:|--:|--:|")
+    for name, (records, keys) in GIANTS.items():
+        print(f"| {name} | {measure(rdblens, records(), keys)} |", flush=True)
+
+
+if __name__ == "__main__":
+    main(sys.argv[1])
