@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Prints a page of the manual with the real output under each "$ rdblens" line of its console
+# Prints a page of the manual with the real output under each "$" line of its console
 # blocks. Run it from the project's root, with rdblens on the PATH:
 #   scripts/page-samples.sh docs/explain.md > new.md && mv new.md docs/explain.md
 set -euo pipefail
@@ -11,7 +11,7 @@ while IFS= read -r line; do
         printf '%s\n' "$line"
     elif ! $in_sample; then
         printf '%s\n' "$line"
-    elif [[ $line == '$ rdblens '* ]]; then
+    elif [[ $line == '$ '* ]]; then
         printf '%s\n' "$line"
         # A sample may show a failure, and then its message is part of it.
         bash -c "${line#\$ }" </dev/null 2>&1 || true

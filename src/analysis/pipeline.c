@@ -6,6 +6,8 @@
 enum {
     STACK_BYTES = 2 << 20, /* liblzf's compressor wants half a megabyte */
     SPARE_JOBS = 2,        /* so that a thread need not wait for a slower one to fold */
+    /* Reading is a fifth of the work, so more would only wait, each holding its memory. */
+    MOST_JOBS = 8,
 };
 
 struct pipeline {
@@ -97,11 +99,12 @@ static void *serve(void *pipeline)
 
 void pipeline_run(struct pipeline *p, unsigned threads)
 {
-    pthread_t *others = threads > 1 ? calloc(threads - 1, sizeof *others) : NULL;
+    pthread_t others[MOST_JOBS];
+    threads = threads < MOST_JOBS ? threads : MOST_JOBS;
     pthread_attr_t attributes;
     unsigned started = 0;
-    if (others && pthread_attr_init(&attributes) == 0) {
-        p->job_limit = threads + SPARE_JOBS;
+    if (threads > 1 && pthread_attr_init(&attributes) == 0) {
+        p->job_limit = threads + SPARE_JOBS < MOST_JOBS ? threads + SPARE_JOBS : MOST_JOBS;
         pthread_attr_setstacksize(&attributes, STACK_BYTES);
         /* The result is the same on fewer threads, so one that cannot start is no failure. */
         while (started < threads - 1 &&
@@ -112,7 +115,6 @@ void pipeline_run(struct pipeline *p, unsigned threads)
     serve(p);
     while (started > 0)
         pthread_join(others[--started], NULL);
-    free(others);
 }
 
 bool pipeline_step(struct pipeline *p)

@@ -28,7 +28,7 @@ struct bucket {
 struct replay {
     const uint64_t *times;
     uint32_t *next;         /* for each place, the next in its bucket */
-    struct bucket *buckets; /* by ascending key */
+    struct bucket *buckets; /* by ascending key, with room to grow at either end */
     size_t count;
 };
 
@@ -53,7 +53,13 @@ static size_t count_up_to(const struct replay *r, uint64_t time)
 
 static struct bucket *insert_bucket(struct replay *r, size_t at, uint64_t key)
 {
-    memmove(r->buckets + at + 1, r->buckets + at, (r->count++ - at) * sizeof *r->buckets);
+    if (at < r->count / 2) {
+        r->buckets--;
+        memmove(r->buckets, r->buckets + 1, at * sizeof *r->buckets);
+    } else {
+        memmove(r->buckets + at + 1, r->buckets + at, (r->count - at) * sizeof *r->buckets);
+    }
+    r->count++;
     r->buckets[at] = (struct bucket){ key, NO_ITEM, 0 };
     return &r->buckets[at];
 }
@@ -67,9 +73,11 @@ static void put(struct replay *r, struct bucket *b, uint32_t place)
 
 static int compare_timed(const void *a, const void *b)
 {
-    uint64_t left = ((const struct timed *)a)->time;
-    uint64_t right = ((const struct timed *)b)->time;
-    return (left > right) - (left < right);
+    const struct timed *left = a;
+    const struct timed *right = b;
+    if (left->time != right->time)
+        return left->time < right->time ? -1 : 1;
+    return (left->place > right->place) - (left->place < right->place);
 }
 
 static void sort_bucket(const struct replay *r, const struct bucket *b, struct timed *sorted)
@@ -181,19 +189,31 @@ static uint64_t window_bytes(const struct model *m, uint64_t count)
            table_entries(&table).bytes;
 }
 
-static void replay_loading(struct replay *r, uint32_t count, bool has_segments)
+static void replay_segments(struct replay *r, uint32_t count)
 {
-    uint32_t place = 0;
-    if (has_segments) {
-        /* The first ones are a plain list, which becomes the first segment. */
-        struct bucket *first = insert_bucket(r, 0, UINT64_MAX);
-        for (; place < SEGMENT_ITEMS; place++) {
-            put(r, first, place);
-            first->key = min_u64(first->key, r->times[place]);
-        }
+    /* The first ones are a plain list, which becomes the first segment. */
+    struct bucket *first = insert_bucket(r, 0, UINT64_MAX);
+    for (uint32_t place = 0; place < SEGMENT_ITEMS; place++) {
+        put(r, first, place);
+        first->key = min_u64(first->key, r->times[place]);
     }
-    for (; place < count; place++)
-        (has_segments ? add_to_segments : add_to_windows)(r, place);
+    for (uint32_t place = SEGMENT_ITEMS; place < count; place++)
+        add_to_segments(r, place);
+}
+
+/* One window never affects another. Taking them in order keeps every insert near the end. */
+static bool replay_windows(struct replay *r, uint32_t count)
+{
+    struct timed *order = malloc(count * sizeof *order);
+    if (!order)
+        return false;
+    for (uint32_t place = 0; place < count; place++)
+        order[place] = (struct timed){ r->times[place] / WINDOW_MS, place };
+    qsort(order, count, sizeof *order, compare_timed);
+    for (uint32_t i = 0; i < count; i++)
+        add_to_windows(r, order[i].place);
+    free(order);
+    return true;
 }
 
 bool expiry_index_bytes(const struct model *m, const struct sample *times, uint64_t *bytes)
@@ -204,15 +224,17 @@ bool expiry_index_bytes(const struct model *m, const struct sample *times, uint6
         *bytes = has_segments ? 0 : window_bytes(m, count);
         return !times->items.failed;
     }
+    struct bucket *room = malloc(2 * sizeof *room * count);
     struct replay r = {
         .times = (const uint64_t *)times->items.data,
         .next = malloc(count * sizeof *r.next),
-        .buckets = malloc(count * sizeof *r.buckets),
+        .buckets = room ? room + count : NULL,
     };
     struct rax rax = { 0 };
-    bool ok = r.next && r.buckets;
+    bool ok = r.next && room && (has_segments || replay_windows(&r, count));
     if (ok) {
-        replay_loading(&r, count, has_segments);
+        if (has_segments)
+            replay_segments(&r, count);
         uint64_t held = 0;
         rax_start(&rax, m, true);
         for (size_t i = 0; i < r.count; i++) {
@@ -226,6 +248,6 @@ bool expiry_index_bytes(const struct model *m, const struct sample *times, uint6
     }
     rax_free(&rax);
     free(r.next);
-    free(r.buckets);
+    free(room);
     return ok;
 }

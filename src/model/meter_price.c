@@ -7,17 +7,16 @@ static void note(struct key *key, enum note note, bool applies)
     key->notes |= (unsigned)applies << note;
 }
 
-/* Adds the index of a table's field expiries. */
-static bool add_field_index(struct meter *m, const struct tally *tally, struct cost *cost)
+/* The cost under these limits, with the index of the field expiries if it is then a table. */
+static struct cost indexed_cost(const struct meter *m, const struct tally *tally,
+                                const struct limits *limits, uint64_t index_bytes)
 {
-    uint64_t bytes = 0;
-    if (!tally->timed || cost->encoding != ENCODING_HASHTABLE)
-        return true;
-    if (!expiry_index_bytes(tally->model, &m->field_expiries, &bytes))
-        return false;
-    cost->bytes += bytes;
-    cost->usage += tally->model->layout->usage.field_index ? bytes : 0;
-    return true;
+    struct cost cost = collection_cost(tally, &m->digest, limits);
+    if (cost.encoding == ENCODING_HASHTABLE) {
+        cost.bytes += index_bytes;
+        cost.usage += tally->model->layout->usage.field_index ? index_bytes : 0;
+    }
+    return cost;
 }
 
 /* Whether a trial can make this collection cost anything other than after a restart. */
@@ -29,7 +28,7 @@ static bool trial_matters(const struct tally *t, const struct limits *now,
            (t->count <= now->entries && t->longest > now->value && tried->value > now->value);
 }
 
-static bool price_trials(struct meter *m, uint64_t bytes_around)
+static void price_trials(struct meter *m, uint64_t bytes_around, uint64_t index_bytes)
 {
     const struct tally *tally = &m->sides[0].tally;
     struct cost *trials = m->detail.trials;
@@ -42,31 +41,33 @@ static bool price_trials(struct meter *m, uint64_t bytes_around)
             trials[trial] = trials[TRIAL_RESTART];
             continue;
         }
-        trials[trial] = collection_cost(tally, &m->digest, &limits);
-        if (!add_field_index(m, tally, &trials[trial]))
-            return false;
+        trials[trial] = indexed_cost(m, tally, &limits, index_bytes);
         trials[trial].bytes += bytes_around;
     }
-    return true;
 }
 
 static bool price_collection(struct meter *m, size_t side, uint64_t bytes_around, struct cost *cost)
 {
     const struct tally *tally = &m->sides[side].tally;
     const struct limits *limits = &tally->model->limits[m->key.type];
-    *cost = collection_cost(tally, &m->digest, limits);
-    if (!add_field_index(m, tally, cost))
+    /* A blob that needed no tally is within the limits, and stays as it is under any higher. */
+    bool may_expand = tally->count > 0;
+    uint64_t index_bytes = 0;
+    if (tally->timed && may_expand &&
+        !expiry_index_bytes(tally->model, &m->field_expiries, &index_bytes))
         return false;
+    *cost = indexed_cost(m, tally, limits, index_bytes);
     if (side > 0)
         return true;
     bool is_compact = encoding_is_compact(cost->encoding);
     bool is_too_long = cost->encoding != ENCODING_INTSET && m->key.largest_element > limits->value;
     note(&m->key, NOTE_OVER_LIMITS,
-         !limits->reload && is_compact && (tally->count > 0 || is_too_long) &&
+         !limits->reload && is_compact && (may_expand || is_too_long) &&
              m->key.record->kind->blob != BLOB_ZIPMAP);
     note(&m->key, NOTE_ESTIMATED, !is_compact && sample_is_partial(&m->field_expiries));
-    /* A blob that needed no tally is within the limits, and stays as it is under any higher. */
-    return !m->pricing->trials || tally->count == 0 || price_trials(m, bytes_around);
+    if (m->pricing->trials && may_expand)
+        price_trials(m, bytes_around, index_bytes);
+    return true;
 }
 
 /* Gives the cost of the whole key. False if memory runs out. */

@@ -2,37 +2,24 @@
 
 #include "support/shell.h"
 
-/* Runs each command in a page's `console` blocks, and holds its output against the lines after it.
- * A last line of "..." stands for the rest. Gives the number of commands. */
-static const char *run_examples(const char *page)
+Test(docs, samples_show_real_output)
 {
-    return shell_ok("ln -sf $FIXTURES/demo.rdb dump.rdb; rm -f example*; "
-                    "awk '/^```/ { inside = $0 == \"```console\"; next } !inside { next } "
-                    "/^\\$ / { n++; print substr($0, 3) >(\"example\" n \".sh\"); next } "
-                    "$0 == \"...\" { printf \"\" >(\"example\" n \".cut\"); next } "
-                    "{ print >(\"example\" n \".want\") }' $ROOT/%s; "
-                    "for e in example*.sh; do e=${e%%.sh}; bash -o pipefail $e.sh >got || exit; "
-                    "[ ! -e $e.cut ] || sed -i \"$(wc -l <$e.want)q\" got; diff $e.want got || exit; done; "
-                    "ls example*.sh | wc -l",
-                    page);
-}
-
-Test(docs, the_recipes_give_what_they_show)
-{
-    assert_text(run_examples("docs/recipes.md"), "10");
-}
-
-Test(docs, the_readme_shows_real_output)
-{
-    assert_text(run_examples("README.md"), "2");
+    shell_ok("cd \"$ROOT\" && for page in README.md docs/{recipes,explain,export}.md; do "
+             "scripts/page-samples.sh $page | diff $page - >&2 || exit 1; done");
+    assert_text(shell_ok("printf '%%s\\n' '```console' '$ echo fresh' stale '```' >p.md"
+                         " && \"$ROOT/scripts/page-samples.sh\" p.md | tail -2"),
+                "fresh\n```");
 }
 
 Test(docs, every_flag_is_described)
 {
-    assert_text(shell_ok("for c in report keys entries cascade explain check diff merge export; do rdblens $c --help; done | "
-                         "grep -oE '^  --[a-z-]+' | sort -u >flags; [ $(wc -l <flags) -gt 25 ] || exit; "
-                         "while read -r flag; do grep -qE -- \"$flag\\b\" $ROOT/docs/*.md || echo $flag; done <flags"),
-                "");
+    assert_text(
+        shell_ok("for c in report keys entries cascade explain check diff merge export; do rdblens "
+                 "$c --help; done | "
+                 "grep -oE '^  --[a-z-]+' | sort -u >flags; [ $(wc -l <flags) -gt 25 ] || exit; "
+                 "while read -r flag; do grep -qE -- \"$flag\\b\" $ROOT/docs/*.md || echo $flag; "
+                 "done <flags"),
+        "");
 }
 
 Test(docs, every_link_leads_somewhere)

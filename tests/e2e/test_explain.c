@@ -8,15 +8,6 @@
 #define EXPLAIN_TYPES "rdblens explain \"$FIXTURES/good-all-types.rdb\" "
 #define EXPLAIN_ODD "rdblens explain \"$FIXTURES/good-odd-names.rdb\" "
 
-Test(explain, the_pages_show_real_output)
-{
-    shell_ok("cd \"$ROOT\" && for page in docs/explain.md docs/export.md; do "
-             "scripts/page-samples.sh $page | diff $page - >&2 || exit 1; done");
-    assert_text(shell_ok("printf '%%s\\n' '```console' '$ rdblens keys - | wc -l' stale '```' >p.md"
-                         " && \"$ROOT/scripts/page-samples.sh\" p.md | tail -2"),
-                "0\n```");
-}
-
 Test(explain, hex_in_any_spelling)
 {
     static const char *const spellings[] = {

@@ -102,6 +102,17 @@ Test(expiry_index, is_free_while_small_and_chains_equal_times)
     cr_assert_eq(index_of("valkey-9.0", 127, 1), 1024);
 }
 
+Test(expiry_index, depends_on_the_order_of_loading_only_in_redis)
+{
+    /* Each time before all others starts a segment; rising times fill them by halves. */
+    uint64_t back = 0 - (uint64_t)10000;
+    cr_assert_gt(index_of("redis-7.4", SAMPLE_LIMIT, back),
+                 6 * index_of("redis-7.4", SAMPLE_LIMIT, 10000));
+    cr_assert_float_eq((double)index_of("valkey-9.0", SAMPLE_LIMIT, back) /
+                           (double)index_of("valkey-9.0", SAMPLE_LIMIT, 10000),
+                       1, 0.001);
+}
+
 Test(expiry_index, scales_a_sample)
 {
     double ratio = (double)index_of("redis-7.4", 3ULL * SAMPLE_LIMIT, 1000) /
