@@ -4,6 +4,11 @@ enum { INFLATED_BYTES = 1 << 20, MOST_JOBS = 8192 };
 
 void batch_prepare_lzf(struct batch *batch)
 {
+    size_t first = 0;
+    while (first < batch->item_count && batch->items[first].form != ITEM_LZF)
+        first++;
+    if (first == batch->item_count)
+        return;
     struct lzf_job *jobs =
         (struct lzf_job *)buffer_room(&batch->lzf_jobs, MOST_JOBS * sizeof *jobs);
     uint8_t *room = buffer_room(&batch->inflated, INFLATED_BYTES);
@@ -13,7 +18,8 @@ void batch_prepare_lzf(struct batch *batch)
     size_t inflating = 0;
     size_t first_check = MOST_JOBS;
     size_t used = 0;
-    for (struct item *item = batch->items; item < batch->items + batch->item_count; item++) {
+    for (struct item *item = batch->items + first; item < batch->items + batch->item_count;
+         item++) {
         if (LIKELY(item->form != ITEM_LZF))
             continue;
         struct lzf_job job = { .in = { item->data, item->stored_len }, .len = (size_t)item->len };
