@@ -1,4 +1,7 @@
+subdir('e2e/allocation')
+
 test_args = [
+  '-DFAIL_EACH_BINARY="@0@"'.format(fail_each.full_path()),
   '-DRDBLENS_BINARY="@0@"'.format(rdblens.full_path()),
   '-DSOURCE_ROOT="@0@"'.format(meson.project_source_root()),
 ]
@@ -18,7 +21,7 @@ foreach suite : ['base', 'input', 'packed', 'rdb', 'model', 'analysis', 'report'
         link_with: support,
         dependencies: [criterion, internal_dep],
       ),
-      depends: rdblens,
+      depends: [rdblens, fail_each],
       timeout: 900,
     )
   endif

@@ -1,5 +1,6 @@
 #include "analysis/filter.h"
 
+#include <errno.h>
 #include <inttypes.h>
 #include <stdlib.h>
 
@@ -106,10 +107,20 @@ static bool ttl_holds(enum ttl_filter ttl, const struct record *record, int64_t 
     return ttl == TTL_ANY || record->expires == (ttl == TTL_SET);
 }
 
-static bool holds(const struct condition *c, const struct record *record, struct slice name,
-                  int64_t now_ms)
+/* glibc reports a failed allocation as no match, so only errno tells the two apart. */
+static bool regex_holds(const regex_t *regex, struct slice name, rdblens_error *error)
 {
     regmatch_t span = { 0, (regoff_t)name.len };
+    errno = 0;
+    int code = regexec(regex, (const char *)name.data, 1, &span, REG_STARTEND);
+    if (code != 0 && (code != REG_NOMATCH || errno == ENOMEM))
+        return error_no_memory(error);
+    return code == 0;
+}
+
+static bool holds(const struct condition *c, const struct record *record, struct slice name,
+                  int64_t now_ms, rdblens_error *error)
+{
     switch (c->kind) {
     case FILTER_DB:
         return record->db == c->number;
@@ -118,7 +129,7 @@ static bool holds(const struct condition *c, const struct record *record, struct
     case FILTER_TTL:
         return ttl_holds((enum ttl_filter)c->number, record, now_ms);
     case FILTER_REGEX:
-        return regexec(c->regex, (const char *)name.data, 1, &span, REG_STARTEND) == 0;
+        return regex_holds(c->regex, name, error);
     case FILTER_MIN_BYTES:
         return true;
     default:
@@ -127,7 +138,7 @@ static bool holds(const struct condition *c, const struct record *record, struct
 }
 
 bool filter_test(const struct filter *f, const struct record *record, struct slice name,
-                 int64_t now_ms)
+                 int64_t now_ms, rdblens_error *error)
 {
     if (f->has_name && !slice_equal(f->name, name))
         return false;
@@ -136,10 +147,10 @@ bool filter_test(const struct filter *f, const struct record *record, struct sli
     for (size_t i = 0; i < filter_count(f); i++) {
         const struct condition *c = filter_at(f, i);
         wanted |= 1U << c->kind;
-        if (!(met >> c->kind & 1) && holds(c, record, name, now_ms))
+        if (!(met >> c->kind & 1) && holds(c, record, name, now_ms, error))
             met |= 1U << c->kind;
     }
-    return met == (wanted & ~(1U << FILTER_EXCLUDE));
+    return met == (wanted & ~(1U << FILTER_EXCLUDE)) && !error->code;
 }
 
 void filter_free(struct filter *f)

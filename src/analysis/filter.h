@@ -55,13 +55,14 @@ static inline const struct condition *filter_at(const struct filter *f, size_t i
 }
 
 bool filter_test(const struct filter *f, const struct record *record, struct slice name,
-                 int64_t now_ms);
+                 int64_t now_ms, rdblens_error *error);
 
-/* All but min_bytes, which is known only after the value. */
+/* All but min_bytes, which is known only after the value. False too if memory runs out, which it
+ * records. */
 static inline bool filter_admits(const struct filter *f, const struct record *record,
-                                 struct slice name, int64_t now_ms)
+                                 struct slice name, int64_t now_ms, rdblens_error *error)
 {
-    return (f->conditions.len == 0 && !f->has_name) || filter_test(f, record, name, now_ms);
+    return (f->conditions.len == 0 && !f->has_name) || filter_test(f, record, name, now_ms, error);
 }
 
 void filter_free(struct filter *f);

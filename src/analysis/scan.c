@@ -117,7 +117,8 @@ static bool write_out(struct scan *scan, struct worker *w, rdblens_error *error)
     const struct sink *sink = &scan->sink;
     struct slice bytes = buffer_slice(&w->part.out);
     w->part.out.len = 0;
-    if (w->part.out.failed)
+    /* What a sink wrote while it was short of memory may be wrong. */
+    if (w->part.out.failed || w->part.error->code == RDBLENS_ERR_MEMORY)
         return error_no_memory(error);
     if (is_holding(scan, w))
         return bytes.len == 0 || spool_add(&scan->held, bytes, error);

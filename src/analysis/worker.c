@@ -93,8 +93,8 @@ static ALWAYS_INLINE bool take_record(struct worker *w, const struct record *rec
     const struct scan_view *view = w->part.view;
     const struct sink *sink = w->sink;
     struct key *key = &w->meter.key;
-    if (!filter_admits(&view->options->filter, record, name, view->now_ms))
-        return true;
+    if (!filter_admits(&view->options->filter, record, name, view->now_ms, w->part.error))
+        return !w->part.error->code;
     if (!meter_whole(&w->meter, record, name, items + 1, source))
         return false;
     if (!is_selected(w, key))
@@ -160,7 +160,10 @@ static bool start_pieces(struct worker *w, const struct item *name_item,
     memset(slack, 0, NAME_SLACK_BYTES);
     name = buffer_slice(&w->name);
     w->in_pieces = true;
-    w->is_admitted = filter_admits(&view->options->filter, &w->record, name, view->now_ms);
+    w->is_admitted =
+        filter_admits(&view->options->filter, &w->record, name, view->now_ms, w->part.error);
+    if (w->part.error->code)
+        return false;
     meter_start(&w->meter, &w->record, name);
     return !w->redaction_key || redact(w, name, &w->meter.key.label);
 }

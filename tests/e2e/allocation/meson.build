@@ -1,0 +1,12 @@
+command_main = static_library('command-main', '../../../src/cli/main.c',
+  c_args: '-Dmain=command_main',
+  dependencies: internal_dep,
+)
+
+fail_each = executable('fail-each', 'fail_each.c', 'allocator.c',
+  # Or the compiler would take this malloc for one that cannot touch the file's variables.
+  c_args: '-fno-builtin',
+  link_args: '-Wl,--wrap=regcomp,--wrap=json_loadb,--wrap=framer_new',
+  link_with: command_main,
+  dependencies: internal_dep,
+)
