@@ -26,3 +26,5 @@ foreach suite : ['base', 'input', 'packed', 'rdb', 'model', 'analysis', 'report'
     )
   endif
 endforeach
+
+subdir('fuzz')

@@ -1,0 +1,126 @@
+#!/usr/bin/env bash
+# Runs the libFuzzer targets of tests/fuzz under ASan and UBSan.
+# shellcheck source=dev
+source "$(dirname "$0")/../dev"
+cd "$ROOT"
+
+usage() {
+    cat <<'END'
+usage: ./dev fuzz [SECONDS | ci | coverage] [TARGET...]
+  SECONDS   fuzz each target for this long (default 600), adding to build-fuzz/corpus
+  ci        a short pass from the seeds alone, of a fixed length and with a fixed random seed
+  coverage  the lines that the seeds and the corpus reach, in the files that each target aims at
+  TARGET    dump, packed, lzf, manifest, budget or report (default: all)
+An input that fails is left in build-fuzz/findings. To run it again:
+  FUZZ_SHOW=1 build-fuzz/tests/fuzz/fuzz-TARGET FILE
+END
+}
+
+WORK=build-fuzz
+declare -A CI_RUNS=([dump]=10000 [packed]=200000 [lzf]=50000 [manifest]=100000 [budget]=5000
+    [report]=3000)
+declare -A AIMS=(
+    [dump]='src/rdb/*.[ch] src/model/*.[ch] src/analysis/@(scan|worker|summary|top|prefix_*|pattern|contents*).c
+        src/report/@(report|advice|context|prefixes|warnings).c src/output/@(listings|rdbtools|row|export_*).c'
+    [packed]='src/packed/!(append).[ch]'
+    [lzf]='src/rdb/lzf.c'
+    [manifest]='src/input/manifest.c'
+    [budget]='src/report/@(load|budget|baseline|check).c src/output/verdict*.c'
+    [report]='src/report/@(load|saved|shape|diff|likeness|merge*|tables).c
+        src/output/@(overview|branches|folded|excerpt|diff_page|page).c'
+)
+
+# build_targets FOLDER C_ARGS [MESON_OPTION...]
+build_targets() {
+    CC=clang configure "$1" -Dtests=enabled -Dbuildtype=plain -Db_lundef=false -Dc_args="$2" "${@:3}"
+    build "$1" src/rdblens tests/fuzz/make-seeds "${targets[@]/#/tests/fuzz/fuzz-}"
+}
+
+# make_seeds BUILD_FOLDER
+make_seeds() {
+    local seeds=$WORK/seeds rdblens=$1/src/rdblens dump name
+    rm -rf "$seeds"
+    mkdir -p "$WORK"/{seeds,corpus}/{dump,packed,lzf,manifest,budget,report} "$WORK/findings"
+    cp -r tests/fuzz/seeds "$WORK"
+    cp fixtures/good-*.rdb "$seeds/dump"
+    "$1/tests/fuzz/make-seeds" "$seeds" fixtures/good-*.rdb fixtures/demo.rdb
+    for dump in fixtures/good-*.rdb; do
+        name=$(basename "$dump" .rdb)
+        "$rdblens" "$dump" --top 2 --match '*[lb]*' | jq -c . >"$seeds/report/$name"
+    done
+    "$rdblens" fixtures/demo.rdb --top 1 --match 'queue:*' | jq -c . >"$seeds/report/queues"
+    "$rdblens" fixtures/demo.rdb --top 1 --match '[ou]*00*' | jq -c . >"$seeds/report/orders"
+    "$rdblens" merge "$seeds"/report/{queues,good-empty} 2>/dev/null | jq -c . >"$seeds/report/merged"
+    iconv -t UTF-16 "$seeds/report/good-empty" >"$seeds/report/utf-16"
+
+    dump=fixtures/good-every-record.rdb
+    "$rdblens" check --init "$dump" >"$seeds/budget/proposed" 2>/dev/null
+    "$rdblens" check --budget "$seeds/budget/proposed" "$dump" --top 1 2>/dev/null |
+        jq -c '.rules |= .[:2]' >"$seeds/budget/baseline"
+    iconv -t UTF-16 "$seeds/budget/every-field.json" >"$seeds/budget/utf-16"
+}
+
+# fuzz TARGET CORPUS [LIBFUZZER_FLAG...]
+fuzz() {
+    local log=$WORK/$1.log most_bytes=4096
+    [[ $1 != report ]] || most_bytes=32768
+    # The entropic schedule costs more than the targets do. No input here needs a block of 64 MiB.
+    if ! UBSAN_OPTIONS=halt_on_error=1:print_stacktrace=1 ASAN_OPTIONS=quarantine_size_mb=32 \
+        "$WORK/tests/fuzz/fuzz-$1" "$2" "$WORK/seeds/$1" -max_len=$most_bytes -entropic=0 \
+        -timeout=20 -malloc_limit_mb=64 -artifact_prefix="$WORK/findings/$1-" "${@:3}" &>"$log"; then
+        grep -av '^#[0-9]\|NEW_FUNC' "$log" >&2
+        return 1
+    fi
+    echo "$1: $(grep -a '^Done' "$log")"
+}
+
+show_coverage() {
+    local binary=$WORK-coverage/tests/fuzz/fuzz-$1 profile=$WORK-coverage/$1 files
+    LLVM_PROFILE_FILE=$profile.raw "$binary" -runs=0 "$WORK"/{corpus,seeds}/"$1" 2>/dev/null
+    llvm-profdata merge "$profile.raw" -o "$profile.data"
+    shopt -s extglob nullglob
+    # shellcheck disable=SC2206 # the patterns are to be split and expanded
+    files=(${AIMS[$1]})
+    echo "== $1"
+    llvm-cov export -summary-only "$binary" -instr-profile "$profile.data" "${files[@]}" |
+        jq -r '.data[0] | (.files[] | [.summary.lines, (.filename | sub(".*/src/"; "src/"))]),
+            [.totals.lines, "all"] | "\(.[0].percent | floor)%\t\(.[0].covered)/\(.[0].count)\t\(.[1])"'
+}
+
+mode=600
+if [[ ${1:-} =~ ^([1-9][0-9]*|ci|coverage)$ ]]; then
+    mode=$1
+    shift
+fi
+targets=("$@")
+(($#)) || targets=(dump packed lzf manifest budget report)
+for target in "${targets[@]}"; do
+    if [[ -z $target || ! -v CI_RUNS[$target] ]]; then
+        usage >&2
+        exit 2
+    fi
+done
+
+need "${BUILD_PACKAGES[@]}" libcriterion-dev clang libclang-rt-dev llvm jq
+if [[ $mode == coverage ]]; then
+    build_targets "$WORK-coverage" '-fprofile-instr-generate -fcoverage-mapping' \
+        -Dc_link_args=-fprofile-instr-generate
+    LLVM_PROFILE_FILE=/dev/null make_seeds "$WORK-coverage"
+else
+    build_targets "$WORK" '-O1 -g -fsanitize=fuzzer-no-link' -Db_sanitize=address,undefined
+    make_seeds "$WORK"
+fi
+
+status=0
+for target in "${targets[@]}"; do
+    case $mode in
+    coverage) show_coverage "$target" ;;
+    ci)
+        # Compared values include addresses, which differ from run to run.
+        rm -rf "$WORK/ci" && mkdir "$WORK/ci"
+        fuzz "$target" "$WORK/ci" -seed=1 -runs="${CI_RUNS[$target]}" -use_cmp=0 -reload=0 || status=1
+        ;;
+    *) fuzz "$target" "$WORK/corpus/$target" -max_total_time="$mode" || status=1 ;;
+    esac
+done
+exit "$status"

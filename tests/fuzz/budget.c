@@ -1,0 +1,81 @@
+/* A JSON file, as a budget and as a baseline. One that loads is used in a check. */
+#include "fixture.h"
+#include "output/json.h"
+#include "output/verdict.h"
+#include "report/baseline.h"
+
+static const char growth_budget[] =
+    "{\"rules\": [{\"max\": {\"growth\": \"5%\"}}, {\"max\": {\"growth\": 9, \"keys\": 1}}]}";
+
+static void render(const json_t *check)
+{
+    struct buffer text = { 0 };
+    verdict_add_page(&text, check, false);
+    verdict_add_page(&text, check, true);
+    verdict_add_junit(&text, check);
+    verdict_add_annotations(&text, check);
+    require_inert(&text);
+    json_add_document(&text, check);
+    struct input *in = fuzz_input(buffer_slice(&text));
+    rdblens_error error = { 0 };
+    json_t *as_baseline = baseline_load(in, &error);
+    if (!as_baseline)
+        fuzz_fail(__FILE__, __LINE__, error.what);
+    json_decref(as_baseline);
+    input_close(in);
+    require_inert(&text);
+    buffer_free(&text);
+}
+
+/* With no baseline, the dump is its own. */
+static void run_check(const struct budget *budget, const json_t *baseline)
+{
+    struct fixture fixture;
+    struct audit audit;
+    rdblens_error error = { 0 };
+    fixture_start(&fixture);
+    REQUIRE(audit_init(&audit, budget->rules, budget->rule_count, 2));
+    const struct scan_view *view = fixture_scan(&fixture, audit_sink(&audit));
+    json_t *own = baseline ? NULL : check_build(view, budget, &audit, NULL, &error);
+    REQUIRE(baseline || (own && baseline_covers(own, budget, &error)));
+    json_t *check = check_build(view, budget, &audit, baseline ? baseline : own, &error);
+    if (check)
+        render(check);
+    else
+        require_explained(&error);
+    json_decref(check);
+    json_decref(own);
+    audit_free(&audit);
+    fixture_end(&fixture);
+}
+
+static void use_budget(struct slice text, const json_t *baseline)
+{
+    struct budget budget = { 0 };
+    rdblens_error error = { 0 };
+    struct input *in = fuzz_input(text);
+    if (budget_load(&budget, in, &error) &&
+        (!baseline || baseline_covers(baseline, &budget, &error)))
+        run_check(&budget, baseline);
+    else
+        require_explained(&error);
+    budget_free(&budget);
+    input_close(in);
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
+{
+    struct slice text = { data, size };
+    use_budget(text, NULL);
+
+    rdblens_error error = { 0 };
+    struct input *in = fuzz_input(text);
+    json_t *baseline = baseline_load(in, &error);
+    if (baseline)
+        use_budget(slice_of(growth_budget), baseline);
+    else
+        require_explained(&error);
+    json_decref(baseline);
+    input_close(in);
+    return 0;
+}
