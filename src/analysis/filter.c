@@ -87,13 +87,13 @@ bool filter_add(struct filter *f, enum filter_kind kind, const char *text, rdble
     bool ok = parse(&c, text, &spelling, error);
     buffer_add_byte(&spelling, 0);
     c.text = (char *)spelling.data;
-    if (ok && (spelling.failed || !buffer_room(&f->conditions, sizeof c)))
-        ok = error_no_memory(error);
-    if (!ok) {
+    struct condition *kept =
+        ok && !spelling.failed ? buffer_extend(&f->conditions, sizeof c) : NULL;
+    if (!kept) {
         condition_free(&c);
-        return false;
+        return ok && error_no_memory(error);
     }
-    buffer_add(&f->conditions, &c, sizeof c);
+    *kept = c;
     if (kind == FILTER_MIN_BYTES)
         f->min_bytes = max_u64(f->min_bytes, c.number);
     f->needs_time |= kind == FILTER_TTL && c.number == TTL_EXPIRED;

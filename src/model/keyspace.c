@@ -90,7 +90,7 @@ bool keyspace_apply(struct keyspace *keyspace, struct keyspace_log *log, rdblens
     keyspace_log_flush(log);
     struct cursor events = { log->events.data, log->events.len, 0 };
     bool ok = !log->events.failed;
-    while (ok && events.pos < events.len) {
+    while (ok && events.data && events.pos < events.len) {
         struct event event;
         memcpy(&event, events.data + events.pos, sizeof event);
         events.pos += sizeof event;

@@ -86,6 +86,7 @@ struct usage_rules {
     bool stream_struct, stream_exact, rax_exact, field_index;
 };
 
+/* NOLINTNEXTLINE(clang-analyzer-optin.performance.Padding): ordered by subject, for its readers */
 struct layout {
     const char *name;
     bool is_valkey;

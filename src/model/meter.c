@@ -12,7 +12,8 @@ static const struct model *model_of(const struct meter *m, const struct side *si
 }
 
 #define EACH_SIDE(m, side)                                                                         \
-    for (struct side *side = (m)->sides; (side) < (m)->sides + (m)->pricing->model_count; (side)++)
+    for (struct side * (side) = (m)->sides; (side) < (m)->sides + (m)->pricing->model_count;       \
+         (side)++)
 
 bool meter_takes_digests(const struct pricing *pricing, const struct value_kind *kind)
 {

@@ -18,20 +18,33 @@ struct adviser {
     json_t *list;
 };
 
-/* Keeps the list in order of saving. Takes over `text` and `flags`. */
-static void advise(struct adviser *a, const char *id, json_t *text, uint64_t saves, uint64_t keys,
-                   json_t *flags)
+/* Takes over `text` and `flags`. */
+static json_t *new_advice(const char *id, json_t *text, uint64_t saves, uint64_t keys,
+                          json_t *flags)
 {
     json_t *advice = json_pack("{ssso}", "id", id, "text", text);
     doc_set(&advice, "saves_bytes", doc_count(saves));
     doc_set(&advice, "keys", doc_count(keys));
     doc_set(&advice, "flags", flags);
+    return advice;
+}
+
+/* Keeps the list in order of saving. */
+static void insert(struct adviser *a, json_t *advice)
+{
+    int64_t saves = doc_integer(advice, "saves_bytes");
     size_t at = 0;
     while (at < json_array_size(a->list) &&
-           doc_integer(json_array_get(a->list, at), "saves_bytes") >= (int64_t)saves)
+           doc_integer(json_array_get(a->list, at), "saves_bytes") >= saves)
         at++;
     if (json_array_insert_new(a->list, at, advice) != 0)
         doc_append(&a->list, NULL);
+}
+
+static void advise(struct adviser *a, const char *id, json_t *text, uint64_t saves, uint64_t keys,
+                   json_t *flags)
+{
+    insert(a, new_advice(id, text, saves, keys, flags));
 }
 
 static bool is_worthwhile(const struct adviser *a, uint64_t saves)
@@ -220,17 +233,17 @@ static void advise_mixed_prefix(struct adviser *a, size_t place)
     const struct prefix_tree *tree = &a->summary->prefixes;
     const uint64_t *of = prefix_tree_node(tree, place)->own.of;
     uint64_t permanent = of[SUM_KEYS] - of[SUM_EXPIRING_KEYS];
-    struct buffer text = { 0 };
-    buffer_add_text(&text, "Under ");
-    prefix_tree_add_path(&text, tree, place);
-    buffer_printf(&text,
-                  " some keys expire, but %s of %s never do, and hold %s. If they should, look for "
-                  "a write that drops the time to live, as a plain SET does.",
-                  units_count(permanent).text, units_count(of[SUM_KEYS]).text,
-                  units_size(mixed_bytes(tree, place)).text);
-    advise(a, "mixed-expiry", text.failed ? NULL : doc_text(buffer_slice(&text)), 0, permanent,
-           json_array());
-    buffer_free(&text);
+    struct buffer path = { 0 };
+    prefix_tree_add_path(&path, tree, place);
+    json_t *text =
+        doc_format("Under %s some keys expire, but %s of %s never do, and hold %s. If they "
+                   "should, look for a write that drops the time to live, as a plain SET does.",
+                   buffer_text(&path), units_count(permanent).text, units_count(of[SUM_KEYS]).text,
+                   units_size(mixed_bytes(tree, place)).text);
+    json_t *advice = new_advice("mixed-expiry", text, 0, permanent, json_array());
+    doc_set(&advice, "prefix", path.failed ? NULL : doc_text(buffer_slice(&path)));
+    insert(a, advice);
+    buffer_free(&path);
 }
 
 static void advise_mixed_prefixes(struct adviser *a)

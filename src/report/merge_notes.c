@@ -15,8 +15,7 @@ static bool is_advice(const json_t *note)
            json_is_integer(json_object_get(note, "saves_bytes"));
 }
 
-/* What a note says, less its figures. An advice names its subject, such as a prefix, before the
- * first of them, and its flags say the rest. */
+/* What a note says, less its figures. For an advice, its flags and its prefix say that. */
 static void add_gist(struct buffer *out, const json_t *note, const json_t *example)
 {
     const json_t *flags = json_object_get(note, "flags");
@@ -25,7 +24,7 @@ static void add_gist(struct buffer *out, const json_t *note, const json_t *examp
     for (size_t i = 0; i < json_array_size(flags); i++)
         buffer_printf(out, "%s%c", json_string_value(json_array_get(flags, i)), 0);
     if (flags) {
-        buffer_add(out, text, strcspn(text, "0123456789"));
+        buffer_add_text(out, doc_string(note, "prefix"));
         return;
     }
     for (; *text; text++)
@@ -47,8 +46,9 @@ static json_t *example_of(const json_t *note, const char *name)
 
 static json_t *start_note(const json_t *note)
 {
-    return json_pack("{sOsOsO*}", "id", json_object_get(note, "id"), "text",
-                     json_object_get(note, "text"), "flags", json_object_get(note, "flags"));
+    return json_pack("{sOsOsO*sO*}", "id", json_object_get(note, "id"), "text",
+                     json_object_get(note, "text"), "flags", json_object_get(note, "flags"),
+                     "prefix", json_object_get(note, "prefix"));
 }
 
 static bool add_to_note(json_t *sum, const json_t *note, json_t *example, rdblens_error *error)

@@ -25,6 +25,9 @@ Test(report, every_table_adds_up)
         "",
         "(.expiry[] | select(.ttl == \"expired\") | .keys) == 12 and .total.expiring_keys == 1475");
     assert_of_demo("", ".cascade | [.runs, .keys, .longest_run] == [5, 3, 32]");
+    assert_of_demo(
+        "",
+        ".advice[] | select(.id == \"mixed-expiry\") | [.prefix, .keys] == [\"cache:page:*\", 45]");
     assert_of_demo("", ".live_server.gap_bytes == 2564200 - .total.bytes");
 }
 
