@@ -9,7 +9,7 @@ need "${BUILD_PACKAGES[@]}" libcriterion-dev clang clang-format clang-tidy shell
 CC=clang configure build-lint -Dtests=enabled
 
 sources() {
-    find .ci include scripts src tests -name node_modules -prune -o -name "$1" -print | sort
+    find .ci examples include packaging scripts src tests -name node_modules -prune -o -name "$1" -print | sort
 }
 
 # One file a process, as .clang-tidy explains. The count is of warnings in system headers.
@@ -31,7 +31,8 @@ mapfile -t python_files < <(sources '*.py')
 
 check scripts/check-layers src
 check clang-format --dry-run --Werror "${c_files[@]}" "${headers[@]}"
-check shellcheck --external-sources dev .ci/run scripts/check-layers "${shell_files[@]}"
+check shellcheck --external-sources dev .ci/run scripts/check-layers packaging/completion.bash \
+    "${shell_files[@]}"
 check flake8 "${python_files[@]}"
 check mypy --strict "${python_files[@]}"
 check tidy "${c_files[@]}"

@@ -11,7 +11,7 @@ static void put(struct buffer *out, uint64_t first, uint64_t number, size_t widt
 
 void append_prevlen(struct buffer *out, size_t prevlen, size_t width)
 {
-    put(out, width == 1 ? prevlen : ZIPLIST_WIDE_PREVLEN, prevlen, width - 1, store_le);
+    put(out, width == 1 ? prevlen : ZIPLIST_WIDE_PREVLEN, prevlen, width == 1 ? 0 : 4, store_le);
 }
 
 void append_ziplist_value(struct buffer *out, struct slice value)
