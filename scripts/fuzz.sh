@@ -42,7 +42,6 @@ make_seeds() {
     rm -rf "$seeds"
     mkdir -p "$WORK"/{seeds,corpus}/{dump,packed,lzf,manifest,budget,report} "$WORK/findings"
     cp -r tests/fuzz/seeds "$WORK"
-    cp fixtures/good-*.rdb "$seeds/dump"
     "$1/tests/fuzz/make-seeds" "$seeds" fixtures/good-*.rdb fixtures/demo.rdb
     for dump in fixtures/good-*.rdb; do
         name=$(basename "$dump" .rdb)
@@ -65,7 +64,7 @@ fuzz() {
     local log=$WORK/$1.log most_bytes=4096
     [[ $1 != report ]] || most_bytes=32768
     # The entropic schedule costs more than the targets do. No input here needs a block of 64 MiB.
-    if ! UBSAN_OPTIONS=halt_on_error=1:print_stacktrace=1 ASAN_OPTIONS=quarantine_size_mb=32 \
+    if ! UBSAN_OPTIONS=print_stacktrace=1 ASAN_OPTIONS=quarantine_size_mb=32 \
         "$WORK/tests/fuzz/fuzz-$1" "$2" "$WORK/seeds/$1" -max_len=$most_bytes -entropic=0 \
         -timeout=20 -malloc_limit_mb=64 -artifact_prefix="$WORK/findings/$1-" "${@:3}" &>"$log"; then
         grep -av '^#[0-9]\|NEW_FUNC' "$log" >&2
@@ -82,9 +81,12 @@ show_coverage() {
     # shellcheck disable=SC2206 # the patterns are to be split and expanded
     files=(${AIMS[$1]})
     echo "== $1"
-    llvm-cov export -summary-only "$binary" -instr-profile "$profile.data" "${files[@]}" |
-        jq -r '.data[0] | (.files[] | [.summary.lines, (.filename | sub(".*/src/"; "src/"))]),
-            [.totals.lines, "all"] | "\(.[0].percent | floor)%\t\(.[0].covered)/\(.[0].count)\t\(.[1])"'
+    llvm-cov export -summary-only "$binary" -instr-profile "$profile.data" |
+        jq -r '[.data[0].files[] | .summary.lines + {name: (.filename | sub(".*/src/"; "src/"))}
+                | select(.count > 0 and (.name | IN($ARGS.positional[])))]
+            | .[], {name: "all", count: (map(.count) | add), covered: (map(.covered) | add)}
+            | "\(100 * .covered / .count | floor)%\t\(.covered)/\(.count)\t\(.name)"' \
+            --args "${files[@]}"
 }
 
 mode=600
@@ -107,7 +109,8 @@ if [[ $mode == coverage ]]; then
         -Dc_link_args=-fprofile-instr-generate
     LLVM_PROFILE_FILE=/dev/null make_seeds "$WORK-coverage"
 else
-    build_targets "$WORK" '-O1 -g -fsanitize=fuzzer-no-link' -Db_sanitize=address,undefined
+    build_targets "$WORK" '-O1 -g -fsanitize=fuzzer-no-link -fno-sanitize-recover=all' \
+        -Db_sanitize=address,undefined
     make_seeds "$WORK"
 fi
 

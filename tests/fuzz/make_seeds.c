@@ -10,7 +10,7 @@
 #include "../support/random.h"
 #include "analysis/scan.h"
 
-enum { MOST_SEED_BYTES = 8192, MOST_DUMP_BYTES = 1 << 20, SIZE_CLASSES = 65, VARIANTS = 3 };
+enum { MOST_SEED_BYTES = 8192, MOST_DUMP_BYTES = 1 << 20, SIZE_CLASSES = 65, FEW = 3, MANY = 40 };
 
 struct cutter {
     const char *folder;
@@ -29,10 +29,11 @@ _Noreturn static void fail(const char *what)
     exit(1);
 }
 
-/* Ends each with the 8 bytes that a target takes its choices from. */
-static void save(struct cutter *c, const char *target, const struct slice *parts, size_t count)
+/* Ends each variant with the 8 bytes that a target takes its choices from. */
+static void save(struct cutter *c, const char *target, const struct slice *parts, size_t count,
+                 int variants)
 {
-    for (int variant = 0; variant < VARIANTS; variant++) {
+    for (int variant = 0; variant < variants; variant++) {
         char path[4096];
         (void)snprintf(path, sizeof path, "%s/%s/%u", c->folder, target, c->written++);
         FILE *file = fopen(path, "wb");
@@ -60,10 +61,10 @@ static bool take_item(struct part *part, const struct key *key, const struct ite
     struct cutter *c = part->context;
     if (item->role != ROLE_BLOB || !is_wanted(c, c->seen.blobs[key->record->kind->type], text.len))
         return true;
-    save(c, "packed", &text, 1);
+    save(c, "packed", &text, 1, FEW);
     uint8_t room[2 * MOST_SEED_BYTES];
     size_t len = lzf_compress(text.data, (unsigned)text.len, room, sizeof room);
-    save(c, "lzf", &(struct slice){ room, len }, 1);
+    save(c, "lzf", &(struct slice){ room, len }, 1, FEW);
     return true;
 }
 
@@ -80,7 +81,7 @@ static bool take_key(struct part *part, const struct key *key)
                              { c->dump.data + record->offset, record->dump_bytes },
                              slice_of("\xff") };
     if (is_wanted(c, c->seen.keys[key->encoding][record->kind->type], record->dump_bytes))
-        save(c, "dump", parts, COUNT_OF(parts));
+        save(c, "dump", parts, COUNT_OF(parts), FEW);
     return true;
 }
 
@@ -93,6 +94,8 @@ static void cut(struct cutter *c, const char *path)
     c->dump = (struct slice){ room, input_read(in, room, sizeof room, NULL) };
     c->header_len = 0;
     input_close(in);
+    if (c->dump.len <= MOST_SEED_BYTES)
+        save(c, "dump", &(struct slice){ room, c->dump.len - sizeof(uint64_t) }, 1, MANY);
 
     struct scan_options options = scan_defaults();
     options.threads = 1;
@@ -105,6 +108,22 @@ static void cut(struct cutter *c, const char *path)
     input_close(in);
 }
 
+/* No fixture has enough fields that expire to split a bucket of the servers' indexes. */
+static void save_expiring_hash(struct cutter *c, uint64_t spread_ms)
+{
+    enum { FIELDS = 200 };
+    static const char start[] = "REDIS0012\x18\x01h\0\0\0\0\0\1\0\0\x40\xc8";
+    uint8_t fields[FIELDS][5];
+    for (size_t i = 0; i < FIELDS; i++) {
+        store_be(fields[i], 0x4001 + random_below(&c->random, spread_ms), 2);
+        memcpy(fields[i] + 2, (uint8_t[]){ 1, (uint8_t)i, 0 }, 3);
+    }
+    struct slice parts[] = { { (const uint8_t *)start, sizeof start - 1 },
+                             { (const uint8_t *)fields, sizeof fields },
+                             slice_of("\xff") };
+    save(c, "dump", parts, COUNT_OF(parts), MANY);
+}
+
 int main(int argc, char **argv)
 {
     if (argc < 3)
@@ -112,5 +131,7 @@ int main(int argc, char **argv)
     struct cutter c = { .folder = argv[1] };
     for (int i = 2; i < argc; i++)
         cut(&c, argv[i]);
+    save_expiring_hash(&c, 3);
+    save_expiring_hash(&c, 10000);
     return 0;
 }
