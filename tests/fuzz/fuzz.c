@@ -3,6 +3,15 @@
 #include <jansson.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <sys/random.h>
+
+/* Hash tables get the same seed each time, so that a run can be repeated. */
+ssize_t getrandom(void *buffer, size_t length, unsigned flags)
+{
+    (void)flags;
+    memset(buffer, 0x5a, length);
+    return (ssize_t)length;
+}
 
 _Noreturn void fuzz_fail(const char *file, int line, const char *what)
 {
