@@ -105,9 +105,10 @@ done
 
 need "${BUILD_PACKAGES[@]}" libcriterion-dev clang libclang-rt-dev llvm jq
 if [[ $mode == coverage ]]; then
+    export LLVM_PROFILE_FILE=/dev/null
     build_targets "$WORK-coverage" '-fprofile-instr-generate -fcoverage-mapping' \
         -Dc_link_args=-fprofile-instr-generate
-    LLVM_PROFILE_FILE=/dev/null make_seeds "$WORK-coverage"
+    make_seeds "$WORK-coverage"
 else
     build_targets "$WORK" '-O1 -g -fsanitize=fuzzer-no-link -fno-sanitize-recover=all' \
         -Db_sanitize=address,undefined
