@@ -24,8 +24,9 @@ Test(docs, every_flag_is_described)
 
 Test(docs, every_link_leads_somewhere)
 {
-    assert_text(shell_ok("cd $ROOT; for page in README.md docs/*.md; do "
-                         "grep -oE '\\]\\([^)#]+' $page | cut -c3- | while read -r link; do "
-                         "[ -e $(dirname $page)/$link ] || echo $page $link; done; done; true"),
-                "");
+    assert_text(
+        shell_ok("cd $ROOT; for page in README.md docs/*.md; do "
+                 "grep -oE '\\]\\([^)#]+' $page | cut -c3- | grep -v : | while read -r link; do "
+                 "[ -e $(dirname $page)/$link ] || echo $page $link; done; done; true"),
+        "");
 }
