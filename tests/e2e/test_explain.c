@@ -11,7 +11,7 @@
 Test(explain, hex_in_any_spelling)
 {
     static const char *const spellings[] = {
-        "0F 00 00 00 0C 00 00 00 02 00 00 F3 02 F6 FF", "0x" ZIPLIST,
+        "0F 00 00 00 0C 00 00 00 02 00 00 F3 02 F6 FF", ("0x" ZIPLIST),
         "0x0f, 0x00, 0X00,0x00 0c:00:00:00\n0200\\x00\\xf3\\x02\\xF6\\xff "
     };
     for (size_t i = 0; i < COUNT_OF(spellings); i++)
