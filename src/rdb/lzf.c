@@ -9,17 +9,18 @@
 
 enum { LITERAL_LIMIT = 32, LONG_REFERENCE = 7 << 5, WIDE = 16, INFLATE_LANES = 2, CHECK_LANES = 3 };
 
-/* By control byte. */
+/* By control byte. A token's last byte adds to its distance. */
 static const struct token_form {
     uint8_t size, count;
-    uint8_t count_mask;  /* for the second byte, which adds to the count */
-    uint8_t distance_at; /* the byte that adds to the distance */
-    uint16_t distance, if_reference;
+    uint8_t count_mask;              /* for the second byte, which adds to the count */
+    uint8_t literals, literals_size; /* count and size again, but 0 for a reference */
+    int8_t if_reference;             /* all bits or none */
+    uint16_t distance;
 } forms[256] = {
 /* clang-format off */
-#define LITERALS(c) { (c) + 2, (c) + 1, 0, 1, 0, 0 }
-#define SHORT(c) { 2, ((c) >> 5) + 2, 0, 1, ((c) & 31) * 256 + 1, UINT16_MAX }
-#define LONG(c) { 3, 9, UINT8_MAX, 2, ((c) & 31) * 256 + 1, UINT16_MAX }
+#define LITERALS(c) { (c) + 2, (c) + 1, 0, (c) + 1, (c) + 2, 0, 0 }
+#define SHORT(c) { 2, ((c) >> 5) + 2, 0, 0, 0, -1, ((c) & 31) * 256 + 1 }
+#define LONG(c) { 3, 9, UINT8_MAX, 0, 0, -1, ((c) & 31) * 256 + 1 }
     TIMES_32(LITERALS, 0),
     TIMES_32(SHORT, 32), TIMES_32(SHORT, 64), TIMES_32(SHORT, 96),
     TIMES_32(SHORT, 128), TIMES_32(SHORT, 160), TIMES_32(SHORT, 192),
@@ -29,17 +30,16 @@ static const struct token_form {
 
 struct token {
     size_t size, count;
-    size_t distance, copied_back; /* 0 for literals */
+    size_t distance; /* 0 for literals */
 };
 
-/* Reads three bytes, whatever the token's size. */
+/* Reads up to the token's last byte, and at least two. */
 static ALWAYS_INLINE struct token read_token(const uint8_t *p)
 {
     const struct token_form *form = &forms[*p];
-    size_t count = form->count + (size_t)(p[1] & form->count_mask);
-    size_t distance = form->distance + (size_t)p[form->distance_at];
-    return (struct token){ form->size, count, distance & form->if_reference,
-                           count & form->if_reference };
+    size_t distance = form->distance + (size_t)p[form->size - 1];
+    return (struct token){ form->size, form->count + (size_t)(p[1] & form->count_mask),
+                           distance & (size_t)(ptrdiff_t)form->if_reference };
 }
 
 static inline void copy_wide(uint8_t *to, const uint8_t *from)
@@ -61,60 +61,69 @@ static void copy_back(uint8_t *to, size_t distance, size_t count)
         copy_wide(to, from);
 }
 
-/* A string under way. */
+/* A string being inflated. */
 struct lane {
     const uint8_t *at, *end;
-    size_t produced;
+    uint8_t *to, *start, *limit;
     struct lzf_job *job;
 };
 
 static ALWAYS_INLINE struct lane lane_for(struct lzf_job *job)
 {
-    return (struct lane){ job->in.data, job->in.data + job->in.len, 0, job };
+    return (struct lane){ job->in.data, job->in.data + job->in.len, job->out,
+                          job->out,     job->out + job->len,        job };
 }
 
-/* Takes one token. False at the end of the string, or at damage. */
-static ALWAYS_INLINE bool step(struct lane *lane, bool inflates)
+/* Takes a run of literals, which may be absent, and the reference after it. False at the end of
+ * the string, or at damage. */
+static ALWAYS_INLINE bool inflate_step(struct lane *lane)
 {
-    struct token t = read_token(lane->at);
     if (UNLIKELY(lane->at >= lane->end))
         return false;
-    if (UNLIKELY(t.distance > lane->produced))
+    size_t literals = forms[*lane->at].literals;
+    copy_wide(lane->to, lane->at + 1);
+    copy_wide(lane->to + WIDE, lane->at + 1 + WIDE);
+    lane->at += forms[*lane->at].literals_size;
+    lane->to += literals;
+    if (UNLIKELY(lane->at >= lane->end || *lane->at < LITERAL_LIMIT))
+        return lane->to <= lane->limit;
+
+    const struct token_form *form = &forms[*lane->at];
+    size_t count = form->count + (size_t)(lane->at[1] & form->count_mask);
+    size_t distance = form->distance + (size_t)lane->at[form->size - 1];
+    if (UNLIKELY(distance > (size_t)(lane->to - lane->start) ||
+                 (ptrdiff_t)count > lane->limit - lane->to))
         return false;
-    if (inflates) {
-        if (UNLIKELY(lane->produced + t.count > lane->job->len))
-            return false;
-        uint8_t *to = lane->job->out + lane->produced;
-        const uint8_t *sources[] = { to - t.distance, lane->at + 1 };
-        /* Literals, or a short reference that does not overlap what it writes. */
-        if (LIKELY(t.copied_back <= min_u64(t.distance, WIDE))) {
-            copy_wide(to, sources[t.distance == 0]);
-            copy_wide(to + WIDE, lane->at + 1 + WIDE);
-        } else {
-            copy_back(to, t.distance, t.count);
-        }
-    }
-    lane->at += t.size;
-    lane->produced += t.count;
+    if (LIKELY(count <= WIDE && count <= distance))
+        copy_wide(lane->to, lane->to - distance);
+    else
+        copy_back(lane->to, distance, count);
+    lane->at += form->size;
+    lane->to += count;
     return true;
 }
 
-static ALWAYS_INLINE void finish(struct lane lane, bool inflates)
+static ALWAYS_INLINE void judge(const struct lane *lane)
 {
-    while (step(&lane, inflates))
+    lane->job->is_good = lane->at == lane->end && lane->to == lane->limit;
+}
+
+static void inflate_rest(struct lane lane)
+{
+    while (inflate_step(&lane))
         ;
-    lane.job->is_good = lane.at == lane.end && lane.produced == lane.job->len;
+    judge(&lane);
 }
 
 /* Steps a lane, and gives it the next job when it is done. False if there is none. */
-static ALWAYS_INLINE bool advance(struct lane *lane, struct lzf_job **next,
-                                  const struct lzf_job *end, bool inflates)
+static ALWAYS_INLINE bool inflate_on(struct lane *lane, struct lzf_job **next,
+                                     const struct lzf_job *end)
 {
-    if (LIKELY(step(lane, inflates)))
+    if (LIKELY(inflate_step(lane)))
         return true;
+    judge(lane);
     if (*next == end)
         return false;
-    lane->job->is_good = lane->at == lane->end && lane->produced == lane->job->len;
     *lane = lane_for((*next)++);
     return true;
 }
@@ -123,35 +132,80 @@ void lzf_inflate_builtin(struct lzf_job *jobs, size_t count)
 {
     if (count < INFLATE_LANES) {
         if (count > 0)
-            finish(lane_for(jobs), true);
+            inflate_rest(lane_for(jobs));
         return;
     }
     struct lane a = lane_for(jobs);
     struct lane b = lane_for(jobs + 1);
     struct lzf_job *next = jobs + INFLATE_LANES;
-    while (advance(&a, &next, jobs + count, true) && advance(&b, &next, jobs + count, true))
+    bool a_goes_on = true;
+    while ((a_goes_on = inflate_on(&a, &next, jobs + count)) && inflate_on(&b, &next, jobs + count))
         ;
-    finish(a, true);
-    finish(b, true);
+    inflate_rest(a_goes_on ? a : b);
+}
+
+/* A string being checked. */
+struct trail {
+    const uint8_t *at, *end;
+    size_t produced;
+    struct lzf_job *job;
+};
+
+static ALWAYS_INLINE struct trail trail_for(struct lzf_job *job)
+{
+    return (struct trail){ job->in.data, job->in.data + job->in.len, 0, job };
+}
+
+/* Takes one token. At the end of the string, or at damage, gives the verdict and is false. */
+static ALWAYS_INLINE bool check_step(struct trail *trail)
+{
+    if (LIKELY(trail->at < trail->end)) {
+        struct token t = read_token(trail->at);
+        if (LIKELY(t.distance <= trail->produced)) {
+            trail->at += t.size;
+            trail->produced += t.count;
+            return true;
+        }
+    }
+    trail->job->is_good = trail->at == trail->end && trail->produced == trail->job->len;
+    return false;
+}
+
+static void check_rest(struct trail trail)
+{
+    while (check_step(&trail))
+        ;
+}
+
+/* As inflate_on. */
+static ALWAYS_INLINE bool check_on(struct trail *trail, struct lzf_job **next,
+                                   const struct lzf_job *end)
+{
+    if (LIKELY(check_step(trail)))
+        return true;
+    if (*next == end)
+        return false;
+    *trail = trail_for((*next)++);
+    return true;
 }
 
 void lzf_check_all(struct lzf_job *jobs, size_t count)
 {
     if (count < CHECK_LANES) {
         for (size_t i = 0; i < count; i++)
-            finish(lane_for(jobs + i), false);
+            check_rest(trail_for(jobs + i));
         return;
     }
-    struct lane a = lane_for(jobs);
-    struct lane b = lane_for(jobs + 1);
-    struct lane c = lane_for(jobs + 2);
+    struct trail a = trail_for(jobs);
+    struct trail b = trail_for(jobs + 1);
+    struct trail c = trail_for(jobs + 2);
     struct lzf_job *next = jobs + CHECK_LANES;
-    while (advance(&a, &next, jobs + count, false) && advance(&b, &next, jobs + count, false) &&
-           advance(&c, &next, jobs + count, false))
+    while (check_on(&a, &next, jobs + count) && check_on(&b, &next, jobs + count) &&
+           check_on(&c, &next, jobs + count))
         ;
-    finish(a, false);
-    finish(b, false);
-    finish(c, false);
+    check_rest(a);
+    check_rest(b);
+    check_rest(c);
 }
 
 void lzf_inflate_all(struct lzf_job *jobs, size_t count)
