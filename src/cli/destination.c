@@ -15,9 +15,15 @@
 /* Beside the target, so that a rename can replace it. Static, for the signal handler. */
 static char temporary[PATH_MAX + 16];
 
+void destination_abandon(void)
+{
+    if (*temporary)
+        unlink(temporary);
+}
+
 static void remove_and_die(int signal_number)
 {
-    unlink(temporary);
+    destination_abandon();
     (void)signal(signal_number, SIG_DFL);
     (void)raise(signal_number);
 }

@@ -26,6 +26,9 @@ enum exit_status destination_put(struct destination *d, struct buffer *bytes);
  * if `is_partial`, but as FILE.partial if FILE exists. Returns the status to exit with. */
 enum exit_status destination_close(struct destination *d, enum exit_status status, bool is_partial);
 
+/* Removes any unfinished file, before a sudden exit. Safe in a signal handler. */
+void destination_abandon(void);
+
 /* Whether two paths name one existing file. */
 bool is_same_file(const char *a, const char *b);
 

@@ -1,8 +1,10 @@
 #include <signal.h>
+#include <stdlib.h>
 #include <unistd.h>
 
 #include "cli/destination.h"
 #include "cli/help.h"
+#include "cli/messages.h"
 #include "cli/options.h"
 
 static enum exit_status answer(enum request request, const struct command *command)
@@ -16,10 +18,23 @@ static enum exit_status answer(enum request request, const struct command *comma
     return destination_put(&out, &text);
 }
 
+/* jansson's parser does not survive a failed allocation: it drops a byte and goes on, or crashes.
+ */
+static void *allocate_or_exit(size_t size)
+{
+    void *block = malloc(size);
+    if (block)
+        return block;
+    destination_abandon();
+    _exit((int)complain_of_memory());
+}
+
 int main(int argc, char **argv)
 {
     /* A file-size limit is then a failed write, like a full disk. */
     (void)signal(SIGXFSZ, SIG_IGN);
+
+    json_set_alloc_funcs(allocate_or_exit, free);
 
     struct invocation invocation;
     enum request request = options_parse(&invocation, argc, argv);

@@ -137,3 +137,12 @@ Test(progress, has_a_bar_a_rate_and_the_time_left)
     assert_text(buffer_text(&line), "[#####---------------]  25%  1.00 GiB  32.0 MiB/s  1:36 left");
     buffer_free(&line);
 }
+
+Test(command, running_out_of_memory_inside_a_json_file_is_a_clean_error)
+{
+    if (shell("ulimit -v 100000; rdblens --version").status != 0)
+        cr_skip_test("a sanitizer cannot start under a cap on the address space");
+    shell_ok("{ printf '{\"a\":['; yes '{},' | head -2000000 || true; printf '{}]}'; } >big.json");
+    assert_refused(3, "ulimit -v 100000; rdblens big.json --output out", "rdblens: out of memory");
+    assert_text(shell_ok("ls"), "big.json");
+}

@@ -95,6 +95,17 @@ WRAP(int, regcomp, (regex_t * regex, const char *text, int flags), (regex, text,
 WRAP(void *, json_loadb, (const char *text, size_t len, size_t flags, json_error_t *error),
      (text, len, flags, error))
 
+/* For that reason the command exits at once if jansson gets no memory. These runs share a process,
+ * so they take the library's way, in which the failure is passed up. */
+void wrap_set_alloc_funcs(json_malloc_t allocate,
+                          json_free_t release) __asm__("__wrap_json_set_alloc_funcs");
+
+void wrap_set_alloc_funcs(json_malloc_t allocate, json_free_t release)
+{
+    (void)allocate;
+    (void)release;
+}
+
 /* ASan's own would not come through malloc. */
 char *strdup(const char *s)
 {
