@@ -140,7 +140,7 @@ Test(progress, has_a_bar_a_rate_and_the_time_left)
 
 Test(command, running_out_of_memory_inside_a_json_file_is_a_clean_error)
 {
-    if (shell("ulimit -v 100000; rdblens --version").status != 0)
+    if (command_is_sanitized())
         cr_skip_test("a sanitizer cannot start under a cap on the address space");
     shell_ok("{ printf '{\"a\":['; yes '{},' | head -2000000 || true; printf '{}]}'; } >big.json");
     assert_refused(3, "ulimit -v 100000; rdblens big.json --output out", "rdblens: out of memory");

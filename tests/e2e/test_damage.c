@@ -139,7 +139,7 @@ Test(damage, a_30_byte_file_that_claims_gigabytes_is_refused_in_2_gb)
         { "1c 01 'k'" GB3 "00", CUT_IN_VALUE },
     };
     /* A sanitizer reserves terabytes of addresses. */
-    bool is_sanitized = shell("grep -qE '__[at]san_init' \"$(command -v rdblens)\"").status == 0;
+    bool is_sanitized = command_is_sanitized();
     static const char *const commands[] = { "report", "export" };
     for (size_t i = 0; i < COUNT_OF(claims); i++) {
         struct buffer dump = dump_start("REDIS0014", NULL);

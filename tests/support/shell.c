@@ -130,3 +130,8 @@ json_t *shell_json(const char *format, ...)
     cr_assert_not_null(document, "%s in: %.2000s", fault.text, done.out);
     return keep(document);
 }
+
+bool command_is_sanitized(void)
+{
+    return shell("grep -qE '__[at]san_init' \"$(command -v rdblens)\"").status == 0;
+}

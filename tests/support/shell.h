@@ -23,6 +23,9 @@ const char *shell_ok(const char *format, ...) PRINTF_LIKE(1);
 /* Asserts exit status 0 and one JSON document, which lives until the test's process ends. */
 json_t *shell_json(const char *format, ...) PRINTF_LIKE(1);
 
+/* Whether `rdblens` runs under a sanitizer, which cannot start under a cap on its address space. */
+bool command_is_sanitized(void);
+
 /* Writes a file in the test's folder and returns its full path. */
 const char *scratch_file(const char *name, struct slice bytes);
 
