@@ -73,7 +73,7 @@ def running_server(*settings: str, program: str | None = None,
         with log.open("wb") as output:
             process = subprocess.Popen(
                 ["redis-server", "--port", "0", "--unixsocket", str(server.socket), "--save", "",
-                 "--set-proc-title", "no", *settings],
+                 "--bind", "127.0.0.1", "--set-proc-title", "no", *settings],
                 executable=program, cwd=folder, stdout=output, stderr=output)
         try:
             deadline = time.monotonic() + 60

@@ -51,6 +51,7 @@ library_sources = files(
   'model/expiry_index.c',
   'model/key.c',
   'model/keyspace.c',
+  'model/keyspace_price.c',
   'model/layout.c',
   'model/meter.c',
   'model/meter_price.c',

@@ -13,6 +13,8 @@ static void itemise_key(struct itemised *items, const struct key *key, const str
     if (exact->layout->name_home == NAME_IN_OBJECT) {
         name = named_object_request(exact, len) - OBJECT_BYTES;
         object -= name;
+        if (key->encoding == ENCODING_EMBSTR && exact->layout->value_replaces_pointer)
+            object -= POINTER_BYTES;
     } else {
         name += exact->layout->name_home == NAME_IN_ENTRY; /* a byte that says where it starts */
         if (key->other_bytes == entry)                     /* a shared integer */

@@ -75,14 +75,11 @@ static ALWAYS_INLINE bool is_selected(struct worker *w, const struct key *key)
 static ALWAYS_INLINE bool give_key(struct worker *w, const struct key *key)
 {
     const struct model *model = &w->part.view->pricing.models[0];
-    const struct record *record = key->record;
     for (unsigned note = 0; UNLIKELY(key->notes >> note); note++)
         w->notes[note] += key->notes >> note & 1;
-    keyspace_log_key(&w->log, record->db, record->expires);
+    keyspace_log_key(&w->log, key);
     if (w->part.view->counts_slots)
-        keyspace_log_slot(&w->log, model, key->name, record->expires);
-    if (key->detail && key->detail->earliest_field_expiry)
-        keyspace_log_field_expiry(&w->log, key->detail->earliest_field_expiry);
+        keyspace_log_slot(&w->log, model, key);
     return !w->sink->key || (w->sink->key(&w->part, key) && part_spill(&w->part));
 }
 

@@ -258,10 +258,11 @@ static struct cost skiplist_cost(const struct tally *t)
     struct cost cost =
         table_cost(t, &table, layout->zset_table_bytes, layout->usage.zset_entry_bytes);
     uint64_t nodes = (uint64_t)(t->skiplist_nodes + 0.5);
-    uint64_t head = model_round(m, layout->skiplist_node_bytes +
-                                       (uint64_t)SKIPLIST_LEVEL_BYTES * layout->skiplist_levels);
+    uint64_t head_request =
+        layout->skiplist_node_bytes + (uint64_t)SKIPLIST_LEVEL_BYTES * layout->skiplist_levels;
+    uint64_t head = layout->skiplist_bytes ? model_round(m, head_request) : 0;
     cost_add_struct(&cost, m, ZSET_BYTES);
-    cost_add_struct(&cost, m, layout->skiplist_bytes);
+    cost_add_struct(&cost, m, layout->skiplist_bytes ? layout->skiplist_bytes : head_request);
     cost_add(&cost, (struct cost){ .bytes = nodes + head, .usage = nodes + head });
     if (!layout->usage.skiplist_parts)
         cost.usage -= head + layout->skiplist_bytes + layout->usage.table_bytes;

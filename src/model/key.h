@@ -50,6 +50,7 @@ struct key_detail {
     const struct key_run *runs; /* the worst ones, in no order */
     size_t run_count;
     uint64_t earliest_field_expiry; /* 0 for none */
+    bool has_idempotent_ids;
     bool has_trials;
     struct cost trials[TRIAL_COUNT]; /* of the whole key */
 };

@@ -7,7 +7,6 @@
 #include "rdb/item.h"
 
 enum {
-    CACHE_LINE_BYTES = 64,
     CLUSTER_LINK_BYTES = 16,
     LONG_NAME_LEN = 128, /* from here an object always has room for an expiry */
 };
@@ -88,17 +87,36 @@ static ALWAYS_INLINE struct cost string_object_cost(const struct model *m, struc
     return cost;
 }
 
+/* The name once more, for a table or index that keeps a copy of its own. */
+static inline uint64_t name_object_bytes(const struct model *m, uint64_t name_len)
+{
+    return string_object_cost(m, (struct element){ .len = name_len }, true).bytes;
+}
+
+/* What an object holds with the key's name and a string in it, without an expiry. */
+static inline uint64_t joined_contents(const struct model *m, uint64_t name_len, uint64_t len)
+{
+    return named_object_request(m, name_len) + EMBSTR_HEADER_BYTES + len -
+           (m->layout->value_replaces_pointer ? POINTER_BYTES : 0);
+}
+
+/* A string leaves room for the pointer that it replaced, in case it grows. */
+static inline uint64_t joined_request(const struct model *m, uint64_t name_len, uint64_t len)
+{
+    return max_u64(joined_contents(m, name_len, len), named_object_request(m, name_len));
+}
+
 static inline bool string_joins_name(const struct model *m, uint64_t name_len, bool expires,
                                      uint64_t len)
 {
     const struct layout *layout = m->layout;
-    uint64_t header = layout->fit_counts_name_header ? model_sds_header(m, name_len) : 1;
-    uint64_t size = OBJECT_BYTES + 1 + header + name_len + 1 + EMBSTR_HEADER_BYTES + len;
-    if (len > EMBSTR_MAX_LEN || size > CACHE_LINE_BYTES)
+    uint64_t uncounted = layout->fit_counts_name_header ? 0 : model_sds_header(m, name_len) - 1;
+    uint64_t size = joined_contents(m, name_len, len) - uncounted;
+    if (size > layout->joined_max_bytes)
         return false;
-    if (!expires || !layout->fit_counts_expiry || size + EXPIRY_BYTES <= CACHE_LINE_BYTES)
+    if (!expires || !layout->fit_counts_expiry || size + EXPIRY_BYTES <= layout->joined_max_bytes)
         return true;
-    uint64_t request = named_object_request(m, name_len) + EMBSTR_HEADER_BYTES + len;
+    uint64_t request = joined_request(m, name_len, len);
     return layout->expiry_takes_spare_room && model_round(m, request) >= request + EXPIRY_BYTES;
 }
 
@@ -112,8 +130,8 @@ static ALWAYS_INLINE struct cost string_key_cost(const struct model *m, uint64_t
         return cost;
     }
     if (!value.is_integer && string_joins_name(m, name_len, expires, value.len)) {
-        uint64_t bytes = model_round(m, named_object_request(m, name_len) + EMBSTR_HEADER_BYTES +
-                                            value.len + (expires ? EXPIRY_BYTES : 0));
+        uint64_t bytes =
+            model_round(m, joined_request(m, name_len, value.len) + (expires ? EXPIRY_BYTES : 0));
         return (struct cost){ bytes, bytes, ENCODING_EMBSTR };
     }
     struct cost cost = named_object_cost(m, name_len, expires);

@@ -5,12 +5,15 @@
 #include "base/error.h"
 #include "base/index.h"
 #include "model/cluster.h"
+#include "model/key.h"
 #include "model/sample.h"
 
-enum { DATABASE_LIMIT = 1 << 20 }; /* that hold keys, in one dump */
+/* Of those that hold keys, in one dump. */
+enum { DATABASE_LIMIT = 1 << 20, CLUSTER_DATABASE_LIMIT = 256 };
 
 struct key_counts {
     uint64_t keys, expiring;
+    uint64_t timed_hashes; /* that have fields which expire */
 };
 
 /* What a stretch of keys adds to a keyspace. Any thread can keep one. Start it zeroed. */
@@ -21,25 +24,33 @@ struct keyspace_log {
 };
 
 void keyspace_log_flush(struct keyspace_log *log);
+void keyspace_log_detail(struct keyspace_log *log, const struct key_detail *detail);
 
-static inline void keyspace_log_key(struct keyspace_log *log, uint64_t db, bool expires)
+static inline void keyspace_log_key(struct keyspace_log *log, const struct key *key)
 {
-    if (UNLIKELY(db != log->db)) {
+    if (UNLIKELY(key->record->db != log->db)) {
         keyspace_log_flush(log);
-        log->db = db;
+        log->db = key->record->db;
     }
     log->counts.keys++;
-    log->counts.expiring += expires;
+    log->counts.expiring += key->record->expires;
+    if (key->detail)
+        keyspace_log_detail(log, key->detail);
 }
 
-/* These two tell more of the key that was logged last. */
-void keyspace_log_slot(struct keyspace_log *log, const struct model *m, struct slice name,
-                       bool expires);
-void keyspace_log_field_expiry(struct keyspace_log *log, uint64_t earliest);
+/* In cluster mode, call this too for the key that was logged last. */
+void keyspace_log_slot(struct keyspace_log *log, const struct model *m, const struct key *key);
+
+struct database {
+    struct key_counts counts;
+    struct key_counts *slots;     /* in cluster mode */
+    struct sample field_expiries; /* the earliest of each timed hash */
+    uint64_t idempotent_streams;
+};
 
 struct keyspace {
     struct index databases;
-    struct key_counts *slots; /* of database 0, in cluster mode */
+    /* Of database 0, for the servers that index its keys by slot: */
     struct slot_names slot_names;
     uint64_t name_object_bytes; /* where a skiplist of all keys holds each name again */
 };
@@ -48,6 +59,9 @@ struct keyspace keyspace_new(void);
 
 /* Empties the log. Logs must come in the order of the dump. */
 bool keyspace_apply(struct keyspace *keyspace, struct keyspace_log *log, rdblens_error *error);
+
+/* Whether any key is outside database 0. */
+bool keyspace_has_other_databases(const struct keyspace *keyspace);
 
 /* Sets *estimated if a part was priced from a sample. False if memory runs out. */
 bool keyspace_bytes(const struct keyspace *keyspace, const struct model *m, uint64_t *bytes,

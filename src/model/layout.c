@@ -66,7 +66,8 @@
 
 #define REDIS_8_2 REDIS_8_0, \
     .basis = BASIS_DEVELOPMENT_BUILD, .sds = SDS_BY_ALLOCATION, .name_home = NAME_IN_OBJECT, \
-    .shares_integers = false, .fit_counts_expiry = true, .key_entries = ENTRY_ON_COLLISION, \
+    .shares_integers = false, .joined_max_bytes = 64, .fit_counts_expiry = true, \
+    .key_entries = ENTRY_ON_COLLISION, \
     .listpackex_bytes = 24, .timed_hash_table_bytes = 80, .stream_bytes = 112, \
     .pending_bytes = 32, .indexes_all_pending = true, .usage.key = KEY_ROUNDED, \
     .usage.zset_entry_bytes = 16
@@ -75,19 +76,23 @@
     .set_table_bytes = 64, .hash_table_bytes = 64, .timed_hash_table_bytes = 88, \
     .key_table_bytes = 2472, .quicklist_bytes = 48, .skiplist_bytes = 40, .stream_bytes = 120, \
     .group_bytes = 48, .rax_bytes = 32, .indexes_delivery_times = true, \
+    .sizes_slots = true, .makes_empty_slot_tables = true, .indexes_hashes_by_slot = true, \
     .usage.key = KEY_REQUESTED, .usage.sds = SDS_ROUNDED_UNLESS_SHORT, \
     .usage.blob_rounded = false, .usage.stream_blob_rounded = false, .usage.averages = false, \
     .usage.zset_entry_bytes = 24, .usage.stream_exact = true, .usage.rax_exact = true
 
 #define REDIS_8_6 REDIS_8_4, \
-    .rdb_version = 13, .fit_counts_expiry = false, .pair_entries = ENTRY_ON_COLLISION, \
+    .basis = BASIS_RELEASE, .rdb_version = 13, .fit_counts_expiry = false, \
+    .pair_entries = ENTRY_ON_COLLISION, \
     .fields = FIELD_WITH_VALUE, .field_expiry_bytes = 16, .sizes_hashes_for_all_fields = true, \
     .member_in_node = true, .skiplist_node_bytes = 16, .key_table_bytes = 2496, \
     .stream_bytes = 160, .group_bytes = 56, .pending_bytes = 64, .has_idempotency = true, \
+    .lists_idempotent_streams = true, .idempotent_entries = ENTRY_EACH, \
     .indexes_delivery_times = false, .usage.key = KEY_ROUNDED
 
 #define REDIS_8_8 REDIS_8_6, \
-    .rdb_version = 14, .key_table_bytes = 96, .group_bytes = 64, .has_arrays = true
+    .rdb_version = 14, .key_table_bytes = 96, .group_bytes = 64, .has_arrays = true, \
+    .idempotent_entries = ENTRY_ON_COLLISION, .usage.producer_tree = true
 
 #define VALKEY_7_2 REDIS_7_2, .is_valkey = true
 
@@ -98,18 +103,26 @@
 
 #define VALKEY_8_1 VALKEY_8_0, \
     .basis = BASIS_DEVELOPMENT_BUILD, .name_home = NAME_IN_OBJECT, .shares_integers = false, \
-    .fit_counts_expiry = true, .expiry_takes_spare_room = true, .set_entries = ENTRY_IN_BUCKET, \
-    .pair_entries = ENTRY_IN_BUCKET, .key_entries = ENTRY_IN_BUCKET, .fields = FIELD_WITH_VALUE, \
+    .joined_max_bytes = 64, .fit_counts_expiry = true, .expiry_takes_spare_room = true, \
+    .set_entries = ENTRY_IN_BUCKET, .pair_entries = ENTRY_IN_BUCKET, \
+    .key_entries = ENTRY_IN_BUCKET, .fields = FIELD_WITH_VALUE, \
     .set_table_bytes = 72, .hash_table_bytes = 72, .zset_table_bytes = 72, \
     .key_table_bytes = 88, .expiry_table_bytes = 88, .never_sizes_down = false, \
     .resize_finishes_rehash = true, .rax_bytes = 32, .usage.key = KEY_BARE_OBJECT, \
     .usage.table_bytes = 0, .usage.rax_exact = true
 
 #define VALKEY_9_0 VALKEY_8_1, \
-    .rdb_version = 80, .fit_counts_name_header = true, .expiry_takes_spare_room = false, \
+    .basis = BASIS_RELEASE, .rdb_version = 80, .fit_counts_name_header = true, \
     .resize_finishes_rehash = false, .hash_table_bytes = 80, .timed_hash_table_bytes = 80, \
     .has_field_expiry = true, .expiry_index = INDEX_WINDOWS, .field_expiry_bytes = 8, \
+    .sizes_slots = true, .cluster_has_databases = true, \
     .lazy_db_bytes = 1064, .usage.key = KEY_ROUNDED, .usage.field_index = true
+
+#define VALKEY_9_1 VALKEY_9_0, \
+    .joined_max_bytes = 128, .value_replaces_pointer = true, .member_in_node = true, \
+    .skiplist_node_bytes = 16, .member_prefix_bytes = 1, .skiplist_bytes = 0, \
+    .set_table_bytes = 80, .zset_table_bytes = 80, .hash_table_bytes = 88, \
+    .timed_hash_table_bytes = 88, .key_table_bytes = 96, .expiry_table_bytes = 96
 
 #define ROW(family, major, minor, ...) \
     { .name = family "-" #major "." #minor, .version = (major) * 100 + (minor), __VA_ARGS__ }
@@ -133,6 +146,14 @@ static const struct layout layouts[] = {
     ROW("valkey", 8, 0, VALKEY_8_0),
     ROW("valkey", 8, 1, VALKEY_8_1),
     ROW("valkey", 9, 0, VALKEY_9_0),
+    ROW("valkey", 9, 1, VALKEY_9_1),
+};
+
+/* A row above describes the latest patch of its release. These are the earlier ones that differ. */
+static const struct layout early_patches[] = {
+    ROW("redis", 6, 2, REDIS_6_2, .last_patch = 11, .usage.stream_blob_rounded = false),
+    ROW("redis", 7, 0, REDIS_7_0, .last_patch = 9, .usage.stream_blob_rounded = false),
+    ROW("redis", 8, 6, REDIS_8_6, .last_patch = 1, .lists_idempotent_streams = false),
 };
 /* clang-format on */
 
@@ -154,6 +175,15 @@ const struct layout *layout_nearest(bool is_valkey, unsigned version)
         if (layouts[i].is_valkey == is_valkey && (!best || layouts[i].version <= version))
             best = &layouts[i];
     return best;
+}
+
+const struct layout *layout_of_patch(const struct layout *layout, unsigned patch)
+{
+    for (size_t i = 0; i < COUNT_OF(early_patches); i++)
+        if (strcmp(early_patches[i].name, layout->name) == 0 &&
+            patch <= early_patches[i].last_patch)
+            return &early_patches[i];
+    return layout;
 }
 
 const struct layout *layout_after(const struct layout *layout)

@@ -83,14 +83,15 @@ struct usage_rules {
     bool skiplist_parts;   /* its struct, its table's and its head */
     bool averages;         /* sums pass through sum / n * n in floating point */
     bool list_averages_elements;
-    bool stream_struct, stream_exact, rax_exact, field_index;
+    bool stream_struct, stream_exact, rax_exact, field_index, producer_tree;
 };
 
 /* NOLINTNEXTLINE(clang-analyzer-optin.performance.Padding): ordered by subject, for its readers */
 struct layout {
     const char *name;
     bool is_valkey;
-    uint16_t version; /* major * 100 + minor */
+    uint16_t version;   /* major * 100 + minor */
+    uint8_t last_patch; /* in the row of an early patch */
     uint8_t rdb_version;
     enum basis basis;
     bool bundles_jemalloc_3;
@@ -100,7 +101,9 @@ struct layout {
     enum name_home name_home;
     bool has_embstr, shares_integers;
     bool wide_integers_stay_embstr; /* an integer past 32 bits keeps its text's allocation */
-    /* With the name in the object, a value joins them if all three fit a cache line. */
+    /* With the name in the object, a value joins them if all three fit this size. */
+    uint8_t joined_max_bytes;
+    bool value_replaces_pointer;
     bool fit_counts_expiry, fit_counts_name_header, expiry_takes_spare_room;
 
     /* Packed values */
@@ -123,8 +126,10 @@ struct layout {
     bool resize_finishes_rehash;
 
     /* Sorted sets */
-    uint8_t skiplist_bytes, skiplist_node_bytes, skiplist_levels;
+    uint8_t skiplist_bytes; /* 0 where the head node serves as the struct */
+    uint8_t skiplist_node_bytes, skiplist_levels;
     bool member_in_node;
+    uint8_t member_prefix_bytes;
 
     /* Field expiry */
     bool has_field_expiry, packs_field_expiry;
@@ -134,11 +139,17 @@ struct layout {
     /* Streams and the rest */
     bool has_streams, has_arrays, has_modules, has_idempotency;
     bool indexes_all_pending, indexes_delivery_times;
+    bool lists_idempotent_streams; /* by name, in a table for each database */
+    enum entry_style idempotent_entries;
     uint8_t stream_bytes, group_bytes, consumer_bytes, pending_bytes, rax_bytes;
 
     /* The keyspace */
     enum keyspace_style keyspace;
     enum cluster_style cluster;
+    bool sizes_slots;             /* by the counts that a cluster node's dump gives */
+    bool makes_empty_slot_tables; /* of expiries, where that count is 0 */
+    bool indexes_hashes_by_slot;  /* those whose fields expire */
+    bool cluster_has_databases;
     uint16_t key_table_bytes, expiry_table_bytes, lazy_db_bytes;
 
     struct usage_rules usage;
@@ -152,6 +163,9 @@ const struct layout *layout_named(const char *name);
 
 /* The family's newest row that is no newer than `version`, or else its oldest. */
 const struct layout *layout_nearest(bool is_valkey, unsigned version);
+
+/* The row for one patch of a release, such as 6.2.6. Mostly it is the release's own. */
+const struct layout *layout_of_patch(const struct layout *layout, unsigned patch);
 
 /* The family's next row, or this one if it is the newest. */
 const struct layout *layout_after(const struct layout *layout);

@@ -31,6 +31,7 @@ void meter_start(struct meter *m, const struct record *record, struct slice name
     m->detail.container = blob_container(kind->blob);
     m->detail.packed = (struct packed_sums){ 0 };
     m->detail.cascade_links = m->detail.earliest_field_expiry = 0;
+    m->detail.has_idempotent_ids = false;
     m->member = (struct member){ 0 };
     m->member_parts = 0;
     m->nodes = m->runs.len = 0;
@@ -224,6 +225,7 @@ static bool feed_stream_part(struct meter *m, const struct item *item,
     struct element unused;
     if (item->role == ROLE_STREAM_LENGTH)
         m->stored_length = item->number;
+    m->detail.has_idempotent_ids |= item->role == ROLE_MESSAGE_KEY;
     if (item->role == ROLE_MESSAGE_KEY
             ? !item_measure(item, source, &unused)
             : item->form != ITEM_NUMBER && !item_text(item, source, &m->scratch, &text))

@@ -82,6 +82,8 @@ static bool price(struct meter *m, size_t index, struct cost *cost)
     if (m->key.type == TYPE_STREAM) {
         *cost = stream_finish(&side->stream);
         ok = !side->stream.failed;
+        if (m->detail.has_idempotent_ids && model->layout->lists_idempotent_streams)
+            cost->bytes += name_object_bytes(model, m->key.name.len);
     } else if (m->key.type == TYPE_ARRAY) {
         *cost = array_finish(&side->array);
     } else if (m->key.type == TYPE_MODULE) {

@@ -13,9 +13,8 @@ struct slice model_named_version(const struct rdb_facts *facts, bool *is_valkey)
 }
 
 struct version {
-    unsigned
-        release;     /* major * 100 + minor; 0 for none, as in 255.255.255 of an unreleased build */
-    bool is_preview; /* of the next release, which servers number as in 7.3.240 */
+    unsigned release; /* major * 100 + minor; 0 for none, as in 255.255.255 of a daily build */
+    unsigned patch;
 };
 
 static struct version parse_version(struct slice text)
@@ -29,7 +28,7 @@ static struct version parse_version(struct slice text)
             part += text.data[i] == '.' ? 1 : COUNT_OF(parts);
     }
     return (struct version){ parts[0] < 100 && parts[1] < 100 ? parts[0] * 100 + parts[1] : 0,
-                             parts[2] >= 100 };
+                             parts[2] };
 }
 
 const struct layout *model_writer(const struct rdb_facts *facts, enum server_source *source)
@@ -41,8 +40,11 @@ const struct layout *model_writer(const struct rdb_facts *facts, enum server_sou
         return layout_writing(is_valkey, facts->version);
     }
     const struct layout *layout = layout_nearest(is_valkey, named.release);
-    *source = layout->version == named.release && !named.is_preview ? SERVER_NAMED : SERVER_NEAREST;
-    return named.is_preview && layout->version <= named.release ? layout_after(layout) : layout;
+    bool is_preview = named.patch >= 100; /* of the next release, as in 7.3.240 */
+    *source = layout->version == named.release && !is_preview ? SERVER_NAMED : SERVER_NEAREST;
+    if (*source == SERVER_NAMED)
+        return layout_of_patch(layout, named.patch);
+    return is_preview && layout->version <= named.release ? layout_after(layout) : layout;
 }
 
 struct cost model_long_sds(const struct model *m, uint64_t len)
@@ -62,7 +64,8 @@ double model_long_skiplist_node(const struct model *m, uint64_t member_len)
     enum { LEVEL_BYTES = 16, LEVELS_THAT_MATTER = 16 };
     uint64_t request = m->layout->skiplist_node_bytes;
     if (m->layout->member_in_node)
-        request += model_sds_header(m, member_len) + member_len + 1;
+        request +=
+            m->layout->member_prefix_bytes + model_sds_header(m, member_len) + member_len + 1;
     double mean = 0;
     double chance = 0.75;
     for (uint64_t level = 1; level <= LEVELS_THAT_MATTER; level++) {
@@ -116,8 +119,9 @@ void model_init(struct model *model, const struct model_options *options,
                 const struct rdb_facts *facts, const struct record *first)
 {
     enum server_source source = SERVER_CHOSEN;
+    const struct layout *writer = model_writer(facts, &source);
     *model = (struct model){
-        .layout = options->as ? options->as : model_writer(facts, &source),
+        .layout = options->as ? options->as : writer,
         .allocator = options->allocator,
         .settings = options->settings,
     };
@@ -126,6 +130,11 @@ void model_init(struct model *model, const struct model_options *options,
     if (layout->bundles_jemalloc_3 && model->allocator == ALLOCATOR_JEMALLOC)
         model->allocator = ALLOCATOR_JEMALLOC_3;
 
+    enum { FIRST_VERSION_WITH_SIZES = 7 };
+    model->sizes_databases = facts->version >= FIRST_VERSION_WITH_SIZES;
+    /* Each family has its own form for a slot's counts. */
+    model->sizes_slots =
+        facts->has_slots && layout->sizes_slots && layout->is_valkey == writer->is_valkey;
     if (facts->has_slots && !settings->given[SETTING_CLUSTER])
         settings_put(settings, SETTING_CLUSTER, 1);
     model->cluster =

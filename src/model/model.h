@@ -64,6 +64,7 @@ struct model {
     struct settings settings; /* the user's, and what the dump shows */
     struct limits limits[TYPE_COUNT];
     bool shares_integers, cluster;
+    bool sizes_databases, sizes_slots; /* by the counts of keys that the dump gives */
     int64_t list_size;
     uint64_t compress_depth;
 

@@ -36,7 +36,9 @@ static struct rax_size close_tree(struct stream *s, enum stream_tree tree,
     struct cost cost = rax_cost(s->model, size);
     bool holds_ids = tree == TREE_NODES || tree == TREE_PENDING || tree == TREE_OWNED;
     s->cost.bytes += cost.bytes;
-    s->cost.usage += holds_ids || s->model->layout->usage.stream_exact ? cost.usage : 0;
+    const struct usage_rules *usage = &s->model->layout->usage;
+    bool counts = tree == TREE_PRODUCERS ? usage->producer_tree : holds_ids || usage->stream_exact;
+    s->cost.usage += counts ? cost.usage : 0;
     return size;
 }
 

@@ -107,19 +107,25 @@ static double extra_in(const struct table *t, uint64_t count, uint64_t slots)
                           : (double)count - occupied_slots(count, slots);
 }
 
+/* How much more there would be than after the rehash, if all of the old array were waiting. */
+static double extra_of_waiting(const struct table *t)
+{
+    double old = extra_in(t, t->old_count, t->old_slots);
+    /* An insert into a dict first moves the old slot that it looks in. So nothing new shares a
+     * place with what waits, which only lacks its own split. */
+    if (!has_buckets(t))
+        return old - extra_in(t, t->old_count, t->slots);
+    return old + extra_in(t, t->count - t->old_count, t->slots) - extra_in(t, t->count, t->slots);
+}
+
 struct cost table_entries(const struct table *t)
 {
     if (t->style == ENTRY_EACH || t->count == 0)
         return (struct cost){ .bytes = t->count * model_round(t->model, DICT_ENTRY_BYTES),
                               .usage = t->count * DICT_ENTRY_BYTES };
     double extra = extra_in(t, t->count, t->slots);
-    if (t->old_slots) {
-        /* Part of the old array is still as it was. Where it lies, the new one has only what
-         * came since. */
-        double waiting = (double)t->steps_left / (double)t->steps;
-        extra = extra * (1 - waiting) + waiting * (extra_in(t, t->old_count, t->old_slots) +
-                                                   extra_in(t, t->count - t->old_count, t->slots));
-    }
+    if (t->old_slots)
+        extra += (double)t->steps_left / (double)t->steps * extra_of_waiting(t);
     uint64_t size = has_buckets(t) ? BUCKET_BYTES : DICT_LINK_BYTES;
     return (struct cost){ .bytes = (uint64_t)(extra * (double)model_round(t->model, size) + 0.5),
                           .usage = (uint64_t)(extra * (double)size + 0.5) };

@@ -68,6 +68,12 @@ static void warn_of_model(json_t **warnings, const struct scan_view *view)
             doc_format("%s does not read RDB version %u, so the data would have to "
                        "reach it another way, such as `rdblens export --format resp`.",
                        m->layout->name, facts->version));
+    if (m->cluster && !m->layout->cluster_has_databases &&
+        keyspace_has_other_databases(&view->keyspace))
+        report_add_warning(warnings, "cluster-databases",
+                           doc_format("In cluster mode %s refuses a dump that has keys outside "
+                                      "database 0. They are priced as outside a cluster.",
+                                      m->layout->name));
     for (enum setting s = 0; s < SETTING_COUNT; s++)
         if (chosen->settings.given[s] && !model_has_setting(m, s))
             report_add_warning(

@@ -67,6 +67,8 @@ class Comparison:
             name, _, value = setting.partition("=")
             self.flags += ["--set", setting]
             self.settings += [f"--{name}", value]
+        if "cluster-enabled=yes" in args.set:
+            self.settings += ["--cluster-allow-reads-when-down", "yes"]  # its bus takes port 10000
         # From 7.0 a server allocates a histogram for each command that it has run.
         with running_server(program=args.server) as server:
             if server.ask([["CONFIG", "SET", "latency-tracking", "no"]]) == ["OK"]:
