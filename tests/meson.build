@@ -22,7 +22,7 @@ suites = {
   'packed': ['cascade', 'intset', 'listpack', 'random_edits', 'survey', 'ziplist', 'ziplist_edit',
     'zipmap'],
   'rdb': ['errors', 'lzf', 'records'],
-  'model': ['parts', 'servers'],
+  'model': ['parts', 'releases', 'servers'],
   'analysis': ['audit', 'filter', 'itemise', 'prefixes', 'real_text', 'scan'],
   'report': ['budget', 'load', 'reader', 'report', 'saved'],
   'output': ['export_pieces', 'hex_dump', 'html', 'page', 'rows'],

@@ -98,3 +98,18 @@ Test(live_server, agrees_under_other_settings)
                      "--set hash-max-listpack-value=200 --set zset-max-listpack-entries=10 --set "
                      "set-max-intset-entries=1000 --set list-compress-depth=1");
 }
+
+Test(live_server, compare_tells_the_right_layout_from_a_wrong_one)
+{
+    static const char command[] =
+        "PYTHONPATH=\"$ROOT\" python3 -B \"$ROOT/tests/model/compare.py\" --rdblens rdblens "
+        "redis-check-rdb %s dump.rdb --allocator jemalloc-16 --loads 2";
+    server_start(QUIET);
+    server_cli("DEBUG POPULATE 1000 key 10000");
+    server_cli("HSET hash field value");
+    server_cli("SAVE");
+    assert_contains(shell_ok(command, "redis-7.0"), "0 of 1001 keys differ");
+    struct outcome wrong = shell(command, "redis-6.2");
+    cr_assert_eq(wrong.status, 1);
+    assert_contains(wrong.out, "ziplist, and the server has listpack");
+}

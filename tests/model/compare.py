@@ -117,7 +117,8 @@ def main() -> int:
     parser.add_argument("--rdblens", required=True, help=argparse.SUPPRESS)
     parser.add_argument("server", type=find_program, help="a redis-server or valkey-server")
     parser.add_argument("layout", help="as for --as")
-    parser.add_argument("dumps", nargs="+", type=Path, metavar="dump")
+    parser.add_argument("dumps", nargs="+", type=Path, metavar="dump",
+                        help="with no expired key, which the server would drop")
     parser.add_argument("--allocator", default="jemalloc")
     parser.add_argument("--set", action="append", default=[], metavar="NAME=VALUE",
                         help="a setting, for the server and the model alike")

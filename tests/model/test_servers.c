@@ -117,7 +117,7 @@ Test(servers, an_unknown_server_gets_the_nearest_layout_and_a_warning)
     assert_text(model_for("REDIS0014", "redis-ver", "9.2.0"), "redis-8.8 nearest-layout");
     assert_text(model_for("REDIS0012", "redis-ver", "7.3.240"), "redis-7.4 nearest-layout");
     assert_text(model_for("REDIS0010", "redis-ver", "255.255.255"), "redis-7.0 nearest-layout");
-    assert_text(model_for("VALKEY080", "valkey-ver", "9.1.0"), "valkey-9.0 nearest-layout");
+    assert_text(model_for("VALKEY080", "valkey-ver", "9.2.0"), "valkey-9.1 nearest-layout");
     assert_text(model_for("REDIS0009", "redis-bits", "32"), "redis-6.2 32-bit");
 }
 
