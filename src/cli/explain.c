@@ -12,6 +12,7 @@
 struct request {
     const struct invocation *invocation;
     struct buffer bytes; /* the blob, or the key's name */
+    int64_t node;
     bool has_edit;
     struct edit edit;
 };
@@ -205,32 +206,29 @@ static enum exit_status show_pick(struct request *r, const struct source *source
     return status;
 }
 
-static enum exit_status explain_key(struct request *r)
+static enum exit_status find_and_show(struct source *source, struct destination *destination,
+                                      void *context)
 {
-    const struct invocation *invocation = r->invocation;
-    int64_t node = 0;
-    if (invocation_flag(invocation, "--container"))
-        return complain_of_usage("--container goes with --hex; a dump says which it holds");
-    if (!invocation_number(invocation, "--node", 0, INT64_MAX, &node))
-        return EXIT_USAGE;
-    const char *path = invocation_file(invocation);
-    struct source source = { 0 };
-    struct destination destination;
-    struct pick pick = { .node = (uint64_t)node };
-    enum exit_status status = path ? source_open(&source, invocation, path) : EXIT_USAGE;
-    if (status == EXIT_DONE && (status = destination_open(&destination, invocation)) == EXIT_DONE) {
-        source.options.filter.has_name = true;
-        source.options.filter.name = buffer_slice(&r->bytes);
-        status = source_scan(&source, pick_sink(&pick), NULL);
-        if (status == EXIT_DONE)
-            status = show_pick(r, &source, &pick, &destination);
-        else if (source.is_partial)
-            source.is_partial = show_pick(r, &source, &pick, &destination) == EXIT_DONE;
-        status = destination_close(&destination, status, source.is_partial);
-    }
-    source_close(&source);
+    struct request *r = context;
+    struct pick pick = { .node = (uint64_t)r->node };
+    source->options.filter.has_name = true;
+    source->options.filter.name = buffer_slice(&r->bytes);
+    enum exit_status status = source_scan(source, pick_sink(&pick), NULL);
+    if (status == EXIT_DONE)
+        status = show_pick(r, source, &pick, destination);
+    else if (source->is_partial)
+        source->is_partial = show_pick(r, source, &pick, destination) == EXIT_DONE;
     pick_free(&pick);
     return status;
+}
+
+static enum exit_status explain_key(struct request *r)
+{
+    if (invocation_flag(r->invocation, "--container"))
+        return complain_of_usage("--container goes with --hex; a dump says which it holds");
+    if (!invocation_number(r->invocation, "--node", 0, INT64_MAX, &r->node))
+        return EXIT_USAGE;
+    return source_run(r->invocation, find_and_show, r);
 }
 
 static enum exit_status run(const struct invocation *invocation)

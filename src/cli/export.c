@@ -4,7 +4,6 @@
 #include "cli/messages.h"
 #include "cli/source.h"
 #include "output/export.h"
-#include "report/report.h"
 
 /* The rest are about the memory model, which an export does not show. */
 static bool bears_on_export(const char *warning_id)
@@ -20,15 +19,7 @@ static bool bears_on_export(const char *warning_id)
 static void warn(const struct source *source, const struct losses *losses)
 {
     const struct scan_view *view = scan_view(source->scan);
-    json_t *warnings = report_warnings(view);
-    for (size_t i = json_array_size(warnings); i-- > 0;)
-        if (!bears_on_export(doc_string(json_array_get(warnings, i), "id")))
-            json_array_remove(warnings, i);
-    print_warnings(source->name, warnings);
-    if (!warnings)
-        complain("%s: warning: out of memory for some warnings", source->name);
-    json_decref(warnings);
-
+    source_warn_of(source, bears_on_export);
     const struct {
         uint64_t count;
         const char *text, *counted;
@@ -51,22 +42,17 @@ static void warn(const struct source *source, const struct losses *losses)
                      units_count(gaps[i].count).text);
 }
 
-static enum exit_status write_export(struct source *source, const struct invocation *invocation)
+static enum exit_status write_export(struct source *source, struct destination *destination,
+                                     void *context)
 {
-    bool is_resp = invocation_wants(invocation, "resp");
-    struct contents_job job = { .writer = is_resp ? &export_as_resp : &export_as_json };
-    struct destination destination;
-    enum exit_status status = destination_open(&destination, invocation);
-    if (status != EXIT_DONE)
-        return status;
-    if (is_resp && isatty(destination.fd))
-        status = complain_of_usage("--format resp writes raw bytes, which a terminal would act on; "
-                                   "pipe them to redis-cli --pipe, or give --output");
-    else
-        status = source_scan(source, contents_sink(&job), &destination);
+    struct contents_job *job = context;
+    if (job->writer == &export_as_resp && isatty(destination->fd))
+        return complain_of_usage("--format resp writes raw bytes, which a terminal would act on; "
+                                 "pipe them to redis-cli --pipe, or give --output");
+    enum exit_status status = source_scan(source, contents_sink(job), destination);
     if (status == EXIT_DONE || source->is_partial)
-        warn(source, &job.losses);
-    return destination_close(&destination, status, source->is_partial);
+        warn(source, &job->losses);
+    return status;
 }
 
 static enum exit_status run(const struct invocation *invocation)
@@ -74,13 +60,9 @@ static enum exit_status run(const struct invocation *invocation)
     if (invocation->scan.redact)
         return complain_of_usage("export writes every name and value, so it has no --redact; "
                                  "`rdblens keys --redact` lists keys without either");
-    const char *path = invocation_file(invocation);
-    struct source source = { 0 };
-    enum exit_status status = path ? source_open(&source, invocation, path) : EXIT_USAGE;
-    if (status == EXIT_DONE)
-        status = write_export(&source, invocation);
-    source_close(&source);
-    return status;
+    bool is_resp = invocation_wants(invocation, "resp");
+    struct contents_job job = { .writer = is_resp ? &export_as_resp : &export_as_json };
+    return source_run(invocation, write_export, &job);
 }
 
 const struct command command_export = {

@@ -79,7 +79,15 @@ enum exit_status source_report(struct source *source, json_t **report)
 
 void source_warn(const struct source *source)
 {
+    source_warn_of(source, NULL);
+}
+
+void source_warn_of(const struct source *source, bool (*keeps)(const char *id))
+{
     json_t *warnings = report_warnings(scan_view(source->scan));
+    for (size_t i = json_array_size(warnings); keeps && i-- > 0;)
+        if (!keeps(doc_string(json_array_get(warnings, i), "id")))
+            json_array_remove(warnings, i);
     print_warnings(source->name, warnings);
     if (!warnings)
         complain("%s: warning: out of memory for any warnings", source->name);
@@ -92,24 +100,44 @@ void source_close(struct source *source)
     input_close(source->input);
 }
 
-enum exit_status source_stream(const struct invocation *invocation, struct buffer *header,
-                               struct sink sink)
+enum exit_status source_run(const struct invocation *invocation, source_job *job, void *context)
 {
     const char *path = invocation_file(invocation);
     struct source source = { 0 };
     struct destination destination;
     enum exit_status status = path ? source_open(&source, invocation, path) : EXIT_USAGE;
     if (status == EXIT_DONE && (status = destination_open(&destination, invocation)) == EXIT_DONE) {
-        /* A header alone would look like a dump with no keys. */
-        if (foreign_is_dump(input_peek(source.input)))
-            status = destination_put(&destination, header);
-        if (status == EXIT_DONE)
-            status = source_scan(&source, sink, &destination);
-        if (status == EXIT_DONE || source.is_partial)
-            source_warn(&source);
+        status = job(&source, &destination, context);
         status = destination_close(&destination, status, source.is_partial);
     }
     source_close(&source);
+    return status;
+}
+
+struct rows {
+    struct buffer *header;
+    struct sink sink;
+};
+
+static enum exit_status write_rows(struct source *source, struct destination *destination,
+                                   void *context)
+{
+    const struct rows *rows = context;
+    enum exit_status status = EXIT_DONE;
+    /* A header alone would look like a dump with no keys. */
+    if (foreign_is_dump(input_peek(source->input)))
+        status = destination_put(destination, rows->header);
+    if (status == EXIT_DONE)
+        status = source_scan(source, rows->sink, destination);
+    if (status == EXIT_DONE || source->is_partial)
+        source_warn(source);
+    return status;
+}
+
+enum exit_status source_stream(const struct invocation *invocation, struct buffer *header,
+                               struct sink sink)
+{
+    enum exit_status status = source_run(invocation, write_rows, &(struct rows){ header, sink });
     buffer_free(header);
     return status;
 }

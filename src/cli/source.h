@@ -29,9 +29,20 @@ enum exit_status source_report(struct source *source, json_t **report);
 /* Prints the scan's warnings, for a command whose output has no place for them. */
 void source_warn(const struct source *source);
 
+/* As source_warn, but only those whose id `keeps` accepts. */
+void source_warn_of(const struct source *source, bool (*keeps)(const char *id));
+
 void source_close(struct source *source);
 
-/* All of a command that streams: writes `header` and frees it, then what the sink writes. */
+/* The work of a command on its one file, which sets `is_partial` if the output is to be kept
+ * despite a failure. */
+typedef enum exit_status source_job(struct source *source, struct destination *destination,
+                                    void *context);
+
+/* Opens the invocation's file and destination, runs the job, and closes both. */
+enum exit_status source_run(const struct invocation *invocation, source_job *job, void *context);
+
+/* All of a command that lists rows: writes `header` and frees it, then what the sink writes. */
 enum exit_status source_stream(const struct invocation *invocation, struct buffer *header,
                                struct sink sink);
 
