@@ -30,9 +30,13 @@ class Answers:
 
 
 def used_memory(server: Server) -> int:
-    time.sleep(0.35)  # for the timer to finish the keyspace's rehashing
-    info = server.ask([["INFO", "memory"]])[0]
-    return int(re.findall(r"^used_memory:(\d+)", info, re.MULTILINE)[0])
+    """Waits for the server's timer to finish resizing the keyspace."""
+    readings: list[int] = []
+    while len(readings) < 3 or (len(readings) < 100 and readings[-1] != readings[-2]):
+        time.sleep(0.25)
+        info = server.ask([["INFO", "memory"]])[0]
+        readings.append(int(re.findall(r"^used_memory:(\d+)", info, re.MULTILINE)[0]))
+    return readings[-1]
 
 
 def ask_of_each(server: Server, keys: list[Key], before: Command, after: Command) -> list[str]:
