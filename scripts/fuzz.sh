@@ -10,7 +10,7 @@ usage: ./dev fuzz [SECONDS | ci | coverage] [TARGET...]
   SECONDS   fuzz each target for this long (default 600), adding to build-fuzz/corpus
   ci        a short pass from the seeds alone, of a fixed length and with a fixed random seed
   coverage  the lines that the seeds and the corpus reach, in the files that each target aims at
-  TARGET    dump, packed, lzf, manifest, budget or report (default: all)
+  TARGET    dump, packed, explain, lzf, manifest, budget or report (default: all)
 An input that fails is left in build-fuzz/findings. To run it again:
   FUZZ_SHOW=1 build-fuzz/tests/fuzz/fuzz-TARGET FILE
 END
@@ -18,11 +18,13 @@ END
 
 WORK=build-fuzz
 declare -A CI_RUNS=([dump]=10000 [packed]=200000 [lzf]=50000 [manifest]=100000 [budget]=5000
-    [report]=3000)
+    [report]=3000 [explain]=10000)
 declare -A AIMS=(
     [dump]='src/rdb/*.[ch] src/model/*.[ch] src/analysis/@(scan|worker|summary|top|prefix_*|pattern|contents*).c
         src/report/@(report|advice|context|prefixes|warnings).c src/output/@(listings|rdbtools|row|export_*).c'
     [packed]='src/packed/!(append).[ch]'
+    [explain]='src/analysis/@(pick|specimen|itemise|spelling).c src/report/explanation.c
+        src/output/@(explanation_text|hex_dump).c'
     [lzf]='src/rdb/lzf.c'
     [manifest]='src/input/manifest.c'
     [budget]='src/report/@(load|budget|baseline|check).c src/output/verdict*.c'
@@ -40,9 +42,10 @@ build_targets() {
 make_seeds() {
     local seeds=$WORK/seeds rdblens=$1/src/rdblens dump name
     rm -rf "$seeds"
-    mkdir -p "$WORK"/{seeds,corpus}/{dump,packed,lzf,manifest,budget,report} "$WORK/findings"
+    mkdir -p "$WORK"/{seeds,corpus}/{dump,packed,explain,lzf,manifest,budget,report} "$WORK/findings"
     cp -r tests/fuzz/seeds "$WORK"
     "$1/tests/fuzz/make-seeds" "$seeds" fixtures/good-*.rdb fixtures/demo.rdb
+    cp "$seeds"/{dump,packed}/* "$seeds/explain"
     for dump in fixtures/good-*.rdb; do
         name=$(basename "$dump" .rdb)
         "$rdblens" "$dump" --top 2 --match '*[lb]*' | jq -c . >"$seeds/report/$name"
@@ -95,7 +98,7 @@ if [[ ${1:-} =~ ^([1-9][0-9]*|ci|coverage)$ ]]; then
     shift
 fi
 targets=("$@")
-(($#)) || targets=(dump packed lzf manifest budget report)
+(($#)) || targets=(dump packed explain lzf manifest budget report)
 for target in "${targets[@]}"; do
     if [[ -z $target || ! -v CI_RUNS[$target] ]]; then
         usage >&2

@@ -102,6 +102,16 @@ struct key picked_key(const struct picked *picked)
     return key;
 }
 
+bool picked_specimen(const struct picked *picked, struct specimen *specimen)
+{
+    const struct value_kind *kind = picked->record.kind;
+    if (picked->blob.len == 0)
+        return false;
+    *specimen =
+        specimen_of(blob_container(kind->blob), buffer_slice(&picked->blob), kind->stride == 2);
+    return true;
+}
+
 void pick_free(struct pick *pick)
 {
     buffer_free(&pick->first.label);

@@ -4,6 +4,7 @@
 
 #include "analysis/itemise.h"
 #include "analysis/scan.h"
+#include "analysis/specimen.h"
 
 enum { PICK_DB_LIMIT = 8 };
 
@@ -28,6 +29,9 @@ struct sink pick_sink(struct pick *pick);
 
 /* It points into `picked`. */
 struct key picked_key(const struct picked *picked);
+
+/* Likewise. False if the node is plain, or there is none. */
+bool picked_specimen(const struct picked *picked, struct specimen *specimen);
 
 void pick_free(struct pick *pick);
 

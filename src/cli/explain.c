@@ -7,7 +7,6 @@
 #include "cli/source.h"
 #include "output/explanation_text.h"
 #include "output/json.h"
-#include "rdb/blob.h"
 
 struct request {
     const struct invocation *invocation;
@@ -192,14 +191,10 @@ static enum exit_status show_pick(struct request *r, const struct source *source
     enum exit_status status = check_pick(r, source, pick);
     if (status != EXIT_DONE)
         return status;
-    const struct value_kind *kind = pick->first.record.kind;
     struct explanation x = { .view = scan_view(source->scan), .pick = pick };
     struct specimen specimen;
-    if (pick->first.blob.len > 0) {
-        specimen = specimen_of(blob_container(kind->blob), buffer_slice(&pick->first.blob),
-                               kind->stride == 2);
+    if (picked_specimen(&pick->first, &specimen))
         x.specimen = &specimen;
-    }
     status = show(r, &x, destination);
     if (status == EXIT_DONE && !invocation_wants(r->invocation, "json"))
         source_warn(source);

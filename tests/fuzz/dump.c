@@ -93,12 +93,9 @@ static void choose(struct attempt *t, uint64_t dice)
                       output_names[t->output], t->options.partial ? " --partial" : "",
                       t->options.redact ? " --redact" : "");
 
-    struct words servers = layout_names();
-    size_t server = fuzz_roll(&dice, 2 * servers.count);
-    if (server >= servers.count) {
-        const char *row = (const char *)servers.rows + (server - servers.count) * servers.row_size;
-        set(t, (struct flag){ "as", *(const char *const *)row });
-    }
+    const char *server = fuzz_server(&dice);
+    if (server)
+        set(t, (struct flag){ "as", server });
     set(t,
         (struct flag){ "allocator", allocator_names[fuzz_roll(&dice, COUNT_OF(allocator_names))] });
     for (int i = 0; i < 2; i++) {

@@ -5,6 +5,8 @@
 #include <stdlib.h>
 #include <sys/random.h>
 
+#include "model/layout.h"
+
 /* Hash tables get the same seed each time, so that a run can be repeated. */
 ssize_t getrandom(void *buffer, size_t length, unsigned flags)
 {
@@ -25,6 +27,16 @@ uint64_t fuzz_take_dice(struct slice *bytes)
     for (size_t i = 0; i < sizeof dice && bytes->len > 0; i++)
         dice = dice << 8 | bytes->data[--bytes->len];
     return dice;
+}
+
+const char *fuzz_server(uint64_t *dice)
+{
+    struct words servers = layout_names();
+    size_t server = fuzz_roll(dice, 2 * servers.count);
+    if (server < servers.count)
+        return NULL;
+    const char *row = (const char *)servers.rows + (server - servers.count) * servers.row_size;
+    return *(const char *const *)row;
 }
 
 uint8_t *fuzz_copy(struct slice bytes, size_t slack)

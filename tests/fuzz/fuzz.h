@@ -22,6 +22,9 @@ static inline size_t fuzz_roll(uint64_t *dice, size_t count)
 /* Cuts up to 8 bytes off the end of `bytes`, and gives them as dice. */
 uint64_t fuzz_take_dice(struct slice *bytes);
 
+/* A name for --as, or half of the time NULL. */
+const char *fuzz_server(uint64_t *dice);
+
 /* A block of exactly these bytes and then `slack` more, so that ASan sees any other access. */
 uint8_t *fuzz_copy(struct slice bytes, size_t slack);
 

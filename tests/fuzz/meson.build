@@ -2,6 +2,7 @@
 targets = {
   'dump': ['dump.c'],
   'packed': ['packed.c'],
+  'explain': ['explain.c'],
   'manifest': ['manifest.c'],
   'budget': ['budget.c', 'json_mutator.c'],
   'report': ['report.c', 'json_mutator.c'],
