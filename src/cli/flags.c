@@ -73,7 +73,7 @@ const struct common_flag common_flags[] = {
     { { "--min-bytes", "SIZE", "keys that take this much or more, such as 64kb" }, FLAG_FILTER, take_option },
     { { "--ttl", "WHICH", "any, none, set or expired" }, FLAG_FILTER, take_option },
     { { "--allocator", "NAME", "jemalloc (default), jemalloc-16 (distributions) or libc" }, FLAG_MODEL, take_option },
-    { { "--as", "SERVER", "the cost once loaded by redis-7.4, valkey-9.0, ..." }, FLAG_MODEL, take_option },
+    { { "--as", "SERVER", "the cost once loaded by redis-7.4, valkey-9.1, ..." }, FLAG_MODEL, take_option },
     { { "--set", "NAME=VALUE", "a redis.conf setting, such as hash-max-listpack-value=128" }, FLAG_MODEL, take_option },
     { { "--top-by", "WHAT", "rank top keys by bytes, length, overhead, lfu or idle" }, FLAG_REPORT, take_option },
     { { "--separator", "CHARS", "what parts a name into segments (default :)" }, FLAG_REPORT, take_option },

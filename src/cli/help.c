@@ -47,7 +47,7 @@ static void add_overview(struct buffer *out)
                          "  rdblens dump.rdb --format text\n"
                          "  rdblens dump.rdb | jq .cascade\n"
                          "  rdblens keys dump.rdb --type hash --min-bytes 1mb\n"
-                         "  redis-cli --rdb - | rdblens - --as valkey-9.0 | jq .total\n"
+                         "  redis-cli --rdb - | rdblens - --as valkey-9.1 | jq .total\n"
                          "  rdblens check --help\n");
     add_common_flags(out, &command_report);
     add_flag(out, &(struct flag){ "--help", NULL, "this text, or a command's own" });
