@@ -5,6 +5,7 @@ static void put(struct buffer *out, uint64_t first, uint64_t number, size_t widt
                 void (*store)(uint8_t *, uint64_t, size_t))
 {
     uint8_t bytes[9] = { (uint8_t)first };
+    width = min_u64(width, sizeof number); /* it never is more, but GCC for ARM cannot tell */
     store(bytes + 1, number, width);
     buffer_add(out, bytes, 1 + width);
 }
