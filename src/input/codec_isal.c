@@ -43,8 +43,9 @@ static void read_header(struct isal *s, struct codec_step *step)
 
 static void read_body(struct isal *s, struct codec_step *step)
 {
+    const uint8_t *out = s->inflate.next_out;
     int result = isal_inflate(&s->inflate);
-    step->made = CODEC_STEP_BYTES - s->inflate.avail_out;
+    step->made = (size_t)(s->inflate.next_out - out);
     if (result == ISAL_INCORRECT_CHECKSUM) {
         step->status = RDBLENS_ERR_CHECKSUM;
     } else if (result != ISAL_DECOMP_OK) {
@@ -57,6 +58,8 @@ static void read_body(struct isal *s, struct codec_step *step)
     }
 }
 
+/* Progress is read from the pointers: after a failure, avail_in and avail_out are too low by the
+ * margins of ISA-L's fast loop, and may have wrapped. */
 static struct codec_step isal_step(void *state, struct slice in, uint8_t *out)
 {
     struct isal *s = state;
@@ -70,7 +73,7 @@ static struct codec_step isal_step(void *state, struct slice in, uint8_t *out)
         read_header(s, &step);
     else
         read_body(s, &step);
-    step.used = in.len - s->inflate.avail_in;
+    step.used = (size_t)(s->inflate.next_in - in.data);
     return step;
 }
 

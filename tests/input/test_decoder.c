@@ -135,6 +135,7 @@ static struct reading decode(const struct codec *codec, struct slice stored)
     struct decoder *d = decoder_open(codec, source);
     struct reading r = { 0 };
     r.bytes.len = decoder_read(d, buffer_room(&r.bytes, 99999), 99999, &r.error);
+    cr_assert_leq(source->used_bytes, stored.len);
     decoder_close(d);
     free(source);
     return r;
@@ -179,6 +180,33 @@ Test(gzip, both_libraries_refuse_a_bad_header_or_block)
             assert_fails(decode(gzip_codecs[c], buffer_slice(&b)), RDBLENS_ERR_CORRUPT, 0,
                          "the gzip data is damaged");
         buffer_free(&b);
+    }
+}
+
+/* ISA-L has one loop for the last bytes of its input and one for the rest, and writes its first
+ * 64 KiB to a buffer of its own. */
+Test(gzip, a_refused_copy_yields_no_bytes_wherever_it_lies)
+{
+    enum { BLOCK = 40000 };
+    for (size_t blocks = 0; blocks <= 2; blocks++) {
+        struct slice good = sample(blocks * BLOCK);
+        for (size_t after = 4; after < 40; after++) {
+            struct buffer b = { 0 };
+            dump_hex(&b, "1f8b0800 00000000 0003");
+            for (size_t i = 0; i < blocks; i++) {
+                dump_hex(&b, "00 409c bf63");
+                buffer_add(&b, good.data + i * BLOCK, BLOCK);
+            }
+            dump_hex(&b, "1b7d"); /* 258 bytes from distance code 30, which does not exist */
+            memset(buffer_extend(&b, after), 0, after);
+            for (size_t c = 0; c < COUNT_OF(gzip_codecs); c++) {
+                struct reading r = decode(gzip_codecs[c], buffer_slice(&b));
+                cr_assert(slice_starts_with(good, buffer_slice(&r.bytes)), "%zu bytes of %zu",
+                          r.bytes.len, good.len);
+                assert_fails(r, RDBLENS_ERR_CORRUPT, r.bytes.len, "the gzip data is damaged");
+            }
+            buffer_free(&b);
+        }
     }
 }
 
