@@ -10,7 +10,7 @@ usage: ./dev fuzz [SECONDS | ci | coverage] [TARGET...]
   SECONDS   fuzz each target for this long (default 600), adding to build-fuzz/corpus
   ci        a short pass from the seeds alone, of a fixed length and with a fixed random seed
   coverage  the lines that the seeds and the corpus reach, in the files that each target aims at
-  TARGET    dump, packed, explain, lzf, manifest, budget or report (default: all)
+  TARGET    dump, packed, explain, lzf, compressed, manifest, budget or report (default: all)
 An input that fails is left in build-fuzz/findings. To run it again:
   FUZZ_SHOW=1 build-fuzz/tests/fuzz/fuzz-TARGET FILE
 END
@@ -18,7 +18,7 @@ END
 
 WORK=build-fuzz
 declare -A CI_RUNS=([dump]=10000 [packed]=200000 [lzf]=50000 [manifest]=100000 [budget]=5000
-    [report]=3000 [explain]=10000)
+    [report]=3000 [explain]=10000 [compressed]=20000)
 declare -A AIMS=(
     [dump]='src/rdb/*.[ch] src/model/*.[ch] src/analysis/@(scan|worker|summary|top|prefix_*|pattern|contents*).c
         src/report/@(report|advice|context|prefixes|warnings).c src/output/@(listings|rdbtools|row|export_*).c'
@@ -26,6 +26,7 @@ declare -A AIMS=(
     [explain]='src/analysis/@(pick|specimen|itemise|spelling).c src/report/explanation.c
         src/output/@(explanation_text|hex_dump).c'
     [lzf]='src/rdb/lzf.c'
+    [compressed]='src/input/@(decoder|codec_*).c'
     [manifest]='src/input/manifest.c'
     [budget]='src/report/@(load|budget|baseline|check).c src/output/verdict*.c'
     [report]='src/report/@(load|saved|shape|diff|likeness|merge*|tables).c
@@ -42,7 +43,8 @@ build_targets() {
 make_seeds() {
     local seeds=$WORK/seeds rdblens=$1/src/rdblens dump name
     rm -rf "$seeds"
-    mkdir -p "$WORK"/{seeds,corpus}/{dump,packed,explain,lzf,manifest,budget,report} "$WORK/findings"
+    mkdir -p "$WORK"/{seeds,corpus}/{dump,packed,explain,lzf,compressed,manifest,budget,report} \
+        "$WORK/findings"
     cp -r tests/fuzz/seeds "$WORK"
     "$1/tests/fuzz/make-seeds" "$seeds" fixtures/good-*.rdb fixtures/demo.rdb
     cp "$seeds"/{dump,packed}/* "$seeds/explain"
@@ -56,6 +58,13 @@ make_seeds() {
     iconv -t UTF-16 "$seeds/report/good-empty" >"$seeds/report/utf-16"
 
     dump=fixtures/good-every-record.rdb
+    for name in gzip zstd; do
+        "$name" <"$dump" >"$seeds/compressed/$name"
+        { "$name" <fixtures/good-empty.rdb && echo more | "$name"; } >"$seeds/compressed/$name-two"
+        # ISA-L writes to the caller's buffer only after its first 64 KiB.
+        { head -c 200000 /dev/zero && cat "$dump"; } | "$name" >"$seeds/compressed/$name-long"
+    done
+
     "$rdblens" check --init "$dump" >"$seeds/budget/proposed" 2>/dev/null
     "$rdblens" check --budget "$seeds/budget/proposed" "$dump" --top 1 2>/dev/null |
         jq -c '.rules |= .[:2]' >"$seeds/budget/baseline"
@@ -64,12 +73,14 @@ make_seeds() {
 
 # fuzz TARGET CORPUS [LIBFUZZER_FLAG...]
 fuzz() {
-    local log=$WORK/$1.log most_bytes=4096
+    local log=$WORK/$1.log most_bytes=4096 most_block_mb=64
     [[ $1 != report ]] || most_bytes=32768
-    # The entropic schedule costs more than the targets do. No input here needs a block of 64 MiB.
+    [[ $1 != compressed ]] || most_block_mb=130 # zstd's largest window
+    # The entropic schedule costs more than the targets do.
     if ! UBSAN_OPTIONS=print_stacktrace=1 ASAN_OPTIONS=quarantine_size_mb=32 \
         "$WORK/tests/fuzz/fuzz-$1" "$2" "$WORK/seeds/$1" -max_len=$most_bytes -entropic=0 \
-        -timeout=20 -malloc_limit_mb=64 -artifact_prefix="$WORK/findings/$1-" "${@:3}" &>"$log"; then
+        -timeout=20 -malloc_limit_mb=$most_block_mb -artifact_prefix="$WORK/findings/$1-" \
+        "${@:3}" &>"$log"; then
         grep -av '^#[0-9]\|NEW_FUNC' "$log" >&2
         return 1
     fi
@@ -98,7 +109,7 @@ if [[ ${1:-} =~ ^([1-9][0-9]*|ci|coverage)$ ]]; then
     shift
 fi
 targets=("$@")
-(($#)) || targets=(dump packed explain lzf manifest budget report)
+(($#)) || targets=(dump packed explain lzf compressed manifest budget report)
 for target in "${targets[@]}"; do
     if [[ -z $target || ! -v CI_RUNS[$target] ]]; then
         usage >&2
@@ -106,7 +117,7 @@ for target in "${targets[@]}"; do
     fi
 done
 
-need "${BUILD_PACKAGES[@]}" libcriterion-dev clang libclang-rt-dev llvm jq
+need "${BUILD_PACKAGES[@]}" libcriterion-dev clang libclang-rt-dev llvm jq gzip zstd
 if [[ $mode == coverage ]]; then
     export LLVM_PROFILE_FILE=/dev/null
     build_targets "$WORK-coverage" '-fprofile-instr-generate -fcoverage-mapping' \

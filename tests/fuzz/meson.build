@@ -3,6 +3,7 @@ targets = {
   'dump': ['dump.c'],
   'packed': ['packed.c'],
   'explain': ['explain.c'],
+  'compressed': ['compressed.c'],
   'manifest': ['manifest.c'],
   'budget': ['budget.c', 'json_mutator.c'],
   'report': ['report.c', 'json_mutator.c'],
