@@ -73,14 +73,13 @@ make_seeds() {
 
 # fuzz TARGET CORPUS [LIBFUZZER_FLAG...]
 fuzz() {
-    local log=$WORK/$1.log most_bytes=4096 most_block_mb=64
+    local log=$WORK/$1.log most_bytes=4096
     [[ $1 != report ]] || most_bytes=32768
-    [[ $1 != compressed ]] || most_block_mb=130 # zstd's largest window
-    # The entropic schedule costs more than the targets do.
+    # The entropic schedule costs more than the targets do. Any input may be zstd, whose window of
+    # up to 128 MiB is the largest block that one needs.
     if ! UBSAN_OPTIONS=print_stacktrace=1 ASAN_OPTIONS=quarantine_size_mb=32 \
         "$WORK/tests/fuzz/fuzz-$1" "$2" "$WORK/seeds/$1" -max_len=$most_bytes -entropic=0 \
-        -timeout=20 -malloc_limit_mb=$most_block_mb -artifact_prefix="$WORK/findings/$1-" \
-        "${@:3}" &>"$log"; then
+        -timeout=20 -malloc_limit_mb=130 -artifact_prefix="$WORK/findings/$1-" "${@:3}" &>"$log"; then
         grep -av '^#[0-9]\|NEW_FUNC' "$log" >&2
         return 1
     fi
