@@ -17,6 +17,7 @@ END
 }
 
 WORK=build-fuzz
+ALL_TARGETS=(dump packed explain lzf compressed manifest budget report)
 declare -A CI_RUNS=([dump]=10000 [packed]=200000 [lzf]=50000 [manifest]=100000 [budget]=5000
     [report]=3000 [explain]=10000 [compressed]=20000)
 declare -A AIMS=(
@@ -43,8 +44,7 @@ build_targets() {
 make_seeds() {
     local seeds=$WORK/seeds rdblens=$1/src/rdblens dump name
     rm -rf "$seeds"
-    mkdir -p "$WORK"/{seeds,corpus}/{dump,packed,explain,lzf,compressed,manifest,budget,report} \
-        "$WORK/findings"
+    mkdir -p "${ALL_TARGETS[@]/#/$seeds/}" "${ALL_TARGETS[@]/#/$WORK/corpus/}" "$WORK/findings"
     cp -r tests/fuzz/seeds "$WORK"
     "$1/tests/fuzz/make-seeds" "$seeds" fixtures/good-*.rdb fixtures/demo.rdb
     cp "$seeds"/{dump,packed}/* "$seeds/explain"
@@ -73,13 +73,15 @@ make_seeds() {
 
 # fuzz TARGET CORPUS [LIBFUZZER_FLAG...]
 fuzz() {
-    local log=$WORK/$1.log most_bytes=4096
+    local log=$WORK/$1.log most_bytes=4096 most_block_mb=130
     [[ $1 != report ]] || most_bytes=32768
-    # The entropic schedule costs more than the targets do. Any input may be zstd, whose window of
-    # up to 128 MiB is the largest block that one needs.
+    # Only zstd's window, of up to 128 MiB, needs a block of 64 MiB. These never decompress a file.
+    [[ ! $1 =~ ^(packed|lzf|manifest)$ ]] || most_block_mb=64
+    # The entropic schedule costs more than the targets do.
     if ! UBSAN_OPTIONS=print_stacktrace=1 ASAN_OPTIONS=quarantine_size_mb=32 \
         "$WORK/tests/fuzz/fuzz-$1" "$2" "$WORK/seeds/$1" -max_len=$most_bytes -entropic=0 \
-        -timeout=20 -malloc_limit_mb=130 -artifact_prefix="$WORK/findings/$1-" "${@:3}" &>"$log"; then
+        -timeout=20 -malloc_limit_mb=$most_block_mb -artifact_prefix="$WORK/findings/$1-" \
+        "${@:3}" &>"$log"; then
         grep -av '^#[0-9]\|NEW_FUNC' "$log" >&2
         return 1
     fi
@@ -108,7 +110,7 @@ if [[ ${1:-} =~ ^([1-9][0-9]*|ci|coverage)$ ]]; then
     shift
 fi
 targets=("$@")
-(($#)) || targets=(dump packed explain lzf compressed manifest budget report)
+(($#)) || targets=("${ALL_TARGETS[@]}")
 for target in "${targets[@]}"; do
     if [[ -z $target || ! -v CI_RUNS[$target] ]]; then
         usage >&2

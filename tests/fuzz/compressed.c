@@ -7,7 +7,7 @@
 enum { MOST_BYTES = 3 * CODEC_STEP_BYTES };
 
 struct answer {
-    struct slice bytes;
+    size_t len;
     rdblens_error error;
 };
 
@@ -18,12 +18,12 @@ static struct answer decode(const struct codec *codec, struct slice stored, uint
     source_start_memory(source, stored);
     struct decoder *d = decoder_open(codec, source);
     REQUIRE(d);
-    struct answer a = { .bytes.data = room };
-    a.bytes.len = decoder_read(d, room, MOST_BYTES, &a.error);
+    struct answer a = { 0 };
+    a.len = decoder_read(d, room, MOST_BYTES, &a.error);
     REQUIRE(source->used_bytes <= stored.len);
     if (a.error.code != RDBLENS_OK) {
         require_explained(&a.error);
-        REQUIRE(a.error.offset == a.bytes.len);
+        REQUIRE(a.error.offset == a.len);
     }
     decoder_close(d);
     free(source);
@@ -37,11 +37,11 @@ static void decode_gzip(struct slice stored)
 #if HAVE_ISAL
     struct answer isal = decode(&codec_isal, stored, rooms[1]);
     /* zlib is the stricter about code tables, so either may stop first. */
-    REQUIRE(memcmp(rooms[0], rooms[1], min_u64(zlib.bytes.len, isal.bytes.len)) == 0);
-    if (zlib.error.code == RDBLENS_OK && zlib.bytes.len < MOST_BYTES)
-        REQUIRE(isal.error.code == RDBLENS_OK && isal.bytes.len == zlib.bytes.len);
+    REQUIRE(memcmp(rooms[0], rooms[1], min_u64(zlib.len, isal.len)) == 0);
+    if (zlib.error.code == RDBLENS_OK && zlib.len < MOST_BYTES)
+        REQUIRE(isal.error.code == RDBLENS_OK && isal.len == zlib.len);
     if (strstr(zlib.error.what, "too far back") || strstr(zlib.error.what, " code"))
-        REQUIRE(strstr(zlib.error.what, "lengths set") || isal.bytes.len <= zlib.bytes.len);
+        REQUIRE(strstr(zlib.error.what, "lengths set") || isal.len <= zlib.len);
 #else
     (void)zlib;
 #endif
