@@ -6,9 +6,9 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "analysis/summary.h"
 #include "cli/help.h"
 #include "cli/options.h"
+#include "report/summary.h"
 
 /* The words that a flag takes, each followed by a space. */
 static void add_words(struct buffer *out, struct words words)

@@ -6,7 +6,7 @@ source "$(dirname "$0")/../dev"
 cd "$ROOT"
 
 tools=tests/browser
-page=src/output/html
+page=src/view/html
 
 command -v npm >/dev/null || need nodejs npm
 [[ -n ${CHROMIUM:-} ]] || need chromium

@@ -21,17 +21,14 @@ ALL_TARGETS=(dump packed explain lzf compressed manifest budget report)
 declare -A CI_RUNS=([dump]=10000 [packed]=200000 [lzf]=50000 [manifest]=100000 [budget]=5000
     [report]=3000 [explain]=10000 [compressed]=20000)
 declare -A AIMS=(
-    [dump]='src/rdb/*.[ch] src/model/*.[ch] src/analysis/@(scan|worker|summary|top|prefix_*|pattern|contents*).c
-        src/report/@(report|advice|context|prefixes|warnings).c src/output/@(listings|rdbtools|row|export_*).c'
+    [dump]='src/@(rdb|model|groups|scan|report|listing|export)/*.[ch]'
     [packed]='src/packed/!(append).[ch]'
-    [explain]='src/analysis/@(pick|specimen|itemise|spelling).c src/report/explanation.c
-        src/output/@(explanation_text|hex_dump).c'
+    [explain]='src/explain/*.c'
     [lzf]='src/rdb/lzf.c'
     [compressed]='src/input/@(decoder|codec_*).c'
     [manifest]='src/input/manifest.c'
-    [budget]='src/report/@(load|budget|baseline|check).c src/output/verdict*.c'
-    [report]='src/report/@(load|saved|shape|diff|likeness|merge*|tables).c
-        src/output/@(overview|branches|folded|excerpt|diff_page|page).c'
+    [budget]='src/json/load.c src/check/@(budget|baseline|check*).c'
+    [report]='src/json/@(load|validate).c src/@(saved|diff|merge|view)/*.c src/text/page.c'
 )
 
 # build_targets FOLDER C_ARGS [MESON_OPTION...]

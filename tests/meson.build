@@ -15,26 +15,11 @@ support = static_library('support',
   dependencies: [criterion, internal_dep],
 )
 
-# Each name is a file FOLDER/test_NAME.c.
-suites = {
-  'base': ['buffer', 'bytes', 'error', 'number', 'text', 'units', 'words'],
-  'input': ['crc64', 'decoder', 'folder', 'foreign', 'manifest', 'source'],
-  'packed': ['cascade', 'intset', 'listpack', 'random_edits', 'survey', 'ziplist', 'ziplist_edit',
-    'zipmap'],
-  'rdb': ['errors', 'lzf', 'records'],
-  'model': ['parts', 'releases', 'servers'],
-  'analysis': ['audit', 'filter', 'itemise', 'prefixes', 'real_text', 'scan'],
-  'report': ['budget', 'load', 'reader', 'report', 'saved'],
-  'output': ['export_pieces', 'hex_dump', 'html', 'page', 'rows'],
-  'e2e': ['allocation', 'check', 'command', 'damage', 'diff', 'docs', 'explain', 'export',
-    'fixtures', 'fleets', 'layers', 'live_server', 'merge', 'saved_reports', 'threads', 'views'],
-}
-
-foreach suite, names : suites
-  sources = []
-  foreach name : names
-    sources += suite / 'test_' + name + '.c'
-  endforeach
+# A suite is a folder of files named test_NAME.c.
+list_suites = 'ls */test_*.c | cut -d/ -f1 | sort -u'
+foreach suite : run_command('sh', '-c', list_suites, check: true).stdout().split()
+  sources = run_command('sh', '-c', 'find "$0" -name "test_*.c" | sort', suite,
+    check: true).stdout().split()
   test(suite,
     executable('test-' + suite, sources,
       c_args: test_args,

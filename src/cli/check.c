@@ -1,9 +1,9 @@
+#include "check/baseline.h"
+#include "check/check_text.h"
 #include "cli/messages.h"
-#include "cli/source.h"
-#include "output/json.h"
-#include "output/verdict.h"
-#include "report/baseline.h"
-#include "report/load.h"
+#include "cli/operand.h"
+#include "json/json.h"
+#include "json/load.h"
 
 /* Start it zeroed but for the first four fields. */
 struct job {

@@ -2,7 +2,7 @@
 #ifndef CLI_COMMAND_H
 #define CLI_COMMAND_H
 
-#include "analysis/scan.h"
+#include "scan/scan.h"
 
 enum exit_status { EXIT_DONE, EXIT_OVER_BUDGET, EXIT_USAGE, EXIT_INPUT };
 

@@ -10,7 +10,7 @@
 #include <unistd.h>
 
 #include "cli/messages.h"
-#include "input/foreign.h"
+#include "input/sniff.h"
 
 /* Beside the target, so that a rename can replace it. Static, for the signal handler. */
 static char temporary[PATH_MAX + 16];

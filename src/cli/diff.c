@@ -1,11 +1,11 @@
-#include "report/diff.h"
+#include "diff/diff.h"
 
 #include "cli/messages.h"
 #include "cli/reports.h"
-#include "output/diff_page.h"
-#include "output/json.h"
-#include "output/render.h"
+#include "diff/diff_page.h"
 #include "report/report.h"
+#include "view/render.h"
+#include "json/json.h"
 
 enum { SIDES = 2 };
 

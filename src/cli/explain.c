@@ -2,11 +2,11 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-#include "analysis/spelling.h"
 #include "cli/messages.h"
-#include "cli/source.h"
-#include "output/explanation_text.h"
-#include "output/json.h"
+#include "cli/operand.h"
+#include "explain/explanation_text.h"
+#include "explain/parse_bytes.h"
+#include "json/json.h"
 
 struct request {
     const struct invocation *invocation;

@@ -2,8 +2,8 @@
 
 #include "base/units.h"
 #include "cli/messages.h"
-#include "cli/source.h"
-#include "output/export.h"
+#include "cli/operand.h"
+#include "export/export.h"
 
 /* The rest are about the memory model, which an export does not show. */
 static bool bears_on_export(const char *warning_id)

@@ -1,11 +1,11 @@
 /* The flags that commands share. */
 #include <stdlib.h>
 
-#include "analysis/choices.h"
 #include "base/choice.h"
 #include "cli/help.h"
 #include "cli/messages.h"
 #include "cli/options.h"
+#include "scan/scan_options.h"
 
 bool invocation_number(const struct invocation *invocation, const char *name, int64_t least,
                        int64_t most, int64_t *value)

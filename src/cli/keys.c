@@ -1,5 +1,5 @@
-#include "cli/source.h"
-#include "output/listings.h"
+#include "cli/operand.h"
+#include "listing/listings.h"
 
 static enum exit_status run(const struct invocation *invocation)
 {

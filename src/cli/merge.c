@@ -1,11 +1,11 @@
-#include "report/merge.h"
+#include "merge/merge.h"
 
 #include <inttypes.h>
 
 #include "cli/messages.h"
 #include "cli/reports.h"
-#include "output/render.h"
-#include "report/document.h"
+#include "view/render.h"
+#include "json/document.h"
 
 /* Gives EXIT_DONE for a damaged dump that --partial lets in, and sets *is_partial. */
 static enum exit_status add_file(struct merge *merge, const struct invocation *invocation,

@@ -6,7 +6,7 @@
 
 #include "base/text.h"
 #include "cli/progress.h"
-#include "report/document.h"
+#include "json/document.h"
 
 enum { LINE_BYTES = 2048 };
 

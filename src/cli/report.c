@@ -1,7 +1,7 @@
 #include "cli/messages.h"
 #include "cli/reports.h"
-#include "output/render.h"
-#include "report/document.h"
+#include "view/render.h"
+#include "json/document.h"
 
 /* Folded stacks have no place for these. */
 static void warn_aside(const struct source *source, const json_t *report)

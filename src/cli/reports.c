@@ -3,9 +3,9 @@
 #include <inttypes.h>
 
 #include "cli/messages.h"
-#include "report/document.h"
-#include "report/load.h"
-#include "report/saved.h"
+#include "saved/saved.h"
+#include "json/document.h"
+#include "json/load.h"
 
 bool reports_is_saved(const struct source *source)
 {

@@ -3,7 +3,7 @@
 #ifndef CLI_REPORTS_H
 #define CLI_REPORTS_H
 
-#include "cli/source.h"
+#include "cli/operand.h"
 
 /* Only before the source is read. */
 bool reports_is_saved(const struct source *source);

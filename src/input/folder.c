@@ -6,9 +6,9 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "input/foreign.h"
 #include "input/input.h"
 #include "input/path.h"
+#include "input/sniff.h"
 
 /* From worst to best. A manifest beats the base file beside it; a dump, which is whole, beats an
  * AOF, whose later commands are not counted. */

@@ -3,7 +3,7 @@
 #define MODEL_KEYSPACE_H
 
 #include "base/error.h"
-#include "base/index.h"
+#include "base/map.h"
 #include "model/cluster.h"
 #include "model/key.h"
 #include "model/sample.h"

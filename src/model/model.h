@@ -5,7 +5,7 @@
 #include "model/allocator.h"
 #include "model/layout.h"
 #include "model/settings.h"
-#include "rdb/facts.h"
+#include "rdb/metadata.h"
 
 /* What the user chose. Zeroed, it means the server that wrote the dump. */
 struct model_options {

@@ -3,8 +3,8 @@
 #define RDB_BATCH_H
 
 #include "base/buffer.h"
-#include "rdb/facts.h"
 #include "rdb/item.h"
+#include "rdb/metadata.h"
 
 /* Start it zeroed. Each filling reuses its memory. */
 struct batch {

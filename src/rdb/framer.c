@@ -3,8 +3,8 @@
 #include <stdlib.h>
 
 #include "input/crc64.h"
-#include "input/foreign.h"
-#include "rdb/envelope.h"
+#include "input/sniff.h"
+#include "rdb/header_footer.h"
 #include "rdb/records.h"
 
 /* Large enough that hand-offs between threads cost little, and small enough that a batch is still

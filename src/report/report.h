@@ -3,8 +3,8 @@
 #ifndef REPORT_REPORT_H
 #define REPORT_REPORT_H
 
-#include "analysis/summary.h"
-#include "report/document.h"
+#include "report/summary.h"
+#include "json/document.h"
 
 enum {
     REPORT_SCHEMA = 1,

@@ -2,7 +2,7 @@
 #include <criterion/criterion.h>
 #include <stdio.h>
 
-#include "analysis/scan.h"
+#include "scan/scan.h"
 #include "support/dump.h"
 #include "support/shell.h"
 

@@ -17,12 +17,13 @@ Test(layers, earlier_folders_and_public_headers_are_allowed)
     cr_assert_eq(check_include("base", "<rdblens/common.h>").status, 0);
 }
 
-Test(layers, a_later_folder_is_refused_however_it_is_spelled)
+Test(layers, a_later_or_equal_layer_is_refused_however_it_is_spelled)
 {
     struct outcome done = check_include("rdb", "\"model/layout.h\"");
     cr_assert_eq(done.status, 1);
     assert_contains(done.out, "src/rdb/a.c:1:");
-    cr_assert_eq(check_include("output", "<cli/options.h>").status, 1);
+    cr_assert_eq(check_include("view", "<cli/options.h>").status, 1);
+    cr_assert_eq(check_include("diff", "\"merge/merge.h\"").status, 1);
     cr_assert_eq(check_include("base", "\"../input/input.h\"").status, 1);
 }
 

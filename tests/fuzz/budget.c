@@ -1,8 +1,8 @@
 /* A JSON file, as a budget and as a baseline. One that loads is used in a check. */
+#include "check/baseline.h"
+#include "check/check_text.h"
 #include "fixture.h"
-#include "output/json.h"
-#include "output/verdict.h"
-#include "report/baseline.h"
+#include "json/json.h"
 
 static const char growth_budget[] =
     "{\"rules\": [{\"max\": {\"growth\": \"5%\"}}, {\"max\": {\"growth\": 9, \"keys\": 1}}]}";

@@ -4,13 +4,13 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "analysis/choices.h"
+#include "export/export.h"
 #include "fuzz.h"
-#include "output/export.h"
-#include "output/listings.h"
-#include "output/render.h"
+#include "listing/listings.h"
 #include "report/report.h"
-#include "report/saved.h"
+#include "saved/saved.h"
+#include "scan/scan_options.h"
+#include "view/render.h"
 
 enum { LARGE_BATCH_BYTES = 8192, SMALL_TREE_NODES = 16 };
 

@@ -3,12 +3,12 @@
  */
 #include <stdlib.h>
 
-#include "analysis/choices.h"
-#include "analysis/spelling.h"
+#include "explain/explanation_text.h"
+#include "explain/parse_bytes.h"
 #include "fuzz.h"
-#include "input/foreign.h"
-#include "output/explanation_text.h"
-#include "output/json.h"
+#include "input/sniff.h"
+#include "scan/scan_options.h"
+#include "json/json.h"
 
 static void show(struct explanation *x, uint64_t *dice)
 {

@@ -2,8 +2,8 @@
 #ifndef FUZZ_FIXTURE_H
 #define FUZZ_FIXTURE_H
 
-#include "analysis/scan.h"
 #include "fuzz.h"
+#include "scan/scan.h"
 
 struct fixture {
     struct scan_options options;

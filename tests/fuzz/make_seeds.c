@@ -8,7 +8,7 @@
 #include <stdlib.h>
 
 #include "../support/random.h"
-#include "analysis/scan.h"
+#include "scan/scan.h"
 
 enum { MOST_SEED_BYTES = 8192, MOST_DUMP_BYTES = 1 << 20, SIZE_CLASSES = 65, FEW = 3, MANY = 40 };
 

@@ -1,15 +1,15 @@
 /* A saved report. One that loads is rendered, and compared and merged with a true one. */
 #include "report/report.h"
 
+#include "diff/diff.h"
+#include "diff/diff_page.h"
 #include "fixture.h"
 #include "input/crc64.h"
-#include "output/diff_page.h"
-#include "output/json.h"
-#include "output/render.h"
-#include "report/diff.h"
-#include "report/load.h"
-#include "report/merge.h"
-#include "report/saved.h"
+#include "merge/merge.h"
+#include "saved/saved.h"
+#include "view/render.h"
+#include "json/json.h"
+#include "json/load.h"
 
 static const char *const formats[] = { "text", "markdown", "folded", "html", "json" };
 

@@ -2,8 +2,8 @@
 
 #include <criterion/criterion.h>
 
-#include "output/json.h"
 #include "report/report.h"
+#include "json/json.h"
 
 static bool collect(void *out, struct slice bytes, rdblens_error *error)
 {

@@ -2,7 +2,7 @@
 #ifndef SUPPORT_SCANNING_H
 #define SUPPORT_SCANNING_H
 
-#include "analysis/scan.h"
+#include "scan/scan.h"
 
 /* Adds what the sink writes to `out`, and returns the scan's error: RDBLENS_OK if it is complete.
  */

@@ -1,0 +1,37 @@
+/* A budget file. docs/ci.md describes it. */
+#ifndef CHECK_BUDGET_H
+#define CHECK_BUDGET_H
+
+#include "check/rule.h"
+#include "input/input.h"
+#include "json/document.h"
+
+enum {
+    BUDGET_SCHEMA = 1,
+    BUDGET_BYTES_LIMIT = 1 << 20,
+    BUDGET_RULE_LIMIT = 1000,
+    BUDGET_TEXT_LIMIT = 256, /* bytes of a name, a prefix or a glob */
+};
+
+struct budget {
+    json_t *document; /* holds the rules' text */
+    struct rule *rules;
+    size_t rule_count;
+};
+
+/* Any mistake is RDBLENS_ERR_ARGUMENT. The budget must be freed either way. */
+bool budget_load(struct budget *budget, struct input *in, rdblens_error *error);
+
+/* The number, from 1, of the first rule that limits growth, or 0. */
+size_t budget_growth_rule(const struct budget *budget);
+
+void budget_free(struct budget *budget);
+
+/* A selection in one spelling, so that equal ones give equal objects. NULL if memory runs out. */
+json_t *budget_selection(const struct selection *selection);
+
+/* A budget, with headroom, that the dump of this report passes. The report must be of depth 1, and
+ * have the biggest key first in top_keys. NULL if memory runs out. */
+json_t *budget_propose(const json_t *report);
+
+#endif

@@ -1,0 +1,327 @@
+#include "check/check.h"
+
+#include <math.h>
+#include <stdio.h>
+
+#include "check/baseline.h"
+#include "report/report.h"
+
+enum status { STATUS_PASSED, STATUS_WARNED, STATUS_FAILED, STATUS_UNKNOWN, STATUS_COUNT };
+
+static const char *const status_names[STATUS_COUNT] = { "passed", "warned", "failed", "unknown" };
+static const char *const unit_names[] = { "count", "bytes", "percent" };
+
+/* A rule, and all that it is judged by. */
+struct subject {
+    const struct rule *rule;
+    struct rule_audit *audit;
+    const json_t *now, *before; /* `measured`; `before` is NULL if no baseline has it */
+    enum status status;         /* the worst of its results so far */
+};
+
+/* One limit, compared. It owns its figures. */
+struct finding {
+    const char *name;
+    enum unit unit;
+    json_t *max, *actual, *baseline, *change;
+    bool is_over;
+};
+
+struct label check_figure(const json_t *figure, const char *unit, bool is_change)
+{
+    struct label out = { "" };
+    if (!json_is_number(figure))
+        return out;
+    double value = json_number_value(figure);
+    const char *plus = is_change && value > 0 ? "+" : "";
+    const char *sign = value < 0 ? "-" : plus;
+    uint64_t whole = (uint64_t)json_integer_value(figure);
+    whole = value < 0 ? 0 - whole : whole;
+    if (strcmp(unit, "percent") == 0) {
+        uint64_t hundredths = (uint64_t)llround(fmin(fabs(value), 1e15) * 100);
+        int len = snprintf(out.text, sizeof out.text, "%s%llu.%02u", sign,
+                           (unsigned long long)(hundredths / 100), (unsigned)(hundredths % 100));
+        while (out.text[len - 1] == '0')
+            len--;
+        memcpy(out.text + len - (out.text[len - 1] == '.'), "%", 2);
+    } else {
+        (void)snprintf(out.text, sizeof out.text, "%s%.30s", sign,
+                       (strcmp(unit, "bytes") == 0 ? units_size(whole) : units_count(whole)).text);
+    }
+    return out;
+}
+
+static json_t *percent(double value)
+{
+    return json_real(round(value * PARTS_PER_PERCENT) / PARTS_PER_PERCENT + 0.0);
+}
+
+/* By products, since a quotient would round a share that is just at its limit to either side. */
+static bool is_over_share(double part, double whole, uint64_t parts_per_million)
+{
+    return part * (100 * PARTS_PER_PERCENT) > whole * (double)parts_per_million;
+}
+
+static json_t *measured_section(const struct amounts *a, uint64_t keyspace)
+{
+    const uint64_t counts[MEASURE_GROWTH] = {
+        [MEASURE_BYTES] = a->bytes + keyspace,
+        [MEASURE_KEYS] = a->keys,
+        [MEASURE_KEY_BYTES] = a->key_bytes,
+        [MEASURE_KEY_LENGTH] = a->key_length,
+        [MEASURE_KEYS_WITHOUT_TTL] = a->keys - a->expiring_keys,
+        [MEASURE_CASCADE_RUN] = a->cascade_run,
+    };
+    double overhead = 100 * (double)a->overhead_bytes / (double)max_u64(a->packed_bytes, 1);
+    json_t *section = json_object();
+    for (enum measure m = 0; m < MEASURE_GROWTH; m++)
+        doc_set(&section, measures[m].name,
+                m == MEASURE_OVERHEAD_PERCENT ? percent(overhead) : doc_count(counts[m]));
+    return section;
+}
+
+static void compare_growth(const struct subject *s, const struct limit *limit, struct finding *f)
+{
+    int64_t before = doc_integer(s->before, "bytes");
+    int64_t change = doc_integer(s->now, "bytes") - before;
+    f->baseline = json_integer(before);
+    f->change = json_integer(change);
+    if (limit->unit == UNIT_BYTES) {
+        f->actual = json_integer(change);
+        f->is_over = change > (int64_t)limit->max;
+    } else {
+        /* Growth from nothing has no percentage, and is over any. */
+        f->actual = before == 0 && change > 0
+                        ? json_null()
+                        : percent(100 * (double)change / (double)max_u64((uint64_t)before, 1));
+        f->is_over = is_over_share((double)change, (double)before, limit->max);
+    }
+}
+
+static struct finding compare(const struct subject *s, enum measure measure)
+{
+    const struct limit *limit = &s->rule->limits[measure];
+    const struct amounts *amounts = &s->audit->amounts;
+    struct finding f = { .name = measures[measure].name, .unit = limit->unit };
+    f.max = limit->unit == UNIT_PERCENT ? percent((double)limit->max / PARTS_PER_PERCENT)
+                                        : doc_count(limit->max);
+    if (measure == MEASURE_GROWTH) {
+        compare_growth(s, limit, &f);
+        return f;
+    }
+    json_t *now = json_object_get(s->now, f.name);
+    json_t *before = json_object_get(s->before, f.name);
+    f.actual = json_incref(now);
+    f.baseline = before ? json_incref(before) : json_null();
+    f.change = json_null();
+    if (limit->unit == UNIT_PERCENT) {
+        f.is_over = is_over_share((double)amounts->overhead_bytes, (double)amounts->packed_bytes,
+                                  limit->max);
+        if (before)
+            f.change = percent(json_number_value(now) - json_number_value(before));
+    } else {
+        f.is_over = (uint64_t)json_integer_value(now) > limit->max;
+        if (before)
+            f.change = json_integer(json_integer_value(now) - json_integer_value(before));
+    }
+    return f;
+}
+
+static json_t *sentence(const struct finding *f, bool is_growth)
+{
+    const char *unit = unit_names[f->unit];
+    struct label actual = check_figure(f->actual, unit, is_growth);
+    struct label max = check_figure(f->max, unit, false);
+    struct label change = check_figure(f->change, is_growth ? "bytes" : unit, true);
+    struct label before = check_figure(f->baseline, is_growth ? "bytes" : unit, false);
+    char note[112] = "";
+    const char *over =
+        strcmp(actual.text + (actual.text[0] == '+'), max.text) == 0 ? "just over" : "over";
+    if (*change.text)
+        (void)snprintf(note, sizeof note, " (baseline %s, change %s)", before.text, change.text);
+    return doc_format("%s is %s, %s the limit of %s%s", f->name,
+                      *actual.text ? actual.text : "from nothing", f->is_over ? over : "within",
+                      max.text, note);
+}
+
+static json_t *worst_keys(const struct subject *s, enum measure measure, bool is_over)
+{
+    const struct top *top = &s->audit->worst[measures[measure].ranking];
+    uint64_t least = is_over && measures[measure].is_of_one_key ? s->rule->limits[measure].max : 0;
+    json_t *rows = json_array();
+    for (size_t i = 0; i < top_count(top) && top_at(top, i)->rank > least; i++) {
+        struct key key = ranked_key(top_at(top, i));
+        json_t *row = json_pack("{so}", "db", doc_count(key.record->db));
+        doc_set_key(&row, key.label);
+        doc_set(&row, "type", json_string(key_type_names[key.type]));
+        doc_set(&row, "encoding", json_string(encoding_names[key.encoding]));
+        doc_set(&row, "bytes", doc_count(key.bytes));
+        doc_set(&row, "amount", doc_count(top_at(top, i)->rank));
+        doc_append(&rows, row);
+    }
+    return rows;
+}
+
+/* Takes over the figures, the text and the keys. */
+static json_t *result_row(struct subject *s, struct finding f, json_t *text, json_t *keys)
+{
+    enum status if_over = s->rule->is_warning ? STATUS_WARNED : STATUS_FAILED;
+    enum status status = f.is_over ? if_over : STATUS_PASSED;
+    status = s->status == STATUS_UNKNOWN ? STATUS_UNKNOWN : status;
+    s->status = status > s->status ? status : s->status;
+    json_t *row = json_pack("{ssssss}", "limit", f.name, "status", status_names[status], "unit",
+                            unit_names[f.unit]);
+    doc_set(&row, "max", f.max);
+    doc_set(&row, "actual", f.actual);
+    doc_set(&row, "baseline", f.baseline);
+    doc_set(&row, "change", f.change);
+    doc_set(&row, "text", text);
+    doc_set(&row, "worst_keys", keys);
+    return row;
+}
+
+static json_t *empty_result(struct subject *s)
+{
+    struct slice prefix = s->rule->selection.prefix;
+    struct finding f = { "selection", UNIT_COUNT,  json_null(), json_integer(0),
+                         json_null(), json_null(), true };
+    json_t *text = doc_format("it selects no key; %s",
+                              prefix.len > 0 && memchr(prefix.data, '*', prefix.len)
+                                  ? "a prefix is plain text, so write a pattern with * as \"match\""
+                                  : "if that is fine, give it \"allow_empty\": true");
+    return result_row(s, f, text, json_array());
+}
+
+static json_t *result_rows(struct subject *s)
+{
+    json_t *rows = json_array();
+    for (size_t r = 0; r < RANKING_COUNT; r++)
+        top_sort(&s->audit->worst[r]);
+    if (s->audit->amounts.keys == 0 && !s->rule->allows_empty)
+        doc_append(&rows, empty_result(s));
+    for (enum measure m = 0; m < MEASURE_COUNT; m++) {
+        if (!s->rule->limits[m].is_set || (m == MEASURE_GROWTH && !s->before))
+            continue;
+        struct finding f = compare(s, m);
+        json_t *text = sentence(&f, m == MEASURE_GROWTH);
+        doc_append(&rows, result_row(s, f, text, worst_keys(s, m, f.is_over)));
+    }
+    return rows;
+}
+
+static json_t *rule_name(const struct rule *rule)
+{
+    const struct selection *s = &rule->selection;
+    if (rule->name.len > 0 || selection_is_all(s))
+        return doc_text(rule->name.len > 0 ? rule->name : slice_of("all keys"));
+    struct buffer text = { 0 };
+    if (s->has_db)
+        buffer_printf(&text, ", db %llu", (unsigned long long)s->db);
+    if (s->has_type)
+        buffer_printf(&text, ", type %s", key_type_names[s->type]);
+    buffer_add_text(&text, s->prefix.len > 0 ? ", prefix " : "");
+    buffer_add(&text, s->prefix.data, s->prefix.len);
+    buffer_add_text(&text, s->match.len > 0 ? ", match " : "");
+    buffer_add(&text, s->match.data, s->match.len);
+    json_t *name = text.failed ? NULL : doc_text((struct slice){ text.data + 2, text.len - 2 });
+    buffer_free(&text);
+    return name;
+}
+
+static json_t *rule_row(struct subject *s, const json_t *baseline, uint64_t keyspace)
+{
+    const struct rule *rule = s->rule;
+    json_t *select = budget_selection(&rule->selection);
+    json_t *measured =
+        measured_section(&s->audit->amounts, selection_is_all(&rule->selection) ? keyspace : 0);
+    s->now = measured;
+    s->before = baseline_find(baseline, select);
+    json_t *results = result_rows(s);
+    json_t *row = json_pack("{so}", "name", rule_name(rule));
+    doc_set(&row, "select", select);
+    doc_set(&row, "level", json_string(rule->is_warning ? "warning" : "error"));
+    doc_set(&row, "allow_empty", json_boolean(rule->allows_empty));
+    doc_set(&row, "status", json_string(status_names[s->status]));
+    doc_set(&row, "measured", measured);
+    doc_set(&row, "results", results);
+    return row;
+}
+
+/* Why the check cannot pass whatever its rules say, or NULL. */
+static const char *overall_failure(const struct scan_view *view, const struct audit *audit)
+{
+    bool selects_some = false;
+    bool expects_some = false;
+    for (size_t i = 0; i < audit->rule_count; i++) {
+        selects_some |= audit->of_rule[i].amounts.keys > 0;
+        expects_some |= !audit->rules[i].allows_empty;
+    }
+    if (!view->complete)
+        return "the dump is damaged, so nothing is known to be within its limit";
+    if (audit->all.keys == 0)
+        return filter_count(&view->options->filter) > 0
+                   ? "the filters leave no key, so nothing was checked"
+                   : "the dump has no keys, so nothing was checked";
+    return selects_some || !expects_some ? NULL : "no rule selects a key, so nothing was checked";
+}
+
+static void set_verdict(json_t **check, const struct scan_view *view, const struct audit *audit,
+                        const json_t *baseline, uint64_t keyspace)
+{
+    const char *failure = overall_failure(view, audit);
+    uint64_t counts[STATUS_COUNT] = { 0 };
+    json_t *rules = json_array();
+    json_t *summary = json_object();
+    for (size_t i = 0; i < audit->rule_count; i++) {
+        struct subject s = { .rule = &audit->rules[i], .audit = &audit->of_rule[i] };
+        s.status = view->complete ? STATUS_PASSED : STATUS_UNKNOWN;
+        doc_append(&rules, rule_row(&s, baseline, keyspace));
+        counts[s.status]++;
+    }
+    for (size_t status = 0; status < STATUS_COUNT; status++)
+        doc_set(&summary, status_names[status], doc_count(counts[status]));
+    doc_set(check, "passed", json_boolean(!failure && counts[STATUS_FAILED] == 0));
+    doc_set(check, "failure", failure ? json_string(failure) : json_null());
+    doc_set(check, "summary", summary);
+    doc_set(check, "rules", rules);
+}
+
+json_t *check_build(const struct scan_view *view, const struct budget *budget, struct audit *audit,
+                    const json_t *baseline, rdblens_error *error)
+{
+    uint64_t keyspace = 0;
+    bool is_estimated = false;
+    rdblens_error mismatch = { 0 };
+    json_t *warnings = report_warnings(view);
+    json_t *check = json_pack("{sisssbsnsnsn}", "schema", CHECK_SCHEMA, "kind", "check", "complete",
+                              (int)view->complete, "passed", "failure", "summary");
+    doc_set(&check, "source", report_source(view));
+    doc_set(&check, "model", report_model(view));
+    doc_set(&check, "filters", report_filters(view->options));
+    if (check && baseline && !baseline_compares(baseline, check, &mismatch)) {
+        baseline = NULL;
+        report_add_warning(&warnings, "baseline-unused",
+                           doc_format("No changes are given, since %s.", mismatch.what));
+    }
+    bool is_refused = mismatch.code != RDBLENS_OK && view->complete && budget_growth_rule(budget);
+    if (is_refused)
+        error_record(error, mismatch.code, mismatch.offset, "%s", mismatch.what);
+    if (is_refused ||
+        !keyspace_bytes(&view->keyspace, &view->pricing.models[0], &keyspace, &is_estimated)) {
+        json_decref(check);
+        check = NULL;
+    }
+    if (is_estimated)
+        report_add_warning(&warnings, "keyspace-estimated",
+                           json_string("Part of keyspace_bytes was priced from a sample."));
+    doc_set(&check, "total",
+            json_pack("{sososo}", "keys", doc_count(audit->all.keys), "bytes",
+                      doc_count(audit->all.bytes + keyspace), "keyspace_bytes",
+                      doc_count(keyspace)));
+    doc_set(&check, "has_baseline", json_boolean(baseline));
+    set_verdict(&check, view, audit, baseline, keyspace);
+    doc_set(&check, "warnings", warnings);
+    if (!check)
+        error_no_memory(error);
+    return check;
+}

@@ -1,0 +1,253 @@
+#include "check/rule_totals.h"
+
+#include <stdlib.h>
+
+/* The keys of one class of names and one type, in one database if any rule cares. */
+struct group {
+    struct amounts amounts;
+    uint64_t floors[RANKING_COUNT]; /* a key that ranks lower is the worst of no rule */
+    uint64_t bits; /* rules that are no members, but select those keys that match their globs */
+    size_t slot;
+    size_t first_member, member_count;
+};
+
+/* What one thread gathers from a stretch of keys. */
+struct stretch {
+    size_t rule_count;
+    struct amounts all;
+    struct rule_audit *of_rule;
+    struct classifier classifier;
+    uint64_t db;
+    struct buffer groups;
+    struct buffer members;                    /* the number of each rule of each group */
+    uint32_t slots[CLASS_LIMIT * TYPE_COUNT]; /* a group's number plus 1 */
+};
+
+static inline void amounts_add(struct amounts *a, const struct amounts *more)
+{
+    a->keys += more->keys;
+    a->bytes += more->bytes;
+    a->expiring_keys += more->expiring_keys;
+    a->packed_bytes += more->packed_bytes;
+    a->overhead_bytes += more->overhead_bytes;
+    a->key_bytes = max_u64(a->key_bytes, more->key_bytes);
+    a->key_length = max_u64(a->key_length, more->key_length);
+    a->cascade_run = max_u64(a->cascade_run, more->cascade_run);
+}
+
+static struct rule_audit *rule_audits_new(const struct audit *audit)
+{
+    struct rule_audit *all = calloc(audit->rule_count + 1, sizeof *all);
+    for (size_t i = 0; all && i < audit->rule_count; i++) {
+        for (size_t r = 0; r < RANKING_COUNT; r++)
+            all[i].worst[r].floor = UINT64_MAX;
+        /* A key that ranks 0, as one without a run does by runs, is not among the worst. */
+        for (size_t m = 0; m < MEASURE_COUNT && audit->top > 0; m++)
+            if (audit->rules[i].limits[m].is_set)
+                all[i].worst[measures[m].ranking] = (struct top){ .limit = audit->top, .floor = 1 };
+    }
+    return all;
+}
+
+static void rule_audits_free(struct rule_audit *all, size_t count)
+{
+    for (size_t i = 0; all && i < count; i++)
+        for (size_t r = 0; r < RANKING_COUNT; r++)
+            top_free(&all[i].worst[r]);
+    free(all);
+}
+
+static struct group *group_at(const struct stretch *s, size_t i)
+{
+    return (struct group *)s->groups.data + i;
+}
+
+static struct rule_audit *member_at(const struct stretch *s, const struct group *group, size_t i)
+{
+    return &s->of_rule[((const size_t *)s->members.data)[group->first_member + i]];
+}
+
+static void hand_to_rules(struct stretch *s)
+{
+    for (size_t g = 0; g < s->groups.len / sizeof(struct group); g++) {
+        struct group *group = group_at(s, g);
+        for (size_t i = 0; group->amounts.keys > 0 && i < group->member_count; i++)
+            amounts_add(&member_at(s, group, i)->amounts, &group->amounts);
+        amounts_add(&s->all, &group->amounts);
+        group->amounts = (struct amounts){ 0 };
+    }
+}
+
+static void drop_groups(struct stretch *s)
+{
+    hand_to_rules(s);
+    for (size_t g = 0; g < s->groups.len / sizeof(struct group); g++)
+        s->slots[group_at(s, g)->slot] = 0;
+    s->groups.len = s->members.len = 0;
+}
+
+/* What holds for its first key holds for all of a group. */
+static bool start_group(struct stretch *s, const struct audit *audit, size_t slot,
+                        const struct key *key)
+{
+    struct group group = { .slot = slot, .first_member = s->members.len / sizeof(size_t) };
+    for (size_t i = 0, bit = 0; i < audit->rule_count; i++) {
+        struct selection selection = audit->rules[i].selection;
+        if (bit < audit->patterns.bit_count && audit->rule_of_bit[bit] == i) {
+            selection.match.len = 0;
+            group.bits |= (uint64_t)selection_holds(&selection, key) << bit++;
+        } else if (selection_holds(&selection, key)) {
+            buffer_add(&s->members, &i, sizeof i);
+            group.member_count++;
+        }
+    }
+    if (s->members.failed)
+        return false;
+    buffer_add(&s->groups, &group, sizeof group);
+    if (!s->groups.failed)
+        s->slots[slot] = (uint32_t)(s->groups.len / sizeof group);
+    return !s->groups.failed;
+}
+
+static void offer(struct stretch *s, struct group *group, enum ranking ranking, uint64_t rank,
+                  const struct key *key)
+{
+    group->floors[ranking] = UINT64_MAX;
+    for (size_t i = 0; i < group->member_count; i++) {
+        struct top *top = &member_at(s, group, i)->worst[ranking];
+        top_offer(top, rank, key);
+        group->floors[ranking] = min_u64(group->floors[ranking], top->floor);
+    }
+}
+
+static ALWAYS_INLINE void rank_key(struct stretch *s, struct group *group, struct rule_audit *rule,
+                                   enum ranking ranking, uint64_t rank, const struct key *key)
+{
+    if (rule)
+        top_offer(&rule->worst[ranking], rank, key);
+    else if (UNLIKELY(rank >= group->floors[ranking]))
+        offer(s, group, ranking, rank, key);
+}
+
+/* Adds a key to one rule or, if that is NULL, to its group. */
+static ALWAYS_INLINE void count_key(struct stretch *s, struct group *group, struct rule_audit *rule,
+                                    const struct key *key)
+{
+    struct amounts *a = rule ? &rule->amounts : &group->amounts;
+    uint64_t expires = key->record->expires;
+    a->keys++;
+    a->bytes += key->bytes;
+    a->expiring_keys += expires;
+    a->key_bytes = max_u64(a->key_bytes, key->bytes);
+    a->key_length = max_u64(a->key_length, key->length);
+    rank_key(s, group, rule, RANK_BYTES, key->bytes, key);
+    rank_key(s, group, rule, RANK_BYTES_WITHOUT_TTL, key->bytes & (expires - 1), key);
+    rank_key(s, group, rule, RANK_LENGTH, key->length, key);
+    if (key->type == TYPE_STRING)
+        return;
+    a->packed_bytes += key->packed_bytes;
+    a->overhead_bytes += key->overhead_bytes;
+    a->cascade_run = max_u64(a->cascade_run, key->longest_run);
+    rank_key(s, group, rule, RANK_OVERHEAD, key->overhead_bytes, key);
+    rank_key(s, group, rule, RANK_RUN, key->longest_run, key);
+}
+
+static bool add_key(struct part *part, const struct key *key)
+{
+    const struct audit *audit = part->context;
+    struct stretch *s = part->state;
+    struct name_class name_class = classifier_class(&s->classifier, key->name);
+    if (UNLIKELY(name_class.number == CLASS_NONE))
+        return error_no_memory(part->error);
+    if (UNLIKELY(s->classifier.has_forgotten ||
+                 (key->record->db != s->db && audit->selects_by_db))) {
+        drop_groups(s);
+        s->classifier.has_forgotten = false;
+        s->db = key->record->db;
+    }
+    size_t slot = (size_t)name_class.number * TYPE_COUNT + key->type;
+    if (UNLIKELY(!s->slots[slot]) && !start_group(s, audit, slot, key))
+        return error_no_memory(part->error);
+
+    struct group *group = group_at(s, s->slots[slot] - 1);
+    count_key(s, group, NULL, key);
+    for (uint64_t bits = name_class.bits & group->bits; bits; bits &= bits - 1)
+        count_key(s, group, &s->of_rule[audit->rule_of_bit[__builtin_ctzll(bits)]], key);
+    return true;
+}
+
+static bool fold(void *context, void *state, const struct scan_view *view, rdblens_error *error)
+{
+    (void)view;
+    struct audit *audit = context;
+    struct stretch *s = state;
+    bool ok = true;
+    hand_to_rules(s);
+    amounts_add(&audit->all, &s->all);
+    s->all = (struct amounts){ 0 };
+    for (size_t i = 0; i < audit->rule_count; i++) {
+        struct rule_audit *whole = &audit->of_rule[i];
+        amounts_add(&whole->amounts, &s->of_rule[i].amounts);
+        s->of_rule[i].amounts = (struct amounts){ 0 };
+        for (size_t r = 0; r < RANKING_COUNT; r++) {
+            top_merge(&whole->worst[r], &s->of_rule[i].worst[r]);
+            ok &= !whole->worst[r].failed;
+        }
+    }
+    return ok || error_no_memory(error);
+}
+
+static void stretch_free(void *state)
+{
+    struct stretch *s = state;
+    rule_audits_free(s->of_rule, s->rule_count);
+    classifier_free(&s->classifier);
+    buffer_free(&s->groups);
+    buffer_free(&s->members);
+    free(s);
+}
+
+static void *stretch_new(void *context)
+{
+    const struct audit *audit = context;
+    struct stretch *s = calloc(1, sizeof *s);
+    if (!s)
+        return NULL;
+    s->rule_count = audit->rule_count;
+    classifier_init(&s->classifier, &audit->patterns);
+    s->of_rule = rule_audits_new(audit);
+    if (s->of_rule)
+        return s;
+    stretch_free(s);
+    return NULL;
+}
+
+bool audit_init(struct audit *audit, const struct rule *rules, size_t rule_count, size_t top)
+{
+    *audit = (struct audit){ .rules = rules, .rule_count = rule_count, .top = top };
+    for (size_t i = 0; i < rule_count; i++) {
+        const struct selection *selection = &rules[i].selection;
+        audit->selects_by_db |= selection->has_db;
+        if (selection->prefix.len > 0)
+            pattern_set_add(&audit->patterns, selection->prefix, false);
+        if (selection->match.len > 0 && pattern_set_add(&audit->patterns, selection->match, true))
+            audit->rule_of_bit[audit->patterns.bit_count - 1] = i;
+    }
+    audit->of_rule = rule_audits_new(audit);
+    return audit->of_rule && !audit->patterns.failed;
+}
+
+struct sink audit_sink(struct audit *audit)
+{
+    return (struct sink){ .context = audit,
+                          .state_new = stretch_new,
+                          .state_free = stretch_free,
+                          .key = add_key,
+                          .fold = fold };
+}
+
+void audit_free(struct audit *audit)
+{
+    rule_audits_free(audit->of_rule, audit->rule_count);
+    pattern_set_free(&audit->patterns);
+}

@@ -1,0 +1,38 @@
+/* Measures every rule of a budget in one pass. Keys that the same rules select form a group, and a
+ * key is added only to its group, so its cost does not grow with the number of rules. */
+#ifndef CHECK_RULE_TOTALS_H
+#define CHECK_RULE_TOTALS_H
+
+#include "check/rule.h"
+#include "report/top.h"
+#include "scan/classifier.h"
+#include "scan/scan.h"
+
+struct amounts {
+    uint64_t keys, bytes, expiring_keys, packed_bytes, overhead_bytes;
+    uint64_t key_bytes, key_length, cascade_run; /* the largest of any key */
+};
+
+struct rule_audit {
+    struct amounts amounts;
+    struct top worst[RANKING_COUNT]; /* only those that the rule's limits need are filled */
+};
+
+struct audit {
+    const struct rule *rules;
+    size_t rule_count, top;
+    bool selects_by_db;
+    struct pattern_set patterns;
+    size_t rule_of_bit[PATTERN_BITS]; /* for the globs that have one, in rising order */
+    struct amounts all;               /* whether or not a rule selects them */
+    struct rule_audit *of_rule;
+};
+
+/* The rules must outlive it. False if memory runs out; it must be freed either way. */
+bool audit_init(struct audit *audit, const struct rule *rules, size_t rule_count, size_t top);
+
+struct sink audit_sink(struct audit *audit);
+
+void audit_free(struct audit *audit);
+
+#endif

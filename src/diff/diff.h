@@ -1,0 +1,11 @@
+/* What changed between two reports. docs/report.md describes the document's fields. */
+#ifndef DIFF_DIFF_H
+#define DIFF_DIFF_H
+
+#include "saved/comparable.h"
+
+/* Both reports are valid (see saved.h). `top` raises the rows of by_prefix, as --top does for a
+ * report. NULL if memory runs out. */
+json_t *diff_build(struct named_report old, struct named_report new, size_t top);
+
+#endif

@@ -1,0 +1,208 @@
+#include "diff/diff_page.h"
+
+#include <inttypes.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "base/units.h"
+#include "saved/tables.h"
+#include "scan/scan.h"
+
+/* What a row of a table shows, or several rows together. */
+struct figures {
+    int64_t old_bytes, new_bytes, keys, overhead_bytes, cascade_runs;
+};
+
+static int64_t figure(const json_t *row, const char *part, const char *name)
+{
+    return doc_integer(json_object_get(row, part), name);
+}
+
+static struct label count_change(int64_t change)
+{
+    struct label label;
+    (void)snprintf(label.text, sizeof label.text, "%.*s%.30s", change != 0, change < 0 ? "-" : "+",
+                   units_count((uint64_t)llabs(change)).text);
+    return label;
+}
+
+static struct label percent_change(int64_t old, int64_t new)
+{
+    struct label label = { "" };
+    if (old > 0 && new != old)
+        (void)snprintf(label.text, sizeof label.text, "%+.1f%%",
+                       100 * (double)(new - old) / (double)old);
+    return label;
+}
+
+static void add_summary(struct page *page, const json_t *diff)
+{
+    static const struct page_column columns[] = {
+        { "", PAGE_LEFT },        { "old", PAGE_RIGHT }, { "new", PAGE_RIGHT },
+        { "change", PAGE_RIGHT }, { "%", PAGE_RIGHT },
+    };
+    static const struct {
+        const char *title, *field;
+        struct label (*amount)(uint64_t);
+        struct label (*change)(int64_t);
+    } lines[] = {
+        { "memory", "bytes", units_size, units_size_change },
+        { "keys", "keys", units_count, count_change },
+        { "overhead", "overhead_bytes", units_size, units_size_change },
+        { "cascade runs", "cascade_runs", units_count, count_change },
+    };
+    const json_t *total = json_object_get(diff, "total");
+    page_table(page, columns, COUNT_OF(columns));
+    for (size_t i = 0; i < COUNT_OF(lines); i++) {
+        int64_t old = figure(total, "old", lines[i].field);
+        int64_t new = figure(total, "new", lines[i].field);
+        page_cell(page, "%s", lines[i].title);
+        page_cell(page, "%s", lines[i].amount((uint64_t)old).text);
+        page_cell(page, "%s", lines[i].amount((uint64_t) new).text);
+        page_cell(page, "%s", lines[i].change(new - old).text);
+        page_cell(page, "%s", percent_change(old, new).text);
+    }
+    page_table_end(page);
+}
+
+static void add_left_compact(struct page *page, const json_t *rows, size_t top)
+{
+    static const struct page_column columns[] = {
+        { "prefix", PAGE_LEFT },
+        { "keys that left", PAGE_RIGHT },
+        { "change", PAGE_RIGHT },
+    };
+    size_t count = json_array_size(rows);
+    if (count == 0)
+        return;
+    page_heading(page, "Left a compact encoding");
+    page_paragraph(page, "A hash, set or sorted set takes several times the memory once it passes "
+                         "a limit on its entries or on their length. The new report's advice "
+                         "prices a higher limit.");
+    page_table(page, columns, COUNT_OF(columns));
+    for (size_t i = 0; i < min_u64(count, top); i++) {
+        const json_t *row = json_array_get(rows, i);
+        page_name(page, doc_slice(json_object_get(row, "prefix")));
+        page_cell(page, "%s", units_count((uint64_t)doc_integer(row, "keys")).text);
+        page_cell(page, "%s", units_size_change(doc_integer(row, "change_bytes")).text);
+    }
+    page_table_end(page);
+    if (count > top)
+        page_paragraph(page, "And %s more.", units_count(count - top).text);
+}
+
+static void add_figures(struct figures *sum, const json_t *row)
+{
+    sum->old_bytes += figure(row, "old", "bytes");
+    sum->new_bytes += figure(row, "new", "bytes");
+    sum->keys += figure(row, "change", "keys");
+    sum->overhead_bytes += figure(row, "change", "overhead_bytes");
+    sum->cascade_runs += figure(row, "change", "cascade_runs");
+}
+
+/* `row` is NULL for a sum of rows. */
+static void add_cells(struct page *page, const struct figures *f, const json_t *row)
+{
+    const char *const sides[] = { "old", "new" };
+    const int64_t bytes[] = { f->old_bytes, f->new_bytes };
+    uint64_t error = (uint64_t)doc_integer(row, "error_bytes");
+    const char *about = error > 0 ? "~" : "";
+    for (size_t i = 0; i < COUNT_OF(sides); i++) {
+        if (json_is_null(json_object_get(row, sides[i])))
+            page_cell(page, "unlisted");
+        else
+            page_cell(page, "%s%s", about, units_size((uint64_t)bytes[i]).text);
+    }
+    page_cell(page, "%s%s%s", units_size_change(f->new_bytes - f->old_bytes).text,
+              error > 0 ? " ± " : "", error > 0 ? units_size(error).text : "");
+    page_cell(page, "%s%s", about, count_change(f->keys).text);
+    page_cell(page, "%s%s", about, units_size_change(f->overhead_bytes).text);
+    page_cell(page, "%s%s", about, count_change(f->cascade_runs).text);
+}
+
+static bool is_keyspace(const json_t *row)
+{
+    return json_is_true(json_object_get(row, "keyspace"));
+}
+
+static void add_row(struct page *page, enum table_id table, const json_t *row)
+{
+    const char *const *names = table_kinds[table].names;
+    if (is_keyspace(row))
+        page_cell(page, "(keyspace)");
+    else if (table == TABLE_DB)
+        page_cell(page, "%" PRIu64, (uint64_t)doc_integer(row, names[0]));
+    else if (names[1])
+        page_cell(page, "%.40s, %.40s", doc_string(row, names[0]), doc_string(row, names[1]));
+    else
+        page_name(page, doc_slice(json_object_get(row, names[0])));
+    struct figures figures = { 0 };
+    add_figures(&figures, row);
+    add_cells(page, &figures, row);
+}
+
+static void add_table(struct page *page, const json_t *diff, enum table_id table, const char *title,
+                      size_t top)
+{
+    const struct page_column columns[] = {
+        { title, PAGE_LEFT },     { "old", PAGE_RIGHT },  { "new", PAGE_RIGHT },
+        { "change", PAGE_RIGHT }, { "keys", PAGE_RIGHT }, { "overhead", PAGE_RIGHT },
+        { "runs", PAGE_RIGHT },
+    };
+    const json_t *rows = json_object_get(diff, table_kinds[table].field);
+    size_t count = json_array_size(rows);
+    if (count == 0)
+        return;
+    page_heading(page, "By %s", title);
+    page_table(page, columns, COUNT_OF(columns));
+    const json_t *last = json_array_get(rows, count - 1);
+    struct figures others = { 0 };
+    bool has_others = false;
+    for (size_t i = 0; i < count - is_keyspace(last); i++) {
+        const json_t *row = json_array_get(rows, i);
+        has_others = i >= top || table_is_rest(row);
+        if (has_others)
+            add_figures(&others, row);
+        else
+            add_row(page, table, row);
+    }
+    if (has_others) {
+        page_cell(page, "(other)");
+        add_cells(page, &others, NULL);
+    }
+    if (is_keyspace(last))
+        add_row(page, table, last);
+    page_table_end(page);
+}
+
+void diff_page_add(struct page *page, const json_t *diff, size_t top)
+{
+    static const struct {
+        enum table_id table;
+        const char *title;
+    } tables[] = {
+        { TABLE_PREFIX, "prefix" },
+        { TABLE_TYPE, "type" },
+        { TABLE_ENCODING, "encoding" },
+        { TABLE_DB, "database" },
+    };
+    page_title(page, "From %s to %s", doc_string(json_object_get(diff, "old"), "name"),
+               doc_string(json_object_get(diff, "new"), "name"));
+    if (!json_is_true(json_object_get(diff, "complete")))
+        page_alert(page, "Incomplete", "A dump was not read whole, so a change may not be real.");
+    const json_t *warnings = json_object_get(diff, "warnings");
+    size_t shown = min_u64(json_array_size(warnings), max_u64(top, DEFAULT_TOP));
+    for (size_t i = 0; i < shown; i++)
+        page_alert(page, "Warning", "%s", doc_string(json_array_get(warnings, i), "text"));
+    if (shown < json_array_size(warnings))
+        page_paragraph(page, "The JSON has %zu more warnings.", json_array_size(warnings) - shown);
+    add_summary(page, diff);
+    add_left_compact(page, json_object_get(diff, "left_compact"), top);
+    size_t changes = 0;
+    for (size_t i = 0; i < COUNT_OF(tables); i++) {
+        add_table(page, diff, tables[i].table, tables[i].title, top);
+        changes += json_array_size(json_object_get(diff, table_kinds[tables[i].table].field));
+    }
+    if (changes == 0)
+        page_paragraph(page, "No database, type, encoding or prefix changed in size.");
+}

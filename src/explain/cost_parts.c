@@ -1,0 +1,91 @@
+#include "explain/cost_parts.h"
+
+#include "packed/intset.h"
+
+/* Sets the object, the name and the table entries. */
+static void itemise_key(struct itemised *items, const struct key *key, const struct model *exact)
+{
+    uint64_t len = key->name.len;
+    bool expires = key->record->expires;
+    uint64_t entry = key_entry_cost(exact, len, expires).bytes;
+    uint64_t object = key_object_cost(exact, len, expires).bytes;
+    uint64_t name = model_sds(exact, len).bytes;
+    if (exact->layout->name_home == NAME_IN_OBJECT) {
+        name = named_object_request(exact, len) - OBJECT_BYTES;
+        object -= name;
+        if (key->encoding == ENCODING_EMBSTR && exact->layout->value_replaces_pointer)
+            object -= POINTER_BYTES;
+    } else {
+        name += exact->layout->name_home == NAME_IN_ENTRY; /* a byte that says where it starts */
+        if (key->other_bytes == entry)                     /* a shared integer */
+            object = 0;
+        entry -= name;
+    }
+    items->bytes[PART_OBJECT] = object;
+    items->bytes[PART_NAME] = name;
+    items->bytes[PART_TABLE_ENTRIES] = entry;
+}
+
+/* The payload of a value that the server holds in ziplists or listpacks. A dump shows it only if
+ * it holds the same. */
+static uint64_t packed_payload(const struct key *key, const struct model *m,
+                               uint64_t packed_text_bytes, bool *is_estimated)
+{
+    enum blob_form form = key->record->kind->blob;
+    bool is_list = key->type == TYPE_LIST;
+    *is_estimated = !blob_is_container(form) ||
+                    (key->type != TYPE_STREAM && blob_container(form) != m->layout->container) ||
+                    (is_list && m->compress_depth > 0);
+    if (!blob_is_container(form))
+        return key->data_bytes;
+    uint64_t plain_nodes = is_list ? key->data_bytes - packed_text_bytes : 0;
+    return key->detail->packed.payload_bytes + plain_nodes;
+}
+
+static uint64_t payload(const struct key *key, const struct model *m, uint64_t packed_text_bytes,
+                        uint64_t value_bytes, bool *is_estimated)
+{
+    if (key->type == TYPE_MODULE) {
+        *is_estimated = true;
+        return value_bytes;
+    }
+    switch (key->encoding) {
+    case ENCODING_INT: /* it lies in the object */
+        return 0;
+    case ENCODING_EMBSTR:
+    case ENCODING_RAW:
+        return key->data_bytes;
+    case ENCODING_INTSET:
+        return value_bytes - INTSET_HEADER_BYTES;
+    case ENCODING_SKIPLIST:
+        return key->data_bytes + key->length * sizeof(double);
+    case ENCODING_HASHTABLE:
+    case ENCODING_LINKEDLIST:
+        return key->data_bytes;
+    case ENCODING_SLICED_ARRAY: /* numbers count as their text */
+        *is_estimated = true;
+        return key->data_bytes;
+    default:
+        return packed_payload(key, m, packed_text_bytes, is_estimated);
+    }
+}
+
+struct itemised itemise(const struct key *key, const struct pricing *pricing,
+                        uint64_t packed_text_bytes)
+{
+    struct itemised items = { 0 };
+    uint64_t *bytes = items.bytes;
+    itemise_key(&items, key, &pricing->models[1]);
+    uint64_t around = bytes[PART_OBJECT] + bytes[PART_NAME] + bytes[PART_TABLE_ENTRIES];
+    uint64_t value = min_u64(key->other_bytes, key->bytes) - around;
+    /* A string may fit in its object thanks only to the room that rounding leaves. */
+    if (key->encoding == ENCODING_EMBSTR)
+        value = min_u64(value, key->data_bytes + EMBSTR_HEADER_BYTES);
+    uint64_t wanted =
+        payload(key, &pricing->models[0], packed_text_bytes, value, &items.is_payload_estimated);
+    items.is_payload_estimated |= wanted > value;
+    bytes[PART_PAYLOAD] = min_u64(wanted, value);
+    bytes[PART_STRUCTURES] = value - bytes[PART_PAYLOAD];
+    bytes[PART_ROUNDING] = key->bytes - around - value;
+    return items;
+}

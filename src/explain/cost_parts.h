@@ -1,0 +1,27 @@
+/* Splits a key's `bytes` into parts that add up to it. */
+#ifndef EXPLAIN_COST_PARTS_H
+#define EXPLAIN_COST_PARTS_H
+
+#include "model/meter.h"
+
+enum cost_part {
+    PART_OBJECT,
+    PART_NAME,
+    PART_TABLE_ENTRIES,
+    PART_PAYLOAD,
+    PART_STRUCTURES,
+    PART_ROUNDING,
+    PART_COUNT
+};
+
+struct itemised {
+    uint64_t bytes[PART_COUNT];
+    bool is_payload_estimated; /* and so the structures; their sum is not */
+};
+
+/* The key was priced with SECOND_UNROUNDED. `packed_text_bytes` is the share of its data_bytes that
+ * lies in ziplists and listpacks. */
+struct itemised itemise(const struct key *key, const struct pricing *pricing,
+                        uint64_t packed_text_bytes);
+
+#endif

@@ -1,0 +1,105 @@
+#include "explain/explanation_text.h"
+
+#include <inttypes.h>
+
+#include "base/text.h"
+#include "base/units.h"
+
+static void add_parts(struct buffer *out, const struct picked *picked)
+{
+    static const char *const rows[PART_COUNT][2] = {
+        { "object", "the header that every value has" },
+        { "name", "with its length and terminator" },
+        { "table entries", "its own, in the keyspace and expiry tables" },
+        { "payload", "the data itself" },
+        { "structures", "headers, links and tables that hold the data" },
+        { "rounding", "what the allocator adds to each request" },
+    };
+    uint64_t total = picked->key.bytes;
+    for (size_t i = 0; i < PART_COUNT; i++) {
+        uint64_t bytes = picked->items.bytes[i];
+        uint64_t tenths = (1000 * bytes + total / 2) / max_u64(total, 1);
+        bool is_estimated =
+            picked->items.is_payload_estimated && (i == PART_PAYLOAD || i == PART_STRUCTURES);
+        buffer_printf(out, "  %-13s %13s %4" PRIu64 ".%" PRIu64 "%%  %s%s\n", rows[i][0],
+                      units_count(bytes).text, tenths / 10, tenths % 10, rows[i][1],
+                      is_estimated ? " (estimated)" : "");
+    }
+    buffer_printf(out, "  %-13s %13s\n\n", "bytes", units_count(total).text);
+}
+
+static void add_key(struct buffer *out, const struct explanation *x)
+{
+    const struct picked *picked = &x->pick->first;
+    struct key key = picked_key(picked);
+    buffer_add_text(out, "Key \"");
+    text_add_printable(out, key.label);
+    buffer_printf(out, "\" in database %" PRIu64 ": %s, encoding %s, length %s\n", key.record->db,
+                  key_type_names[key.type], encoding_names[key.encoding],
+                  units_count(key.length).text);
+    buffer_printf(out, "Its memory in %s, with %s:\n\n", x->view->pricing.models[0].layout->name,
+                  allocator_names[x->view->options->model.allocator]);
+    add_parts(out, picked);
+    if (picked->nodes == 0)
+        buffer_add_text(out, "The dump holds no ziplist or listpack for this key.\n");
+    else if (picked->nodes > 1)
+        buffer_printf(out, "Its nodes are 0 to %" PRIu64 "; --node chooses one.\n",
+                      picked->nodes - 1);
+    if (picked->nodes > 0 && !x->specimen)
+        buffer_printf(out, "Node %" PRIu64 " is plain: one element, with no header.\n",
+                      x->pick->node);
+}
+
+static void add_specimen(struct buffer *out, const struct specimen *s, const struct edit *edit,
+                         struct dump_style style)
+{
+    size_t entries = 0;
+    size_t payload = 0;
+    for (rdblens_entry e = { 0 }; specimen_next(s, &e); entries++)
+        payload += e.payload_bytes;
+    buffer_printf(out, "a %s%s of %s %s", s->damage.code ? "damaged " : "",
+                  container_name(s->container), units_count(s->bytes.len).text,
+                  bytes_word(s->bytes.len));
+    if (!s->damage.code)
+        buffer_printf(out, " (%s payload, %s overhead) with %s %s", units_count(payload).text,
+                      units_count(s->bytes.len - payload).text, units_count(entries).text,
+                      entries_word(entries));
+    buffer_add_text(out, "\n\n");
+    hex_dump_add(out, s, edit, style);
+}
+
+static void add_outcome(struct buffer *out, const struct edit *edit, size_t bytes_before)
+{
+    const rdblens_ziplist_edit *effect = &edit->effect;
+    buffer_printf(out, "\n%s %zu %s at index %zu takes the ziplist from %s to %s bytes.\n",
+                  edit->inserts ? "Inserting" : "Deleting", edit->count, entries_word(edit->count),
+                  edit->place, units_count(bytes_before).text,
+                  units_count(edit->after.bytes.len).text);
+    if (effect->rewritten > 1)
+        buffer_printf(out, "The prevlens of entries %zu to %zu grow from 1 byte to 5: %s bytes.\n",
+                      effect->first_index, effect->first_index + effect->rewritten - 1,
+                      units_count(effect->growth_bytes).text);
+    else if (effect->rewritten == 1 || effect->narrowed)
+        buffer_printf(out, "The prevlen of entry %zu %s.\n", effect->first_index,
+                      effect->narrowed ? "shrinks from 5 bytes to 1" : "grows from 1 byte to 5");
+    else
+        buffer_add_text(out, "No prevlen grows.\n");
+}
+
+void explanation_add_text(struct buffer *out, const struct explanation *x, struct dump_style style)
+{
+    if (x->pick)
+        add_key(out, x);
+    if (!x->specimen)
+        return;
+    if (x->pick)
+        buffer_printf(out, "Node %" PRIu64 " in the dump: ", x->pick->node);
+    else
+        buffer_add_text(out, x->edit ? "Before: " : "This is ");
+    add_specimen(out, x->specimen, x->edit, style);
+    if (!x->edit)
+        return;
+    buffer_add_text(out, "\nAfter: ");
+    add_specimen(out, &x->edit->after, x->edit, style);
+    add_outcome(out, x->edit, x->specimen->bytes.len);
+}

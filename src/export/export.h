@@ -1,0 +1,12 @@
+/* The two forms of an export. docs/export.md describes them. */
+#ifndef EXPORT_EXPORT_H
+#define EXPORT_EXPORT_H
+
+#include "scan/elements.h"
+
+/* A command takes no more elements once it has this many, or this many bytes of them. */
+enum { RESP_BATCH_ELEMENTS = 512, RESP_BATCH_BYTES = 64 << 10 };
+
+extern const struct contents_writer export_as_json, export_as_resp;
+
+#endif

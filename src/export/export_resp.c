@@ -1,0 +1,329 @@
+/* The commands that make each key again, as a client sends them:
+ *
+ *   *2\r\n  $3\r\nDEL\r\n  $1\r\nk\r\n
+ *   2 arguments, each with its length
+ *
+ * Each key's commands stand alone, from SELECT on, so they never depend on the key before. */
+#include <stdlib.h>
+
+#include "export/export.h"
+
+struct script {
+    struct contents contents;
+    struct buffer batch; /* the arguments of elements whose command is yet to be written */
+    struct buffer after; /* commands that must follow that one */
+    size_t batch_elements;
+
+    /* Of a stream. */
+    bool has_entries;
+    struct stream_id first_id, last_id;
+    struct stream_id deletions_up_to;
+    struct buffer group, consumer;
+    /* A dump gives a group's pending entries before their owners, and XCLAIM needs both. */
+    struct buffer pending;
+    bool is_pending_sorted;
+};
+
+static struct script *script_of(struct contents *c)
+{
+    return (struct script *)c;
+}
+
+static void add_length(struct buffer *out, uint8_t mark, uint64_t length)
+{
+    uint8_t *at = buffer_room(out, NUMBER_MAX_LEN + 3);
+    if (!at)
+        return;
+    *at = mark;
+    at = mempcpy(number_put_unsigned(at + 1, length), "\r\n", 2);
+    out->len = (size_t)(at - out->data);
+}
+
+static void add_argument(struct buffer *out, struct slice bytes)
+{
+    add_length(out, '$', bytes.len);
+    buffer_add(out, bytes.data, bytes.len);
+    buffer_add(out, "\r\n", 2);
+}
+
+static void put(struct contents *c, struct slice bytes)
+{
+    struct buffer *out = &c->part->out;
+    add_length(out, '$', bytes.len);
+    for (size_t at = 0; at < bytes.len && contents_spill(c); at += CONTENTS_SLICE_BYTES)
+        buffer_add(out, bytes.data + at, min_u64(bytes.len - at, CONTENTS_SLICE_BYTES));
+    buffer_add(out, "\r\n", 2);
+}
+
+static void put_command(struct contents *c, const struct slice *arguments, size_t count,
+                        uint64_t more)
+{
+    add_length(&c->part->out, '*', count + more);
+    for (size_t i = 0; i < count; i++)
+        put(c, arguments[i]);
+}
+
+static struct slice unsigned_text(uint64_t value, uint8_t *room)
+{
+    return (struct slice){ room, (size_t)(number_put_unsigned(room, value) - room) };
+}
+
+static struct slice signed_text(int64_t value, uint8_t *room)
+{
+    return (struct slice){ room, (size_t)(number_put(room, value) - room) };
+}
+
+/* Arguments, which last to the end of the block. */
+#define WORD(text) slice_of(text)
+#define UNSIGNED(value) unsigned_text(value, (uint8_t[NUMBER_MAX_LEN]){ 0 })
+#define SIGNED(value) signed_text(value, (uint8_t[NUMBER_MAX_LEN]){ 0 })
+#define ID(id) stream_id_text(id, (uint8_t[STREAM_ID_TEXT_SIZE]){ 0 })
+
+/* Starts a command that has `more` arguments after these. */
+#define START(c, more, ...)                                                                        \
+    do {                                                                                           \
+        const struct slice arguments_[] = { __VA_ARGS__ };                                         \
+        put_command(c, arguments_, COUNT_OF(arguments_), more);                                    \
+    } while (0)
+
+#define COMMAND(c, ...) START(c, 0, __VA_ARGS__)
+
+static void begin(struct contents *c)
+{
+    struct script *s = script_of(c);
+    s->batch.len = s->after.len = s->batch_elements = 0;
+    s->has_entries = false;
+    if (c->key->type == TYPE_MODULE)
+        return;
+    COMMAND(c, WORD("SELECT"), UNSIGNED(c->key->record->db));
+    if (c->key->type != TYPE_STRING) /* SET replaces a key of any type */
+        COMMAND(c, WORD("DEL"), c->key->name);
+}
+
+static void string(struct contents *c, struct slice value)
+{
+    COMMAND(c, WORD("SET"), c->key->name, value);
+}
+
+static size_t arguments_per_element(enum key_type type)
+{
+    return type == TYPE_LIST || type == TYPE_SET ? 1 : 2;
+}
+
+static void start_adding(struct contents *c, size_t elements)
+{
+    static const char *const names[TYPE_COUNT] = { [TYPE_LIST] = "RPUSH",
+                                                   [TYPE_SET] = "SADD",
+                                                   [TYPE_ZSET] = "ZADD",
+                                                   [TYPE_HASH] = "HSET",
+                                                   [TYPE_ARRAY] = "ARMSET" };
+    enum key_type type = c->key->type;
+    START(c, elements * arguments_per_element(type), WORD(names[type]), c->key->name);
+}
+
+static void flush_batch(struct contents *c)
+{
+    struct script *s = script_of(c);
+    contents_check(c, &s->batch);
+    contents_check(c, &s->after);
+    if (s->batch_elements > 0 && !c->has_stopped) {
+        start_adding(c, s->batch_elements);
+        buffer_add(&c->part->out, s->batch.data, s->batch.len);
+        buffer_add(&c->part->out, s->after.data, s->after.len);
+    }
+    s->batch.len = s->after.len = s->batch_elements = 0;
+}
+
+static void element(struct contents *c, struct slice name, struct slice value)
+{
+    struct script *s = script_of(c);
+    enum key_type type = c->key->type;
+    bool leads_with_value = type == TYPE_LIST || type == TYPE_ZSET;
+    bool has_two = arguments_per_element(type) == 2;
+    struct slice first = leads_with_value ? value : name;
+    struct slice second = leads_with_value ? name : value;
+    size_t len = name.len + value.len;
+    if (s->batch_elements == RESP_BATCH_ELEMENTS ||
+        s->batch.len + s->after.len + len > RESP_BATCH_BYTES)
+        flush_batch(c);
+    if (type != TYPE_STREAM && len <= RESP_BATCH_BYTES) {
+        add_argument(&s->batch, first);
+        if (has_two)
+            add_argument(&s->batch, second);
+        s->batch_elements++;
+        return;
+    }
+    if (type != TYPE_STREAM)
+        start_adding(c, 1);
+    put(c, first);
+    if (has_two)
+        put(c, second);
+}
+
+static void field_expiry(struct contents *c, struct slice field, uint64_t at_ms)
+{
+    struct script *s = script_of(c);
+    const struct slice arguments[] = { WORD("HPEXPIREAT"), c->key->name, UNSIGNED(at_ms),
+                                       WORD("FIELDS"),     WORD("1"),    field };
+    if (s->batch_elements == 0 || c->key->name.len > RESP_BATCH_BYTES) {
+        flush_batch(c);
+        put_command(c, arguments, COUNT_OF(arguments), 0);
+        return;
+    }
+    add_length(&s->after, '*', COUNT_OF(arguments));
+    for (size_t i = 0; i < COUNT_OF(arguments); i++)
+        add_argument(&s->after, arguments[i]);
+}
+
+static void insert_index(struct contents *c, uint64_t last_inserted)
+{
+    flush_batch(c);
+    COMMAND(c, WORD("ARSEEK"), c->key->name, UNSIGNED(last_inserted + 1));
+}
+
+static void entry(struct contents *c, struct stream_id id, uint64_t pairs)
+{
+    struct script *s = script_of(c);
+    if (!s->has_entries)
+        s->first_id = id;
+    s->last_id = id;
+    s->has_entries = true;
+    START(c, 2 * pairs, WORD("XADD"), c->key->name, ID(id));
+}
+
+static void stream_facts(struct contents *c, const struct stream_facts *facts)
+{
+    struct script *s = script_of(c);
+    struct slice key = c->key->name;
+    s->deletions_up_to = facts->has_counters ? facts->max_deleted_id : facts->last_id;
+    /* The one way to make an empty stream that leaves its last ID and its counters at 0. */
+    if (!s->has_entries) {
+        COMMAND(c, WORD("XGROUP"), WORD("CREATE"), key, WORD("new"), WORD("0"), WORD("MKSTREAM"));
+        COMMAND(c, WORD("XGROUP"), WORD("DESTROY"), key, WORD("new"));
+    }
+    if (facts->has_counters)
+        COMMAND(c, WORD("XSETID"), key, ID(facts->last_id), WORD("ENTRIESADDED"),
+                UNSIGNED(facts->entries_added), WORD("MAXDELETEDID"), ID(facts->max_deleted_id));
+    else
+        COMMAND(c, WORD("XSETID"), key, ID(facts->last_id));
+}
+
+static void keep(struct contents *c, struct buffer *copy, struct slice name)
+{
+    copy->len = 0;
+    buffer_add(copy, name.data, name.len);
+    contents_check(c, copy);
+}
+
+static void group(struct contents *c, const struct group *g)
+{
+    struct script *s = script_of(c);
+    bool has_count = g->entries_read >= 0;
+    keep(c, &s->group, g->name);
+    s->pending.len = 0;
+    s->is_pending_sorted = false;
+    START(c, has_count ? 2 : 0, WORD("XGROUP"), WORD("CREATE"), c->key->name, g->name,
+          ID(g->last_id));
+    if (has_count) {
+        put(c, WORD("ENTRIESREAD"));
+        put(c, SIGNED(g->entries_read));
+    }
+}
+
+/* Also of two struct pending, which start with their IDs. */
+static int compare_ids(const void *a, const void *b)
+{
+    const struct stream_id *left = a;
+    const struct stream_id *right = b;
+    if (left->ms != right->ms)
+        return left->ms < right->ms ? -1 : 1;
+    return (left->sequence > right->sequence) - (left->sequence < right->sequence);
+}
+
+static void pending(struct contents *c, const struct pending *p)
+{
+    struct script *s = script_of(c);
+    buffer_add(&s->pending, p, sizeof *p);
+    contents_check(c, &s->pending);
+    c->has_dead_pending |= !s->has_entries || compare_ids(&p->id, &s->first_id) < 0 ||
+                           compare_ids(&p->id, &s->last_id) > 0 ||
+                           compare_ids(&p->id, &s->deletions_up_to) <= 0;
+}
+
+static const struct pending *find_pending(struct script *s, struct stream_id id)
+{
+    const struct pending *found = NULL;
+    size_t count = s->pending.len / sizeof *found;
+    if (count > 0) {
+        if (!s->is_pending_sorted)
+            qsort(s->pending.data, count, sizeof *found, compare_ids);
+        s->is_pending_sorted = true;
+        found = bsearch(&id, s->pending.data, count, sizeof *found, compare_ids);
+    }
+    s->contents.has_dead_pending |= !found;
+    return found;
+}
+
+static void consumer(struct contents *c, const struct consumer *who)
+{
+    struct script *s = script_of(c);
+    keep(c, &s->consumer, who->name);
+    COMMAND(c, WORD("XGROUP"), WORD("CREATECONSUMER"), c->key->name, buffer_slice(&s->group),
+            who->name);
+}
+
+static void owned(struct contents *c, struct stream_id id)
+{
+    struct script *s = script_of(c);
+    const struct pending *p = find_pending(s, id);
+    if (p)
+        COMMAND(c, WORD("XCLAIM"), c->key->name, buffer_slice(&s->group),
+                buffer_slice(&s->consumer), WORD("0"), ID(id), WORD("TIME"),
+                SIGNED(p->delivered_at_ms), WORD("RETRYCOUNT"), UNSIGNED(p->delivery_count),
+                WORD("JUSTID"), WORD("FORCE"));
+}
+
+static void released(struct contents *c, struct stream_id id)
+{
+    struct script *s = script_of(c);
+    const struct pending *p = find_pending(s, id);
+    if (p)
+        COMMAND(c, WORD("XNACK"), c->key->name, buffer_slice(&s->group), WORD("FAIL"), WORD("IDS"),
+                WORD("1"), ID(id), WORD("RETRYCOUNT"), UNSIGNED(p->delivery_count), WORD("FORCE"));
+}
+
+static void end(struct contents *c)
+{
+    const struct record *record = c->key->record;
+    flush_batch(c);
+    if (record->expires && c->key->type != TYPE_MODULE)
+        COMMAND(c, WORD("PEXPIREAT"), c->key->name, SIGNED(record->expires_at_ms));
+}
+
+static void script_free(struct contents *c)
+{
+    struct script *s = script_of(c);
+    buffer_free(&s->batch);
+    buffer_free(&s->after);
+    buffer_free(&s->group);
+    buffer_free(&s->consumer);
+    buffer_free(&s->pending);
+}
+
+const struct contents_writer export_as_resp = {
+    .state_size = sizeof(struct script),
+    .free = script_free,
+    .begin = begin,
+    .string = string,
+    .element = element,
+    .field_expiry = field_expiry,
+    .insert_index = insert_index,
+    .entry = entry,
+    .stream_facts = stream_facts,
+    .group = group,
+    .pending = pending,
+    .consumer = consumer,
+    .owned = owned,
+    .released = released,
+    .end = end,
+};

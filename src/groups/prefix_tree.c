@@ -1,0 +1,128 @@
+#include "groups/prefix_tree.h"
+
+#include <stdlib.h>
+
+#define ROOT_TAG UINT64_MAX
+
+struct weight {
+    uint64_t bytes; /* of the whole branch */
+    uint64_t most;  /* that it, or any branch in it, can really have */
+    size_t new_place;
+};
+
+struct prefix_tree prefix_tree_new(size_t node_limit)
+{
+    return (struct prefix_tree){ .nodes = index_new(sizeof(struct prefix_node)),
+                                 .spare = index_new(sizeof(struct prefix_node)),
+                                 .node_limit = node_limit };
+}
+
+static void weigh(const struct prefix_tree *tree, struct weight *weights)
+{
+    for (size_t place = tree->nodes.count; place-- > 0;) {
+        const struct prefix_node *node = prefix_tree_node(tree, place);
+        struct weight *w = &weights[place];
+        w->bytes += node->own.of[SUM_BYTES];
+        w->most = max_u64(w->most, w->bytes + node->most_missed);
+        if (place == 0)
+            break;
+        struct weight *parent = &weights[prefix_tree_parent(tree, place)];
+        parent->bytes += w->bytes;
+        parent->most = max_u64(parent->most, w->most);
+    }
+}
+
+/* The least weight that no more than `kept` nodes exceed. */
+static uint64_t find_threshold(const struct weight *weights, size_t count, size_t kept,
+                               uint64_t low)
+{
+    for (uint64_t high = weights[0].most; low < high;) {
+        uint64_t middle = low + (high - low) / 2;
+        size_t above = 0;
+        for (size_t i = 0; i < count; i++)
+            above += weights[i].most > middle;
+        if (above > kept)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return low;
+}
+
+static bool copy_heavy_nodes(struct prefix_tree *tree, struct weight *weights, uint64_t threshold)
+{
+    index_clear(&tree->spare);
+    for (size_t place = 0; place < tree->nodes.count; place++) {
+        const struct prefix_node *node = prefix_tree_node(tree, place);
+        size_t parent = place ? prefix_tree_parent(tree, place) : 0;
+        bool is_kept = place == 0 || weights[place].most > threshold;
+        size_t to = weights[parent].new_place;
+        if (parent == 0 || weights[parent].most > threshold)
+            to = index_place(&tree->spare, place ? to : ROOT_TAG,
+                             is_kept ? index_name(&tree->nodes, place) : slice_of(PATTERN_REST));
+        if (to == INDEX_NONE)
+            return false;
+        struct prefix_node *copy = index_row(&tree->spare, to);
+        sums_add(&copy->own, &node->own);
+        if (is_kept)
+            copy->most_missed = node->most_missed;
+        weights[place].new_place = to;
+    }
+    return true;
+}
+
+/* Keeps a quarter of the nodes, each of which may gain a `**`. */
+static bool prune(struct prefix_tree *tree)
+{
+    struct weight *weights = calloc(tree->nodes.count, sizeof *weights);
+    if (!weights)
+        return false;
+    weigh(tree, weights);
+    tree->most_missed =
+        find_threshold(weights, tree->nodes.count, tree->node_limit / 4, tree->most_missed);
+    bool ok = copy_heavy_nodes(tree, weights, tree->most_missed);
+    free(weights);
+    struct index pruned = tree->spare;
+    tree->spare = tree->nodes;
+    tree->nodes = pruned;
+    return ok;
+}
+
+bool prefix_tree_add(struct prefix_tree *tree, const struct pattern_rules *rules,
+                     struct slice prefix, const struct sums *sums)
+{
+    if (tree->nodes.count >= tree->node_limit && !prune(tree))
+        return false;
+    size_t place = tree->nodes.count ? 0 : index_place(&tree->nodes, ROOT_TAG, slice_of(""));
+    while (place != INDEX_NONE && prefix.len > 0) {
+        size_t len = pattern_segment_len(rules, prefix);
+        size_t known = tree->nodes.count;
+        place = index_place(&tree->nodes, place, (struct slice){ prefix.data, len });
+        if (place == known)
+            ((struct prefix_node *)index_row(&tree->nodes, place))->most_missed = tree->most_missed;
+        prefix = (struct slice){ prefix.data + len, prefix.len - len };
+    }
+    if (place == INDEX_NONE)
+        return false;
+    sums_add(&((struct prefix_node *)index_row(&tree->nodes, place))->own, sums);
+    return true;
+}
+
+void prefix_tree_add_path(struct buffer *out, const struct prefix_tree *tree, size_t place)
+{
+    size_t len = 0;
+    for (size_t at = place; at != 0; at = prefix_tree_parent(tree, at))
+        len += index_name(&tree->nodes, at).len;
+    uint8_t *path = buffer_extend(out, len);
+    for (size_t at = place; path && at != 0; at = prefix_tree_parent(tree, at)) {
+        struct slice name = index_name(&tree->nodes, at);
+        len -= name.len;
+        memcpy(path + len, name.data, name.len);
+    }
+}
+
+void prefix_tree_free(struct prefix_tree *tree)
+{
+    index_free(&tree->nodes);
+    index_free(&tree->spare);
+}

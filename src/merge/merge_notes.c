@@ -1,0 +1,140 @@
+/* Advice and warnings: one row for all the shards that say the same. */
+#include <stdlib.h>
+
+#include "base/units.h"
+#include "merge/merge_parts.h"
+
+static json_t *note_at(const struct index *notes, size_t place)
+{
+    return *(json_t **)index_row(notes, place);
+}
+
+static bool is_advice(const json_t *note)
+{
+    return json_is_array(json_object_get(note, "flags")) &&
+           json_is_integer(json_object_get(note, "saves_bytes"));
+}
+
+/* What a note says, less its figures. For an advice, its flags and its prefix say that. */
+static void add_gist(struct buffer *out, const json_t *note, const json_t *example)
+{
+    const json_t *flags = json_object_get(note, "flags");
+    const char *text = doc_string(example, "text");
+    buffer_printf(out, "%s%c%d", doc_string(note, "id"), 0, example != NULL);
+    for (size_t i = 0; i < json_array_size(flags); i++)
+        buffer_printf(out, "%s%c", json_string_value(json_array_get(flags, i)), 0);
+    if (flags) {
+        buffer_add_text(out, doc_string(note, "prefix"));
+        return;
+    }
+    for (; *text; text++)
+        if (!strchr("0123456789,.", *text))
+            buffer_add_byte(out, (uint8_t)*text);
+}
+
+/* The shard's own words. A warning about a merge has none: it is kept as it is, once. */
+static json_t *example_of(const json_t *note, const char *name)
+{
+    if (!name)
+        return json_incref(json_object_get(note, "example"));
+    json_t *example = json_pack("{sosO}", "shard", doc_text(slice_of(name)), "text",
+                                json_object_get(note, "text"));
+    if (is_advice(note))
+        doc_set(&example, "saves_bytes", json_integer(doc_integer(note, "saves_bytes")));
+    return example;
+}
+
+static json_t *start_note(const json_t *note)
+{
+    return json_pack("{sOsOsO*sO*}", "id", json_object_get(note, "id"), "text",
+                     json_object_get(note, "text"), "flags", json_object_get(note, "flags"),
+                     "prefix", json_object_get(note, "prefix"));
+}
+
+static bool add_to_note(json_t *sum, const json_t *note, json_t *example, rdblens_error *error)
+{
+    const json_t *best = json_object_get(sum, "example");
+    int64_t shards = json_object_get(note, "example") ? doc_integer(note, "shards") : 1;
+    shards = (int64_t)min_u64((uint64_t)(doc_integer(sum, "shards") + shards), SAVED_COUNT_LIMIT);
+    bool is_better =
+        !best || doc_integer(example, "saves_bytes") > doc_integer(best, "saves_bytes");
+    if (!merge_count(sum, note, "saves_bytes", error) || !merge_count(sum, note, "keys", error))
+        return false;
+    return (json_object_set_new(sum, "shards", json_integer(shards)) == 0 &&
+            (!is_better || json_object_set(sum, "example", example) == 0)) ||
+           error_no_memory(error);
+}
+
+static bool add_note(struct index *notes, const json_t *note, const char *name,
+                     rdblens_error *error)
+{
+    json_t *example = example_of(note, name);
+    struct buffer gist = { 0 };
+    add_gist(&gist, note, example);
+    json_t **sum =
+        gist.failed || (name && !example) ? NULL : index_get(notes, 0, buffer_slice(&gist));
+    buffer_free(&gist);
+    if (sum && !*sum)
+        *sum = example ? start_note(note) : json_deep_copy(note);
+    bool ok =
+        sum && *sum ? !example || add_to_note(*sum, note, example, error) : error_no_memory(error);
+    json_decref(example);
+    return ok;
+}
+
+bool merge_add_notes(struct index *notes, const json_t *more, const char *name,
+                     rdblens_error *error)
+{
+    for (size_t i = 0; i < json_array_size(more); i++)
+        if (!add_note(notes, json_array_get(more, i), name, error))
+            return false;
+    return true;
+}
+
+static json_t *merged_text(const json_t *note)
+{
+    const json_t *example = json_object_get(note, "example");
+    uint64_t shards = (uint64_t)doc_integer(note, "shards");
+    int64_t saves = doc_integer(note, "saves_bytes");
+    struct buffer text = { 0 };
+    if (shards > 1 && saves != 0)
+        buffer_printf(&text, "On %s shards, %s %s in all. On ", units_count(shards).text,
+                      saves > 0 ? "saving" : "costing", units_size((uint64_t)llabs(saves)).text);
+    else if (shards > 1)
+        buffer_printf(&text, "On %s shards, such as ", units_count(shards).text);
+    else
+        buffer_add_text(&text, "On ");
+    buffer_printf(&text, "%s: %s", doc_string(example, "shard"), doc_string(example, "text"));
+    json_t *string = text.failed ? NULL : doc_text(buffer_slice(&text));
+    buffer_free(&text);
+    return string;
+}
+
+/* By saving, and then by what they say. */
+json_t *merge_note_rows(const struct index *notes)
+{
+    struct table_line *lines = calloc(notes->count + 1, sizeof *lines);
+    if (!lines)
+        return NULL;
+    for (size_t i = 0; i < notes->count; i++)
+        lines[i] = (struct table_line){
+            notes, i, (uint64_t)(SAVED_COUNT_LIMIT + doc_integer(note_at(notes, i), "saves_bytes"))
+        };
+    table_sort(lines, notes->count);
+    json_t *rows = json_array();
+    for (size_t i = 0; i < notes->count; i++) {
+        json_t *note = json_incref(note_at(notes, lines[i].place));
+        if (json_object_get(note, "example"))
+            doc_set(&note, "text", merged_text(note));
+        doc_append(&rows, note);
+    }
+    free(lines);
+    return rows;
+}
+
+void merge_free_notes(struct index *notes)
+{
+    for (size_t i = 0; i < notes->count; i++)
+        json_decref(note_at(notes, i));
+    index_free(notes);
+}

@@ -1,0 +1,65 @@
+/* What a dump says besides its keys. A plain value, so that each batch can carry a copy. */
+#ifndef RDB_METADATA_H
+#define RDB_METADATA_H
+
+#include "base/bytes.h"
+
+enum { HEADER_FIELD_LIMIT = 32, HEADER_TEXT_LIMIT = 95 };
+
+struct header_text {
+    uint8_t len;
+    uint8_t bytes[HEADER_TEXT_LIMIT]; /* cut if longer */
+};
+
+enum checksum_state {
+    CHECKSUM_NOT_REACHED,
+    CHECKSUM_OK,
+    CHECKSUM_DISABLED,
+    CHECKSUM_ABSENT,
+    CHECKSUM_WRONG
+};
+
+struct rdb_facts {
+    bool valkey_magic;
+    unsigned version;   /* 0 until the magic is read */
+    bool looks_mangled; /* as by a copy in text mode; a hint for when it fails to read */
+
+    /* From before the first key. */
+    bool has_slots;
+    size_t field_count;
+    struct {
+        struct header_text name, value;
+    } fields[HEADER_FIELD_LIMIT];
+
+    uint64_t functions, scripts, module_aux_records, keys_with_metadata;
+
+    /* From the end. */
+    enum checksum_state checksum;
+    uint64_t crc64;               /* as computed */
+    uint64_t rdb_bytes;           /* from the magic through the checksum */
+    uint64_t later_command_bytes; /* of an AOF */
+    uint64_t trailing_bytes;      /* after the checksum, of no known kind */
+};
+
+static inline struct slice header_slice(const struct header_text *text)
+{
+    return (struct slice){ text->bytes, text->len };
+}
+
+/* Takes note of an aux field. Only those before the first key are kept. */
+void facts_add_field(struct rdb_facts *facts, struct slice name, struct slice value,
+                     bool in_header);
+
+/* For when the framer reached the end, but decoding stopped before it. */
+void facts_forget_end(struct rdb_facts *facts);
+
+/* The value of a header field; its data is NULL if there is none. */
+struct slice facts_field(const struct rdb_facts *facts, const char *name);
+
+/* False unless the field is there and is an integer. */
+bool facts_number(const struct rdb_facts *facts, const char *name, int64_t *value);
+
+/* When the dump was saved, in Unix milliseconds, if it says. */
+bool facts_saved_at_ms(const struct rdb_facts *facts, int64_t *ms);
+
+#endif

@@ -1,0 +1,210 @@
+#include "report/summary.h"
+
+#include <stdlib.h>
+
+#include "groups/prefix_batch.h"
+
+const char *const ttl_band_names[BAND_COUNT] = {
+    "none",         "expired",       "under 1 minute", "under 1 hour",   "under 1 day",
+    "under 7 days", "under 30 days", "under 1 year",   "1 year or more", "unknown",
+};
+
+enum { DAY_SECONDS = 86400 };
+
+/* What one thread gathers from a stretch of keys. */
+struct stretch {
+    struct totals totals;
+    uint64_t longest_run;
+    struct top tops[TOP_LIST_COUNT];
+    struct prefix_batch prefixes;
+
+    /* A database's sums are the growth of the totals while it was the current one. */
+    uint64_t db;
+    struct sums before_db;
+    struct index by_db;
+};
+
+static void add_numbers(void *to, const void *more, size_t size)
+{
+    for (size_t i = 0; i < size / sizeof(uint64_t); i++)
+        ((uint64_t *)to)[i] += ((const uint64_t *)more)[i];
+}
+
+struct sums totals_sum(const struct totals *totals)
+{
+    struct sums all = { { 0 } };
+    for (size_t type = 0; type < TYPE_COUNT; type++)
+        for (size_t encoding = 0; encoding < ENCODING_COUNT; encoding++)
+            if (totals->by_encoding[type][encoding].of[SUM_KEYS] > 0)
+                sums_add(&all, &totals->by_encoding[type][encoding]);
+    return all;
+}
+
+static bool close_db(struct stretch *s)
+{
+    struct sums now = totals_sum(&s->totals);
+    if (now.of[SUM_KEYS] == s->before_db.of[SUM_KEYS])
+        return true;
+    struct sums *row = index_get(&s->by_db, s->db, slice_of(""));
+    for (size_t i = 0; row && i < SUM_COUNT; i++)
+        row->of[i] += now.of[i] - s->before_db.of[i];
+    s->before_db = now;
+    return row != NULL;
+}
+
+/* Without branches, since neighbours in a dump have unrelated expiries. */
+static inline enum ttl_band ttl_band(const struct scan_view *view, const struct record *record)
+{
+    static const uint64_t day = DAY_SECONDS * 1000ULL;
+    uint64_t left = (uint64_t)record->expires_at_ms - (uint64_t)view->now_ms;
+    unsigned band = BAND_MINUTE + (unsigned)(left >= 60000) + (left >= 3600000) + (left >= day) +
+                    (left >= 7 * day) + (left >= 30 * day) + (left >= 365 * day);
+    band = record->expires_at_ms < view->now_ms ? BAND_EXPIRED : band;
+    band = view->has_time ? band : BAND_UNKNOWN;
+    return (enum ttl_band)(band * record->expires);
+}
+
+static inline void add_share(struct share *share, const struct key *key)
+{
+    share->keys++;
+    share->bytes += key->bytes;
+}
+
+static inline void rank_key(struct top *top, enum top_by by, const struct key *key)
+{
+    const struct record *record = key->record;
+    if (LIKELY(by == TOP_BY_BYTES))
+        top_offer(top, key->bytes, key);
+    else if (by == TOP_BY_LENGTH)
+        top_offer(top, key->length, key);
+    else if (by == TOP_BY_OVERHEAD)
+        top_offer(top, key->overhead_bytes, key);
+    else if (by == TOP_BY_LFU && record->has_lfu)
+        top_offer(top, record->lfu_counter, key);
+    else if (by == TOP_BY_IDLE && record->has_idle)
+        top_offer(top, record->idle_seconds, key);
+}
+
+static void add_detail(struct stretch *s, const struct key *key)
+{
+    const struct key_detail *detail = key->detail;
+    if (detail->packed.containers > 0) {
+        add_numbers(&s->totals.packed[detail->container], &detail->packed, sizeof detail->packed);
+        top_offer(&s->tops[detail->container], key->overhead_bytes, key);
+    }
+    s->totals.cascade_keys += key->cascade_runs > 0;
+    s->longest_run = max_u64(s->longest_run, key->longest_run);
+    for (size_t i = 0; i < detail->run_count; i++)
+        top_add(&s->tops[TOP_RUNS], detail->runs[i].moved_bytes, key, &detail->runs[i]);
+
+    for (size_t trial = 0; detail->has_trials && trial < TRIAL_COUNT; trial++) {
+        struct saving *saving = &s->totals.savings[key->type][trial];
+        saving->bytes += key->bytes - detail->trials[trial].bytes;
+        saving->keys += !encoding_is_compact(key->encoding) &&
+                        encoding_is_compact(detail->trials[trial].encoding);
+    }
+}
+
+static bool add_key(struct part *part, const struct key *key)
+{
+    struct stretch *s = part->state;
+    const struct record *record = key->record;
+    if (UNLIKELY(record->db != s->db)) {
+        if (!close_db(s))
+            return error_no_memory(part->error);
+        s->db = record->db;
+    }
+    struct sums *prefix = prefix_batch_row(&s->prefixes, &part->view->pattern_rules, key->name);
+    if (UNLIKELY(!prefix))
+        return error_no_memory(part->error);
+    sums_add_key(prefix, key);
+    sums_add_key(&s->totals.by_encoding[key->type][key->encoding], key);
+    add_share(&s->totals.by_ttl[ttl_band(part->view, record)], key);
+    s->totals.other_bytes += key->other_bytes;
+    if (UNLIKELY(key->bytes >= HUGE_KEY_BYTES || (key->detail && key->length >= HUGE_KEY_ELEMENTS)))
+        add_share(&s->totals.huge, key);
+    if (record->idle_seconds >= (uint64_t)LONG_IDLE_DAYS * DAY_SECONDS)
+        add_share(&s->totals.idle, key);
+    rank_key(&s->tops[TOP_KEYS], part->view->options->top_by, key);
+    if (key->detail)
+        add_detail(s, key);
+    return true;
+}
+
+static bool fold(void *context, void *state, const struct scan_view *view, rdblens_error *error)
+{
+    struct summary *summary = context;
+    struct stretch *s = state;
+    bool ok = close_db(s);
+    for (size_t i = 0; ok && i < s->by_db.count; i++) {
+        struct sums *row = index_get(&summary->by_db, index_tag(&s->by_db, i), slice_of(""));
+        ok = row != NULL;
+        if (ok)
+            sums_add(row, index_row(&s->by_db, i));
+    }
+    const struct index *prefixes = &s->prefixes.rows;
+    for (size_t i = 0; ok && i < prefixes->count; i++)
+        ok = prefix_tree_add(&summary->prefixes, &view->pattern_rules, index_name(prefixes, i),
+                             index_row(prefixes, i));
+    for (size_t i = 0; i < TOP_LIST_COUNT; i++) {
+        top_merge(&summary->tops[i], &s->tops[i]);
+        ok &= !summary->tops[i].failed;
+    }
+    add_numbers(&summary->totals, &s->totals, sizeof s->totals);
+    summary->longest_run = max_u64(summary->longest_run, s->longest_run);
+
+    memset(&s->totals, 0, sizeof s->totals);
+    s->before_db = (struct sums){ { 0 } };
+    index_clear(&s->by_db);
+    prefix_batch_clear(&s->prefixes);
+    return ok || error_no_memory(error);
+}
+
+static void *stretch_new(void *context)
+{
+    const struct summary *summary = context;
+    struct stretch *s = calloc(1, sizeof *s);
+    if (!s)
+        return NULL;
+    for (size_t i = 0; i < TOP_LIST_COUNT; i++)
+        s->tops[i].limit = summary->tops[i].limit;
+    s->by_db = index_new(sizeof(struct sums));
+    prefix_batch_init(&s->prefixes);
+    return s;
+}
+
+static void stretch_free(void *state)
+{
+    struct stretch *s = state;
+    for (size_t i = 0; i < TOP_LIST_COUNT; i++)
+        top_free(&s->tops[i]);
+    index_free(&s->by_db);
+    prefix_batch_free(&s->prefixes);
+    free(s);
+}
+
+void summary_init(struct summary *summary, const struct scan_options *options)
+{
+    *summary = (struct summary){ .by_db = index_new(sizeof(struct sums)),
+                                 .prefixes = prefix_tree_new(PREFIX_NODE_LIMIT) };
+    for (size_t i = 0; i < TOP_LIST_COUNT; i++)
+        summary->tops[i].limit = options->top;
+}
+
+struct sink summary_sink(struct summary *summary)
+{
+    return (struct sink){ .context = summary,
+                          .second_model = SECOND_FOR_ADVICE,
+                          .state_new = stretch_new,
+                          .state_free = stretch_free,
+                          .key = add_key,
+                          .fold = fold };
+}
+
+void summary_free(struct summary *summary)
+{
+    for (size_t i = 0; i < TOP_LIST_COUNT; i++)
+        top_free(&summary->tops[i]);
+    index_free(&summary->by_db);
+    prefix_tree_free(&summary->prefixes);
+}

@@ -1,0 +1,116 @@
+#include "saved/comparable.h"
+
+#include <stdlib.h>
+
+#include "base/map.h"
+#include "report/report.h"
+
+void likeness_add_warning(json_t **warnings, const char *id, struct buffer *text)
+{
+    report_add_warning(warnings, id, text->failed ? NULL : doc_text(buffer_slice(text)));
+    buffer_free(text);
+}
+
+static void add_value(struct buffer *text, const json_t *value)
+{
+    char *json = value ? json_dumps(value, JSON_ENCODE_ANY) : NULL;
+    text->failed |= value && !json;
+    buffer_printf(text, "%.100s", json ? json : "none");
+    free(json);
+}
+
+/* Describes the member if it differs. */
+static bool differs(struct buffer *text, const json_t *a, const json_t *b, const char *name)
+{
+    if (json_equal(json_object_get(a, name), json_object_get(b, name)))
+        return false;
+    buffer_printf(text, "%.100s ", name);
+    add_value(text, json_object_get(a, name));
+    buffer_add_text(text, " against ");
+    add_value(text, json_object_get(b, name));
+    return true;
+}
+
+static bool any_member_differs(struct buffer *text, json_t *a, json_t *b)
+{
+    json_t *const both[] = { a, b };
+    for (size_t side = 0; side < COUNT_OF(both); side++)
+        for (void *at = json_object_iter(both[side]); at;
+             at = json_object_iter_next(both[side], at))
+            if (differs(text, a, b, json_object_iter_key(at)))
+                return true;
+    return false;
+}
+
+static bool models_differ(struct buffer *text, const json_t *a, const json_t *b)
+{
+    return differs(text, a, b, "layout") || differs(text, a, b, "allocator") ||
+           differs(text, a, b, "cluster") ||
+           any_member_differs(text, json_object_get(a, "settings"),
+                              json_object_get(b, "settings")) ||
+           differs(text, a, b, "shared_integers") || differs(text, a, b, "reencoded_types");
+}
+
+/* The order in which filters were typed does not matter, nor does a repeat. */
+static bool filters_differ(struct buffer *text, const json_t *a, const json_t *b)
+{
+    const json_t *const both[] = { a, b };
+    struct index sides = index_new(1);
+    struct buffer name = { 0 };
+    for (unsigned side = 0; side < COUNT_OF(both); side++) {
+        for (size_t i = 0; i < json_array_size(both[side]); i++) {
+            const json_t *filter = json_array_get(both[side], i);
+            name.len = 0;
+            buffer_printf(&name, "--%s %s", doc_string(filter, "flag"),
+                          doc_string(filter, "value"));
+            uint8_t *seen_in = index_get(&sides, 0, buffer_slice(&name));
+            text->failed |= !seen_in || name.failed;
+            if (seen_in)
+                *seen_in |= (uint8_t)(1U << side);
+        }
+    }
+    size_t at = 0;
+    while (at < sides.count && *(uint8_t *)index_row(&sides, at) == 3)
+        at++;
+    bool found = at < sides.count;
+    if (found) {
+        bool is_first = *(uint8_t *)index_row(&sides, at) == 1;
+        struct slice filter = index_name(&sides, at);
+        buffer_printf(text, "only the %s has ", is_first ? "first" : "second");
+        buffer_add(text, filter.data, min_u64(filter.len, 100));
+    }
+    buffer_free(&name);
+    index_free(&sides);
+    return found;
+}
+
+static bool prefix_rules_differ(struct buffer *text, const json_t *a, const json_t *b)
+{
+    return differs(text, a, b, "separator") || differs(text, a, b, "depth");
+}
+
+void likeness_warn(json_t **warnings, struct named_report a, struct named_report b)
+{
+    static const struct {
+        const char *id, *field, *what, *outcome;
+        bool (*differ)(struct buffer *, const json_t *, const json_t *);
+    } aspects[] = {
+        { "different-models", "model", "models", "the same data has different sizes in them",
+          models_differ },
+        { "different-filters", "filters", "filters", "they do not count the same keys",
+          filters_differ },
+        { "different-prefixes", "options", "rules for prefixes",
+          "a key may have a different prefix in each", prefix_rules_differ },
+    };
+    for (size_t i = 0; i < COUNT_OF(aspects); i++) {
+        struct buffer text = { 0 };
+        buffer_printf(&text, "%s and %s used different %s (", a.name, b.name, aspects[i].what);
+        if (aspects[i].differ(&text, json_object_get(a.report, aspects[i].field),
+                              json_object_get(b.report, aspects[i].field)) ||
+            text.failed) {
+            buffer_printf(&text, "), so %s.", aspects[i].outcome);
+            likeness_add_warning(warnings, aspects[i].id, &text);
+        }
+        buffer_free(&text);
+    }
+}

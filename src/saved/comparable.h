@@ -1,0 +1,19 @@
+/* Whether two reports were made in the same way, so that their figures mean the same. */
+#ifndef SAVED_COMPARABLE_H
+#define SAVED_COMPARABLE_H
+
+#include "json/document.h"
+
+struct named_report {
+    const char *name;
+    const json_t *report;
+};
+
+/* Adds a warning for each of the model, the filters and the rules for prefixes that differs. Reads
+ * only the reports' `model`, `filters` and `options`. */
+void likeness_warn(json_t **warnings, struct named_report a, struct named_report b);
+
+/* Adds a warning with the bytes of `text`, and frees them. */
+void likeness_add_warning(json_t **warnings, const char *id, struct buffer *text);
+
+#endif

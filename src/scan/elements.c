@@ -1,0 +1,329 @@
+#include "scan/elements.h"
+
+#include <stdlib.h>
+
+#include "rdb/stream_node.h"
+#include "scan/real_text.h"
+
+static const struct slice nothing = { (const uint8_t *)"", 0 };
+
+struct slice stream_id_text(struct stream_id id, uint8_t room[STREAM_ID_TEXT_SIZE])
+{
+    uint8_t *end = number_put_unsigned(room, id.ms);
+    *end++ = '-';
+    return (struct slice){ room, (size_t)(number_put_unsigned(end, id.sequence) - room) };
+}
+
+/* Put off until there is something to write, since a collection with no elements is no key. */
+static void begin(struct contents *c)
+{
+    if (!c->so_far.has_begun)
+        c->writer->begin(c);
+    c->so_far.has_begun = true;
+}
+
+static void give_element(struct contents *c, struct slice name, struct slice value)
+{
+    begin(c);
+    c->writer->element(c, name, value);
+}
+
+static void hold(struct contents *c, struct slice name)
+{
+    c->held.len = 0;
+    buffer_add(&c->held, name.data, name.len);
+    contents_check(c, &c->held);
+}
+
+/* Servers spell a packed score in several ways. */
+static struct slice respell_score(const rdblens_entry *e, uint8_t room[REAL_TEXT_SIZE])
+{
+    struct slice text = entry_text(e, room);
+    double score = 0;
+    return e->text && number_parse_double(text, &score) ? score_text(score, room) : text;
+}
+
+static void take_blob(struct contents *c, struct slice bytes)
+{
+    const struct value_kind *kind = c->key->record->kind;
+    struct blob_walk walk = blob_walk_start(kind->blob, bytes);
+    uint8_t rooms[2][REAL_TEXT_SIZE];
+    for (rdblens_entry e; contents_spill(c) && blob_walk_next(&walk, &e);) {
+        struct slice name = entry_text(&e, rooms[0]);
+        struct slice value = nothing;
+        if (kind->stride > 1 && blob_walk_next(&walk, &e))
+            value = (kind->type == TYPE_ZSET ? respell_score : entry_text)(&e, rooms[1]);
+        bool is_list = kind->type == TYPE_LIST;
+        give_element(c, is_list ? nothing : name, is_list ? name : value);
+        if (kind->stride > 2 && blob_walk_next(&walk, &e) && e.integer > 0)
+            c->writer->field_expiry(c, name, (uint64_t)e.integer);
+    }
+}
+
+/* Redis puts a field's expiry before it, and Valkey after its value. */
+static void take_hash_part(struct contents *c, const struct item *item, struct slice text)
+{
+    bool expires = c->key->record->kind->has_field_expiry;
+    if (item->role == ROLE_ELEMENT) {
+        hold(c, text);
+        return;
+    }
+    if (item->role == ROLE_VALUE) {
+        give_element(c, buffer_slice(&c->held), text);
+        c->so_far.has_value = true;
+    } else {
+        c->so_far.expiry = item->number;
+        c->so_far.has_expiry = true;
+    }
+    if (expires && c->so_far.has_value && c->so_far.has_expiry) {
+        if (c->so_far.expiry)
+            c->writer->field_expiry(c, buffer_slice(&c->held), c->so_far.expiry);
+        c->so_far.has_value = c->so_far.has_expiry = false;
+    }
+}
+
+static void take_array_part(struct contents *c, const struct item *item, struct slice text)
+{
+    uint8_t room[REAL_TEXT_SIZE];
+    uint8_t index[NUMBER_MAX_LEN];
+    if (item->role == ROLE_INSERT_INDEX) {
+        c->so_far.has_insert_index = true;
+        c->so_far.insert_index = item->number;
+    } else if (item->role == ROLE_INDEX) {
+        c->so_far.index = item->number;
+    } else {
+        size_t len = (size_t)(number_put_unsigned(index, c->so_far.index) - index);
+        give_element(c, (struct slice){ index, len },
+                     item->form == ITEM_REAL ? array_real_text(item->real, room) : text);
+    }
+}
+
+static void take_stream_entry(struct contents *c, struct slice node, const struct stream_entry *e)
+{
+    struct blob_walk shared = { .form = BLOB_LISTPACK, .bytes = node, .at = e->fields_at };
+    struct blob_walk own = { .form = BLOB_LISTPACK, .bytes = node, .at = e->values_at };
+    struct stream_id base = c->so_far.node_id;
+    c->writer->entry(c,
+                     (struct stream_id){ base.ms + (uint64_t)e->ms_offset,
+                                         base.sequence + (uint64_t)e->sequence_offset },
+                     e->pairs);
+    rdblens_entry field;
+    rdblens_entry value;
+    uint8_t rooms[2][NUMBER_MAX_LEN];
+    for (uint64_t i = 0; i < e->pairs && contents_spill(c); i++)
+        if (blob_walk_next(e->fields_at ? &shared : &own, &field) && blob_walk_next(&own, &value))
+            c->writer->element(c, entry_text(&field, rooms[0]), entry_text(&value, rooms[1]));
+}
+
+static void take_stream_node(struct contents *c, struct slice bytes)
+{
+    struct stream_node node;
+    struct stream_entry entry;
+    if (!stream_node_open(&node, bytes, NULL))
+        return;
+    while (contents_spill(c) && stream_node_next(&node, &entry) == RDBLENS_OK)
+        if (!entry.deleted)
+            take_stream_entry(c, bytes, &entry);
+}
+
+static struct stream_id id_of(struct slice bytes)
+{
+    return (struct stream_id){ load_be64(bytes.data), load_be64(bytes.data + 8) };
+}
+
+static void take_group_part(struct contents *c, const struct item *item, struct slice text)
+{
+    const struct contents_writer *writer = c->writer;
+    unsigned revision = c->key->record->kind->revision;
+    struct group *group = &c->so_far.group;
+    struct pending *pending = &c->so_far.pending;
+    struct consumer *consumer = &c->so_far.consumer;
+    switch (item->role) {
+    case ROLE_GROUP:
+        hold(c, text);
+        *group = (struct group){ .name = buffer_slice(&c->held), .entries_read = -1 };
+        break;
+    case ROLE_GROUP_MS:
+        group->last_id.ms = item->number;
+        break;
+    case ROLE_GROUP_SEQUENCE:
+        group->last_id.sequence = item->number;
+        break;
+    case ROLE_ENTRIES_READ:
+        group->entries_read = item->integer;
+        break;
+    case ROLE_PENDING_ID:
+        pending->id = id_of(text);
+        break;
+    case ROLE_DELIVERY_TIME:
+        pending->delivered_at_ms = item->integer;
+        break;
+    case ROLE_DELIVERY_COUNT:
+        pending->delivery_count = item->number;
+        writer->pending(c, pending);
+        break;
+    case ROLE_CONSUMER:
+        hold(c, text);
+        *consumer = (struct consumer){ .name = buffer_slice(&c->held), .active_at_ms = -1 };
+        break;
+    case ROLE_SEEN_TIME:
+        consumer->seen_at_ms = item->integer;
+        break;
+    case ROLE_ACTIVE_TIME:
+        consumer->active_at_ms = item->integer;
+        break;
+    case ROLE_CONSUMER_ID:
+        writer->owned(c, id_of(text));
+        break;
+    case ROLE_RELEASED_ID:
+        writer->released(c, id_of(text));
+        break;
+    default:
+        c->so_far.has_producers = true;
+    }
+    if (item->role == (revision >= 2 ? ROLE_ENTRIES_READ : ROLE_GROUP_SEQUENCE))
+        writer->group(c, group);
+    if (item->role == (revision >= 3 ? ROLE_ACTIVE_TIME : ROLE_SEEN_TIME))
+        writer->consumer(c, consumer);
+}
+
+static void take_stream_part(struct contents *c, const struct item *item, struct slice text)
+{
+    struct stream_facts *facts = &c->so_far.stream;
+    begin(c);
+    switch (item->role) {
+    case ROLE_NODE_ID:
+        c->so_far.node_id = id_of(text);
+        break;
+    case ROLE_BLOB:
+        take_stream_node(c, text);
+        break;
+    case ROLE_STREAM_LENGTH:
+        facts->has_counters = c->key->record->kind->revision >= 2;
+        break;
+    case ROLE_LAST_MS:
+        facts->last_id.ms = item->number;
+        break;
+    case ROLE_LAST_SEQUENCE:
+        facts->last_id.sequence = item->number;
+        break;
+    case ROLE_DELETED_MS:
+        facts->max_deleted_id.ms = item->number;
+        break;
+    case ROLE_DELETED_SEQUENCE:
+        facts->max_deleted_id.sequence = item->number;
+        break;
+    case ROLE_ENTRIES_ADDED:
+        facts->entries_added = item->number;
+        break;
+    default:
+        take_group_part(c, item, text);
+    }
+    if (item->role == (facts->has_counters ? ROLE_ENTRIES_ADDED : ROLE_LAST_SEQUENCE))
+        c->writer->stream_facts(c, facts);
+}
+
+static void take_loose_part(struct contents *c, const struct item *item, struct slice text)
+{
+    uint8_t room[REAL_TEXT_SIZE];
+    switch (c->key->type) {
+    case TYPE_STRING:
+        begin(c);
+        c->writer->string(c, text);
+        break;
+    case TYPE_LIST:
+        give_element(c, nothing, text);
+        break;
+    case TYPE_SET:
+        give_element(c, text, nothing);
+        break;
+    case TYPE_ZSET:
+        if (item->role == ROLE_SCORE)
+            give_element(c, buffer_slice(&c->held), score_text(item->real, room));
+        else
+            hold(c, text);
+        break;
+    case TYPE_HASH:
+        take_hash_part(c, item, text);
+        break;
+    case TYPE_ARRAY:
+        take_array_part(c, item, text);
+        break;
+    default:
+        break;
+    }
+}
+
+static bool take_item(struct part *part, const struct key *key, const struct item *item,
+                      struct slice text)
+{
+    struct contents *c = part->state;
+    c->part = part;
+    c->key = key;
+    if (item->role == ROLE_NAME) {
+        memset(&c->so_far, 0, sizeof c->so_far);
+        c->has_dead_pending = false;
+    } else if (item->role == ROLE_COUNT) {
+        return true;
+    } else if (key->type == TYPE_STREAM) {
+        take_stream_part(c, item, text);
+    } else if (item->role == ROLE_BLOB) {
+        take_blob(c, text);
+    } else {
+        take_loose_part(c, item, text);
+    }
+    return !c->has_stopped;
+}
+
+static bool end_key(struct part *part, const struct key *key)
+{
+    struct contents *c = part->state;
+    c->key = key;
+    begin(c);
+    if (c->so_far.has_insert_index)
+        c->writer->insert_index(c, c->so_far.insert_index);
+    c->writer->end(c);
+    c->losses.with_producers += c->so_far.has_producers;
+    c->losses.with_dead_pending += c->has_dead_pending;
+    return !c->has_stopped;
+}
+
+static bool fold(void *context, void *state, const struct scan_view *view, rdblens_error *error)
+{
+    (void)view;
+    (void)error;
+    struct contents_job *job = context;
+    struct contents *c = state;
+    job->losses.with_producers += c->losses.with_producers;
+    job->losses.with_dead_pending += c->losses.with_dead_pending;
+    c->losses = (struct losses){ 0 };
+    return true;
+}
+
+static void *state_new(void *context)
+{
+    const struct contents_job *job = context;
+    struct contents *c = calloc(1, job->writer->state_size);
+    if (c)
+        c->writer = job->writer;
+    return c;
+}
+
+static void state_free(void *state)
+{
+    struct contents *c = state;
+    if (c->writer->free)
+        c->writer->free(c);
+    buffer_free(&c->held);
+    free(c);
+}
+
+struct sink contents_sink(struct contents_job *job)
+{
+    return (struct sink){ .context = job,
+                          .state_new = state_new,
+                          .state_free = state_free,
+                          .item = take_item,
+                          .key = end_key,
+                          .fold = fold };
+}

@@ -1,0 +1,161 @@
+#include "scan/filter.h"
+
+#include <errno.h>
+#include <inttypes.h>
+#include <stdlib.h>
+
+#include "base/choice.h"
+#include "base/units.h"
+
+const char *const filter_kind_names[FILTER_KIND_COUNT] = { "db",      "type",      "match", "regex",
+                                                           "exclude", "min-bytes", "ttl" };
+
+static const char *const ttl_names[] = { "any", "none", "set", "expired" };
+
+static bool parse_word(struct condition *c, const char *flag, const char *const *names,
+                       size_t count, const char *text, struct buffer *spelling,
+                       rdblens_error *error)
+{
+    int64_t found = 0;
+    if (!choice_of_word(flag, text, (struct words){ names, count, sizeof *names }, &found, error))
+        return false;
+    c->number = (uint64_t)found;
+    buffer_add_text(spelling, names[found]);
+    return true;
+}
+
+static bool compile(struct condition *c, const char *text, rdblens_error *error)
+{
+    /* POSIX would take these as plain letters, and silently match the wrong keys. */
+    for (const char *at = text; (at = strchr(at, '\\')) && at[1]; at += 2)
+        if (strchr("dDxnt", at[1]))
+            return error_of_choice(error,
+                                   "--regex is a POSIX extended expression, which has no \\%c; "
+                                   "write a class such as [0-9]",
+                                   at[1]);
+    c->regex = malloc(sizeof *c->regex);
+    int code = c->regex ? regcomp(c->regex, text, REG_EXTENDED | REG_NOSUB) : REG_ESPACE;
+    if (code == 0)
+        return true;
+    char cause[128];
+    regerror(code, NULL, cause, sizeof cause);
+    free(c->regex);
+    c->regex = NULL;
+    return code == REG_ESPACE ? error_no_memory(error)
+                              : error_of_choice(error, "--regex \"%.60s\": %s", text, cause);
+}
+
+static bool parse(struct condition *c, const char *text, struct buffer *spelling,
+                  rdblens_error *error)
+{
+    int64_t db = 0;
+    switch (c->kind) {
+    case FILTER_DB:
+        if (!choice_of_number("--db", text, 0, INT64_MAX, &db, error))
+            return false;
+        c->number = (uint64_t)db;
+        break;
+    case FILTER_TYPE:
+        return parse_word(c, "--type", key_type_names, TYPE_COUNT, text, spelling, error);
+    case FILTER_TTL:
+        return parse_word(c, "--ttl", ttl_names, COUNT_OF(ttl_names), text, spelling, error);
+    case FILTER_MIN_BYTES:
+        if (!units_parse_size(text, &c->number))
+            return error_of_choice(
+                error, "--min-bytes takes a size such as 512, 64kb or 1.5mb, not \"%.60s\"", text);
+        break;
+    default:
+        buffer_add_text(spelling, text);
+        return c->kind != FILTER_REGEX || compile(c, text, error);
+    }
+    buffer_printf(spelling, "%" PRIu64, c->number);
+    return true;
+}
+
+static void condition_free(const struct condition *c)
+{
+    if (c->regex)
+        regfree(c->regex);
+    free(c->regex);
+    free(c->text);
+}
+
+bool filter_add(struct filter *f, enum filter_kind kind, const char *text, rdblens_error *error)
+{
+    struct condition c = { .kind = kind };
+    struct buffer spelling = { 0 };
+    bool ok = parse(&c, text, &spelling, error);
+    buffer_add_byte(&spelling, 0);
+    c.text = (char *)spelling.data;
+    struct condition *kept =
+        ok && !spelling.failed ? buffer_extend(&f->conditions, sizeof c) : NULL;
+    if (!kept) {
+        condition_free(&c);
+        return ok && error_no_memory(error);
+    }
+    *kept = c;
+    if (kind == FILTER_MIN_BYTES)
+        f->min_bytes = max_u64(f->min_bytes, c.number);
+    f->needs_time |= kind == FILTER_TTL && c.number == TTL_EXPIRED;
+    return true;
+}
+
+static bool ttl_holds(enum ttl_filter ttl, const struct record *record, int64_t now_ms)
+{
+    if (ttl == TTL_EXPIRED)
+        return record->expires && record->expires_at_ms < now_ms;
+    return ttl == TTL_ANY || record->expires == (ttl == TTL_SET);
+}
+
+/* glibc reports a failed allocation as no match, so only errno tells the two apart. */
+static bool regex_holds(const regex_t *regex, struct slice name, rdblens_error *error)
+{
+    regmatch_t span = { 0, (regoff_t)name.len };
+    errno = 0;
+    int code = regexec(regex, (const char *)name.data, 1, &span, REG_STARTEND);
+    if (code != 0 && (code != REG_NOMATCH || errno == ENOMEM))
+        return error_no_memory(error);
+    return code == 0;
+}
+
+static bool holds(const struct condition *c, const struct record *record, struct slice name,
+                  int64_t now_ms, rdblens_error *error)
+{
+    switch (c->kind) {
+    case FILTER_DB:
+        return record->db == c->number;
+    case FILTER_TYPE:
+        return record->kind->type == c->number;
+    case FILTER_TTL:
+        return ttl_holds((enum ttl_filter)c->number, record, now_ms);
+    case FILTER_REGEX:
+        return regex_holds(c->regex, name, error);
+    case FILTER_MIN_BYTES:
+        return true;
+    default:
+        return glob_matches(slice_of(c->text), name);
+    }
+}
+
+bool filter_test(const struct filter *f, const struct record *record, struct slice name,
+                 int64_t now_ms, rdblens_error *error)
+{
+    if (f->has_name && !slice_equal(f->name, name))
+        return false;
+    unsigned wanted = 0;
+    unsigned met = 0;
+    for (size_t i = 0; i < filter_count(f); i++) {
+        const struct condition *c = filter_at(f, i);
+        wanted |= 1U << c->kind;
+        if (!(met >> c->kind & 1) && holds(c, record, name, now_ms, error))
+            met |= 1U << c->kind;
+    }
+    return met == (wanted & ~(1U << FILTER_EXCLUDE)) && !error->code;
+}
+
+void filter_free(struct filter *f)
+{
+    for (size_t i = 0; i < filter_count(f); i++)
+        condition_free(filter_at(f, i));
+    buffer_free(&f->conditions);
+}

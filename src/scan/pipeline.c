@@ -1,0 +1,159 @@
+#include "scan/pipeline.h"
+
+#include <pthread.h>
+#include <stdlib.h>
+
+enum {
+    STACK_BYTES = 2 << 20, /* liblzf's compressor wants half a megabyte */
+    SPARE_JOBS = 2,        /* so that a thread need not wait for a slower one to fold */
+    /* Reading is a fifth of the work, so more would only wait, each holding its memory. */
+    MOST_JOBS = 8,
+};
+
+struct pipeline {
+    struct stages stages;
+    pthread_mutex_t lock;
+    pthread_cond_t changed;
+    struct job *oldest, *newest; /* read and not yet folded */
+    struct job *idle;            /* last in, first out: only as many are used as the work needs */
+    unsigned job_count, job_limit;
+    bool is_reading, is_folding, read_all, stopped;
+};
+
+struct pipeline *pipeline_new(struct stages stages)
+{
+    struct pipeline *p = calloc(1, sizeof *p);
+    struct job *first = p ? stages.job_new(stages.context) : NULL;
+    if (!first) {
+        free(p);
+        return NULL;
+    }
+    *p = (struct pipeline){ .stages = stages, .idle = first, .job_count = 1, .job_limit = 1 };
+    pthread_mutex_init(&p->lock, NULL);
+    pthread_cond_init(&p->changed, NULL);
+    return p;
+}
+
+/* These two are called with the lock held, and return with it held. */
+static bool try_fold(struct pipeline *p)
+{
+    struct job *job = p->oldest;
+    if (p->is_folding || !job || !job->is_done)
+        return false;
+    p->is_folding = true;
+    pthread_mutex_unlock(&p->lock);
+    bool goes_on = p->stages.fold(p->stages.context, job);
+    pthread_mutex_lock(&p->lock);
+    p->is_folding = false;
+    p->oldest = job->next;
+    job->next = p->idle;
+    p->idle = job;
+    p->stopped = !goes_on || (p->read_all && !p->oldest);
+    pthread_cond_broadcast(&p->changed);
+    return true;
+}
+
+static bool try_read_and_work(struct pipeline *p)
+{
+    if (p->is_reading || p->read_all)
+        return false;
+    if (!p->idle && p->job_count < p->job_limit) {
+        p->idle = p->stages.job_new(p->stages.context);
+        p->job_count++; /* short of memory, the jobs that there are will do */
+    }
+    struct job *job = p->idle;
+    if (!job)
+        return false;
+    p->idle = job->next;
+    *job = (struct job){ 0 };
+    *(p->oldest ? &p->newest->next : &p->oldest) = job;
+    p->newest = job;
+    p->is_reading = true;
+    pthread_mutex_unlock(&p->lock);
+
+    bool is_last = !p->stages.read(p->stages.context, job);
+
+    pthread_mutex_lock(&p->lock);
+    p->is_reading = false;
+    p->read_all = is_last;
+    pthread_cond_broadcast(&p->changed);
+    pthread_mutex_unlock(&p->lock);
+
+    p->stages.work(p->stages.context, job);
+
+    pthread_mutex_lock(&p->lock);
+    job->is_done = true;
+    return true;
+}
+
+static void *serve(void *pipeline)
+{
+    struct pipeline *p = pipeline;
+    pthread_mutex_lock(&p->lock);
+    while (!p->stopped)
+        if (!try_fold(p) && !try_read_and_work(p))
+            pthread_cond_wait(&p->changed, &p->lock);
+    pthread_mutex_unlock(&p->lock);
+    return NULL;
+}
+
+void pipeline_run(struct pipeline *p, unsigned threads)
+{
+    pthread_t others[MOST_JOBS];
+    threads = threads < MOST_JOBS ? threads : MOST_JOBS;
+    pthread_attr_t attributes;
+    unsigned started = 0;
+    if (threads > 1 && pthread_attr_init(&attributes) == 0) {
+        p->job_limit = threads + SPARE_JOBS < MOST_JOBS ? threads + SPARE_JOBS : MOST_JOBS;
+        pthread_attr_setstacksize(&attributes, STACK_BYTES);
+        /* The result is the same on fewer threads, so one that cannot start is no failure. */
+        while (started < threads - 1 &&
+               pthread_create(&others[started], &attributes, serve, p) == 0)
+            started++;
+        pthread_attr_destroy(&attributes);
+    }
+    serve(p);
+    while (started > 0)
+        pthread_join(others[--started], NULL);
+}
+
+bool pipeline_step(struct pipeline *p)
+{
+    pthread_mutex_lock(&p->lock);
+    if (!p->stopped && try_read_and_work(p))
+        try_fold(p);
+    bool goes_on = !p->stopped;
+    pthread_mutex_unlock(&p->lock);
+    return goes_on;
+}
+
+bool pipeline_wait_turn(struct pipeline *p, struct job *job)
+{
+    pthread_mutex_lock(&p->lock);
+    while (!p->stopped && p->oldest != job)
+        if (!try_fold(p))
+            pthread_cond_wait(&p->changed, &p->lock);
+    bool has_turn = !p->stopped;
+    pthread_mutex_unlock(&p->lock);
+    return has_turn;
+}
+
+static void free_jobs(const struct pipeline *p, struct job *job)
+{
+    while (job) {
+        struct job *next = job->next;
+        p->stages.job_free(job);
+        job = next;
+    }
+}
+
+void pipeline_free(struct pipeline *p)
+{
+    if (!p)
+        return;
+    free_jobs(p, p->oldest);
+    free_jobs(p, p->idle);
+    pthread_mutex_destroy(&p->lock);
+    pthread_cond_destroy(&p->changed);
+    free(p);
+}

@@ -1,0 +1,295 @@
+#include "scan/scan.h"
+
+#include <sched.h>
+#include <stdlib.h>
+
+#include "rdb/lzf_batch.h"
+#include "scan/pipeline.h"
+#include "scan/worker.h"
+
+struct task {
+    struct job job;
+    struct worker worker;
+    struct batch batch;
+    struct buffer digest_room;
+    const struct blob_digest *digests;
+    rdblens_error error; /* from decoding, which lies before any from framing */
+};
+
+struct scan {
+    struct scan_view view;
+    struct input *input;
+    struct sink sink;
+    struct framer *framer;
+    struct pipeline *pipeline;
+    struct redaction_key redaction_key;
+    bool has_models;
+
+    /* Takes the keys that come in pieces, during the fold. */
+    struct worker seam;
+    struct spool held; /* what the sink wrote of such a key, if it may yet be dropped */
+};
+
+struct scan_options scan_defaults(void)
+{
+    return (struct scan_options){ .top = DEFAULT_TOP,
+                                  .separators = DEFAULT_SEPARATORS,
+                                  .depth = DEFAULT_DEPTH };
+}
+
+static void add_second_model(struct scan *scan, const struct batch *batch)
+{
+    struct pricing *pricing = &scan->view.pricing;
+    const struct model *first = &pricing->models[0];
+    struct model_options options = scan->view.options->model;
+    options.settings = first->settings;
+    if (scan->sink.second_model == SECOND_UNROUNDED) {
+        options.allocator = ALLOCATOR_EXACT;
+    } else {
+        /* Other sizes would select other keys, and no saving could be reproduced. */
+        if (scan->sink.second_model == SECOND_NONE || scan->view.options->filter.min_bytes > 0)
+            return;
+        pricing->trials = true;
+        options.as = layout_nearest(first->layout->is_valkey, UINT16_MAX);
+        if (options.as == first->layout)
+            return;
+    }
+    model_init(&pricing->models[pricing->model_count++], &options, &batch->facts, NULL);
+}
+
+/* The header and the first key say which server wrote the dump. */
+static void choose_models(struct scan *scan, struct batch *batch)
+{
+    struct scan_view *view = &scan->view;
+    scan->has_models = true;
+    view->has_time = facts_saved_at_ms(&batch->facts, &view->now_ms);
+    view->pricing.runs_kept = view->options->top;
+    view->pricing.model_count = 1;
+    model_init(&view->pricing.models[0], &view->options->model, &batch->facts,
+               batch->record_count ? batch->records : NULL);
+    add_second_model(scan, batch);
+    for (size_t i = 0; i < view->pricing.model_count; i++)
+        view->counts_slots |= view->pricing.models[i].cluster;
+
+    if (view->options->filter.needs_time && !view->has_time && batch->record_count > 0) {
+        batch->record_count = 0;
+        batch->is_last = true;
+        batch->error = (rdblens_error){ 0 };
+        error_record(&batch->error, RDBLENS_ERR_ARGUMENT, RDBLENS_NO_OFFSET,
+                     "--ttl expired needs the time of the dump, which this one does not record");
+    }
+}
+
+static bool read_stage(void *context, struct job *job)
+{
+    struct scan *scan = context;
+    const struct scan_options *options = scan->view.options;
+    struct batch *batch = &((struct task *)job)->batch;
+    framer_next(scan->framer, batch);
+    if (!scan->has_models && (batch->record_count > 0 || batch->is_last))
+        choose_models(scan, batch);
+    if (options->progress)
+        options->progress(options->progress_context, input_facts(scan->input));
+    return !batch->is_last;
+}
+
+static void work_stage(void *context, struct job *job)
+{
+    const struct filter *filter = &((struct scan *)context)->view.options->filter;
+    struct task *task = (struct task *)job;
+    /* Keys that a filter turns away are never inflated. */
+    if (filter_count(filter) == 0 && !filter->has_name)
+        batch_prepare_lzf(&task->batch);
+    if (batch_is_piece(&task->batch))
+        task->digests = worker_digest_piece(&task->worker, &task->batch, &task->digest_room);
+    else
+        worker_take_records(&task->worker, &task->batch);
+}
+
+static bool is_holding(const struct scan *scan, const struct worker *w)
+{
+    const struct scan_options *options = scan->view.options;
+    return w->in_pieces && (options->partial || options->filter.min_bytes > 0);
+}
+
+static bool write_out(struct scan *scan, struct worker *w, rdblens_error *error)
+{
+    const struct sink *sink = &scan->sink;
+    struct slice bytes = buffer_slice(&w->part.out);
+    w->part.out.len = 0;
+    /* What a sink wrote while it was short of memory may be wrong. */
+    if (w->part.out.failed || w->part.error->code == RDBLENS_ERR_MEMORY)
+        return error_no_memory(error);
+    if (is_holding(scan, w))
+        return bytes.len == 0 || spool_add(&scan->held, bytes, error);
+    return spool_release(&scan->held, sink->write, sink->write_context, error) &&
+           (bytes.len == 0 || sink->write(sink->write_context, bytes, error));
+}
+
+bool part_spill_now(struct part *part)
+{
+    struct worker *w = (struct worker *)part;
+    struct scan *scan = w->scan;
+    if (w == &scan->seam)
+        return write_out(scan, w, part->error);
+    struct task *task = (struct task *)((char *)w - offsetof(struct task, worker));
+    if (pipeline_wait_turn(scan->pipeline, &task->job))
+        return write_out(scan, w, part->error);
+    return error_set(part->error, RDBLENS_ERR_IO, RDBLENS_NO_OFFSET, "an earlier batch failed");
+}
+
+static bool fold_worker(struct scan *scan, struct worker *w)
+{
+    struct scan_view *view = &scan->view;
+    for (size_t note = 0; note < NOTE_COUNT; note++) {
+        view->notes[note] += w->notes[note];
+        w->notes[note] = 0;
+    }
+    return write_out(scan, w, &view->error) &&
+           keyspace_apply(&view->keyspace, &w->log, &view->error) &&
+           (!scan->sink.fold ||
+            scan->sink.fold(scan->sink.context, w->part.state, view, &view->error));
+}
+
+static bool fold_piece(struct scan *scan, const struct task *task)
+{
+    struct worker *seam = &scan->seam;
+    if (!worker_take_piece(seam, &task->batch, task->digests))
+        return false;
+    if (seam->is_dropped) {
+        seam->part.out.len = 0;
+        spool_drop(&scan->held);
+    }
+    return seam->in_pieces || fold_worker(scan, seam);
+}
+
+/* An error of the framer's names a key as it is in the dump. */
+static void take_framer_error(struct scan *scan, const rdblens_error *from)
+{
+    rdblens_error *error = &scan->view.error;
+    *error = *from;
+    if (!from->has_key || !scan->view.options->redact)
+        return;
+    error->has_key = false;
+    memset(error->key, 0, sizeof error->key);
+    if (from->key_len <= sizeof from->key)
+        worker_blame(&scan->seam, error, (struct slice){ from->key, from->key_len });
+}
+
+static bool fold_stage(void *context, struct job *job)
+{
+    struct scan *scan = context;
+    struct scan_view *view = &scan->view;
+    struct task *task = (struct task *)job;
+    const struct batch *batch = &task->batch;
+    if (batch_is_piece(batch))
+        fold_piece(scan, task);
+    else if (batch->record_count > 0)
+        fold_worker(scan, &task->worker);
+
+    if (!view->error.code)
+        view->error = task->error;
+    view->facts = batch->facts;
+    if (view->error.code)
+        facts_forget_end(&view->facts);
+    else if (batch->error.code)
+        take_framer_error(scan, &batch->error);
+    if (view->error.code && scan->seam.in_pieces)
+        worker_blame(&scan->seam, &view->error, buffer_slice(&scan->seam.name));
+    view->complete = batch->is_last && !view->error.code;
+    return !view->error.code;
+}
+
+static bool start_worker(struct scan *scan, struct worker *w, rdblens_error *error)
+{
+    return worker_init(w, scan, &scan->sink,
+                       scan->view.options->redact ? &scan->redaction_key : NULL, error);
+}
+
+static void task_free(struct job *job)
+{
+    struct task *task = (struct task *)job;
+    worker_free(&task->worker);
+    batch_free(&task->batch);
+    buffer_free(&task->digest_room);
+    free(task);
+}
+
+static struct job *task_new(void *context)
+{
+    struct task *task = calloc(1, sizeof *task);
+    if (task && !start_worker(context, &task->worker, &task->error)) {
+        task_free(&task->job);
+        return NULL;
+    }
+    return (struct job *)task;
+}
+
+struct scan *scan_new(struct input *input, const struct scan_options *options, struct sink sink)
+{
+    struct scan *scan = calloc(1, sizeof *scan);
+    if (!scan)
+        return NULL;
+    scan->input = input;
+    scan->sink = sink;
+    scan->view.options = options;
+    scan->view.keyspace = keyspace_new();
+    pattern_rules_init(&scan->view.pattern_rules, options->separators, options->depth);
+    if (options->redact)
+        scan->redaction_key = redaction_key_from(
+            options->redaction_secret ? slice_of(options->redaction_secret) : input_peek(input));
+
+    struct framer_options framer = options->framer;
+    framer.whole_strings |= (sink.item && !sink.blobs_only) ||
+                            settings_get(&options->model.settings, SETTING_LIST_COMPRESS_DEPTH) > 0;
+    scan->framer = framer_new(input, framer);
+    if (scan->framer && start_worker(scan, &scan->seam, &scan->view.error))
+        scan->pipeline = pipeline_new(
+            (struct stages){ scan, task_new, task_free, read_stage, work_stage, fold_stage });
+    if (scan->pipeline)
+        return scan;
+    scan_free(scan);
+    return NULL;
+}
+
+static unsigned count_cores(void)
+{
+    cpu_set_t allowed;
+    return sched_getaffinity(0, sizeof allowed, &allowed) == 0 ? (unsigned)CPU_COUNT(&allowed) : 1;
+}
+
+bool scan_run(struct scan *scan)
+{
+    unsigned threads = scan->view.options->threads;
+    pipeline_run(scan->pipeline,
+                 (unsigned)min_u64(threads ? threads : count_cores(), THREAD_LIMIT));
+    return scan->view.complete;
+}
+
+bool scan_step(struct scan *scan)
+{
+    return pipeline_step(scan->pipeline);
+}
+
+const struct scan_view *scan_view(const struct scan *scan)
+{
+    return &scan->view;
+}
+
+bool scan_met_damage(const struct scan_view *view)
+{
+    /* A failure that has no offset is not the dump's. */
+    return view->facts.version > 0 && view->error.code && view->error.offset != RDBLENS_NO_OFFSET;
+}
+
+void scan_free(struct scan *scan)
+{
+    if (!scan)
+        return;
+    pipeline_free(scan->pipeline);
+    worker_free(&scan->seam);
+    framer_free(scan->framer);
+    keyspace_free(&scan->view.keyspace);
+    spool_drop(&scan->held);
+    free(scan);
+}

@@ -1,0 +1,131 @@
+/* One pass over a dump: frames it, measures and prices each key, and hands the selected ones to a
+ * sink. What a sink sees, and in what order it folds, never depends on the number of threads. */
+#ifndef SCAN_SCAN_H
+#define SCAN_SCAN_H
+
+#include "base/spool.h"
+#include "groups/pattern.h"
+#include "model/keyspace.h"
+#include "model/meter.h"
+#include "rdb/framer.h"
+#include "scan/filter.h"
+
+enum { THREAD_LIMIT = 256, DEFAULT_TOP = 20, TOP_LIMIT = 100000 };
+
+enum top_by { TOP_BY_BYTES, TOP_BY_LENGTH, TOP_BY_OVERHEAD, TOP_BY_LFU, TOP_BY_IDLE, TOP_BY_COUNT };
+
+extern const char *const top_by_names[TOP_BY_COUNT];
+
+/* What the user chose. Start from scan_defaults(). */
+struct scan_options {
+    struct filter filter;
+    struct model_options model;
+    unsigned threads; /* 0 for one on each core */
+    bool partial;     /* what was read before any damage will be used: give no part of a key */
+
+    size_t top;
+    enum top_by top_by;
+    char separators[SEPARATOR_LIMIT + 1];
+    unsigned depth;
+
+    bool redact;
+    const char *redaction_secret; /* NULL to take one from the dump's first bytes */
+
+    /* Called by one thread at a time, as bytes are read. */
+    void (*progress)(void *context, const struct input_facts *input);
+    void *progress_context;
+
+    struct framer_options framer;
+};
+
+struct scan_options scan_defaults(void);
+
+/* What a scan knows. A sink may read the first group from any thread, and the rest only in a fold
+ * or after the scan. */
+struct scan_view {
+    const struct scan_options *options;
+    struct pricing pricing;
+    struct pattern_rules pattern_rules;
+    bool counts_slots; /* a model needs to know each key's cluster slot */
+    bool has_time;
+    int64_t now_ms; /* when the dump was saved */
+
+    struct rdb_facts facts;
+    struct keyspace keyspace;   /* of the selected keys */
+    uint64_t notes[NOTE_COUNT]; /* keys with each */
+    bool complete;              /* the whole dump was read, and its checksum held */
+    rdblens_error error;        /* why not */
+};
+
+/* The sink's share of one stretch of keys, in the hands of one thread at a time. */
+struct part {
+    const struct scan_view *view;
+    void *context;     /* the sink's: to be read only */
+    void *state;       /* from state_new */
+    struct buffer out; /* goes to the sink's `write`, in the order of the dump */
+    uint64_t node;     /* the place of this blob or plain node among its key's */
+    rdblens_error *error;
+};
+
+enum second_model {
+    SECOND_NONE,
+    SECOND_FOR_ADVICE, /* the newest server of the family; collections get their trials too */
+    SECOND_UNROUNDED,  /* the same server with an allocator that does not round */
+};
+
+/* Any function may be NULL. One that returns false has recorded an error, and stops the scan. */
+struct sink {
+    void *context;
+    enum second_model second_model;
+
+    void *(*state_new)(void *context); /* NULL if memory runs out */
+    void (*state_free)(void *state);
+
+    /* Each item of a key in turn, from its ROLE_NAME on; `text` is set for all but numbers. Blobs
+     * are valid. A key larger than a batch streams through before it is measured, so only the
+     * first group of struct key is known; if it then falls to --min-bytes, `key` is not called and
+     * its output is dropped. */
+    bool (*item)(struct part *part, const struct key *key, const struct item *item,
+                 struct slice text);
+    bool blobs_only; /* call `item` just for the name, ziplists and listpacks */
+    /* Can spare `item` a measured key. It is not asked of one that streams through. */
+    bool (*wants_items)(const struct key *key);
+
+    bool (*key)(struct part *part, const struct key *key);
+
+    /* Takes in a state and leaves it ready for another stretch. One at a time, in order. */
+    bool (*fold)(void *context, void *state, const struct scan_view *view, rdblens_error *error);
+
+    write_fn *write;
+    void *write_context;
+};
+
+/* Keeps `out` small. The scan calls it after each call of the sink; a sink that writes much in one
+ * call should too. */
+bool part_spill_now(struct part *part);
+
+static inline bool part_spill(struct part *part)
+{
+    enum { SPILL_BYTES = 2 << 20 };
+    return (part->out.len < SPILL_BYTES && !part->out.failed) || part_spill_now(part);
+}
+
+struct scan;
+
+/* The input and the options must outlive the scan. NULL if memory runs out. */
+struct scan *scan_new(struct input *input, const struct scan_options *options, struct sink sink);
+
+/* Reads to the end or the first failure. Returns scan_view()->complete. */
+bool scan_run(struct scan *scan);
+
+/* Reads one batch on this thread. False once the scan has ended, in either way. */
+bool scan_step(struct scan *scan);
+
+const struct scan_view *scan_view(const struct scan *scan);
+
+/* Whether the scan ended on damage in a dump, so that what came before it is worth having. */
+bool scan_met_damage(const struct scan_view *view);
+
+void scan_free(struct scan *scan);
+
+#endif

@@ -1,0 +1,189 @@
+#include "scan/worker.h"
+
+bool worker_init(struct worker *w, struct scan *scan, const struct sink *sink,
+                 const struct redaction_key *redaction_key, rdblens_error *error)
+{
+    const struct scan_view *view = scan_view(scan);
+    *w = (struct worker){
+        .part = { .view = view, .context = sink->context, .error = error },
+        .scan = scan,
+        .sink = sink,
+        .redaction_key = redaction_key,
+        .meter.pricing = &view->pricing,
+    };
+    if (sink->state_new)
+        w->part.state = sink->state_new(sink->context);
+    return !sink->state_new || w->part.state;
+}
+
+void worker_free(struct worker *w)
+{
+    if (w->part.state)
+        w->sink->state_free(w->part.state);
+    meter_free(&w->meter);
+    buffer_free(&w->part.out);
+    buffer_free(&w->log.events);
+    buffer_free(&w->name);
+    buffer_free(&w->label);
+    buffer_free(&w->text);
+}
+
+static bool redact(struct worker *w, struct slice name, struct slice *label)
+{
+    w->label.len = 0;
+    pattern_add_redacted(&w->label, &w->part.view->pattern_rules, w->redaction_key, name);
+    *label = buffer_slice(&w->label);
+    return !w->label.failed || error_no_memory(w->part.error);
+}
+
+void worker_blame(struct worker *w, rdblens_error *error, struct slice name)
+{
+    if (!w->redaction_key || redact(w, name, &name))
+        error_set_key(error, name);
+}
+
+static bool give_items(struct worker *w, const struct item *item, size_t count,
+                       const struct item_source *source)
+{
+    const struct key *key = &w->meter.key;
+    bool has_containers = blob_is_container(key->record->kind->blob);
+    for (const struct item *end = item + count; item < end; item++) {
+        struct slice text = { 0 };
+        if (item->role == ROLE_NAME)
+            w->part.node = 0;
+        if (!w->sink->blobs_only || item->role == ROLE_NAME ||
+            (item->role == ROLE_BLOB && has_containers)) {
+            bool has_text = item->form != ITEM_NUMBER && item->form != ITEM_REAL;
+            if ((has_text && !item_text(item, source, &w->text, &text)) ||
+                !w->sink->item(&w->part, key, item, text) || !part_spill(&w->part))
+                return false;
+        }
+        w->part.node += item->role == ROLE_BLOB || item->role == ROLE_PLAIN_NODE;
+    }
+    return true;
+}
+
+static ALWAYS_INLINE bool is_selected(struct worker *w, const struct key *key)
+{
+    if (UNLIKELY(key->notes >> NOTE_EMPTY & 1)) {
+        w->notes[NOTE_EMPTY]++;
+        return false;
+    }
+    return key->bytes >= w->part.view->options->filter.min_bytes;
+}
+
+static ALWAYS_INLINE bool give_key(struct worker *w, const struct key *key)
+{
+    const struct model *model = &w->part.view->pricing.models[0];
+    for (unsigned note = 0; UNLIKELY(key->notes >> note); note++)
+        w->notes[note] += key->notes >> note & 1;
+    keyspace_log_key(&w->log, key);
+    if (w->part.view->counts_slots)
+        keyspace_log_slot(&w->log, model, key);
+    return !w->sink->key || (w->sink->key(&w->part, key) && part_spill(&w->part));
+}
+
+static ALWAYS_INLINE bool take_record(struct worker *w, const struct record *record,
+                                      struct slice name, const struct item *items,
+                                      const struct item_source *source)
+{
+    const struct scan_view *view = w->part.view;
+    const struct sink *sink = w->sink;
+    struct key *key = &w->meter.key;
+    if (!filter_admits(&view->options->filter, record, name, view->now_ms, w->part.error))
+        return !w->part.error->code;
+    if (!meter_whole(&w->meter, record, name, items + 1, source))
+        return false;
+    if (!is_selected(w, key))
+        return true;
+    if (w->redaction_key && !redact(w, name, &key->label))
+        return false;
+    if (sink->item && (!sink->wants_items || sink->wants_items(key)) &&
+        !give_items(w, items, record->item_count, source))
+        return false;
+    return give_key(w, key);
+}
+
+bool worker_take_records(struct worker *w, const struct batch *batch)
+{
+    const struct item *items = batch->items;
+    struct item_source source = batch_source(batch, w->part.error);
+    for (size_t i = 0; i < batch->record_count; items += batch->records[i++].item_count) {
+        const struct record *record = &batch->records[i];
+        struct slice name;
+        source.record_offset = record->offset;
+        if (!item_text(items, &source, &w->name, &name))
+            return false;
+        if (UNLIKELY(!take_record(w, record, name, items, &source))) {
+            worker_blame(w, w->part.error, name);
+            return false;
+        }
+    }
+    return true;
+}
+
+const struct blob_digest *worker_digest_piece(struct worker *w, const struct batch *batch,
+                                              struct buffer *digests)
+{
+    const struct record *record = batch->records;
+    if (!meter_takes_digests(&w->part.view->pricing, record->kind))
+        return NULL;
+    /* On any failure the piece is taken without digests, which finds it again in its place. */
+    struct item_source quiet = batch_source(batch, NULL);
+    digests->len = 0;
+    for (const struct item *item = batch->items; item < batch->items + record->item_count; item++) {
+        if (item->role != ROLE_BLOB)
+            continue;
+        struct blob_digest *digest = buffer_extend(digests, sizeof *digest);
+        struct slice bytes;
+        if (!digest || !blob_open(record->kind, item, &quiet, &w->text, &bytes, digest))
+            return NULL;
+    }
+    return (const struct blob_digest *)digests->data;
+}
+
+static bool start_pieces(struct worker *w, const struct item *name_item,
+                         const struct item_source *source)
+{
+    const struct scan_view *view = w->part.view;
+    struct slice name;
+    if (!item_text(name_item, source, &w->text, &name))
+        return false;
+    w->name.len = 0;
+    buffer_add(&w->name, name.data, name.len);
+    uint8_t *slack = buffer_room(&w->name, NAME_SLACK_BYTES);
+    if (!slack || w->name.failed)
+        return error_no_memory(w->part.error);
+    memset(slack, 0, NAME_SLACK_BYTES);
+    name = buffer_slice(&w->name);
+    w->in_pieces = true;
+    w->is_admitted =
+        filter_admits(&view->options->filter, &w->record, name, view->now_ms, w->part.error);
+    if (w->part.error->code)
+        return false;
+    meter_start(&w->meter, &w->record, name);
+    return !w->redaction_key || redact(w, name, &w->meter.key.label);
+}
+
+bool worker_take_piece(struct worker *w, const struct batch *batch,
+                       const struct blob_digest *digests)
+{
+    struct item_source source = batch_source(batch, w->part.error);
+    const struct record *record = &w->record;
+    w->record = *batch->records;
+    w->is_dropped = false;
+    if (record->starts && !start_pieces(w, batch->items, &source))
+        return false;
+    if (w->is_admitted) {
+        if (!meter_feed(&w->meter, batch->items + record->starts,
+                        record->item_count - record->starts, digests, &source) ||
+            (w->sink->item && !give_items(w, batch->items, record->item_count, &source)) ||
+            (record->ends && !meter_finish(&w->meter, w->part.error)))
+            return false;
+        w->is_dropped = record->ends && !is_selected(w, &w->meter.key);
+        if (record->ends && !w->is_dropped && !give_key(w, &w->meter.key))
+            return false;
+    }
+    w->in_pieces = !record->ends;
+    return true;
+}

@@ -1,0 +1,44 @@
+/* Takes keys from a batch through the filter and the meter to the sink. Private to the scan. */
+#ifndef SCAN_WORKER_H
+#define SCAN_WORKER_H
+
+#include "scan/scan.h"
+
+struct worker {
+    struct part part; /* first, so that part_spill_now can find the rest */
+    struct scan *scan;
+    const struct sink *sink;
+    const struct redaction_key *redaction_key; /* NULL unless names are redacted */
+
+    struct meter meter;
+    struct keyspace_log log;
+    uint64_t notes[NOTE_COUNT];
+    struct buffer name, label, text;
+
+    /* Of a key that comes in pieces. */
+    struct record record;
+    bool in_pieces, is_admitted, is_dropped;
+};
+
+/* False if memory runs out. The worker must be freed either way. */
+bool worker_init(struct worker *w, struct scan *scan, const struct sink *sink,
+                 const struct redaction_key *redaction_key, rdblens_error *error);
+
+/* For a batch of whole records. */
+bool worker_take_records(struct worker *w, const struct batch *batch);
+
+/* Opens a piece's blobs ahead of its turn, if digests of them will do. */
+const struct blob_digest *worker_digest_piece(struct worker *w, const struct batch *batch,
+                                              struct buffer *digests);
+
+/* For each piece of a key in turn, all on one worker. After the last, `is_dropped` says that what
+ * the sink wrote of it is not wanted. */
+bool worker_take_piece(struct worker *w, const struct batch *batch,
+                       const struct blob_digest *digests);
+
+/* Names the key in an error, redacted if names are. */
+void worker_blame(struct worker *w, rdblens_error *error, struct slice name);
+
+void worker_free(struct worker *w);
+
+#endif

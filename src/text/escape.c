@@ -1,0 +1,161 @@
+#include "text/escape.h"
+
+#include <strings.h>
+
+#include "base/text.h"
+
+static bool is_one_of(uint8_t byte, const char *set)
+{
+    return byte != 0 && strchr(set, byte);
+}
+
+static bool is_letter(uint8_t byte)
+{
+    return (byte | 0x20) >= 'a' && (byte | 0x20) <= 'z';
+}
+
+static bool is_digit(uint8_t byte)
+{
+    return byte >= '0' && byte <= '9';
+}
+
+/* Runners trim Unicode's spaces too before they look for "::". */
+static bool ends_with_space(struct slice text)
+{
+    static const char *const spaces[] = { " ",      "\u00a0", "\u1680", "\u202f",
+                                          "\u205f", "\u3000", "\ufeff" };
+    const uint8_t *end = text.data + text.len;
+    for (size_t i = 0; i < COUNT_OF(spaces); i++) {
+        size_t len = strlen(spaces[i]);
+        if (len <= text.len && memcmp(end - len, spaces[i], len) == 0)
+            return true;
+    }
+    return text.len >= 3 && end[-3] == 0xe2 && end[-2] == 0x80 && end[-1] <= 0x8b;
+}
+
+static bool starts_command(struct slice text, size_t at)
+{
+    struct slice rest = { text.data + at, text.len - at };
+    if (slice_starts_with(rest, slice_of("::")))
+        return at == 0 || ends_with_space((struct slice){ text.data, at });
+    if (!slice_starts_with(rest, slice_of("##")))
+        return false;
+    size_t end = 2;
+    while (end < rest.len && is_letter(rest.data[end]))
+        end++;
+    return end < rest.len && rest.data[end] == '[';
+}
+
+void inert_add_text(struct buffer *out, struct slice bytes)
+{
+    size_t done = 0;
+    for (size_t at = 0; at < bytes.len; at++) {
+        if (!is_one_of(bytes.data[at], ":#") || !starts_command(bytes, at))
+            continue;
+        /* The second character, so that a third "#" in front cannot take the first one's place. */
+        text_add_printable(out, (struct slice){ bytes.data + done, at + 1 - done });
+        buffer_printf(out, "\\x%02x", bytes.data[++at]);
+        done = at + 1;
+    }
+    if (done < bytes.len)
+        text_add_printable(out, (struct slice){ bytes.data + done, bytes.len - done });
+}
+
+static void add_fence(struct buffer *out, struct slice text)
+{
+    size_t longest = 0;
+    for (size_t i = 0, run = 0; i < text.len; i++) {
+        run = text.data[i] == '`' ? run + 1 : 0;
+        longest = run > longest ? run : longest;
+    }
+    for (size_t i = 0; i <= longest; i++)
+        buffer_add_byte(out, '`');
+}
+
+void inert_add_code(struct buffer *out, struct slice text, bool in_table)
+{
+    if (text.len == 0)
+        return;
+    bool padded = is_one_of(text.data[0], "` ") || is_one_of(text.data[text.len - 1], "` ");
+    add_fence(out, text);
+    buffer_add_text(out, padded ? " " : "");
+    for (size_t i = 0; i < text.len; i++) {
+        if (!in_table || text.data[i] != '|')
+            buffer_add_byte(out, text.data[i]);
+        else /* Parsers disagree on a bar after two backslashes. */
+            buffer_add_text(out, i > 0 && text.data[i - 1] == '\\' ? "\\x7c" : "\\|");
+    }
+    buffer_add_text(out, padded ? " " : "");
+    add_fence(out, text);
+}
+
+static bool is_time_of_day(struct slice word)
+{
+    const uint8_t *p = word.data;
+    return word.len == 5 && is_digit(p[0]) && is_digit(p[1]) && p[2] == ':' && is_digit(p[3]) &&
+           is_digit(p[4]);
+}
+
+static bool is_plain(struct slice word)
+{
+    if (is_time_of_day(word))
+        return true;
+    for (size_t i = 0; i < word.len; i++) {
+        uint8_t byte = word.data[i];
+        if (word.len - i >= 4 && strncasecmp((const char *)word.data + i, "www.", 4) == 0)
+            return false;
+        if (byte >= 0x80 || is_letter(byte) || is_digit(byte))
+            continue;
+        bool is_sign = is_one_of(byte, "+-") && word.len > 1 && is_digit(word.data[1]);
+        if (i == 0 ? !is_sign : !is_one_of(byte, ".,-'/"))
+            return false;
+    }
+    return true;
+}
+
+/* "1." or "1)", which would open a list. */
+static bool is_list_marker(struct slice word)
+{
+    size_t digits = 0;
+    while (digits < word.len && is_digit(word.data[digits]))
+        digits++;
+    return digits > 0 && digits + 1 == word.len && is_one_of(word.data[digits], ".)");
+}
+
+/* Punctuation around a word stays outside its code span. */
+static void add_word(struct buffer *out, struct slice word, bool in_table)
+{
+    size_t start = 0;
+    size_t end = word.len;
+    while (start < end && is_one_of(word.data[start], "(\"'"))
+        start++;
+    while (start < end && is_one_of(word.data[end - 1], ".,;)\"'%?"))
+        end--;
+    struct slice core = { word.data + start, end - start };
+    bool has_colon = core.len > 1 && core.data[core.len - 1] == ':';
+    buffer_add(out, word.data, start);
+    if (is_plain((struct slice){ core.data, core.len - has_colon }))
+        buffer_add(out, core.data, core.len);
+    else
+        inert_add_code(out, core, in_table);
+    buffer_add(out, word.data + end, word.len - end);
+}
+
+void inert_add_prose(struct buffer *out, struct slice text, bool in_table)
+{
+    bool first = true;
+    for (size_t at = 0; at < text.len; at++) {
+        const uint8_t *space = memchr(text.data + at, ' ', text.len - at);
+        struct slice word = { text.data + at,
+                              (space ? (size_t)(space - text.data) : text.len) - at };
+        at += word.len;
+        if (word.len == 0)
+            continue;
+        buffer_add_text(out, first ? "" : " ");
+        if (first && is_list_marker(word))
+            inert_add_code(out, word, in_table);
+        else
+            add_word(out, word, in_table);
+        first = false;
+    }
+}

@@ -1,0 +1,18 @@
+/* Users' text for a terminal, a CI log or a Markdown comment, where it must show and not act. */
+#ifndef TEXT_ESCAPE_H
+#define TEXT_ESCAPE_H
+
+#include "base/buffer.h"
+
+/* As text_add_printable, and breaks what a CI runner reads as a command: "##[" or "##vso["
+ * anywhere, and "::" at the start of a word, which may come to start a line. */
+void inert_add_text(struct buffer *out, struct slice bytes);
+
+/* Adds the result of inert_add_text as a Markdown code span. Only there is text safe from
+ * mentions, links and emoji, which a backslash does not stop. */
+void inert_add_code(struct buffer *out, struct slice text, bool in_table);
+
+/* Adds the result of inert_add_text as Markdown, each word that could be markup as a code span. */
+void inert_add_prose(struct buffer *out, struct slice text, bool in_table);
+
+#endif

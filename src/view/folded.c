@@ -1,0 +1,64 @@
+#include "view/folded.h"
+
+#include <inttypes.h>
+
+#include "text/escape.h"
+#include "text/width.h"
+#include "view/branches.h"
+
+enum { FRAME_WIDTH = 200 };
+
+/* A semicolon would end the frame, and flamegraph.pl takes a number after a space for a count. */
+static void add_frame(struct buffer *out, const json_t *node)
+{
+    struct slice name = doc_slice(json_object_get(node, "name"));
+    struct buffer whole = { 0 };
+    struct buffer fitted = { 0 };
+    inert_add_text(&whole, name.len ? name : slice_of("\"\""));
+    width_add_fitted(&fitted, buffer_slice(&whole), FRAME_WIDTH);
+    for (size_t i = 0; i < fitted.len; i++) {
+        uint8_t byte = fitted.data[i];
+        if (byte == ';' || byte == ' ')
+            buffer_printf(out, "\\x%02x", byte);
+        else
+            buffer_add_byte(out, byte);
+    }
+    out->failed |= whole.failed || fitted.failed;
+    buffer_free(&whole);
+    buffer_free(&fitted);
+}
+
+/* The root has no frame, unless it is the whole stack. */
+static void add_stack(struct buffer *out, const struct branch *branches, size_t place)
+{
+    struct buffer path = { 0 };
+    do {
+        buffer_add(&path, &place, sizeof place);
+        place = branches[place].parent;
+    } while (place != 0);
+    for (size_t end = path.len; end > 0; end -= sizeof place) {
+        memcpy(&place, path.data + end - sizeof place, sizeof place);
+        buffer_add_text(out, end == path.len ? "" : ";");
+        add_frame(out, branches[place].node);
+    }
+    out->failed |= path.failed;
+    buffer_free(&path);
+}
+
+void folded_add(struct buffer *out, const json_t *report)
+{
+    struct buffer store = { 0 };
+    size_t count = 0;
+    const struct branch *branches = branches_of(report, &store, &count);
+    for (size_t place = 0; place < count; place++) {
+        if (branches[place].own_bytes == 0)
+            continue;
+        add_stack(out, branches, place);
+        buffer_printf(out, " %" PRIu64 "\n", branches[place].own_bytes);
+    }
+    int64_t keyspace = doc_integer(json_object_get(report, "total"), "keyspace_bytes");
+    if (keyspace > 0)
+        buffer_printf(out, "(keyspace) %" PRId64 "\n", keyspace);
+    out->failed |= store.failed;
+    buffer_free(&store);
+}

@@ -1,0 +1,32 @@
+#include "view/render.h"
+
+#include "view/folded.h"
+#include "view/html_data.h"
+#include "view/html_shell.h"
+#include "view/overview.h"
+#include "json/json.h"
+
+void render_html(struct buffer *out, const json_t *document)
+{
+    buffer_add_text(out, (const char *)html_before_document);
+    excerpt_add(out, document);
+    buffer_add_text(out, (const char *)html_after_document);
+}
+
+void render_report_rows(struct buffer *out, const json_t *report, const char *format, size_t rows)
+{
+    struct page page = { .out = out, .markdown = strcmp(format, "markdown") == 0 };
+    if (page.markdown || strcmp(format, "text") == 0)
+        overview_add(&page, report, rows);
+    else if (strcmp(format, "html") == 0)
+        render_html(out, report);
+    else if (strcmp(format, "folded") == 0)
+        folded_add(out, report);
+    else
+        json_add_document(out, report);
+}
+
+void render_report(struct buffer *out, const json_t *report, const char *format)
+{
+    render_report_rows(out, report, format, 0);
+}

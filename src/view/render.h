@@ -1,0 +1,19 @@
+/* A finished document in each of its formats. They work from the JSON alone, so a saved or merged
+ * report serves as well as a new one. A failed allocation sets `out->failed`. */
+#ifndef VIEW_RENDER_H
+#define VIEW_RENDER_H
+
+#include <jansson.h>
+
+#include "base/buffer.h"
+
+/* `format` is json, text, markdown, html or folded. */
+void render_report(struct buffer *out, const json_t *report, const char *format);
+
+/* The same, but a table of text or Markdown lists up to `rows` rows, where 0 stands for a few. */
+void render_report_rows(struct buffer *out, const json_t *report, const char *format, size_t rows);
+
+/* One self-contained page of under 2 MB, for a report or a diff, as the document's `kind` says. */
+void render_html(struct buffer *out, const json_t *document);
+
+#endif
