@@ -6,108 +6,108 @@
 #define XXH_INLINE_ALL
 #include <xxhash.h>
 
-struct index_key {
+struct map_key {
     uint64_t tag;
     size_t name_at, name_len;
 };
 
-struct index index_new(size_t row_size)
+struct map map_new(size_t row_size)
 {
-    struct index index = { .row_size = row_size };
-    if (getrandom(&index.seed, sizeof index.seed, GRND_NONBLOCK) != sizeof index.seed)
-        index.seed = (uintptr_t)&index;
-    return index;
+    struct map map = { .row_size = row_size };
+    if (getrandom(&map.seed, sizeof map.seed, GRND_NONBLOCK) != sizeof map.seed)
+        map.seed = (uintptr_t)&map;
+    return map;
 }
 
-static const struct index_key *key_at(const struct index *index, size_t place)
+static const struct map_key *key_at(const struct map *map, size_t index)
 {
-    return (const struct index_key *)index->keys.data + place;
+    return (const struct map_key *)map->keys.data + index;
 }
 
-uint64_t index_tag(const struct index *index, size_t place)
+uint64_t map_tag(const struct map *map, size_t index)
 {
-    return key_at(index, place)->tag;
+    return key_at(map, index)->tag;
 }
 
-struct slice index_name(const struct index *index, size_t place)
+struct slice map_name(const struct map *map, size_t index)
 {
-    const struct index_key *key = key_at(index, place);
-    return (struct slice){ index->names.data + key->name_at, key->name_len };
+    const struct map_key *key = key_at(map, index);
+    return (struct slice){ map->names.data + key->name_at, key->name_len };
 }
 
-static bool grow(struct index *index)
+static bool grow(struct map *map)
 {
-    size_t slot_count = index->slot_count ? 2 * index->slot_count : 64;
-    uint64_t *slots = index->count < INT32_MAX ? calloc(slot_count, sizeof *slots) : NULL;
+    size_t slot_count = map->slot_count ? 2 * map->slot_count : 64;
+    uint64_t *slots = map->count < INT32_MAX ? calloc(slot_count, sizeof *slots) : NULL;
     if (!slots)
         return false;
-    for (size_t i = 0; i < index->slot_count; i++) {
-        uint64_t slot = index->slots[i];
+    for (size_t i = 0; i < map->slot_count; i++) {
+        uint64_t slot = map->slots[i];
         size_t at = (size_t)(slot >> 32);
         while (slot && slots[at & (slot_count - 1)])
             at++;
         if (slot)
             slots[at & (slot_count - 1)] = slot;
     }
-    free(index->slots);
-    index->slots = slots;
-    index->slot_count = slot_count;
+    free(map->slots);
+    map->slots = slots;
+    map->slot_count = slot_count;
     return true;
 }
 
-static bool add_row(struct index *index, uint64_t tag, struct slice name)
+static bool add_row(struct map *map, uint64_t tag, struct slice name)
 {
-    struct index_key key = { tag, index->names.len, name.len };
-    if (!buffer_room(&index->keys, sizeof key) || !buffer_room(&index->names, name.len))
+    struct map_key key = { tag, map->names.len, name.len };
+    if (!buffer_room(&map->keys, sizeof key) || !buffer_room(&map->names, name.len))
         return false;
-    void *row = buffer_extend(&index->rows, index->row_size);
+    void *row = buffer_extend(&map->rows, map->row_size);
     if (!row)
         return false;
-    memset(row, 0, index->row_size);
-    buffer_add(&index->keys, &key, sizeof key);
-    buffer_add(&index->names, name.data, name.len);
+    memset(row, 0, map->row_size);
+    buffer_add(&map->keys, &key, sizeof key);
+    buffer_add(&map->names, name.data, name.len);
     return true;
 }
 
-size_t index_place(struct index *index, uint64_t tag, struct slice name)
+size_t map_index(struct map *map, uint64_t tag, struct slice name)
 {
-    if (2 * index->count >= index->slot_count && !grow(index))
-        return INDEX_NONE;
+    if (2 * map->count >= map->slot_count && !grow(map))
+        return MAP_NONE;
     uint64_t hash =
-        XXH3_64bits_withSeed(name.data, name.len, index->seed + tag * 0x9e3779b97f4a7c15U) >> 32;
+        XXH3_64bits_withSeed(name.data, name.len, map->seed + tag * 0x9e3779b97f4a7c15U) >> 32;
     for (size_t at = (size_t)hash;; at++) {
-        uint64_t *slot = &index->slots[at & (index->slot_count - 1)];
+        uint64_t *slot = &map->slots[at & (map->slot_count - 1)];
         if (*slot == 0) {
-            if (!add_row(index, tag, name))
-                return INDEX_NONE;
-            *slot = hash << 32 | ++index->count;
-            return index->count - 1;
+            if (!add_row(map, tag, name))
+                return MAP_NONE;
+            *slot = hash << 32 | ++map->count;
+            return map->count - 1;
         }
-        size_t place = (uint32_t)*slot - 1;
-        if (*slot >> 32 == hash && index_tag(index, place) == tag &&
-            slice_equal(index_name(index, place), name))
-            return place;
+        size_t index = (uint32_t)*slot - 1;
+        if (*slot >> 32 == hash && map_tag(map, index) == tag &&
+            slice_equal(map_name(map, index), name))
+            return index;
     }
 }
 
-void *index_get(struct index *index, uint64_t tag, struct slice name)
+void *map_get(struct map *map, uint64_t tag, struct slice name)
 {
-    size_t place = index_place(index, tag, name);
-    return place == INDEX_NONE ? NULL : index_row(index, place);
+    size_t index = map_index(map, tag, name);
+    return index == MAP_NONE ? NULL : map_row(map, index);
 }
 
-void index_clear(struct index *index)
+void map_clear(struct map *map)
 {
-    if (index->count > 0)
-        memset(index->slots, 0, index->slot_count * sizeof *index->slots);
-    index->count = index->rows.len = index->keys.len = index->names.len = 0;
+    if (map->count > 0)
+        memset(map->slots, 0, map->slot_count * sizeof *map->slots);
+    map->count = map->rows.len = map->keys.len = map->names.len = 0;
 }
 
-void index_free(struct index *index)
+void map_free(struct map *map)
 {
-    buffer_free(&index->rows);
-    buffer_free(&index->keys);
-    buffer_free(&index->names);
-    free(index->slots);
-    *index = (struct index){ .row_size = index->row_size, .seed = index->seed };
+    buffer_free(&map->rows);
+    buffer_free(&map->keys);
+    buffer_free(&map->names);
+    free(map->slots);
+    *map = (struct map){ .row_size = map->row_size, .seed = map->seed };
 }

@@ -5,7 +5,7 @@
 
 #include "base/buffer.h"
 
-struct index {
+struct map {
     size_t row_size, count;
     struct buffer rows, keys, names;
     uint64_t *slots; /* a hash's high half, and a row's number plus 1 */
@@ -13,28 +13,28 @@ struct index {
     uint64_t seed; /* random, so that a file cannot be made to collide */
 };
 
-#define INDEX_NONE SIZE_MAX
+#define MAP_NONE SIZE_MAX
 
-struct index index_new(size_t row_size);
+struct map map_new(size_t row_size);
 
-/* The number of the row for this key, which is added as zeros if new; INDEX_NONE if memory runs
+/* The number of the row for this key, which is added as zeros if new; MAP_NONE if memory runs
  * out. Adding may move the rows. */
-size_t index_place(struct index *index, uint64_t tag, struct slice name);
+size_t map_index(struct map *map, uint64_t tag, struct slice name);
 
-static inline void *index_row(const struct index *index, size_t place)
+static inline void *map_row(const struct map *map, size_t index)
 {
-    return index->rows.data + place * index->row_size;
+    return map->rows.data + index * map->row_size;
 }
 
-/* As index_place, but gives the row, or NULL. */
-void *index_get(struct index *index, uint64_t tag, struct slice name);
+/* As map_index, but gives the row, or NULL. */
+void *map_get(struct map *map, uint64_t tag, struct slice name);
 
-uint64_t index_tag(const struct index *index, size_t place);
-struct slice index_name(const struct index *index, size_t place);
+uint64_t map_tag(const struct map *map, size_t index);
+struct slice map_name(const struct map *map, size_t index);
 
 /* Removes every row, and keeps the memory. */
-void index_clear(struct index *index);
+void map_clear(struct map *map);
 
-void index_free(struct index *index);
+void map_free(struct map *map);
 
 #endif

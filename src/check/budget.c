@@ -34,11 +34,11 @@ static const char *const level_names[] = { "error", "warning" };
 
 struct reader {
     rdblens_error *error;
-    char place[112]; /* the rule that is being read */
+    char index[112]; /* the rule that is being read */
 };
 
 /* Returned by value, so that it can stand in a printf. */
-struct excerpt {
+struct html_data {
     char text[64];
 };
 
@@ -53,16 +53,16 @@ static void note_mistake(struct reader *r, const char *format, ...)
     va_start(args, format);
     (void)vsnprintf(cause, sizeof cause, format, args);
     va_end(args);
-    error_record(r->error, RDBLENS_ERR_ARGUMENT, RDBLENS_NO_OFFSET, "%s%s", r->place, cause);
+    error_record(r->error, RDBLENS_ERR_ARGUMENT, RDBLENS_NO_OFFSET, "%s%s", r->index, cause);
 }
 
-static struct excerpt excerpt_of(const json_t *value)
+static struct html_data html_data_of(const json_t *value)
 {
-    struct excerpt out = { "an object" };
+    struct html_data out = { "an object" };
     if (json_is_string(value))
         (void)snprintf(out.text, sizeof out.text, "\"%.60s\"", json_string_value(value));
     else if (json_is_array(value))
-        out = (struct excerpt){ "a list" };
+        out = (struct html_data){ "a list" };
     else if (!json_is_object(value))
         out.text[min_u64(json_dumpb(value, out.text, sizeof out.text - 1,
                                     JSON_ENCODE_ANY | JSON_REAL_PRECISION(12)),
@@ -72,9 +72,9 @@ static struct excerpt excerpt_of(const json_t *value)
 
 /* A string without the spaces around it; "" if it is not a string that could be a word or a size.
  */
-static struct excerpt word_of(const json_t *value)
+static struct html_data word_of(const json_t *value)
 {
-    struct excerpt out = { "" };
+    struct html_data out = { "" };
     struct slice all = doc_slice(value);
     if (all.len >= sizeof out.text || memchr(all.data, 0, all.len))
         return out;
@@ -123,18 +123,18 @@ static bool read_word(struct reader *r, const char *field, const json_t *value, 
     if (!value)
         return true;
     if (!json_is_string(value))
-        return refuse(r, "%s takes one word in quotes, not %s", field, excerpt_of(value).text);
-    struct excerpt word = word_of(value);
+        return refuse(r, "%s takes one word in quotes, not %s", field, html_data_of(value).text);
+    struct html_data word = word_of(value);
     *found = words_find(words, word.text);
     return *found >= 0 || refuse(r, "%s cannot be %s; did you mean %s?", field,
-                                 excerpt_of(value).text, words_nearest(words, word.text));
+                                 html_data_of(value).text, words_nearest(words, word.text));
 }
 
 static bool read_text(struct reader *r, const char *field, const json_t *value, struct slice *text)
 {
     *text = doc_slice(value);
     if (value && !json_is_string(value))
-        return refuse(r, "%s takes text in quotes, not %s", field, excerpt_of(value).text);
+        return refuse(r, "%s takes text in quotes, not %s", field, html_data_of(value).text);
     if (value && text->len == 0)
         return refuse(r, "%s is empty; fill it in or leave it out", field);
     return text->len <= BUDGET_TEXT_LIMIT ||
@@ -175,7 +175,7 @@ static bool read_limit(struct reader *r, enum measure measure, const json_t *val
         [UNIT_BYTES] = "a size such as 512, \"64kb\" or \"1.5 GB\"",
         [UNIT_PERCENT] = "a percentage from 0 to 100",
     };
-    struct excerpt typed = word_of(value);
+    struct html_data typed = word_of(value);
     const char *word = typed.text + (typed.text[0] == '+');
     bool is_growth = measure == MEASURE_GROWTH;
     bool ok = false;
@@ -193,7 +193,7 @@ static bool read_limit(struct reader *r, enum measure measure, const json_t *val
     return ok || refuse(r, "%s takes %s, not %s%s", measures[measure].name,
                         is_growth ? "a percentage such as \"5%\" or a size such as \"10mb\""
                                   : wanted[limit->unit],
-                        excerpt_of(value).text,
+                        html_data_of(value).text,
                         strchr(word, ',') ? "; write no comma, and a point before decimals" : "");
 }
 
@@ -220,7 +220,7 @@ static bool read_selection(struct reader *r, json_t *const *values, struct selec
     if (number_parse(slice_of(word_of(db).text), &typed) && typed >= 0)
         s->db = (uint64_t)typed;
     else if (db && !parse_whole(db, &s->db))
-        return refuse(r, "db takes a database's number, not %s", excerpt_of(db).text);
+        return refuse(r, "db takes a database's number, not %s", html_data_of(db).text);
     if (!read_word(r, "type", values[FIELD_TYPE], WORDS_OF(key_type_names), &type))
         return false;
     s->type = (enum key_type)type;
@@ -233,10 +233,10 @@ static bool read_rule(struct reader *r, size_t number, json_t *object, struct ru
     json_t *values[COUNT_OF(rule_fields)] = { 0 };
     const char *name = doc_string(object, "name");
     int level = 0;
-    (void)snprintf(r->place, sizeof r->place, "rule %zu%s%.60s%s: ", number, *name ? " (" : "",
+    (void)snprintf(r->index, sizeof r->index, "rule %zu%s%.60s%s: ", number, *name ? " (" : "",
                    name, *name ? ")" : "");
     if (!json_is_object(object))
-        return refuse(r, "a rule is an object in { }, not %s", excerpt_of(object).text);
+        return refuse(r, "a rule is an object in { }, not %s", html_data_of(object).text);
     if (!sort_members(r, object, WORDS_OF(rule_fields), values) ||
         !read_text(r, "name", values[FIELD_NAME], &rule->name) ||
         !read_selection(r, values, &rule->selection) ||
@@ -245,7 +245,7 @@ static bool read_rule(struct reader *r, size_t number, json_t *object, struct ru
     const json_t *allows_empty = values[FIELD_ALLOW_EMPTY];
     if (allows_empty && !json_is_boolean(allows_empty))
         return refuse(r, "allow_empty takes true or false without quotes, not %s",
-                      excerpt_of(allows_empty).text);
+                      html_data_of(allows_empty).text);
     rule->allows_empty = json_is_true(allows_empty);
     rule->is_warning = level == 1;
     return read_limits(r, values[FIELD_MAX], rule);
@@ -266,7 +266,7 @@ static bool is_of_this_kind(struct reader *r, const json_t *document)
         return refuse(r,
                       "this budget has schema %s, and this release reads only schema %d; "
                       "upgrade rdblens",
-                      excerpt_of(schema).text, BUDGET_SCHEMA);
+                      html_data_of(schema).text, BUDGET_SCHEMA);
     return true;
 }
 
@@ -275,7 +275,7 @@ bool budget_load(struct budget *budget, struct input *in, rdblens_error *error)
     struct reader r = { .error = error };
     json_t *values[COUNT_OF(top_fields)] = { 0 };
     *budget = (struct budget){ 0 };
-    if (foreign_is_dump(input_peek(in)))
+    if (sniff_is_dump(input_peek(in)))
         return refuse(&r, "this is a dump, not a budget; `rdblens check --init DUMP` writes one");
     budget->document = load_json(in, BUDGET_BYTES_LIMIT, error);
     if (error->code == RDBLENS_ERR_CORRUPT || error->code == RDBLENS_ERR_LIMIT)
@@ -285,7 +285,7 @@ bool budget_load(struct budget *budget, struct input *in, rdblens_error *error)
         return false;
     if (values[TOP_SCHEMA] && json_number_value(values[TOP_SCHEMA]) != BUDGET_SCHEMA)
         return refuse(&r, "schema is %d or left out, not %s", BUDGET_SCHEMA,
-                      excerpt_of(values[TOP_SCHEMA]).text);
+                      html_data_of(values[TOP_SCHEMA]).text);
 
     size_t count = json_array_size(values[TOP_RULES]);
     if (count == 0)

@@ -14,7 +14,7 @@ static const char *const unit_names[] = { "count", "bytes", "percent" };
 /* A rule, and all that it is judged by. */
 struct subject {
     const struct rule *rule;
-    struct rule_audit *audit;
+    struct rule_total *rule_totals;
     const json_t *now, *before; /* `measured`; `before` is NULL if no baseline has it */
     enum status status;         /* the worst of its results so far */
 };
@@ -101,7 +101,7 @@ static void compare_growth(const struct subject *s, const struct limit *limit, s
 static struct finding compare(const struct subject *s, enum measure measure)
 {
     const struct limit *limit = &s->rule->limits[measure];
-    const struct amounts *amounts = &s->audit->amounts;
+    const struct amounts *amounts = &s->rule_totals->amounts;
     struct finding f = { .name = measures[measure].name, .unit = limit->unit };
     f.max = limit->unit == UNIT_PERCENT ? percent((double)limit->max / PARTS_PER_PERCENT)
                                         : doc_count(limit->max);
@@ -146,7 +146,7 @@ static json_t *sentence(const struct finding *f, bool is_growth)
 
 static json_t *worst_keys(const struct subject *s, enum measure measure, bool is_over)
 {
-    const struct top *top = &s->audit->worst[measures[measure].ranking];
+    const struct top *top = &s->rule_totals->worst[measures[measure].ranking];
     uint64_t least = is_over && measures[measure].is_of_one_key ? s->rule->limits[measure].max : 0;
     json_t *rows = json_array();
     for (size_t i = 0; i < top_count(top) && top_at(top, i)->rank > least; i++) {
@@ -196,8 +196,8 @@ static json_t *result_rows(struct subject *s)
 {
     json_t *rows = json_array();
     for (size_t r = 0; r < RANKING_COUNT; r++)
-        top_sort(&s->audit->worst[r]);
-    if (s->audit->amounts.keys == 0 && !s->rule->allows_empty)
+        top_sort(&s->rule_totals->worst[r]);
+    if (s->rule_totals->amounts.keys == 0 && !s->rule->allows_empty)
         doc_append(&rows, empty_result(s));
     for (enum measure m = 0; m < MEASURE_COUNT; m++) {
         if (!s->rule->limits[m].is_set || (m == MEASURE_GROWTH && !s->before))
@@ -232,8 +232,8 @@ static json_t *rule_row(struct subject *s, const json_t *baseline, uint64_t keys
 {
     const struct rule *rule = s->rule;
     json_t *select = budget_selection(&rule->selection);
-    json_t *measured =
-        measured_section(&s->audit->amounts, selection_is_all(&rule->selection) ? keyspace : 0);
+    json_t *measured = measured_section(&s->rule_totals->amounts,
+                                        selection_is_all(&rule->selection) ? keyspace : 0);
     s->now = measured;
     s->before = baseline_find(baseline, select);
     json_t *results = result_rows(s);
@@ -248,32 +248,35 @@ static json_t *rule_row(struct subject *s, const json_t *baseline, uint64_t keys
 }
 
 /* Why the check cannot pass whatever its rules say, or NULL. */
-static const char *overall_failure(const struct scan_view *view, const struct audit *audit)
+static const char *overall_failure(const struct scan_view *view,
+                                   const struct rule_totals *rule_totals)
 {
     bool selects_some = false;
     bool expects_some = false;
-    for (size_t i = 0; i < audit->rule_count; i++) {
-        selects_some |= audit->of_rule[i].amounts.keys > 0;
-        expects_some |= !audit->rules[i].allows_empty;
+    for (size_t i = 0; i < rule_totals->rule_count; i++) {
+        selects_some |= rule_totals->of_rule[i].amounts.keys > 0;
+        expects_some |= !rule_totals->rules[i].allows_empty;
     }
     if (!view->complete)
         return "the dump is damaged, so nothing is known to be within its limit";
-    if (audit->all.keys == 0)
+    if (rule_totals->all.keys == 0)
         return filter_count(&view->options->filter) > 0
                    ? "the filters leave no key, so nothing was checked"
                    : "the dump has no keys, so nothing was checked";
     return selects_some || !expects_some ? NULL : "no rule selects a key, so nothing was checked";
 }
 
-static void set_verdict(json_t **check, const struct scan_view *view, const struct audit *audit,
-                        const json_t *baseline, uint64_t keyspace)
+static void set_outcome(json_t **check, const struct scan_view *view,
+                        const struct rule_totals *rule_totals, const json_t *baseline,
+                        uint64_t keyspace)
 {
-    const char *failure = overall_failure(view, audit);
+    const char *failure = overall_failure(view, rule_totals);
     uint64_t counts[STATUS_COUNT] = { 0 };
     json_t *rules = json_array();
     json_t *summary = json_object();
-    for (size_t i = 0; i < audit->rule_count; i++) {
-        struct subject s = { .rule = &audit->rules[i], .audit = &audit->of_rule[i] };
+    for (size_t i = 0; i < rule_totals->rule_count; i++) {
+        struct subject s = { .rule = &rule_totals->rules[i],
+                             .rule_totals = &rule_totals->of_rule[i] };
         s.status = view->complete ? STATUS_PASSED : STATUS_UNKNOWN;
         doc_append(&rules, rule_row(&s, baseline, keyspace));
         counts[s.status]++;
@@ -286,8 +289,8 @@ static void set_verdict(json_t **check, const struct scan_view *view, const stru
     doc_set(check, "rules", rules);
 }
 
-json_t *check_build(const struct scan_view *view, const struct budget *budget, struct audit *audit,
-                    const json_t *baseline, rdblens_error *error)
+json_t *check_build(const struct scan_view *view, const struct budget *budget,
+                    struct rule_totals *rule_totals, const json_t *baseline, rdblens_error *error)
 {
     uint64_t keyspace = 0;
     bool is_estimated = false;
@@ -315,11 +318,11 @@ json_t *check_build(const struct scan_view *view, const struct budget *budget, s
         report_add_warning(&warnings, "keyspace-estimated",
                            json_string("Part of keyspace_bytes was priced from a sample."));
     doc_set(&check, "total",
-            json_pack("{sososo}", "keys", doc_count(audit->all.keys), "bytes",
-                      doc_count(audit->all.bytes + keyspace), "keyspace_bytes",
+            json_pack("{sososo}", "keys", doc_count(rule_totals->all.keys), "bytes",
+                      doc_count(rule_totals->all.bytes + keyspace), "keyspace_bytes",
                       doc_count(keyspace)));
     doc_set(&check, "has_baseline", json_boolean(baseline));
-    set_verdict(&check, view, audit, baseline, keyspace);
+    set_outcome(&check, view, rule_totals, baseline, keyspace);
     doc_set(&check, "warnings", warnings);
     if (!check)
         error_no_memory(error);

@@ -37,26 +37,25 @@ static void add_member(struct buffer *out, escapes table, const json_t *object, 
 
 /* The result's sentence, and a line for each of its worst keys. */
 static void add_story(struct buffer *out, escapes table, const char *line_break,
-                      const struct verdict_walk *walk)
+                      const struct check_walk *walk)
 {
     const json_t *keys = json_object_get(walk->result, "worst_keys");
     add_member(out, table, walk->result, "text");
-    for (size_t i = 0; walk->is_over && i < min_u64(json_array_size(keys), VERDICT_SHOWN_KEYS);
-         i++) {
+    for (size_t i = 0; walk->is_over && i < min_u64(json_array_size(keys), CHECK_SHOWN_KEYS); i++) {
         const json_t *key = json_array_get(keys, i);
         struct slice name = doc_slice(json_object_get(key, "key"));
         size_t len = min_u64(name.len, SHOWN_NAME_BYTES);
         while (len < name.len && (name.data[len] & 0xc0) == 0x80)
             len++;
-        buffer_printf(out, "%s%s %s, db %lld, %s: ", line_break, verdict_amount_title(walk->limit),
-                      verdict_amount(walk->limit, key).text, (long long)doc_integer(key, "db"),
+        buffer_printf(out, "%s%s %s, db %lld, %s: ", line_break, check_amount_title(walk->limit),
+                      check_amount(walk->limit, key).text, (long long)doc_integer(key, "db"),
                       doc_string(key, "type"));
         add_escaped(out, table, (struct slice){ name.data, len });
         buffer_add_text(out, len < name.len ? "..." : "");
     }
 }
 
-static void add_test_case(struct buffer *out, const struct verdict_walk *walk)
+static void add_test_case(struct buffer *out, const struct check_walk *walk)
 {
     /* Numbered, since GitLab keeps only one of the cases that share their names. */
     buffer_printf(out, "    <testcase classname=\"rdblens.rule-%zu\" name=\"%s of ",
@@ -79,13 +78,13 @@ static void add_test_case(struct buffer *out, const struct verdict_walk *walk)
     buffer_add_text(out, "\n    </testcase>\n");
 }
 
-void verdict_add_junit(struct buffer *out, const json_t *check)
+void check_add_junit(struct buffer *out, const json_t *check)
 {
     size_t errors = *doc_string(check, "failure") != 0;
     size_t tests = errors;
     size_t failures = 0;
     size_t skipped = 0;
-    for (struct verdict_walk walk = { 0 }; verdict_next(check, &walk); tests++) {
+    for (struct check_walk walk = { 0 }; check_next_result(check, &walk); tests++) {
         failures += strcmp(walk.status, "failed") == 0;
         skipped += strcmp(walk.status, "unknown") == 0;
     }
@@ -100,7 +99,7 @@ void verdict_add_junit(struct buffer *out, const json_t *check)
         add_member(out, xml, check, "failure");
         buffer_add_text(out, "\"/>\n    </testcase>\n");
     }
-    for (struct verdict_walk walk = { 0 }; verdict_next(check, &walk);)
+    for (struct check_walk walk = { 0 }; check_next_result(check, &walk);)
         add_test_case(out, &walk);
     buffer_add_text(out, "  </testsuite>\n</testsuites>\n");
 }
@@ -112,12 +111,12 @@ static void add_plain_annotation(struct buffer *out, const char *level, const ch
     buffer_add_byte(out, '\n');
 }
 
-void verdict_add_annotations(struct buffer *out, const json_t *check)
+void check_add_annotations(struct buffer *out, const json_t *check)
 {
     const json_t *warnings = json_object_get(check, "warnings");
     if (*doc_string(check, "failure"))
         add_plain_annotation(out, "error", doc_string(check, "failure"));
-    for (struct verdict_walk walk = { 0 }; verdict_next(check, &walk);) {
+    for (struct check_walk walk = { 0 }; check_next_result(check, &walk);) {
         if (!walk.is_over)
             continue;
         buffer_printf(out, "::%s title=", doc_string(walk.rule, "level"));
@@ -131,5 +130,5 @@ void verdict_add_annotations(struct buffer *out, const json_t *check)
     }
     for (size_t i = 0; i < json_array_size(warnings); i++)
         add_plain_annotation(out, "warning", doc_string(json_array_get(warnings, i), "text"));
-    buffer_printf(out, "%s\n", verdict_headline(check).text);
+    buffer_printf(out, "%s\n", check_headline(check).text);
 }

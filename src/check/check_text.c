@@ -21,17 +21,17 @@ static enum ranking ranking_of(const char *limit)
     return measure < 0 ? RANK_BYTES : measures[measure].ranking;
 }
 
-const char *verdict_amount_title(const char *limit)
+const char *check_amount_title(const char *limit)
 {
     return amounts[ranking_of(limit)].title;
 }
 
-struct label verdict_amount(const char *limit, const json_t *key)
+struct label check_amount(const char *limit, const json_t *key)
 {
     return check_figure(json_object_get(key, "amount"), amounts[ranking_of(limit)].unit, false);
 }
 
-bool verdict_next(const json_t *check, struct verdict_walk *walk)
+bool check_next_result(const json_t *check, struct check_walk *walk)
 {
     const json_t *rules = json_object_get(check, "rules");
     for (; walk->rule_at < json_array_size(rules); walk->rule_at++, walk->results_seen = 0) {
@@ -48,7 +48,7 @@ bool verdict_next(const json_t *check, struct verdict_walk *walk)
     return false;
 }
 
-struct headline verdict_headline(const json_t *check)
+struct headline check_headline(const json_t *check)
 {
     static const char *const statuses[] = { "failed", "warned", "unknown", "passed" };
     struct headline out;
@@ -66,7 +66,7 @@ struct headline verdict_headline(const json_t *check)
     return out;
 }
 
-static void add_result_row(struct page *page, const struct verdict_walk *walk, bool has_baseline)
+static void add_result_row(struct page *page, const struct check_walk *walk, bool has_baseline)
 {
     const json_t *result = walk->result;
     const char *unit = doc_string(result, "unit");
@@ -91,19 +91,19 @@ static void add_results(struct page *page, const json_t *check)
     };
     bool has_baseline = json_is_true(json_object_get(check, "has_baseline"));
     page_table(page, columns, COUNT_OF(columns) - !has_baseline);
-    for (struct verdict_walk walk = { 0 }; verdict_next(check, &walk);)
+    for (struct check_walk walk = { 0 }; check_next_result(check, &walk);)
         if (walk.is_over)
             add_result_row(page, &walk, has_baseline);
-    for (struct verdict_walk walk = { 0 }; verdict_next(check, &walk);)
+    for (struct check_walk walk = { 0 }; check_next_result(check, &walk);)
         if (!walk.is_over)
             add_result_row(page, &walk, has_baseline);
     page_table_end(page);
 }
 
-static void add_detail(struct page *page, const struct verdict_walk *walk)
+static void add_detail(struct page *page, const struct check_walk *walk)
 {
     const struct page_column columns[] = {
-        { verdict_amount_title(walk->limit), PAGE_RIGHT },
+        { check_amount_title(walk->limit), PAGE_RIGHT },
         { "db", PAGE_RIGHT },
         { "type", PAGE_LEFT },
         { "encoding", PAGE_LEFT },
@@ -113,9 +113,9 @@ static void add_detail(struct page *page, const struct verdict_walk *walk)
     page_heading(page, "Rule %zu: %s", walk->rule_at + 1, doc_string(walk->rule, "name"));
     page_paragraph(page, "%s.", doc_string(walk->result, "text"));
     page_table(page, columns, COUNT_OF(columns));
-    for (size_t i = 0; i < min_u64(json_array_size(keys), VERDICT_SHOWN_KEYS); i++) {
+    for (size_t i = 0; i < min_u64(json_array_size(keys), CHECK_SHOWN_KEYS); i++) {
         const json_t *key = json_array_get(keys, i);
-        page_cell(page, "%s", verdict_amount(walk->limit, key).text);
+        page_cell(page, "%s", check_amount(walk->limit, key).text);
         page_cell(page, "%lld", (long long)doc_integer(key, "db"));
         page_cell(page, "%s", doc_string(key, "type"));
         page_cell(page, "%s", doc_string(key, "encoding"));
@@ -124,12 +124,12 @@ static void add_detail(struct page *page, const struct verdict_walk *walk)
     page_table_end(page);
 }
 
-void verdict_add_page(struct buffer *out, const json_t *check, bool markdown)
+void check_add_page(struct buffer *out, const json_t *check, bool markdown)
 {
     struct page page = { .out = out, .markdown = markdown };
     const json_t *total = json_object_get(check, "total");
     const json_t *warnings = json_object_get(check, "warnings");
-    page_title(&page, "%s", verdict_headline(check).text);
+    page_title(&page, "%s", check_headline(check).text);
     page_paragraph(&page, "%s keys take %s in %s.",
                    units_count((uint64_t)doc_integer(total, "keys")).text,
                    units_size((uint64_t)doc_integer(total, "bytes")).text,
@@ -140,7 +140,7 @@ void verdict_add_page(struct buffer *out, const json_t *check, bool markdown)
         page_alert(&page, "Warning", "%s", doc_string(json_array_get(warnings, i), "text"));
     add_results(&page, check);
     size_t details = 0;
-    for (struct verdict_walk walk = { 0 }; verdict_next(check, &walk);)
+    for (struct check_walk walk = { 0 }; check_next_result(check, &walk);)
         if (walk.is_over && (!markdown || details++ < MARKDOWN_DETAILS))
             add_detail(&page, &walk);
     if (details > MARKDOWN_DETAILS)

@@ -4,31 +4,31 @@
 
 #include "check/check.h"
 
-void verdict_add_page(struct buffer *out, const json_t *check, bool markdown);
-void verdict_add_junit(struct buffer *out, const json_t *check);
-void verdict_add_annotations(struct buffer *out, const json_t *check);
+void check_add_page(struct buffer *out, const json_t *check, bool markdown);
+void check_add_junit(struct buffer *out, const json_t *check);
+void check_add_annotations(struct buffer *out, const json_t *check);
 
-enum { VERDICT_SHOWN_KEYS = 5 }; /* of each result that is over its limit */
+enum { CHECK_SHOWN_KEYS = 5 }; /* of each result that is over its limit */
 
 /* One result of one rule. Start it zeroed. */
-struct verdict_walk {
+struct check_walk {
     size_t rule_at, results_seen;
     const json_t *rule, *result;
     const char *limit, *status;
     bool is_over;
 };
 
-bool verdict_next(const json_t *check, struct verdict_walk *walk);
+bool check_next_result(const json_t *check, struct check_walk *walk);
 
 /* Such as "Memory budget failed: 1 rule failed, 2 passed". */
 struct headline {
     char text[160];
 };
 
-struct headline verdict_headline(const json_t *check);
+struct headline check_headline(const json_t *check);
 
 /* What a result's worst keys are ranked by, and that figure of one of them. */
-const char *verdict_amount_title(const char *limit);
-struct label verdict_amount(const char *limit, const json_t *key);
+const char *check_amount_title(const char *limit);
+struct label check_amount(const char *limit, const json_t *key);
 
 #endif

@@ -1,6 +1,6 @@
 #include "check/rule.h"
 
-const struct measure_facts measures[MEASURE_COUNT] = {
+const struct measure_metadata measures[MEASURE_COUNT] = {
     [MEASURE_BYTES] = { "bytes", UNIT_BYTES, RANK_BYTES, false },
     [MEASURE_KEYS] = { "keys", UNIT_COUNT, RANK_BYTES, false },
     [MEASURE_KEY_BYTES] = { "key_bytes", UNIT_BYTES, RANK_BYTES, true },

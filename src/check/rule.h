@@ -37,14 +37,14 @@ enum ranking {
 
 enum unit { UNIT_COUNT, UNIT_BYTES, UNIT_PERCENT };
 
-struct measure_facts {
+struct measure_metadata {
     const char *name; /* as a budget spells it */
     enum unit unit;   /* growth may be a percentage too */
     enum ranking ranking;
     bool is_of_one_key;
 };
 
-extern const struct measure_facts measures[MEASURE_COUNT];
+extern const struct measure_metadata measures[MEASURE_COUNT];
 
 enum { PARTS_PER_PERCENT = 10000 };
 

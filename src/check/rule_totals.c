@@ -15,7 +15,7 @@ struct group {
 struct stretch {
     size_t rule_count;
     struct amounts all;
-    struct rule_audit *of_rule;
+    struct rule_total *of_rule;
     struct classifier classifier;
     uint64_t db;
     struct buffer groups;
@@ -35,21 +35,22 @@ static inline void amounts_add(struct amounts *a, const struct amounts *more)
     a->cascade_run = max_u64(a->cascade_run, more->cascade_run);
 }
 
-static struct rule_audit *rule_audits_new(const struct audit *audit)
+static struct rule_total *rule_total_array_new(const struct rule_totals *rule_totals)
 {
-    struct rule_audit *all = calloc(audit->rule_count + 1, sizeof *all);
-    for (size_t i = 0; all && i < audit->rule_count; i++) {
+    struct rule_total *all = calloc(rule_totals->rule_count + 1, sizeof *all);
+    for (size_t i = 0; all && i < rule_totals->rule_count; i++) {
         for (size_t r = 0; r < RANKING_COUNT; r++)
             all[i].worst[r].floor = UINT64_MAX;
         /* A key that ranks 0, as one without a run does by runs, is not among the worst. */
-        for (size_t m = 0; m < MEASURE_COUNT && audit->top > 0; m++)
-            if (audit->rules[i].limits[m].is_set)
-                all[i].worst[measures[m].ranking] = (struct top){ .limit = audit->top, .floor = 1 };
+        for (size_t m = 0; m < MEASURE_COUNT && rule_totals->top > 0; m++)
+            if (rule_totals->rules[i].limits[m].is_set)
+                all[i].worst[measures[m].ranking] =
+                    (struct top){ .limit = rule_totals->top, .floor = 1 };
     }
     return all;
 }
 
-static void rule_audits_free(struct rule_audit *all, size_t count)
+static void rule_total_array_free(struct rule_total *all, size_t count)
 {
     for (size_t i = 0; all && i < count; i++)
         for (size_t r = 0; r < RANKING_COUNT; r++)
@@ -62,7 +63,7 @@ static struct group *group_at(const struct stretch *s, size_t i)
     return (struct group *)s->groups.data + i;
 }
 
-static struct rule_audit *member_at(const struct stretch *s, const struct group *group, size_t i)
+static struct rule_total *member_at(const struct stretch *s, const struct group *group, size_t i)
 {
     return &s->of_rule[((const size_t *)s->members.data)[group->first_member + i]];
 }
@@ -87,13 +88,13 @@ static void drop_groups(struct stretch *s)
 }
 
 /* What holds for its first key holds for all of a group. */
-static bool start_group(struct stretch *s, const struct audit *audit, size_t slot,
+static bool start_group(struct stretch *s, const struct rule_totals *rule_totals, size_t slot,
                         const struct key *key)
 {
     struct group group = { .slot = slot, .first_member = s->members.len / sizeof(size_t) };
-    for (size_t i = 0, bit = 0; i < audit->rule_count; i++) {
-        struct selection selection = audit->rules[i].selection;
-        if (bit < audit->patterns.bit_count && audit->rule_of_bit[bit] == i) {
+    for (size_t i = 0, bit = 0; i < rule_totals->rule_count; i++) {
+        struct selection selection = rule_totals->rules[i].selection;
+        if (bit < rule_totals->patterns.bit_count && rule_totals->rule_of_bit[bit] == i) {
             selection.match.len = 0;
             group.bits |= (uint64_t)selection_holds(&selection, key) << bit++;
         } else if (selection_holds(&selection, key)) {
@@ -120,7 +121,7 @@ static void offer(struct stretch *s, struct group *group, enum ranking ranking, 
     }
 }
 
-static ALWAYS_INLINE void rank_key(struct stretch *s, struct group *group, struct rule_audit *rule,
+static ALWAYS_INLINE void rank_key(struct stretch *s, struct group *group, struct rule_total *rule,
                                    enum ranking ranking, uint64_t rank, const struct key *key)
 {
     if (rule)
@@ -130,7 +131,7 @@ static ALWAYS_INLINE void rank_key(struct stretch *s, struct group *group, struc
 }
 
 /* Adds a key to one rule or, if that is NULL, to its group. */
-static ALWAYS_INLINE void count_key(struct stretch *s, struct group *group, struct rule_audit *rule,
+static ALWAYS_INLINE void count_key(struct stretch *s, struct group *group, struct rule_total *rule,
                                     const struct key *key)
 {
     struct amounts *a = rule ? &rule->amounts : &group->amounts;
@@ -154,39 +155,39 @@ static ALWAYS_INLINE void count_key(struct stretch *s, struct group *group, stru
 
 static bool add_key(struct part *part, const struct key *key)
 {
-    const struct audit *audit = part->context;
+    const struct rule_totals *rule_totals = part->context;
     struct stretch *s = part->state;
     struct name_class name_class = classifier_class(&s->classifier, key->name);
     if (UNLIKELY(name_class.number == CLASS_NONE))
         return error_no_memory(part->error);
     if (UNLIKELY(s->classifier.has_forgotten ||
-                 (key->record->db != s->db && audit->selects_by_db))) {
+                 (key->record->db != s->db && rule_totals->selects_by_db))) {
         drop_groups(s);
         s->classifier.has_forgotten = false;
         s->db = key->record->db;
     }
     size_t slot = (size_t)name_class.number * TYPE_COUNT + key->type;
-    if (UNLIKELY(!s->slots[slot]) && !start_group(s, audit, slot, key))
+    if (UNLIKELY(!s->slots[slot]) && !start_group(s, rule_totals, slot, key))
         return error_no_memory(part->error);
 
     struct group *group = group_at(s, s->slots[slot] - 1);
     count_key(s, group, NULL, key);
     for (uint64_t bits = name_class.bits & group->bits; bits; bits &= bits - 1)
-        count_key(s, group, &s->of_rule[audit->rule_of_bit[__builtin_ctzll(bits)]], key);
+        count_key(s, group, &s->of_rule[rule_totals->rule_of_bit[__builtin_ctzll(bits)]], key);
     return true;
 }
 
 static bool fold(void *context, void *state, const struct scan_view *view, rdblens_error *error)
 {
     (void)view;
-    struct audit *audit = context;
+    struct rule_totals *rule_totals = context;
     struct stretch *s = state;
     bool ok = true;
     hand_to_rules(s);
-    amounts_add(&audit->all, &s->all);
+    amounts_add(&rule_totals->all, &s->all);
     s->all = (struct amounts){ 0 };
-    for (size_t i = 0; i < audit->rule_count; i++) {
-        struct rule_audit *whole = &audit->of_rule[i];
+    for (size_t i = 0; i < rule_totals->rule_count; i++) {
+        struct rule_total *whole = &rule_totals->of_rule[i];
         amounts_add(&whole->amounts, &s->of_rule[i].amounts);
         s->of_rule[i].amounts = (struct amounts){ 0 };
         for (size_t r = 0; r < RANKING_COUNT; r++) {
@@ -200,7 +201,7 @@ static bool fold(void *context, void *state, const struct scan_view *view, rdble
 static void stretch_free(void *state)
 {
     struct stretch *s = state;
-    rule_audits_free(s->of_rule, s->rule_count);
+    rule_total_array_free(s->of_rule, s->rule_count);
     classifier_free(&s->classifier);
     buffer_free(&s->groups);
     buffer_free(&s->members);
@@ -209,45 +210,47 @@ static void stretch_free(void *state)
 
 static void *stretch_new(void *context)
 {
-    const struct audit *audit = context;
+    const struct rule_totals *rule_totals = context;
     struct stretch *s = calloc(1, sizeof *s);
     if (!s)
         return NULL;
-    s->rule_count = audit->rule_count;
-    classifier_init(&s->classifier, &audit->patterns);
-    s->of_rule = rule_audits_new(audit);
+    s->rule_count = rule_totals->rule_count;
+    classifier_init(&s->classifier, &rule_totals->patterns);
+    s->of_rule = rule_total_array_new(rule_totals);
     if (s->of_rule)
         return s;
     stretch_free(s);
     return NULL;
 }
 
-bool audit_init(struct audit *audit, const struct rule *rules, size_t rule_count, size_t top)
+bool rule_totals_init(struct rule_totals *rule_totals, const struct rule *rules, size_t rule_count,
+                      size_t top)
 {
-    *audit = (struct audit){ .rules = rules, .rule_count = rule_count, .top = top };
+    *rule_totals = (struct rule_totals){ .rules = rules, .rule_count = rule_count, .top = top };
     for (size_t i = 0; i < rule_count; i++) {
         const struct selection *selection = &rules[i].selection;
-        audit->selects_by_db |= selection->has_db;
+        rule_totals->selects_by_db |= selection->has_db;
         if (selection->prefix.len > 0)
-            pattern_set_add(&audit->patterns, selection->prefix, false);
-        if (selection->match.len > 0 && pattern_set_add(&audit->patterns, selection->match, true))
-            audit->rule_of_bit[audit->patterns.bit_count - 1] = i;
+            pattern_set_add(&rule_totals->patterns, selection->prefix, false);
+        if (selection->match.len > 0 &&
+            pattern_set_add(&rule_totals->patterns, selection->match, true))
+            rule_totals->rule_of_bit[rule_totals->patterns.bit_count - 1] = i;
     }
-    audit->of_rule = rule_audits_new(audit);
-    return audit->of_rule && !audit->patterns.failed;
+    rule_totals->of_rule = rule_total_array_new(rule_totals);
+    return rule_totals->of_rule && !rule_totals->patterns.failed;
 }
 
-struct sink audit_sink(struct audit *audit)
+struct sink rule_totals_sink(struct rule_totals *rule_totals)
 {
-    return (struct sink){ .context = audit,
+    return (struct sink){ .context = rule_totals,
                           .state_new = stretch_new,
                           .state_free = stretch_free,
                           .key = add_key,
                           .fold = fold };
 }
 
-void audit_free(struct audit *audit)
+void rule_totals_free(struct rule_totals *rule_totals)
 {
-    rule_audits_free(audit->of_rule, audit->rule_count);
-    pattern_set_free(&audit->patterns);
+    rule_total_array_free(rule_totals->of_rule, rule_totals->rule_count);
+    pattern_set_free(&rule_totals->patterns);
 }

@@ -13,26 +13,27 @@ struct amounts {
     uint64_t key_bytes, key_length, cascade_run; /* the largest of any key */
 };
 
-struct rule_audit {
+struct rule_total {
     struct amounts amounts;
     struct top worst[RANKING_COUNT]; /* only those that the rule's limits need are filled */
 };
 
-struct audit {
+struct rule_totals {
     const struct rule *rules;
     size_t rule_count, top;
     bool selects_by_db;
     struct pattern_set patterns;
     size_t rule_of_bit[PATTERN_BITS]; /* for the globs that have one, in rising order */
     struct amounts all;               /* whether or not a rule selects them */
-    struct rule_audit *of_rule;
+    struct rule_total *of_rule;
 };
 
 /* The rules must outlive it. False if memory runs out; it must be freed either way. */
-bool audit_init(struct audit *audit, const struct rule *rules, size_t rule_count, size_t top);
+bool rule_totals_init(struct rule_totals *rule_totals, const struct rule *rules, size_t rule_count,
+                      size_t top);
 
-struct sink audit_sink(struct audit *audit);
+struct sink rule_totals_sink(struct rule_totals *rule_totals);
 
-void audit_free(struct audit *audit);
+void rule_totals_free(struct rule_totals *rule_totals);
 
 #endif

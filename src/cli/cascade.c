@@ -9,7 +9,7 @@ static enum exit_status run(const struct invocation *invocation)
     struct listing listing = { .format = invocation_wants(invocation, "csv") ? ROW_CSV : ROW_JSON,
                                .min_run = (uint64_t)min_run };
     struct buffer header = { 0 };
-    return source_stream(invocation, &header, listing_of_runs(&listing, &header));
+    return operand_stream(invocation, &header, listing_of_runs(&listing, &header));
 }
 
 const struct command command_cascade = {

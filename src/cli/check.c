@@ -10,7 +10,7 @@ struct job {
     const struct invocation *invocation;
     const char *dump_path, *budget_path, *baseline_path;
     struct budget budget;
-    struct source dump, old;
+    struct operand dump, old;
     json_t *baseline;
     bool replaces_baseline;
 };
@@ -22,17 +22,17 @@ static bool is_stdin(const char *path)
 
 static enum exit_status read_budget(struct job *job)
 {
-    struct source source = { 0 };
+    struct operand operand = { 0 };
     rdblens_error error = { 0 };
-    enum exit_status status = source_open(&source, job->invocation, job->budget_path);
-    if (status == EXIT_DONE && !budget_load(&job->budget, source.input, &error))
-        status = complain_of(source.name, &error);
+    enum exit_status status = operand_open(&operand, job->invocation, job->budget_path);
+    if (status == EXIT_DONE && !budget_load(&job->budget, operand.input, &error))
+        status = complain_of(operand.name, &error);
     if (status == EXIT_DONE && !job->baseline_path && budget_growth_rule(&job->budget))
         status = complain_of_usage(
             "%s: rule %zu limits growth, which needs --baseline: a dump, or the JSON of an earlier "
             "check; on a first run, give the dump as its own baseline",
-            source.name, budget_growth_rule(&job->budget));
-    source_close(&source);
+            operand.name, budget_growth_rule(&job->budget));
+    operand_close(&operand);
     return status;
 }
 
@@ -41,7 +41,7 @@ static enum exit_status open_baseline(struct job *job)
 {
     const struct invocation *invocation = job->invocation;
     rdblens_error error = { 0 };
-    enum exit_status status = source_open(&job->old, invocation, job->baseline_path);
+    enum exit_status status = operand_open(&job->old, invocation, job->baseline_path);
     if (status != EXIT_DONE)
         return status;
     job->old.options.partial = false;
@@ -61,22 +61,22 @@ static enum exit_status open_baseline(struct job *job)
 }
 
 /* *check is NULL on failure, unless the source is_partial. */
-static enum exit_status measure(struct job *job, struct source *source, json_t **check)
+static enum exit_status measure(struct job *job, struct operand *operand, json_t **check)
 {
     const struct budget *budget = &job->budget;
-    struct audit audit;
+    struct rule_totals rule_totals;
     rdblens_error error = { 0 };
     enum exit_status status =
-        audit_init(&audit, budget->rules, budget->rule_count, source->options.top)
-            ? source_scan(source, audit_sink(&audit), NULL)
+        rule_totals_init(&rule_totals, budget->rules, budget->rule_count, operand->options.top)
+            ? operand_scan(operand, rule_totals_sink(&rule_totals), NULL)
             : complain_of_memory();
-    if (status == EXIT_DONE || source->is_partial) {
-        *check = check_build(scan_view(source->scan), budget, &audit, job->baseline, &error);
-        source->is_partial &= *check != NULL;
+    if (status == EXIT_DONE || operand->is_partial) {
+        *check = check_build(scan_view(operand->scan), budget, &rule_totals, job->baseline, &error);
+        operand->is_partial &= *check != NULL;
         if (!*check)
             status = complain_of(error.code == RDBLENS_ERR_ARGUMENT ? job->old.name : NULL, &error);
     }
-    audit_free(&audit);
+    rule_totals_free(&rule_totals);
     return status;
 }
 
@@ -84,7 +84,7 @@ static enum exit_status measure(struct job *job, struct source *source, json_t *
 static void print_failures(const struct job *job, const json_t *check)
 {
     print_warnings(job->dump.name, json_object_get(check, "warnings"));
-    for (struct verdict_walk walk = { 0 }; verdict_next(check, &walk);)
+    for (struct check_walk walk = { 0 }; check_next_result(check, &walk);)
         if (walk.is_over)
             complain("%s: rule %zu (%s): %s", doc_string(walk.rule, "level"), walk.rule_at + 1,
                      doc_string(walk.rule, "name"), doc_string(walk.result, "text"));
@@ -101,11 +101,11 @@ static void write_result(const struct job *job, const json_t *check, struct dest
     if (is_json)
         json_add_document(&text, check);
     else if (is_junit)
-        verdict_add_junit(&text, check);
+        check_add_junit(&text, check);
     else if (invocation_wants(invocation, "github"))
-        verdict_add_annotations(&text, check);
+        check_add_annotations(&text, check);
     else
-        verdict_add_page(&text, check, invocation_wants(invocation, "markdown"));
+        check_add_page(&text, check, invocation_wants(invocation, "markdown"));
     destination_put(to, &text);
     if (is_json || is_junit || to->is_replacing)
         print_failures(job, check);
@@ -147,26 +147,26 @@ static enum exit_status run_check(struct job *job)
     if (status == EXIT_DONE && job->baseline_path)
         status = open_baseline(job);
     if (status == EXIT_DONE)
-        status = source_open(&job->dump, job->invocation, job->dump_path);
+        status = operand_open(&job->dump, job->invocation, job->dump_path);
     return status == EXIT_DONE ? judge(job) : status;
 }
 
-static enum exit_status write_budget(struct source *source, struct destination *destination)
+static enum exit_status write_budget(struct operand *operand, struct destination *destination)
 {
     json_t *report = NULL;
-    source->options.partial = false;
-    source->options.depth = 1;
-    source->options.top = 1;
-    source->options.top_by = TOP_BY_BYTES;
-    enum exit_status status = source_report(source, &report);
+    operand->options.partial = false;
+    operand->options.depth = 1;
+    operand->options.top = 1;
+    operand->options.top_by = TOP_BY_BYTES;
+    enum exit_status status = operand_report(operand, &report);
     if (report && doc_integer(json_object_get(report, "total"), "keys") == 0)
-        status = complain_of_usage("%s: there is no key to base a budget on", source->name);
+        status = complain_of_usage("%s: there is no key to base a budget on", operand->name);
     if (status == EXIT_DONE) {
         json_t *budget = budget_propose(report);
         struct buffer text = { 0 };
         json_add_document(&text, budget);
         status = destination_put(destination, &text);
-        source_warn(source);
+        operand_warn(operand);
         json_decref(budget);
     }
     json_decref(report);
@@ -179,7 +179,7 @@ static enum exit_status run_init(struct job *job)
     if (job->budget_path || job->baseline_path || !invocation_wants(job->invocation, "json"))
         return complain_of_usage("--init takes no --budget, --baseline or --format: it writes a "
                                  "new budget to standard output or --output");
-    enum exit_status status = source_open(&job->dump, job->invocation, job->dump_path);
+    enum exit_status status = operand_open(&job->dump, job->invocation, job->dump_path);
     if (status == EXIT_DONE)
         status = destination_open(&destination, job->invocation);
     if (status != EXIT_DONE)
@@ -200,8 +200,8 @@ static enum exit_status run(const struct invocation *invocation)
         return complain_of_usage(
             "check needs --budget FILE; `rdblens check --init DUMP` writes one");
     enum exit_status status = is_init ? run_init(&job) : run_check(&job);
-    source_close(&job.dump);
-    source_close(&job.old);
+    operand_close(&job.dump);
+    operand_close(&job.old);
     json_decref(job.baseline);
     budget_free(&job.budget);
     return status;

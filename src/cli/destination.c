@@ -64,7 +64,7 @@ static bool holds_dump(const char *path)
     ssize_t got = fd < 0 ? 0 : read(fd, start, sizeof start);
     if (fd >= 0)
         close(fd);
-    return got > 0 && foreign_is_dump((struct slice){ start, (size_t)got });
+    return got > 0 && sniff_is_dump((struct slice){ start, (size_t)got });
 }
 
 static enum exit_status open_replacement(struct destination *d, const struct stat *old)

@@ -9,16 +9,16 @@
 
 enum { SIDES = 2 };
 
-static enum exit_status open_sides(struct source *sides, const struct invocation *invocation)
+static enum exit_status open_sides(struct operand *sides, const struct invocation *invocation)
 {
     char *const *files = invocation->files;
     if (invocation->file_count < SIDES)
         return complain_of_usage("diff takes OLD and NEW, each a dump or a saved report");
     if (strcmp(files[0], "-") == 0 && strcmp(files[1], "-") == 0)
         return complain_of_usage("only one of OLD and NEW can be standard input");
-    enum exit_status status = source_open(&sides[0], invocation, files[0]);
+    enum exit_status status = operand_open(&sides[0], invocation, files[0]);
     if (status == EXIT_DONE)
-        status = source_open(&sides[1], invocation, files[1]);
+        status = operand_open(&sides[1], invocation, files[1]);
     if (status == EXIT_DONE && invocation->has_scan_flags && reports_is_saved(&sides[0]) &&
         reports_is_saved(&sides[1]))
         return reports_refuse_flags(&sides[0]);
@@ -26,16 +26,16 @@ static enum exit_status open_sides(struct source *sides, const struct invocation
 }
 
 /* A dump's report gets a row for every prefix, and no top lists, which a diff does not read. */
-static enum exit_status read_side(struct source *source, json_t **report)
+static enum exit_status read_side(struct operand *operand, json_t **report)
 {
-    if (reports_is_saved(source))
-        return reports_load(source, report);
-    source->options.top = 0;
+    if (reports_is_saved(operand))
+        return reports_load(operand, report);
+    operand->options.top = 0;
     struct summary summary;
-    summary_init(&summary, &source->options);
-    enum exit_status status = source_scan(source, summary_sink(&summary), NULL);
-    if (status == EXIT_DONE || source->is_partial) {
-        *report = report_build(scan_view(source->scan), &summary);
+    summary_init(&summary, &operand->options);
+    enum exit_status status = operand_scan(operand, summary_sink(&summary), NULL);
+    if (status == EXIT_DONE || operand->is_partial) {
+        *report = report_build(scan_view(operand->scan), &summary);
         report_set_prefixes(report, &summary.prefixes, SIZE_MAX);
         status = *report ? status : complain_of_memory();
     }
@@ -57,7 +57,7 @@ static enum exit_status put_diff(struct destination *destination, const json_t *
     return destination_put(destination, &text);
 }
 
-static enum exit_status compare(struct source *sides, struct destination *destination,
+static enum exit_status compare(struct operand *sides, struct destination *destination,
                                 const struct invocation *invocation)
 {
     json_t *old = NULL;
@@ -82,13 +82,13 @@ static enum exit_status compare(struct source *sides, struct destination *destin
 
 static enum exit_status run(const struct invocation *invocation)
 {
-    struct source sides[SIDES] = { { 0 }, { 0 } };
+    struct operand sides[SIDES] = { { 0 }, { 0 } };
     struct destination destination;
     enum exit_status status = open_sides(sides, invocation);
     if (status == EXIT_DONE && (status = destination_open(&destination, invocation)) == EXIT_DONE)
         status = compare(sides, &destination, invocation);
-    source_close(&sides[0]);
-    source_close(&sides[1]);
+    operand_close(&sides[0]);
+    operand_close(&sides[1]);
     return status;
 }
 

@@ -8,7 +8,7 @@ static enum exit_status run(const struct invocation *invocation)
         .with_values = invocation_flag(invocation, "--values") && !invocation->scan.redact,
     };
     struct buffer header = { 0 };
-    return source_stream(invocation, &header, listing_of_entries(&listing, &header));
+    return operand_stream(invocation, &header, listing_of_entries(&listing, &header));
 }
 
 const struct command command_entries = {

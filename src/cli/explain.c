@@ -61,8 +61,8 @@ static enum exit_status read_subject(struct request *r)
         return complain_of_usage("explain needs one of --key NAME and --key-hex HEX, with a FILE, "
                                  "or else --hex HEX");
     if (key)
-        spelling_read_name(&r->bytes, key);
-    else if (!spelling_read_hex(&r->bytes, hex ? hex : key_hex, &error))
+        parse_key_name(&r->bytes, key);
+    else if (!parse_hex(&r->bytes, hex ? hex : key_hex, &error))
         return complain_of(hex ? "--hex" : "--key-hex", &error);
     return r->bytes.failed ? complain_of_memory() : EXIT_DONE;
 }
@@ -71,13 +71,13 @@ static enum exit_status apply_edit(struct request *r, struct explanation *x)
 {
     const char *flag = r->edit.inserts ? "--insert" : "--delete";
     rdblens_error error = { 0 };
-    if (!r->has_edit || (x->specimen && x->specimen->damage.code))
+    if (!r->has_edit || (x->blob_view && x->blob_view->damage.code))
         return EXIT_DONE;
-    if (!x->specimen || x->specimen->container != CONTAINER_ZIPLIST)
+    if (!x->blob_view || x->blob_view->container != CONTAINER_ZIPLIST)
         return complain_of_usage("%s edits a ziplist, and %s", flag,
-                                 x->specimen ? "this is a listpack, which cannot cascade"
-                                             : "the dump holds none here");
-    if (!edit_apply(&r->edit, x->specimen, &error))
+                                 x->blob_view ? "this is a listpack, which cannot cascade"
+                                              : "the dump holds none here");
+    if (!edit_apply(&r->edit, x->blob_view, &error))
         return complain_of(flag, &error);
     x->edit = &r->edit;
     return EXIT_DONE;
@@ -116,7 +116,7 @@ static enum exit_status show(struct request *r, struct explanation *x,
 static enum exit_status choose_container(const struct request *r, enum container *container)
 {
     const char *name = invocation_flag(r->invocation, "--container");
-    *container = specimen_guess(buffer_slice(&r->bytes));
+    *container = blob_view_guess(buffer_slice(&r->bytes));
     for (enum container c = 0; name && c < CONTAINER_COUNT; c++) {
         if (strcmp(name, container_name(c)) == 0) {
             *container = c;
@@ -143,77 +143,79 @@ static enum exit_status explain_blob(struct request *r)
     enum exit_status status = choose_container(r, &container);
     if (status != EXIT_DONE || (status = destination_open(&destination, invocation)) != EXIT_DONE)
         return status;
-    struct specimen specimen = specimen_of(container, buffer_slice(&r->bytes), false);
-    status = show(r, &(struct explanation){ .specimen = &specimen }, &destination);
-    bool shows_damage = status == EXIT_DONE && specimen.damage.code;
+    struct blob_view blob_view = blob_view_of(container, buffer_slice(&r->bytes), false);
+    status = show(r, &(struct explanation){ .blob_view = &blob_view }, &destination);
+    bool shows_damage = status == EXIT_DONE && blob_view.damage.code;
     if (shows_damage)
-        status = complain_of("--hex", &specimen.damage);
+        status = complain_of("--hex", &blob_view.damage);
     return destination_close(&destination, status, shows_damage);
 }
 
-static enum exit_status refuse_several(const struct source *source, const struct pick *pick)
+static enum exit_status refuse_several(const struct operand *operand,
+                                       const struct key_lookup *lookup)
 {
     struct buffer dbs = { 0 };
-    for (size_t i = 0; i < pick->matches && i < PICK_DB_LIMIT; i++)
-        buffer_printf(&dbs, "%s%" PRIu64, i ? ", " : "", pick->dbs[i]);
-    if (pick->dbs[0] == pick->dbs[1])
+    for (size_t i = 0; i < lookup->matches && i < LOOKUP_DB_LIMIT; i++)
+        buffer_printf(&dbs, "%s%" PRIu64, i ? ", " : "", lookup->dbs[i]);
+    if (lookup->dbs[0] == lookup->dbs[1])
         complain("%s: database %" PRIu64 " has the key twice, which no server writes or loads",
-                 source->name, pick->dbs[0]);
+                 operand->name, lookup->dbs[0]);
     else
-        complain("%s: the key is in databases %s%s; choose one with --db", source->name,
-                 buffer_text(&dbs), pick->matches > PICK_DB_LIMIT ? " and more" : "");
+        complain("%s: the key is in databases %s%s; choose one with --db", operand->name,
+                 buffer_text(&dbs), lookup->matches > LOOKUP_DB_LIMIT ? " and more" : "");
     buffer_free(&dbs);
-    return pick->dbs[0] == pick->dbs[1] ? EXIT_INPUT : EXIT_USAGE;
+    return lookup->dbs[0] == lookup->dbs[1] ? EXIT_INPUT : EXIT_USAGE;
 }
 
-static enum exit_status check_pick(const struct request *r, const struct source *source,
-                                   const struct pick *pick)
+static enum exit_status check_lookup(const struct request *r, const struct operand *operand,
+                                     const struct key_lookup *lookup)
 {
-    uint64_t nodes = pick->first.nodes;
-    if (pick->matches == 0)
+    uint64_t nodes = lookup->first.nodes;
+    if (lookup->matches == 0)
         return complain_of_usage(
             "%s: no key of exactly that name%s%s; `rdblens keys --match GLOB` searches for one",
-            source->name, filter_count(&source->options.filter) ? " passes the filters" : "",
-            source->is_partial ? " before the damage" : "");
-    if (pick->matches > 1)
-        return refuse_several(source, pick);
-    if (pick->node < nodes || !invocation_flag(r->invocation, "--node"))
+            operand->name, filter_count(&operand->options.filter) ? " passes the filters" : "",
+            operand->is_partial ? " before the damage" : "");
+    if (lookup->matches > 1)
+        return refuse_several(operand, lookup);
+    if (lookup->node < nodes || !invocation_flag(r->invocation, "--node"))
         return EXIT_DONE;
     if (nodes == 0)
         return complain_of_usage("--node: the dump holds no ziplist or listpack for this key");
     return complain_of_usage("--node %" PRIu64 " is out of range: the key's last node is %" PRIu64,
-                             pick->node, nodes - 1);
+                             lookup->node, nodes - 1);
 }
 
-static enum exit_status show_pick(struct request *r, const struct source *source,
-                                  const struct pick *pick, struct destination *destination)
+static enum exit_status show_lookup(struct request *r, const struct operand *operand,
+                                    const struct key_lookup *lookup,
+                                    struct destination *destination)
 {
-    enum exit_status status = check_pick(r, source, pick);
+    enum exit_status status = check_lookup(r, operand, lookup);
     if (status != EXIT_DONE)
         return status;
-    struct explanation x = { .view = scan_view(source->scan), .pick = pick };
-    struct specimen specimen;
-    if (picked_specimen(&pick->first, &specimen))
-        x.specimen = &specimen;
+    struct explanation x = { .view = scan_view(operand->scan), .lookup = lookup };
+    struct blob_view blob_view;
+    if (found_key_blob(&lookup->first, &blob_view))
+        x.blob_view = &blob_view;
     status = show(r, &x, destination);
     if (status == EXIT_DONE && !invocation_wants(r->invocation, "json"))
-        source_warn(source);
+        operand_warn(operand);
     return status;
 }
 
-static enum exit_status find_and_show(struct source *source, struct destination *destination,
+static enum exit_status find_and_show(struct operand *operand, struct destination *destination,
                                       void *context)
 {
     struct request *r = context;
-    struct pick pick = { .node = (uint64_t)r->node };
-    source->options.filter.has_name = true;
-    source->options.filter.name = buffer_slice(&r->bytes);
-    enum exit_status status = source_scan(source, pick_sink(&pick), NULL);
+    struct key_lookup lookup = { .node = (uint64_t)r->node };
+    operand->options.filter.has_name = true;
+    operand->options.filter.name = buffer_slice(&r->bytes);
+    enum exit_status status = operand_scan(operand, key_lookup_sink(&lookup), NULL);
     if (status == EXIT_DONE)
-        status = show_pick(r, source, &pick, destination);
-    else if (source->is_partial)
-        source->is_partial = show_pick(r, source, &pick, destination) == EXIT_DONE;
-    pick_free(&pick);
+        status = show_lookup(r, operand, &lookup, destination);
+    else if (operand->is_partial)
+        operand->is_partial = show_lookup(r, operand, &lookup, destination) == EXIT_DONE;
+    key_lookup_free(&lookup);
     return status;
 }
 
@@ -223,7 +225,7 @@ static enum exit_status explain_key(struct request *r)
         return complain_of_usage("--container goes with --hex; a dump says which it holds");
     if (!invocation_number(r->invocation, "--node", 0, INT64_MAX, &r->node))
         return EXIT_USAGE;
-    return source_run(r->invocation, find_and_show, r);
+    return operand_run(r->invocation, find_and_show, r);
 }
 
 static enum exit_status run(const struct invocation *invocation)

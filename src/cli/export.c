@@ -16,20 +16,20 @@ static bool bears_on_export(const char *warning_id)
     return false;
 }
 
-static void warn(const struct source *source, const struct losses *losses)
+static void warn(const struct operand *operand, const struct losses *losses)
 {
-    const struct scan_view *view = scan_view(source->scan);
-    source_warn_of(source, bears_on_export);
+    const struct scan_view *view = scan_view(operand->scan);
+    operand_warn_of(operand, bears_on_export);
     const struct {
         uint64_t count;
         const char *text, *counted;
     } gaps[] = {
         { view->notes[NOTE_MODULE], "Modules' values are not exported", "keys" },
-        { view->facts.keys_with_metadata, "Modules' metadata on keys is not exported", "keys" },
-        { view->facts.module_aux_records, "Modules' own data is not exported", "records" },
-        { view->facts.functions, "Functions are not exported; FUNCTION DUMP copies them",
+        { view->metadata.keys_with_metadata, "Modules' metadata on keys is not exported", "keys" },
+        { view->metadata.module_aux_records, "Modules' own data is not exported", "records" },
+        { view->metadata.functions, "Functions are not exported; FUNCTION DUMP copies them",
           "libraries" },
-        { view->facts.scripts, "Cached Lua scripts are not exported", "scripts" },
+        { view->metadata.scripts, "Cached Lua scripts are not exported", "scripts" },
         { losses->with_producers, "Streams' records of idempotent producers are not exported",
           "keys" },
         { losses->with_dead_pending,
@@ -38,20 +38,20 @@ static void warn(const struct source *source, const struct losses *losses)
     };
     for (size_t i = 0; i < COUNT_OF(gaps); i++)
         if (gaps[i].count > 0)
-            complain("%s: warning: %s (%s: %s).", source->name, gaps[i].text, gaps[i].counted,
+            complain("%s: warning: %s (%s: %s).", operand->name, gaps[i].text, gaps[i].counted,
                      units_count(gaps[i].count).text);
 }
 
-static enum exit_status write_export(struct source *source, struct destination *destination,
+static enum exit_status write_export(struct operand *operand, struct destination *destination,
                                      void *context)
 {
-    struct contents_job *job = context;
+    struct elements_job *job = context;
     if (job->writer == &export_as_resp && isatty(destination->fd))
         return complain_of_usage("--format resp writes raw bytes, which a terminal would act on; "
                                  "pipe them to redis-cli --pipe, or give --output");
-    enum exit_status status = source_scan(source, contents_sink(job), destination);
-    if (status == EXIT_DONE || source->is_partial)
-        warn(source, &job->losses);
+    enum exit_status status = operand_scan(operand, elements_sink(job), destination);
+    if (status == EXIT_DONE || operand->is_partial)
+        warn(operand, &job->losses);
     return status;
 }
 
@@ -61,8 +61,8 @@ static enum exit_status run(const struct invocation *invocation)
         return complain_of_usage("export writes every name and value, so it has no --redact; "
                                  "`rdblens keys --redact` lists keys without either");
     bool is_resp = invocation_wants(invocation, "resp");
-    struct contents_job job = { .writer = is_resp ? &export_as_resp : &export_as_json };
-    return source_run(invocation, write_export, &job);
+    struct elements_job job = { .writer = is_resp ? &export_as_resp : &export_as_json };
+    return operand_run(invocation, write_export, &job);
 }
 
 const struct command command_export = {

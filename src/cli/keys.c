@@ -8,7 +8,7 @@ static enum exit_status run(const struct invocation *invocation)
     struct sink sink = invocation_wants(invocation, "rdbtools-csv")
                            ? listing_for_rdbtools(&header)
                            : listing_of_keys(&listing, &header);
-    return source_stream(invocation, &header, sink);
+    return operand_stream(invocation, &header, sink);
 }
 
 const struct command command_keys = {

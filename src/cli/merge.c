@@ -11,22 +11,22 @@
 static enum exit_status add_file(struct merge *merge, const struct invocation *invocation,
                                  const char *path, bool *is_partial)
 {
-    struct source source;
+    struct operand operand;
     json_t *report = NULL;
-    enum exit_status status = source_open(&source, invocation, path);
-    if (status == EXIT_DONE && !reports_is_saved(&source))
-        status = source_report(&source, &report);
+    enum exit_status status = operand_open(&operand, invocation, path);
+    if (status == EXIT_DONE && !reports_is_saved(&operand))
+        status = operand_report(&operand, &report);
     else if (status == EXIT_DONE)
-        status = invocation->has_scan_flags ? reports_refuse_flags(&source)
-                                            : reports_load(&source, &report);
+        status = invocation->has_scan_flags ? reports_refuse_flags(&operand)
+                                            : reports_load(&operand, &report);
     if (report) {
         rdblens_error error = { 0 };
-        *is_partial |= source.is_partial;
-        status = merge_add(merge, report, source.name, &error) ? EXIT_DONE
-                                                               : complain_of(source.name, &error);
+        *is_partial |= operand.is_partial;
+        status = merge_add(merge, report, operand.name, &error) ? EXIT_DONE
+                                                                : complain_of(operand.name, &error);
     }
     json_decref(report);
-    source_close(&source);
+    operand_close(&operand);
     return status;
 }
 

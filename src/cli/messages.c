@@ -30,16 +30,16 @@ void complain(const char *format, ...)
 enum exit_status complain_of(const char *file, const rdblens_error *error)
 {
     uint8_t room[4 * sizeof error->key + 64];
-    struct buffer place = FIXED_BUFFER(room);
+    struct buffer index = FIXED_BUFFER(room);
     if (error->offset != RDBLENS_NO_OFFSET)
-        buffer_printf(&place, "offset %" PRIu64 ": ", error->offset);
+        buffer_printf(&index, "offset %" PRIu64 ": ", error->offset);
     if (error->has_key) {
-        buffer_add_text(&place, "key \"");
+        buffer_add_text(&index, "key \"");
         text_add_printable(
-            &place, (struct slice){ error->key, min_u64(error->key_len, sizeof error->key) });
-        buffer_add_text(&place, error->key_len > sizeof error->key ? "...\": " : "\": ");
+            &index, (struct slice){ error->key, min_u64(error->key_len, sizeof error->key) });
+        buffer_add_text(&index, error->key_len > sizeof error->key ? "...\": " : "\": ");
     }
-    complain("%.900s%s%s%s", file ? file : "", file ? ": " : "", buffer_text(&place), error->what);
+    complain("%.900s%s%s%s", file ? file : "", file ? ": " : "", buffer_text(&index), error->what);
     return error->code == RDBLENS_ERR_ARGUMENT ? EXIT_USAGE : EXIT_INPUT;
 }
 

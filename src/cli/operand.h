@@ -6,7 +6,7 @@
 
 #include "cli/destination.h"
 
-struct source {
+struct operand {
     const char *name; /* for messages */
     struct input *input;
     struct scan_options options; /* the invocation's; a command may change them before the scan */
@@ -16,34 +16,34 @@ struct source {
 };
 
 /* `path` is "-" for standard input. The source must be closed either way. */
-enum exit_status source_open(struct source *source, const struct invocation *invocation,
-                             const char *path);
+enum exit_status operand_open(struct operand *operand, const struct invocation *invocation,
+                              const char *path);
 
 /* Scans it into the sink, whose output goes to `destination` if that is not NULL. */
-enum exit_status source_scan(struct source *source, struct sink sink,
-                             struct destination *destination);
+enum exit_status operand_scan(struct operand *operand, struct sink sink,
+                              struct destination *destination);
 
 /* Scans it into a report. *report is NULL on failure, unless the source is_partial. */
-enum exit_status source_report(struct source *source, json_t **report);
+enum exit_status operand_report(struct operand *operand, json_t **report);
 
 /* Prints the scan's warnings, for a command whose output has no place for them. */
-void source_warn(const struct source *source);
+void operand_warn(const struct operand *operand);
 
-/* As source_warn, but only those whose id `keeps` accepts. */
-void source_warn_of(const struct source *source, bool (*keeps)(const char *id));
+/* As operand_warn, but only those whose id `keeps` accepts. */
+void operand_warn_of(const struct operand *operand, bool (*keeps)(const char *id));
 
-void source_close(struct source *source);
+void operand_close(struct operand *operand);
 
 /* The work of a command on its one file, which sets `is_partial` if the output is to be kept
  * despite a failure. */
-typedef enum exit_status source_job(struct source *source, struct destination *destination,
-                                    void *context);
+typedef enum exit_status operand_job(struct operand *operand, struct destination *destination,
+                                     void *context);
 
 /* Opens the invocation's file and destination, runs the job, and closes both. */
-enum exit_status source_run(const struct invocation *invocation, source_job *job, void *context);
+enum exit_status operand_run(const struct invocation *invocation, operand_job *job, void *context);
 
 /* All of a command that lists rows: writes `header` and frees it, then what the sink writes. */
-enum exit_status source_stream(const struct invocation *invocation, struct buffer *header,
-                               struct sink sink);
+enum exit_status operand_stream(const struct invocation *invocation, struct buffer *header,
+                                struct sink sink);
 
 #endif

@@ -23,7 +23,7 @@ struct progress_clock progress_start(void)
     return (struct progress_clock){ started, started + 0.5 };
 }
 
-void progress_add_line(struct buffer *out, const struct input_facts *input, double seconds)
+void progress_add_line(struct buffer *out, const struct input_metadata *input, double seconds)
 {
     double rate = (double)input->read_bytes / seconds;
     bool knows_size = input->size_bytes >= input->read_bytes && input->read_bytes > 0;
@@ -43,7 +43,7 @@ void progress_add_line(struct buffer *out, const struct input_facts *input, doub
     }
 }
 
-void progress_update(void *clock, const struct input_facts *input)
+void progress_update(void *clock, const struct input_metadata *input)
 {
     struct progress_clock *c = clock;
     double time = now();

@@ -12,10 +12,10 @@ struct progress_clock {
 struct progress_clock progress_start(void);
 
 /* For scan_options.progress, with a struct progress_clock. Shows nothing for half a second. */
-void progress_update(void *clock, const struct input_facts *input);
+void progress_update(void *clock, const struct input_metadata *input);
 
 /* Adds the line, without control characters. */
-void progress_add_line(struct buffer *out, const struct input_facts *input, double seconds);
+void progress_add_line(struct buffer *out, const struct input_metadata *input, double seconds);
 
 /* Clears the line if it is showing. */
 void progress_erase(void);

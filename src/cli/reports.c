@@ -7,41 +7,41 @@
 #include "json/document.h"
 #include "json/load.h"
 
-bool reports_is_saved(const struct source *source)
+bool reports_is_saved(const struct operand *operand)
 {
-    return load_looks_like_json(input_peek(source->input));
+    return load_looks_like_json(input_peek(operand->input));
 }
 
-enum exit_status reports_load(const struct source *source, json_t **report)
+enum exit_status reports_load(const struct operand *operand, json_t **report)
 {
     rdblens_error error = { 0 };
-    *report = saved_load(source->input, &error);
-    return *report ? EXIT_DONE : complain_of(source->name, &error);
+    *report = saved_load(operand->input, &error);
+    return *report ? EXIT_DONE : complain_of(operand->name, &error);
 }
 
-enum exit_status reports_refuse_flags(const struct source *source)
+enum exit_status reports_refuse_flags(const struct operand *operand)
 {
     return complain_of_usage(
         "%s is a saved report, so filters, --as, --set, --allocator, --top-by, --separator, "
         "--depth and --redact cannot apply; give them when the report is made from its dump",
-        source->name);
+        operand->name);
 }
 
-enum exit_status reports_read(struct source *source, const struct invocation *invocation,
+enum exit_status reports_read(struct operand *operand, const struct invocation *invocation,
                               json_t **report)
 {
     *report = NULL;
-    if (!reports_is_saved(source))
-        return source_report(source, report);
+    if (!reports_is_saved(operand))
+        return operand_report(operand, report);
     if (invocation->has_scan_flags)
-        return reports_refuse_flags(source);
-    enum exit_status status = reports_load(source, report);
+        return reports_refuse_flags(operand);
+    enum exit_status status = reports_load(operand, report);
     if (!*report || !invocation->has_top)
         return status;
     int64_t made_with = doc_integer(json_object_get(*report, "options"), "top");
     if ((uint64_t)made_with < invocation->scan.top)
         complain("%s: warning: it was saved with --top %" PRId64 ", so its lists are no longer",
-                 source->name, made_with);
+                 operand->name, made_with);
     saved_cut_lists(*report, invocation->scan.top);
     return status;
 }

@@ -6,18 +6,18 @@
 #include "cli/operand.h"
 
 /* Only before the source is read. */
-bool reports_is_saved(const struct source *source);
+bool reports_is_saved(const struct operand *operand);
 
 /* As source_report for a dump. A saved report is validated and its top lists are cut to --top; it
  * is refused if a flag was given that only a dump can obey. */
-enum exit_status reports_read(struct source *source, const struct invocation *invocation,
+enum exit_status reports_read(struct operand *operand, const struct invocation *invocation,
                               json_t **report);
 
 /* Reads and validates a saved report, whatever the flags. *report is NULL on failure. */
-enum exit_status reports_load(const struct source *source, json_t **report);
+enum exit_status reports_load(const struct operand *operand, json_t **report);
 
 /* Says that the flags cannot apply to this saved report, and is EXIT_USAGE. */
-enum exit_status reports_refuse_flags(const struct source *source);
+enum exit_status reports_refuse_flags(const struct operand *operand);
 
 /* Prints what makes a diff or a merged report misleading, for output that no person may read. */
 void reports_warn(const json_t *document);

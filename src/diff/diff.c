@@ -109,7 +109,7 @@ static uint64_t listed_error(const json_t *report, const json_t *row)
     return error + (is_fold ? (uint64_t)doc_integer(row, "bytes") : 0);
 }
 
-static bool read_side(struct index *pairs, struct pair *rest, const json_t *report,
+static bool read_side(struct map *pairs, struct pair *rest, const json_t *report,
                       enum table_id table, enum age side)
 {
     const json_t *rows = json_object_get(report, table_kinds[table].field);
@@ -119,10 +119,10 @@ static bool read_side(struct index *pairs, struct pair *rest, const json_t *repo
             rest->sums[side] = table_sums(row);
             continue;
         }
-        size_t place = table_place(pairs, table, row);
-        if (place == INDEX_NONE)
+        size_t index = table_index(pairs, table, row);
+        if (index == MAP_NONE)
             return false;
-        struct pair *pair = index_row(pairs, place);
+        struct pair *pair = map_row(pairs, index);
         pair->sums[side] = table_sums(row);
         pair->is_listed[side] = true;
         pair->error_bytes[side] = table == TABLE_PREFIX ? listed_error(report, row) : 0;
@@ -130,13 +130,13 @@ static bool read_side(struct index *pairs, struct pair *rest, const json_t *repo
     return true;
 }
 
-static void bound_unlisted(struct differ *d, struct index *pairs)
+static void bound_unlisted(struct differ *d, struct map *pairs)
 {
     for (enum age side = OLD; side < SIDE_COUNT; side++) {
         uint64_t most = table_unlisted_bytes(d->reports[side]);
         d->worst_error = max_u64(d->worst_error, most);
-        for (size_t place = 0; most > 0 && place < pairs->count; place++) {
-            struct pair *pair = index_row(pairs, place);
+        for (size_t index = 0; most > 0 && index < pairs->count; index++) {
+            struct pair *pair = map_row(pairs, index);
             pair->is_unknown[side] = !pair->is_listed[side];
             if (pair->is_unknown[side])
                 pair->error_bytes[side] = most;
@@ -146,12 +146,12 @@ static void bound_unlisted(struct differ *d, struct index *pairs)
 
 static void note_if_left_compact(struct differ *d, const struct table_line *line)
 {
-    const struct pair *pair = index_row(line->index, line->place);
+    const struct pair *pair = map_row(line->map, line->index);
     int64_t lost = -change_of(pair, SUM_COMPACT_KEYS);
     int64_t gained = change_of(pair, SUM_EXPANDED_KEYS);
     if (lost <= 0 || gained <= 0 || json_array_size(d->left_compact) >= d->prefix_rows)
         return;
-    json_t *row = table_named_row(line->index, TABLE_PREFIX, line->place);
+    json_t *row = table_named_row(line->map, TABLE_PREFIX, line->index);
     doc_set(&row, "keys", json_integer(lost < gained ? lost : gained));
     doc_set(&row, "change_bytes", json_integer(change_of(pair, SUM_BYTES)));
     doc_append(&d->left_compact, row);
@@ -162,7 +162,7 @@ static json_t *changed_rows(struct differ *d, enum table_id table, const struct 
 {
     json_t *rows = json_array();
     for (size_t i = 0; i < count; i++) {
-        const struct pair *pair = index_row(lines[i].index, lines[i].place);
+        const struct pair *pair = map_row(lines[i].map, lines[i].index);
         bool is_real = error_of(pair) == 0 || lines[i].weight > error_of(pair);
         if (table == TABLE_PREFIX && is_real)
             note_if_left_compact(d, &lines[i]);
@@ -173,7 +173,7 @@ static json_t *changed_rows(struct differ *d, enum table_id table, const struct 
             sums_add(&rest->sums[NEW], &pair->sums[NEW]);
             continue;
         }
-        json_t *row = table_named_row(lines[i].index, table, lines[i].place);
+        json_t *row = table_named_row(lines[i].map, table, lines[i].index);
         set_pair(&row, pair);
         if (table == TABLE_PREFIX)
             doc_set(&row, "error_bytes", doc_count(error_of(pair)));
@@ -190,7 +190,7 @@ static json_t *changed_rows(struct differ *d, enum table_id table, const struct 
 
 static json_t *table_section(struct differ *d, enum table_id table)
 {
-    struct index pairs = index_new(sizeof(struct pair));
+    struct map pairs = map_new(sizeof(struct pair));
     struct pair rest = { 0 };
     bool ok = read_side(&pairs, &rest, d->reports[OLD], table, OLD) &&
               read_side(&pairs, &rest, d->reports[NEW], table, NEW);
@@ -202,12 +202,12 @@ static json_t *table_section(struct differ *d, enum table_id table)
         for (size_t i = 0; i < pairs.count; i++)
             lines[i] =
                 (struct table_line){ &pairs, i,
-                                     (uint64_t)llabs(change_of(index_row(&pairs, i), SUM_BYTES)) };
+                                     (uint64_t)llabs(change_of(map_row(&pairs, i), SUM_BYTES)) };
         table_sort(lines, pairs.count);
         rows = changed_rows(d, table, lines, pairs.count, &rest);
     }
     free(lines);
-    index_free(&pairs);
+    map_free(&pairs);
     return rows;
 }
 
@@ -252,7 +252,7 @@ json_t *diff_build(struct named_report old, struct named_report new, size_t top)
     doc_set(&diff, "left_compact", d.left_compact);
 
     json_t *warnings = json_array();
-    likeness_warn(&warnings, old, new);
+    comparable_warn(&warnings, old, new);
     if (d.worst_error > 0)
         report_add_warning(&warnings, "prefixes-cut",
                            doc_format("Not every prefix is listed on both sides, so one that "

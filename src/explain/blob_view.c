@@ -2,7 +2,7 @@
 
 #include "model/key.h"
 
-enum container specimen_guess(struct slice bytes)
+enum container blob_view_guess(struct slice bytes)
 {
     struct survey unused;
     for (enum container c = 0; c < CONTAINER_COUNT; c++)
@@ -19,13 +19,13 @@ enum container specimen_guess(struct slice bytes)
 
 /* As container_decode, but the entry may end with the blob, as the last of a cut one does. The
  * decoders leave a blob's last byte unread. */
-static const char *decode(const struct specimen *s, size_t at, rdblens_entry *e)
+static const char *decode(const struct blob_view *s, size_t at, rdblens_entry *e)
 {
     return container_decode(s->container, (struct slice){ s->bytes.data, s->bytes.len + 1 }, at, e);
 }
 
 /* Which byte of the entry at `at` is to blame: its link, or its encoding. */
-static size_t blame(const struct specimen *s, size_t at)
+static size_t blame(const struct blob_view *s, size_t at)
 {
     rdblens_entry e = { 0 };
     size_t room = s->bytes.len - at;
@@ -40,7 +40,7 @@ static size_t blame(const struct specimen *s, size_t at)
 }
 
 /* The header's size is not the blob's. The entries tell which of the two is wrong. */
-static void trace_wrong_size(struct specimen *s, const char *mismatch)
+static void trace_wrong_size(struct blob_view *s, const char *mismatch)
 {
     size_t at = container_header_bytes(s->container);
     const char *fault = NULL;
@@ -65,9 +65,9 @@ static void trace_wrong_size(struct specimen *s, const char *mismatch)
         error_record(&s->damage, RDBLENS_ERR_CORRUPT, 0, "%s", mismatch);
 }
 
-struct specimen specimen_of(enum container container, struct slice bytes, bool has_pairs)
+struct blob_view blob_view_of(enum container container, struct slice bytes, bool has_pairs)
 {
-    struct specimen s = { container, bytes, has_pairs, .entries_end = bytes.len - 1 };
+    struct blob_view s = { container, bytes, has_pairs, .entries_end = bytes.len - 1 };
     size_t header = container_header_bytes(container);
     struct survey unused;
     rdblens_error error = { 0 };
@@ -87,7 +87,7 @@ struct specimen specimen_of(enum container container, struct slice bytes, bool h
     return s;
 }
 
-bool specimen_field(const struct specimen *s, size_t index, struct header_field *field)
+bool blob_view_field(const struct blob_view *s, size_t index, struct header_field *field)
 {
     static const struct header_field fields[CONTAINER_COUNT][3] = {
         { { "zlbytes", "bytes", 0, 4, 0 },
@@ -105,13 +105,13 @@ bool specimen_field(const struct specimen *s, size_t index, struct header_field 
     return true;
 }
 
-bool specimen_next(const struct specimen *s, rdblens_entry *entry)
+bool blob_view_next(const struct blob_view *s, rdblens_entry *entry)
 {
     size_t at = entry->size ? entry->offset + entry->size : container_header_bytes(s->container);
     return at < s->entries_end && !decode(s, at, entry);
 }
 
-rdblens_run_finder specimen_runs(const struct specimen *s)
+rdblens_run_finder blob_view_runs(const struct blob_view *s)
 {
     bool can_have = s->container == CONTAINER_ZIPLIST && !s->damage.code;
     rdblens_run_finder finder;
@@ -119,7 +119,7 @@ rdblens_run_finder specimen_runs(const struct specimen *s)
     return finder;
 }
 
-bool specimen_next_run(rdblens_run_finder *finder, rdblens_run *run)
+bool blob_view_next_run(rdblens_run_finder *finder, rdblens_run *run)
 {
     while (rdblens_runs_next(finder, run))
         if (run->entries >= SHORTEST_REPORTED_RUN)
@@ -127,7 +127,7 @@ bool specimen_next_run(rdblens_run_finder *finder, rdblens_run *run)
     return false;
 }
 
-bool edit_apply(struct edit *edit, const struct specimen *before, rdblens_error *error)
+bool edit_apply(struct edit *edit, const struct blob_view *before, rdblens_error *error)
 {
     if (rdblens_ziplist_editor_copy(&edit->editor, before->bytes.data, before->bytes.len, error))
         return false;
@@ -139,8 +139,8 @@ bool edit_apply(struct edit *edit, const struct specimen *before, rdblens_error 
                                                      &edit->effect, error))
         return false;
     edit->count = edit->inserts ? 1 : count - list->count;
-    edit->place = edit->effect.first_index - edit->inserts;
+    edit->position = edit->effect.first_index - edit->inserts;
     edit->after =
-        specimen_of(CONTAINER_ZIPLIST, (struct slice){ list->data, list->len }, before->has_pairs);
+        blob_view_of(CONTAINER_ZIPLIST, (struct slice){ list->data, list->len }, before->has_pairs);
     return true;
 }

@@ -7,7 +7,7 @@
 
 #include "packed/survey.h"
 
-struct specimen {
+struct blob_view {
     enum container container;
     struct slice bytes;
     bool has_pairs;       /* an element is two entries */
@@ -16,10 +16,10 @@ struct specimen {
 };
 
 /* Tells the two apart, even if the blob is damaged beyond its header. */
-enum container specimen_guess(struct slice bytes);
+enum container blob_view_guess(struct slice bytes);
 
 /* The bytes must outlive it. */
-struct specimen specimen_of(enum container container, struct slice bytes, bool has_pairs);
+struct blob_view blob_view_of(enum container container, struct slice bytes, bool has_pairs);
 
 struct header_field {
     const char *name;      /* as the format calls it */
@@ -29,10 +29,10 @@ struct header_field {
 };
 
 /* Gives the fields that the blob is long enough for. */
-bool specimen_field(const struct specimen *s, size_t index, struct header_field *field);
+bool blob_view_field(const struct blob_view *s, size_t index, struct header_field *field);
 
 /* Gives each sound entry in turn. Start *entry zeroed. */
-bool specimen_next(const struct specimen *s, rdblens_entry *entry);
+bool blob_view_next(const struct blob_view *s, rdblens_entry *entry);
 
 /* Whether its encoding byte holds some of the value. */
 static inline bool entry_encoding_shows_value(const rdblens_entry *e)
@@ -42,8 +42,8 @@ static inline bool entry_encoding_shows_value(const rdblens_entry *e)
 }
 
 /* The runs that are worth marking. A listpack and a damaged blob have none. */
-rdblens_run_finder specimen_runs(const struct specimen *s);
-bool specimen_next_run(rdblens_run_finder *finder, rdblens_run *run);
+rdblens_run_finder blob_view_runs(const struct blob_view *s);
+bool blob_view_next_run(rdblens_run_finder *finder, rdblens_run *run);
 
 struct edit {
     bool inserts; /* `value`; otherwise it deletes `count` entries */
@@ -52,13 +52,13 @@ struct edit {
     size_t count;
 
     /* Set by edit_apply, which also cuts `count` to what there was. */
-    size_t place; /* `index`, from the front */
+    size_t position; /* `index`, from the front */
     rdblens_ziplist_edit effect;
-    struct specimen after;
+    struct blob_view after;
     rdblens_ziplist_editor *editor; /* owns the bytes of `after` */
 };
 
 /* Edits a copy of a sound ziplist. The caller frees `editor` either way. */
-bool edit_apply(struct edit *edit, const struct specimen *before, rdblens_error *error);
+bool edit_apply(struct edit *edit, const struct blob_view *before, rdblens_error *error);
 
 #endif

@@ -3,7 +3,8 @@
 #include "packed/intset.h"
 
 /* Sets the object, the name and the table entries. */
-static void itemise_key(struct itemised *items, const struct key *key, const struct model *exact)
+static void key_cost_parts(struct cost_parts *items, const struct key *key,
+                           const struct model *exact)
 {
     uint64_t len = key->name.len;
     bool expires = key->record->expires;
@@ -70,12 +71,12 @@ static uint64_t payload(const struct key *key, const struct model *m, uint64_t p
     }
 }
 
-struct itemised itemise(const struct key *key, const struct pricing *pricing,
-                        uint64_t packed_text_bytes)
+struct cost_parts cost_parts_of(const struct key *key, const struct pricing *pricing,
+                                uint64_t packed_text_bytes)
 {
-    struct itemised items = { 0 };
+    struct cost_parts items = { 0 };
     uint64_t *bytes = items.bytes;
-    itemise_key(&items, key, &pricing->models[1]);
+    key_cost_parts(&items, key, &pricing->models[1]);
     uint64_t around = bytes[PART_OBJECT] + bytes[PART_NAME] + bytes[PART_TABLE_ENTRIES];
     uint64_t value = min_u64(key->other_bytes, key->bytes) - around;
     /* A string may fit in its object thanks only to the room that rounding leaves. */

@@ -14,14 +14,14 @@ enum cost_part {
     PART_COUNT
 };
 
-struct itemised {
+struct cost_parts {
     uint64_t bytes[PART_COUNT];
     bool is_payload_estimated; /* and so the structures; their sum is not */
 };
 
 /* The key was priced with SECOND_UNROUNDED. `packed_text_bytes` is the share of its data_bytes that
  * lies in ziplists and listpacks. */
-struct itemised itemise(const struct key *key, const struct pricing *pricing,
-                        uint64_t packed_text_bytes);
+struct cost_parts cost_parts_of(const struct key *key, const struct pricing *pricing,
+                                uint64_t packed_text_bytes);
 
 #endif

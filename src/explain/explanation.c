@@ -15,7 +15,7 @@ static json_t *hex_string(struct slice bytes)
     return string;
 }
 
-static json_t *entry_row(const struct specimen *s, size_t index, const rdblens_entry *e,
+static json_t *entry_row(const struct blob_view *s, size_t index, const rdblens_entry *e,
                          bool hides_value)
 {
     bool is_ziplist = s->container == CONTAINER_ZIPLIST;
@@ -40,11 +40,11 @@ static json_t *entry_row(const struct specimen *s, size_t index, const rdblens_e
     return row;
 }
 
-static json_t *run_rows(const struct specimen *s)
+static json_t *run_rows(const struct blob_view *s)
 {
     json_t *rows = json_array();
-    rdblens_run_finder finder = specimen_runs(s);
-    for (rdblens_run run; rows && specimen_next_run(&finder, &run);)
+    rdblens_run_finder finder = blob_view_runs(s);
+    for (rdblens_run run; rows && blob_view_next_run(&finder, &run);)
         doc_append(&rows,
                    json_pack("{sosososososb}", "first_index", doc_count(run.first_index), "offset",
                              doc_count(run.offset), "entries", doc_count(run.entries), "rewritten",
@@ -53,14 +53,14 @@ static json_t *run_rows(const struct specimen *s)
     return rows;
 }
 
-static void set_specimen(json_t **object, const struct specimen *s, bool hides_values)
+static void set_blob(json_t **object, const struct blob_view *s, bool hides_values)
 {
     json_t *header = json_object();
     struct header_field field;
-    for (size_t i = 0; specimen_field(s, i, &field); i++)
+    for (size_t i = 0; blob_view_field(s, i, &field); i++)
         doc_set(&header, field.json_name, doc_count(field.value));
     json_t *entries = json_array();
-    for (rdblens_entry e = { 0 }; entries && specimen_next(s, &e);)
+    for (rdblens_entry e = { 0 }; entries && blob_view_next(s, &e);)
         doc_append(&entries, entry_row(s, json_array_size(entries), &e, hides_values));
     doc_set(object, "header", header);
     doc_set(object, "entries", entries);
@@ -72,10 +72,10 @@ static json_t *edit_object(const struct explanation *x)
 {
     const struct edit *edit = x->edit;
     json_t *before = json_object();
-    set_specimen(&before, x->specimen, x->hides_values);
+    set_blob(&before, x->blob_view, x->hides_values);
     json_t *object = json_object();
     doc_set(&object, "operation", json_string(edit->inserts ? "insert" : "delete"));
-    doc_set(&object, "index", doc_count(edit->place));
+    doc_set(&object, "index", doc_count(edit->position));
     doc_set(&object, "count", doc_count(edit->count));
     doc_set(&object, "first_index", doc_count(edit->effect.first_index));
     doc_set(&object, "rewritten", doc_count(edit->effect.rewritten));
@@ -87,33 +87,33 @@ static json_t *edit_object(const struct explanation *x)
 
 static void set_key(json_t **document, const struct explanation *x)
 {
-    const struct picked *picked = &x->pick->first;
-    struct key key = picked_key(picked);
+    const struct found_key *found_key = &x->lookup->first;
+    struct key key = found_key_get(found_key);
     json_t *parts = json_object();
     for (size_t i = 0; i < PART_COUNT; i++)
-        doc_set(&parts, cost_part_names[i], doc_count(picked->items.bytes[i]));
+        doc_set(&parts, cost_part_names[i], doc_count(found_key->items.bytes[i]));
     doc_set(document, "model", report_model(x->view));
     doc_set(document, "key", report_key(&key, &x->view->pricing.models[0]));
     doc_set(document, "parts", parts);
-    doc_set(document, "payload_estimated", json_boolean(picked->items.is_payload_estimated));
-    doc_set(document, "nodes", doc_count(picked->nodes));
-    doc_set(document, "node", picked->nodes ? doc_count(x->pick->node) : json_null());
+    doc_set(document, "payload_estimated", json_boolean(found_key->items.is_payload_estimated));
+    doc_set(document, "nodes", doc_count(found_key->nodes));
+    doc_set(document, "node", found_key->nodes ? doc_count(x->lookup->node) : json_null());
     doc_set(document, "warnings", report_warnings(x->view));
 }
 
 json_t *explanation_build(const struct explanation *x)
 {
-    const struct specimen *s = x->specimen;
+    const struct blob_view *s = x->blob_view;
     bool is_damaged = s && s->damage.code;
     json_t *document = json_object();
     doc_set(&document, "schema", doc_count(REPORT_SCHEMA));
     doc_set(&document, "complete", json_boolean(!is_damaged && (!x->view || x->view->complete)));
-    if (x->pick)
+    if (x->lookup)
         set_key(&document, x);
     doc_set(&document, "container", s ? json_string(container_name(s->container)) : json_null());
     if (!s)
         return document;
-    set_specimen(&document, x->edit ? &x->edit->after : s, x->hides_values);
+    set_blob(&document, x->edit ? &x->edit->after : s, x->hides_values);
     doc_set(&document, "edit", x->edit ? edit_object(x) : json_null());
     if (is_damaged)
         doc_set(&document, "damage",

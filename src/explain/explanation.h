@@ -9,9 +9,9 @@
 
 struct explanation {
     const struct scan_view *view; /* these two are NULL for a bare blob */
-    const struct pick *pick;
-    const struct specimen *specimen; /* NULL if the key has none to show */
-    const struct edit *edit;         /* NULL for none */
+    const struct key_lookup *lookup;
+    const struct blob_view *blob_view; /* NULL if the key has none to show */
+    const struct edit *edit;           /* NULL for none */
     bool hides_values;
 };
 

@@ -5,7 +5,7 @@
 #include "base/text.h"
 #include "base/units.h"
 
-static void add_parts(struct buffer *out, const struct picked *picked)
+static void add_parts(struct buffer *out, const struct found_key *found_key)
 {
     static const char *const rows[PART_COUNT][2] = {
         { "object", "the header that every value has" },
@@ -15,12 +15,12 @@ static void add_parts(struct buffer *out, const struct picked *picked)
         { "structures", "headers, links and tables that hold the data" },
         { "rounding", "what the allocator adds to each request" },
     };
-    uint64_t total = picked->key.bytes;
+    uint64_t total = found_key->key.bytes;
     for (size_t i = 0; i < PART_COUNT; i++) {
-        uint64_t bytes = picked->items.bytes[i];
+        uint64_t bytes = found_key->items.bytes[i];
         uint64_t tenths = (1000 * bytes + total / 2) / max_u64(total, 1);
         bool is_estimated =
-            picked->items.is_payload_estimated && (i == PART_PAYLOAD || i == PART_STRUCTURES);
+            found_key->items.is_payload_estimated && (i == PART_PAYLOAD || i == PART_STRUCTURES);
         buffer_printf(out, "  %-13s %13s %4" PRIu64 ".%" PRIu64 "%%  %s%s\n", rows[i][0],
                       units_count(bytes).text, tenths / 10, tenths % 10, rows[i][1],
                       is_estimated ? " (estimated)" : "");
@@ -30,8 +30,8 @@ static void add_parts(struct buffer *out, const struct picked *picked)
 
 static void add_key(struct buffer *out, const struct explanation *x)
 {
-    const struct picked *picked = &x->pick->first;
-    struct key key = picked_key(picked);
+    const struct found_key *found_key = &x->lookup->first;
+    struct key key = found_key_get(found_key);
     buffer_add_text(out, "Key \"");
     text_add_printable(out, key.label);
     buffer_printf(out, "\" in database %" PRIu64 ": %s, encoding %s, length %s\n", key.record->db,
@@ -39,23 +39,23 @@ static void add_key(struct buffer *out, const struct explanation *x)
                   units_count(key.length).text);
     buffer_printf(out, "Its memory in %s, with %s:\n\n", x->view->pricing.models[0].layout->name,
                   allocator_names[x->view->options->model.allocator]);
-    add_parts(out, picked);
-    if (picked->nodes == 0)
+    add_parts(out, found_key);
+    if (found_key->nodes == 0)
         buffer_add_text(out, "The dump holds no ziplist or listpack for this key.\n");
-    else if (picked->nodes > 1)
+    else if (found_key->nodes > 1)
         buffer_printf(out, "Its nodes are 0 to %" PRIu64 "; --node chooses one.\n",
-                      picked->nodes - 1);
-    if (picked->nodes > 0 && !x->specimen)
+                      found_key->nodes - 1);
+    if (found_key->nodes > 0 && !x->blob_view)
         buffer_printf(out, "Node %" PRIu64 " is plain: one element, with no header.\n",
-                      x->pick->node);
+                      x->lookup->node);
 }
 
-static void add_specimen(struct buffer *out, const struct specimen *s, const struct edit *edit,
-                         struct dump_style style)
+static void add_blob(struct buffer *out, const struct blob_view *s, const struct edit *edit,
+                     struct dump_style style)
 {
     size_t entries = 0;
     size_t payload = 0;
-    for (rdblens_entry e = { 0 }; specimen_next(s, &e); entries++)
+    for (rdblens_entry e = { 0 }; blob_view_next(s, &e); entries++)
         payload += e.payload_bytes;
     buffer_printf(out, "a %s%s of %s %s", s->damage.code ? "damaged " : "",
                   container_name(s->container), units_count(s->bytes.len).text,
@@ -73,7 +73,7 @@ static void add_outcome(struct buffer *out, const struct edit *edit, size_t byte
     const rdblens_ziplist_edit *effect = &edit->effect;
     buffer_printf(out, "\n%s %zu %s at index %zu takes the ziplist from %s to %s bytes.\n",
                   edit->inserts ? "Inserting" : "Deleting", edit->count, entries_word(edit->count),
-                  edit->place, units_count(bytes_before).text,
+                  edit->index, units_count(bytes_before).text,
                   units_count(edit->after.bytes.len).text);
     if (effect->rewritten > 1)
         buffer_printf(out, "The prevlens of entries %zu to %zu grow from 1 byte to 5: %s bytes.\n",
@@ -88,18 +88,18 @@ static void add_outcome(struct buffer *out, const struct edit *edit, size_t byte
 
 void explanation_add_text(struct buffer *out, const struct explanation *x, struct dump_style style)
 {
-    if (x->pick)
+    if (x->lookup)
         add_key(out, x);
-    if (!x->specimen)
+    if (!x->blob_view)
         return;
-    if (x->pick)
-        buffer_printf(out, "Node %" PRIu64 " in the dump: ", x->pick->node);
+    if (x->lookup)
+        buffer_printf(out, "Node %" PRIu64 " in the dump: ", x->lookup->node);
     else
         buffer_add_text(out, x->edit ? "Before: " : "This is ");
-    add_specimen(out, x->specimen, x->edit, style);
+    add_blob(out, x->blob_view, x->edit, style);
     if (!x->edit)
         return;
     buffer_add_text(out, "\nAfter: ");
-    add_specimen(out, &x->edit->after, x->edit, style);
-    add_outcome(out, x->edit, x->specimen->bytes.len);
+    add_blob(out, &x->edit->after, x->edit, style);
+    add_outcome(out, x->edit, x->blob_view->bytes.len);
 }

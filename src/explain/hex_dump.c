@@ -17,7 +17,7 @@ enum colour { RED = 31, GREEN, YELLOW, BLUE, MAGENTA, CYAN };
 
 struct dump {
     struct buffer *out;
-    const struct specimen *specimen;
+    const struct blob_view *blob_view;
     const struct edit *edit;
     struct dump_style style;
     bool is_in_run;
@@ -63,7 +63,7 @@ static void start_row(struct dump *d, const char *field, enum colour colour, siz
         if (is_hidden)
             buffer_add_text(d->out, "-- ");
         else
-            buffer_printf(d->out, "%02x ", d->specimen->bytes.data[offset + i]);
+            buffer_printf(d->out, "%02x ", d->blob_view->bytes.data[offset + i]);
     end_colour(d);
     buffer_printf(d->out, "%-*s", (int)(BYTES_WIDTH - 3 * shown), len > shown ? ".." : "");
     d->starts_entry = false;
@@ -73,7 +73,7 @@ static void start_row(struct dump *d, const char *field, enum colour colour, siz
 
 static void point_at_damage(struct dump *d)
 {
-    const rdblens_error *damage = &d->specimen->damage;
+    const rdblens_error *damage = &d->blob_view->damage;
     buffer_printf(d->out, "%*s", BYTES_COLUMN + 3 * (int)(damage->offset - d->row_start), "");
     start_colour(d, RED);
     buffer_printf(d->out, "^^ %s", damage->what);
@@ -83,7 +83,7 @@ static void point_at_damage(struct dump *d)
 
 static void end_row(struct dump *d)
 {
-    const rdblens_error *damage = &d->specimen->damage;
+    const rdblens_error *damage = &d->blob_view->damage;
     buffer_add_byte(d->out, '\n');
     if (damage->code && damage->offset >= d->row_start && damage->offset < d->row_end)
         point_at_damage(d);
@@ -92,7 +92,7 @@ static void end_row(struct dump *d)
 static void add_header(struct dump *d)
 {
     struct header_field field;
-    for (size_t i = 0; specimen_field(d->specimen, i, &field); i++) {
+    for (size_t i = 0; blob_view_field(d->blob_view, i, &field); i++) {
         start_row(d, field.name, BLUE, field.offset, field.len, false);
         if (i == 0)
             buffer_printf(d->out, "%u %s in all", field.value, bytes_word(field.value));
@@ -113,10 +113,10 @@ static void add_fate(struct dump *d)
     if (!edit)
         return;
     const rdblens_ziplist_edit *effect = &edit->effect;
-    if (d->specimen != &edit->after) {
-        if (!edit->inserts && d->index - edit->place < edit->count)
+    if (d->blob_view != &edit->after) {
+        if (!edit->inserts && d->index - edit->position < edit->count)
             add_coloured(d, RED, "  <- to be deleted");
-    } else if (edit->inserts && d->index == edit->place) {
+    } else if (edit->inserts && d->index == edit->position) {
         add_coloured(d, GREEN, "  <- inserted");
     } else if (d->index - effect->first_index < effect->rewritten) {
         add_coloured(d, RED, "  <- grew by 4");
@@ -185,7 +185,7 @@ static void add_payload(struct dump *d, const rdblens_entry *e, size_t at)
 
 static void add_entry(struct dump *d, const rdblens_entry *e)
 {
-    bool is_ziplist = d->specimen->container == CONTAINER_ZIPLIST;
+    bool is_ziplist = d->blob_view->container == CONTAINER_ZIPLIST;
     size_t at = e->offset + (is_ziplist ? e->link_bytes : 0);
     d->starts_entry = true;
     if (is_ziplist)
@@ -212,12 +212,12 @@ static void add_run_note(struct dump *d, const rdblens_run *run)
 
 static void add_entries(struct dump *d)
 {
-    rdblens_run_finder finder = specimen_runs(d->specimen);
+    rdblens_run_finder finder = blob_view_runs(d->blob_view);
     rdblens_run run = { 0 };
-    bool has_run = specimen_next_run(&finder, &run);
-    for (rdblens_entry e = { 0 }; specimen_next(d->specimen, &e); d->index++) {
+    bool has_run = blob_view_next_run(&finder, &run);
+    for (rdblens_entry e = { 0 }; blob_view_next(d->blob_view, &e); d->index++) {
         if (has_run && d->index == run.first_index + run.entries)
-            has_run = specimen_next_run(&finder, &run);
+            has_run = blob_view_next_run(&finder, &run);
         d->is_in_run = has_run && d->index >= run.first_index;
         if (has_run && d->index == run.first_index)
             add_run_note(d, &run);
@@ -229,7 +229,7 @@ static void add_entries(struct dump *d)
 /* Shows from the last sound field through the bad byte, and a little beyond. */
 static void add_damaged_part(struct dump *d, size_t at)
 {
-    const struct specimen *s = d->specimen;
+    const struct blob_view *s = d->blob_view;
     size_t bad = (size_t)s->damage.offset;
     if (at < bad) {
         start_row(d, "?", RED, at, bad - at, d->style.hides_values);
@@ -242,10 +242,10 @@ static void add_damaged_part(struct dump *d, size_t at)
     point_at_damage(d);
 }
 
-void hex_dump_add(struct buffer *out, const struct specimen *s, const struct edit *edit,
+void hex_dump_add(struct buffer *out, const struct blob_view *s, const struct edit *edit,
                   struct dump_style style)
 {
-    struct dump d = { .out = out, .specimen = s, .edit = edit, .style = style };
+    struct dump d = { .out = out, .blob_view = s, .edit = edit, .style = style };
     buffer_printf(out, " offset  entry   %-10s%-*smeaning\n", "field", BYTES_WIDTH, "bytes");
     add_header(&d);
     size_t at = s->bytes.len <= container_header_bytes(s->container) ? d.row_end : s->entries_end;

@@ -17,7 +17,7 @@ struct dump_style {
 };
 
 /* `edit`, unless NULL, is one that `s` is the start or the outcome of. */
-void hex_dump_add(struct buffer *out, const struct specimen *s, const struct edit *edit,
+void hex_dump_add(struct buffer *out, const struct blob_view *s, const struct edit *edit,
                   struct dump_style style);
 
 static inline const char *entries_word(uint64_t count)

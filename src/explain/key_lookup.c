@@ -4,49 +4,49 @@
 
 #include "rdb/blob.h"
 
-struct picker {
-    struct pick pick; /* of this stretch */
+struct finder {
+    struct key_lookup lookup; /* of this stretch */
     uint64_t packed_text_bytes;
 };
 
 static bool take_item(struct part *part, const struct key *key, const struct item *item,
                       struct slice bytes)
 {
-    const struct pick *asked = part->context;
-    struct picker *picker = part->state;
-    struct buffer *blob = &picker->pick.first.blob;
+    const struct key_lookup *asked = part->context;
+    struct finder *finder = part->state;
+    struct buffer *blob = &finder->lookup.first.blob;
     struct survey survey;
-    if (picker->pick.matches > 0)
+    if (finder->lookup.matches > 0)
         return true;
     if (item->role == ROLE_NAME) {
-        picker->packed_text_bytes = blob->len = 0;
+        finder->packed_text_bytes = blob->len = 0;
         return true;
     }
     if (key->type == TYPE_LIST &&
         survey_container(blob_container(key->record->kind->blob), bytes, &survey, NULL))
-        picker->packed_text_bytes += survey.text_bytes[0] + survey.text_bytes[1];
+        finder->packed_text_bytes += survey.text_bytes[0] + survey.text_bytes[1];
     if (part->node == asked->node)
         buffer_add(blob, bytes.data, bytes.len);
     return !blob->failed || error_no_memory(part->error);
 }
 
-static void count_match(struct pick *pick, uint64_t db)
+static void count_match(struct key_lookup *lookup, uint64_t db)
 {
-    if (pick->matches < PICK_DB_LIMIT)
-        pick->dbs[pick->matches] = db;
-    pick->matches++;
+    if (lookup->matches < LOOKUP_DB_LIMIT)
+        lookup->dbs[lookup->matches] = db;
+    lookup->matches++;
 }
 
 static bool take_key(struct part *part, const struct key *key)
 {
-    struct picker *picker = part->state;
-    struct picked *first = &picker->pick.first;
-    count_match(&picker->pick, key->record->db);
-    if (picker->pick.matches > 1)
+    struct finder *finder = part->state;
+    struct found_key *first = &finder->lookup.first;
+    count_match(&finder->lookup, key->record->db);
+    if (finder->lookup.matches > 1)
         return true;
     first->record = *key->record;
     first->key = *key;
-    first->items = itemise(key, &part->view->pricing, picker->packed_text_bytes);
+    first->items = cost_parts_of(key, &part->view->pricing, finder->packed_text_bytes);
     first->nodes = blob_is_container(key->record->kind->blob) ? part->node : 0;
     first->label.len = 0;
     buffer_add(&first->label, key->label.data, key->label.len);
@@ -57,14 +57,14 @@ static bool fold(void *context, void *state, const struct scan_view *view, rdble
 {
     (void)view;
     (void)error;
-    struct pick *all = context;
-    struct pick *some = &((struct picker *)state)->pick;
+    struct key_lookup *all = context;
+    struct key_lookup *some = &((struct finder *)state)->lookup;
     if (all->matches == 0 && some->matches > 0) {
         all->first = some->first;
-        some->first = (struct picked){ 0 };
+        some->first = (struct found_key){ 0 };
     }
     for (uint64_t i = 0; i < some->matches; i++)
-        count_match(all, i < PICK_DB_LIMIT ? some->dbs[i] : 0);
+        count_match(all, i < LOOKUP_DB_LIMIT ? some->dbs[i] : 0);
     some->matches = 0;
     return true;
 }
@@ -72,18 +72,18 @@ static bool fold(void *context, void *state, const struct scan_view *view, rdble
 static void *state_new(void *context)
 {
     (void)context;
-    return calloc(1, sizeof(struct picker));
+    return calloc(1, sizeof(struct finder));
 }
 
 static void state_free(void *state)
 {
-    pick_free(&((struct picker *)state)->pick);
+    key_lookup_free(&((struct finder *)state)->lookup);
     free(state);
 }
 
-struct sink pick_sink(struct pick *pick)
+struct sink key_lookup_sink(struct key_lookup *lookup)
 {
-    return (struct sink){ .context = pick,
+    return (struct sink){ .context = lookup,
                           .second_model = SECOND_UNROUNDED,
                           .state_new = state_new,
                           .state_free = state_free,
@@ -93,27 +93,27 @@ struct sink pick_sink(struct pick *pick)
                           .fold = fold };
 }
 
-struct key picked_key(const struct picked *picked)
+struct key found_key_get(const struct found_key *found_key)
 {
-    struct key key = picked->key;
-    key.record = &picked->record;
-    key.name = key.label = buffer_slice(&picked->label);
+    struct key key = found_key->key;
+    key.record = &found_key->record;
+    key.name = key.label = buffer_slice(&found_key->label);
     key.detail = NULL;
     return key;
 }
 
-bool picked_specimen(const struct picked *picked, struct specimen *specimen)
+bool found_key_blob(const struct found_key *found_key, struct blob_view *blob_view)
 {
-    const struct value_kind *kind = picked->record.kind;
-    if (picked->blob.len == 0)
+    const struct value_kind *kind = found_key->record.kind;
+    if (found_key->blob.len == 0)
         return false;
-    *specimen =
-        specimen_of(blob_container(kind->blob), buffer_slice(&picked->blob), kind->stride == 2);
+    *blob_view =
+        blob_view_of(blob_container(kind->blob), buffer_slice(&found_key->blob), kind->stride == 2);
     return true;
 }
 
-void pick_free(struct pick *pick)
+void key_lookup_free(struct key_lookup *lookup)
 {
-    buffer_free(&pick->first.label);
-    buffer_free(&pick->first.blob);
+    buffer_free(&lookup->first.label);
+    buffer_free(&lookup->first.blob);
 }

@@ -6,33 +6,33 @@
 #include "explain/cost_parts.h"
 #include "scan/scan.h"
 
-enum { PICK_DB_LIMIT = 8 };
+enum { LOOKUP_DB_LIMIT = 8 };
 
-struct picked {
+struct found_key {
     struct record record;
-    struct key key; /* without its name and detail; see picked_key */
-    struct itemised items;
+    struct key key; /* without its name and detail; see found_key_get */
+    struct cost_parts items;
     uint64_t nodes; /* ziplists, listpacks and plain nodes */
     struct buffer label;
     struct buffer blob; /* empty if the node is plain, or there is none */
 };
 
 /* Start it zeroed, with `node` set. */
-struct pick {
+struct key_lookup {
     uint64_t node;
     uint64_t matches;
-    uint64_t dbs[PICK_DB_LIMIT]; /* of the first matches */
-    struct picked first;
+    uint64_t dbs[LOOKUP_DB_LIMIT]; /* of the first matches */
+    struct found_key first;
 };
 
-struct sink pick_sink(struct pick *pick);
+struct sink key_lookup_sink(struct key_lookup *lookup);
 
-/* It points into `picked`. */
-struct key picked_key(const struct picked *picked);
+/* It points into `found_key`. */
+struct key found_key_get(const struct found_key *found_key);
 
 /* Likewise. False if the node is plain, or there is none. */
-bool picked_specimen(const struct picked *picked, struct specimen *specimen);
+bool found_key_blob(const struct found_key *found_key, struct blob_view *blob_view);
 
-void pick_free(struct pick *pick);
+void key_lookup_free(struct key_lookup *lookup);
 
 #endif

@@ -32,7 +32,7 @@ static bool refuse(const char *text, const char *p, rdblens_error *error)
                      p - text + 1, is_digit ? "one" : "none");
 }
 
-bool spelling_read_hex(struct buffer *out, const char *text, rdblens_error *error)
+bool parse_hex(struct buffer *out, const char *text, rdblens_error *error)
 {
     for (const char *p = text; *(p += strspn(p, separators)); p += 2) {
         if ((p[0] == '0' || p[0] == '\\') && (p[1] == 'x' || p[1] == 'X'))
@@ -59,7 +59,7 @@ static bool prints_as(struct buffer *name, void (*add)(struct buffer *, struct s
     return is_same;
 }
 
-void spelling_read_name(struct buffer *out, const char *text)
+void parse_key_name(struct buffer *out, const char *text)
 {
     for (const char *p = text; *p;) {
         int byte = p[0] == '\\' && p[1] == 'x' ? pair_value(p + 2) : -1;

@@ -7,10 +7,10 @@
 
 /* Pairs of hex digits in either case, with any of spaces, commas, colons, 0x and \x between them.
  * A mistake is RDBLENS_ERR_ARGUMENT. */
-bool spelling_read_hex(struct buffer *out, const char *text, rdblens_error *error);
+bool parse_hex(struct buffer *out, const char *text, rdblens_error *error);
 
 /* The name that rdblens prints as `text`: \xNN stands for a byte if all of them are ones that it
  * would print so, and otherwise for itself. */
-void spelling_read_name(struct buffer *out, const char *text);
+void parse_key_name(struct buffer *out, const char *text);
 
 #endif

@@ -11,21 +11,21 @@ enum depth { IN_KEY, IN_LIST, IN_MEMBER, IN_INNER_LIST, IN_INNER_MEMBER, IN_INNE
 enum group_list { GROUP_PENDING, GROUP_CONSUMERS, GROUP_RELEASED };
 
 struct json_line {
-    struct contents contents;
+    struct elements elements;
     unsigned depth;
     bool has_members; /* the innermost of them has */
     bool in_group;
     enum group_list group_list;
 };
 
-static struct json_line *line_of(struct contents *c)
+static struct json_line *line_of(struct elements *c)
 {
     return (struct json_line *)c;
 }
 
 static struct buffer *out_of(struct json_line *line)
 {
-    return &line->contents.part->out;
+    return &line->elements.part->out;
 }
 
 static void close_to(struct json_line *line, enum depth depth)
@@ -71,12 +71,12 @@ static void open_object(struct json_line *line, enum depth list)
 /* The length of the first slice, which does not end inside a character. */
 static size_t slice_len(struct slice bytes)
 {
-    if (bytes.len <= CONTENTS_SLICE_BYTES)
+    if (bytes.len <= ELEMENTS_SLICE_BYTES)
         return bytes.len;
-    for (size_t len = CONTENTS_SLICE_BYTES; len > CONTENTS_SLICE_BYTES - 4; len--)
+    for (size_t len = ELEMENTS_SLICE_BYTES; len > ELEMENTS_SLICE_BYTES - 4; len--)
         if ((bytes.data[len] & 0xc0) != 0x80)
             return len;
-    return CONTENTS_SLICE_BYTES;
+    return ELEMENTS_SLICE_BYTES;
 }
 
 static void add_unquoted(struct buffer *out, struct slice bytes)
@@ -95,7 +95,7 @@ static void add_in_slices(struct json_line *line, const char *name, struct slice
     struct row row = fields(line);
     row_field(&row, name);
     buffer_add_byte(row.out, '"');
-    while (bytes.len > 0 && contents_spill(&line->contents)) {
+    while (bytes.len > 0 && elements_spill(&line->elements)) {
         size_t len = slice_len(bytes);
         add(row.out, (struct slice){ bytes.data, len });
         bytes = (struct slice){ bytes.data + len, bytes.len - len };
@@ -106,7 +106,7 @@ static void add_in_slices(struct json_line *line, const char *name, struct slice
 static void add_bytes(struct json_line *line, const char *name, const char *hex_name,
                       struct slice bytes)
 {
-    if (bytes.len <= CONTENTS_SLICE_BYTES) {
+    if (bytes.len <= ELEMENTS_SLICE_BYTES) {
         struct row row = fields(line);
         row_bytes(&row, name, hex_name, bytes);
         return;
@@ -135,7 +135,7 @@ static void add_integer_if(struct json_line *line, const char *name, bool has, i
         row_null(&row, name);
 }
 
-static void begin(struct contents *c)
+static void begin(struct elements *c)
 {
     struct json_line *line = line_of(c);
     const struct key *key = c->key;
@@ -155,12 +155,12 @@ static void begin(struct contents *c)
     }
 }
 
-static void string(struct contents *c, struct slice value)
+static void string(struct elements *c, struct slice value)
 {
     ADD_BYTES(line_of(c), "value", value);
 }
 
-static void element(struct contents *c, struct slice name, struct slice value)
+static void element(struct elements *c, struct slice name, struct slice value)
 {
     struct json_line *line = line_of(c);
     enum key_type type = c->key->type;
@@ -178,14 +178,14 @@ static void element(struct contents *c, struct slice name, struct slice value)
         ADD_BYTES(line, "value", value);
 }
 
-static void field_expiry(struct contents *c, struct slice field, uint64_t at_ms)
+static void field_expiry(struct elements *c, struct slice field, uint64_t at_ms)
 {
     (void)field;
     struct row row = fields(line_of(c));
     row_count(&row, "expires_at_ms", at_ms);
 }
 
-static void insert_index(struct contents *c, uint64_t last_inserted)
+static void insert_index(struct elements *c, uint64_t last_inserted)
 {
     uint8_t room[NUMBER_MAX_LEN];
     size_t len = (size_t)(number_put_unsigned(room, last_inserted) - room);
@@ -193,7 +193,7 @@ static void insert_index(struct contents *c, uint64_t last_inserted)
     ADD_BYTES(line_of(c), "insert_index", ((struct slice){ room, len }));
 }
 
-static void entry(struct contents *c, struct stream_id id, uint64_t pairs)
+static void entry(struct elements *c, struct stream_id id, uint64_t pairs)
 {
     (void)pairs;
     open_object(line_of(c), IN_LIST);
@@ -201,15 +201,15 @@ static void entry(struct contents *c, struct stream_id id, uint64_t pairs)
     open_list(line_of(c), "fields");
 }
 
-static void stream_facts(struct contents *c, const struct stream_facts *facts)
+static void stream_metadata(struct elements *c, const struct stream_metadata *metadata)
 {
     struct json_line *line = line_of(c);
     close_to(line, IN_KEY);
-    add_id(line, "last_id", facts->last_id);
+    add_id(line, "last_id", metadata->last_id);
     struct row row = fields(line);
-    if (facts->has_counters) {
-        add_id(line, "max_deleted_id", facts->max_deleted_id);
-        row_count(&row, "entries_added", facts->entries_added);
+    if (metadata->has_counters) {
+        add_id(line, "max_deleted_id", metadata->max_deleted_id);
+        row_count(&row, "entries_added", metadata->entries_added);
     } else {
         row_null(&row, "max_deleted_id");
         row_null(&row, "entries_added");
@@ -226,7 +226,7 @@ static void reach_list(struct json_line *line, enum group_list list)
     }
 }
 
-static void group(struct contents *c, const struct group *g)
+static void group(struct elements *c, const struct group *g)
 {
     struct json_line *line = line_of(c);
     reach_list(line, GROUP_RELEASED);
@@ -239,7 +239,7 @@ static void group(struct contents *c, const struct group *g)
     line->group_list = GROUP_PENDING;
 }
 
-static void pending(struct contents *c, const struct pending *p)
+static void pending(struct elements *c, const struct pending *p)
 {
     open_object(line_of(c), IN_INNER_LIST);
     add_id(line_of(c), "id", p->id);
@@ -248,7 +248,7 @@ static void pending(struct contents *c, const struct pending *p)
     row_count(&row, "delivery_count", p->delivery_count);
 }
 
-static void consumer(struct contents *c, const struct consumer *who)
+static void consumer(struct elements *c, const struct consumer *who)
 {
     struct json_line *line = line_of(c);
     reach_list(line, GROUP_CONSUMERS);
@@ -266,25 +266,25 @@ static void list_id(struct json_line *line, enum depth list, struct stream_id id
     json_add_string(out_of(line), stream_id_text(id, room));
 }
 
-static void owned(struct contents *c, struct stream_id id)
+static void owned(struct elements *c, struct stream_id id)
 {
     list_id(line_of(c), IN_INNERMOST_LIST, id);
 }
 
-static void released(struct contents *c, struct stream_id id)
+static void released(struct elements *c, struct stream_id id)
 {
     reach_list(line_of(c), GROUP_RELEASED);
     list_id(line_of(c), IN_INNER_LIST, id);
 }
 
-static void end(struct contents *c)
+static void end(struct elements *c)
 {
     reach_list(line_of(c), GROUP_RELEASED);
     close_to(line_of(c), IN_KEY);
     buffer_add_text(&c->part->out, "}\n");
 }
 
-const struct contents_writer export_as_json = {
+const struct elements_writer export_as_json = {
     .state_size = sizeof(struct json_line),
     .begin = begin,
     .string = string,
@@ -292,7 +292,7 @@ const struct contents_writer export_as_json = {
     .field_expiry = field_expiry,
     .insert_index = insert_index,
     .entry = entry,
-    .stream_facts = stream_facts,
+    .stream_metadata = stream_metadata,
     .group = group,
     .pending = pending,
     .consumer = consumer,

@@ -9,7 +9,7 @@
 #include "export/export.h"
 
 struct script {
-    struct contents contents;
+    struct elements contents;
     struct buffer batch; /* the arguments of elements whose command is yet to be written */
     struct buffer after; /* commands that must follow that one */
     size_t batch_elements;
@@ -24,7 +24,7 @@ struct script {
     bool is_pending_sorted;
 };
 
-static struct script *script_of(struct contents *c)
+static struct script *script_of(struct elements *c)
 {
     return (struct script *)c;
 }
@@ -46,16 +46,16 @@ static void add_argument(struct buffer *out, struct slice bytes)
     buffer_add(out, "\r\n", 2);
 }
 
-static void put(struct contents *c, struct slice bytes)
+static void put(struct elements *c, struct slice bytes)
 {
     struct buffer *out = &c->part->out;
     add_length(out, '$', bytes.len);
-    for (size_t at = 0; at < bytes.len && contents_spill(c); at += CONTENTS_SLICE_BYTES)
-        buffer_add(out, bytes.data + at, min_u64(bytes.len - at, CONTENTS_SLICE_BYTES));
+    for (size_t at = 0; at < bytes.len && elements_spill(c); at += ELEMENTS_SLICE_BYTES)
+        buffer_add(out, bytes.data + at, min_u64(bytes.len - at, ELEMENTS_SLICE_BYTES));
     buffer_add(out, "\r\n", 2);
 }
 
-static void put_command(struct contents *c, const struct slice *arguments, size_t count,
+static void put_command(struct elements *c, const struct slice *arguments, size_t count,
                         uint64_t more)
 {
     add_length(&c->part->out, '*', count + more);
@@ -88,7 +88,7 @@ static struct slice signed_text(int64_t value, uint8_t *room)
 
 #define COMMAND(c, ...) START(c, 0, __VA_ARGS__)
 
-static void begin(struct contents *c)
+static void begin(struct elements *c)
 {
     struct script *s = script_of(c);
     s->batch.len = s->after.len = s->batch_elements = 0;
@@ -100,7 +100,7 @@ static void begin(struct contents *c)
         COMMAND(c, WORD("DEL"), c->key->name);
 }
 
-static void string(struct contents *c, struct slice value)
+static void string(struct elements *c, struct slice value)
 {
     COMMAND(c, WORD("SET"), c->key->name, value);
 }
@@ -110,7 +110,7 @@ static size_t arguments_per_element(enum key_type type)
     return type == TYPE_LIST || type == TYPE_SET ? 1 : 2;
 }
 
-static void start_adding(struct contents *c, size_t elements)
+static void start_adding(struct elements *c, size_t elements)
 {
     static const char *const names[TYPE_COUNT] = { [TYPE_LIST] = "RPUSH",
                                                    [TYPE_SET] = "SADD",
@@ -121,11 +121,11 @@ static void start_adding(struct contents *c, size_t elements)
     START(c, elements * arguments_per_element(type), WORD(names[type]), c->key->name);
 }
 
-static void flush_batch(struct contents *c)
+static void flush_batch(struct elements *c)
 {
     struct script *s = script_of(c);
-    contents_check(c, &s->batch);
-    contents_check(c, &s->after);
+    elements_check(c, &s->batch);
+    elements_check(c, &s->after);
     if (s->batch_elements > 0 && !c->has_stopped) {
         start_adding(c, s->batch_elements);
         buffer_add(&c->part->out, s->batch.data, s->batch.len);
@@ -134,7 +134,7 @@ static void flush_batch(struct contents *c)
     s->batch.len = s->after.len = s->batch_elements = 0;
 }
 
-static void element(struct contents *c, struct slice name, struct slice value)
+static void element(struct elements *c, struct slice name, struct slice value)
 {
     struct script *s = script_of(c);
     enum key_type type = c->key->type;
@@ -160,7 +160,7 @@ static void element(struct contents *c, struct slice name, struct slice value)
         put(c, second);
 }
 
-static void field_expiry(struct contents *c, struct slice field, uint64_t at_ms)
+static void field_expiry(struct elements *c, struct slice field, uint64_t at_ms)
 {
     struct script *s = script_of(c);
     const struct slice arguments[] = { WORD("HPEXPIREAT"), c->key->name, UNSIGNED(at_ms),
@@ -175,13 +175,13 @@ static void field_expiry(struct contents *c, struct slice field, uint64_t at_ms)
         add_argument(&s->after, arguments[i]);
 }
 
-static void insert_index(struct contents *c, uint64_t last_inserted)
+static void insert_index(struct elements *c, uint64_t last_inserted)
 {
     flush_batch(c);
     COMMAND(c, WORD("ARSEEK"), c->key->name, UNSIGNED(last_inserted + 1));
 }
 
-static void entry(struct contents *c, struct stream_id id, uint64_t pairs)
+static void entry(struct elements *c, struct stream_id id, uint64_t pairs)
 {
     struct script *s = script_of(c);
     if (!s->has_entries)
@@ -191,31 +191,32 @@ static void entry(struct contents *c, struct stream_id id, uint64_t pairs)
     START(c, 2 * pairs, WORD("XADD"), c->key->name, ID(id));
 }
 
-static void stream_facts(struct contents *c, const struct stream_facts *facts)
+static void stream_metadata(struct elements *c, const struct stream_metadata *metadata)
 {
     struct script *s = script_of(c);
     struct slice key = c->key->name;
-    s->deletions_up_to = facts->has_counters ? facts->max_deleted_id : facts->last_id;
+    s->deletions_up_to = metadata->has_counters ? metadata->max_deleted_id : metadata->last_id;
     /* The one way to make an empty stream that leaves its last ID and its counters at 0. */
     if (!s->has_entries) {
         COMMAND(c, WORD("XGROUP"), WORD("CREATE"), key, WORD("new"), WORD("0"), WORD("MKSTREAM"));
         COMMAND(c, WORD("XGROUP"), WORD("DESTROY"), key, WORD("new"));
     }
-    if (facts->has_counters)
-        COMMAND(c, WORD("XSETID"), key, ID(facts->last_id), WORD("ENTRIESADDED"),
-                UNSIGNED(facts->entries_added), WORD("MAXDELETEDID"), ID(facts->max_deleted_id));
+    if (metadata->has_counters)
+        COMMAND(c, WORD("XSETID"), key, ID(metadata->last_id), WORD("ENTRIESADDED"),
+                UNSIGNED(metadata->entries_added), WORD("MAXDELETEDID"),
+                ID(metadata->max_deleted_id));
     else
-        COMMAND(c, WORD("XSETID"), key, ID(facts->last_id));
+        COMMAND(c, WORD("XSETID"), key, ID(metadata->last_id));
 }
 
-static void keep(struct contents *c, struct buffer *copy, struct slice name)
+static void keep(struct elements *c, struct buffer *copy, struct slice name)
 {
     copy->len = 0;
     buffer_add(copy, name.data, name.len);
-    contents_check(c, copy);
+    elements_check(c, copy);
 }
 
-static void group(struct contents *c, const struct group *g)
+static void group(struct elements *c, const struct group *g)
 {
     struct script *s = script_of(c);
     bool has_count = g->entries_read >= 0;
@@ -240,11 +241,11 @@ static int compare_ids(const void *a, const void *b)
     return (left->sequence > right->sequence) - (left->sequence < right->sequence);
 }
 
-static void pending(struct contents *c, const struct pending *p)
+static void pending(struct elements *c, const struct pending *p)
 {
     struct script *s = script_of(c);
     buffer_add(&s->pending, p, sizeof *p);
-    contents_check(c, &s->pending);
+    elements_check(c, &s->pending);
     c->has_dead_pending |= !s->has_entries || compare_ids(&p->id, &s->first_id) < 0 ||
                            compare_ids(&p->id, &s->last_id) > 0 ||
                            compare_ids(&p->id, &s->deletions_up_to) <= 0;
@@ -264,7 +265,7 @@ static const struct pending *find_pending(struct script *s, struct stream_id id)
     return found;
 }
 
-static void consumer(struct contents *c, const struct consumer *who)
+static void consumer(struct elements *c, const struct consumer *who)
 {
     struct script *s = script_of(c);
     keep(c, &s->consumer, who->name);
@@ -272,7 +273,7 @@ static void consumer(struct contents *c, const struct consumer *who)
             who->name);
 }
 
-static void owned(struct contents *c, struct stream_id id)
+static void owned(struct elements *c, struct stream_id id)
 {
     struct script *s = script_of(c);
     const struct pending *p = find_pending(s, id);
@@ -283,7 +284,7 @@ static void owned(struct contents *c, struct stream_id id)
                 WORD("JUSTID"), WORD("FORCE"));
 }
 
-static void released(struct contents *c, struct stream_id id)
+static void released(struct elements *c, struct stream_id id)
 {
     struct script *s = script_of(c);
     const struct pending *p = find_pending(s, id);
@@ -292,7 +293,7 @@ static void released(struct contents *c, struct stream_id id)
                 WORD("1"), ID(id), WORD("RETRYCOUNT"), UNSIGNED(p->delivery_count), WORD("FORCE"));
 }
 
-static void end(struct contents *c)
+static void end(struct elements *c)
 {
     const struct record *record = c->key->record;
     flush_batch(c);
@@ -300,7 +301,7 @@ static void end(struct contents *c)
         COMMAND(c, WORD("PEXPIREAT"), c->key->name, SIGNED(record->expires_at_ms));
 }
 
-static void script_free(struct contents *c)
+static void script_free(struct elements *c)
 {
     struct script *s = script_of(c);
     buffer_free(&s->batch);
@@ -310,7 +311,7 @@ static void script_free(struct contents *c)
     buffer_free(&s->pending);
 }
 
-const struct contents_writer export_as_resp = {
+const struct elements_writer export_as_resp = {
     .state_size = sizeof(struct script),
     .free = script_free,
     .begin = begin,
@@ -319,7 +320,7 @@ const struct contents_writer export_as_resp = {
     .field_expiry = field_expiry,
     .insert_index = insert_index,
     .entry = entry,
-    .stream_facts = stream_facts,
+    .stream_metadata = stream_metadata,
     .group = group,
     .pending = pending,
     .consumer = consumer,

@@ -6,15 +6,15 @@ typedef uint8_t bytes16 __attribute__((vector_size(16)));
 
 void prefix_batch_init(struct prefix_batch *b)
 {
-    *b = (struct prefix_batch){ .rows = index_new(sizeof(struct sums)) };
+    *b = (struct prefix_batch){ .rows = map_new(sizeof(struct sums)) };
 }
 
-static size_t find_place(struct prefix_batch *b, const struct pattern_rules *rules,
-                         struct slice name)
+static size_t find_position(struct prefix_batch *b, const struct pattern_rules *rules,
+                            struct slice name)
 {
     b->pattern.len = 0;
     pattern_add(&b->pattern, rules, name);
-    return b->pattern.failed ? INDEX_NONE : index_place(&b->rows, 0, buffer_slice(&b->pattern));
+    return b->pattern.failed ? MAP_NONE : map_index(&b->rows, 0, buffer_slice(&b->pattern));
 }
 
 /* Sixteen bytes of a name's shape, with zeros after its end. */
@@ -34,8 +34,8 @@ struct sums *prefix_batch_row(struct prefix_batch *b, const struct pattern_rules
                               struct slice name)
 {
     if (name.len > SHAPE_BYTES) {
-        size_t place = find_place(b, rules, name);
-        return place == INDEX_NONE ? NULL : index_row(&b->rows, place);
+        size_t index = find_position(b, rules, name);
+        return index == MAP_NONE ? NULL : map_row(&b->rows, index);
     }
     words2 parts[] = { read_shape(name, 0), read_shape(name, 16), read_shape(name, 32) };
     words2 sum = parts[0] + parts[1] + parts[1] - parts[2];
@@ -44,25 +44,25 @@ struct sums *prefix_batch_row(struct prefix_batch *b, const struct pattern_rules
     words2 differs =
         (parts[0] ^ shape->parts[0]) | (parts[1] ^ shape->parts[1]) | (parts[2] ^ shape->parts[2]);
     if (UNLIKELY(differs[0] | differs[1] | (shape->len_plus_one ^ (name.len + 1)))) {
-        size_t place = find_place(b, rules, name);
-        if (place == INDEX_NONE)
+        size_t index = find_position(b, rules, name);
+        if (index == MAP_NONE)
             return NULL;
         *shape = (struct shape){ { parts[0], parts[1], parts[2] },
                                  (uint32_t)name.len + 1,
-                                 (uint32_t)place };
+                                 (uint32_t)index };
     }
-    return (struct sums *)b->rows.rows.data + shape->place;
+    return (struct sums *)b->rows.rows.data + shape->index;
 }
 
 void prefix_batch_clear(struct prefix_batch *b)
 {
-    index_clear(&b->rows);
+    map_clear(&b->rows);
     for (size_t i = 0; i < COUNT_OF(b->shapes); i++)
         b->shapes[i].len_plus_one = 0;
 }
 
 void prefix_batch_free(struct prefix_batch *b)
 {
-    index_free(&b->rows);
+    map_free(&b->rows);
     buffer_free(&b->pattern);
 }

@@ -15,11 +15,11 @@ typedef uint64_t words2 __attribute__((vector_size(16), aligned(8)));
  * short name with each digit made 0. */
 struct shape {
     words2 parts[SHAPE_BYTES / sizeof(words2)];
-    uint32_t len_plus_one, place;
+    uint32_t len_plus_one, index;
 };
 
 struct prefix_batch {
-    struct index rows; /* struct sums, named by prefix */
+    struct map rows; /* struct sums, named by prefix */
     struct buffer pattern;
     struct shape shapes[1 << SHAPE_CACHE_BITS];
 };

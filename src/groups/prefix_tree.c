@@ -7,26 +7,26 @@
 struct weight {
     uint64_t bytes; /* of the whole branch */
     uint64_t most;  /* that it, or any branch in it, can really have */
-    size_t new_place;
+    size_t new_index;
 };
 
 struct prefix_tree prefix_tree_new(size_t node_limit)
 {
-    return (struct prefix_tree){ .nodes = index_new(sizeof(struct prefix_node)),
-                                 .spare = index_new(sizeof(struct prefix_node)),
+    return (struct prefix_tree){ .nodes = map_new(sizeof(struct prefix_node)),
+                                 .spare = map_new(sizeof(struct prefix_node)),
                                  .node_limit = node_limit };
 }
 
 static void weigh(const struct prefix_tree *tree, struct weight *weights)
 {
-    for (size_t place = tree->nodes.count; place-- > 0;) {
-        const struct prefix_node *node = prefix_tree_node(tree, place);
-        struct weight *w = &weights[place];
+    for (size_t index = tree->nodes.count; index-- > 0;) {
+        const struct prefix_node *node = prefix_tree_node(tree, index);
+        struct weight *w = &weights[index];
         w->bytes += node->own.of[SUM_BYTES];
         w->most = max_u64(w->most, w->bytes + node->most_missed);
-        if (place == 0)
+        if (index == 0)
             break;
-        struct weight *parent = &weights[prefix_tree_parent(tree, place)];
+        struct weight *parent = &weights[prefix_tree_parent(tree, index)];
         parent->bytes += w->bytes;
         parent->most = max_u64(parent->most, w->most);
     }
@@ -51,22 +51,22 @@ static uint64_t find_threshold(const struct weight *weights, size_t count, size_
 
 static bool copy_heavy_nodes(struct prefix_tree *tree, struct weight *weights, uint64_t threshold)
 {
-    index_clear(&tree->spare);
-    for (size_t place = 0; place < tree->nodes.count; place++) {
-        const struct prefix_node *node = prefix_tree_node(tree, place);
-        size_t parent = place ? prefix_tree_parent(tree, place) : 0;
-        bool is_kept = place == 0 || weights[place].most > threshold;
-        size_t to = weights[parent].new_place;
+    map_clear(&tree->spare);
+    for (size_t index = 0; index < tree->nodes.count; index++) {
+        const struct prefix_node *node = prefix_tree_node(tree, index);
+        size_t parent = index ? prefix_tree_parent(tree, index) : 0;
+        bool is_kept = index == 0 || weights[index].most > threshold;
+        size_t to = weights[parent].new_index;
         if (parent == 0 || weights[parent].most > threshold)
-            to = index_place(&tree->spare, place ? to : ROOT_TAG,
-                             is_kept ? index_name(&tree->nodes, place) : slice_of(PATTERN_REST));
-        if (to == INDEX_NONE)
+            to = map_index(&tree->spare, index ? to : ROOT_TAG,
+                           is_kept ? map_name(&tree->nodes, index) : slice_of(PATTERN_REST));
+        if (to == MAP_NONE)
             return false;
-        struct prefix_node *copy = index_row(&tree->spare, to);
+        struct prefix_node *copy = map_row(&tree->spare, to);
         sums_add(&copy->own, &node->own);
         if (is_kept)
             copy->most_missed = node->most_missed;
-        weights[place].new_place = to;
+        weights[index].new_index = to;
     }
     return true;
 }
@@ -82,7 +82,7 @@ static bool prune(struct prefix_tree *tree)
         find_threshold(weights, tree->nodes.count, tree->node_limit / 4, tree->most_missed);
     bool ok = copy_heavy_nodes(tree, weights, tree->most_missed);
     free(weights);
-    struct index pruned = tree->spare;
+    struct map pruned = tree->spare;
     tree->spare = tree->nodes;
     tree->nodes = pruned;
     return ok;
@@ -93,29 +93,29 @@ bool prefix_tree_add(struct prefix_tree *tree, const struct pattern_rules *rules
 {
     if (tree->nodes.count >= tree->node_limit && !prune(tree))
         return false;
-    size_t place = tree->nodes.count ? 0 : index_place(&tree->nodes, ROOT_TAG, slice_of(""));
-    while (place != INDEX_NONE && prefix.len > 0) {
+    size_t index = tree->nodes.count ? 0 : map_index(&tree->nodes, ROOT_TAG, slice_of(""));
+    while (index != MAP_NONE && prefix.len > 0) {
         size_t len = pattern_segment_len(rules, prefix);
         size_t known = tree->nodes.count;
-        place = index_place(&tree->nodes, place, (struct slice){ prefix.data, len });
-        if (place == known)
-            ((struct prefix_node *)index_row(&tree->nodes, place))->most_missed = tree->most_missed;
+        index = map_index(&tree->nodes, index, (struct slice){ prefix.data, len });
+        if (index == known)
+            ((struct prefix_node *)map_row(&tree->nodes, index))->most_missed = tree->most_missed;
         prefix = (struct slice){ prefix.data + len, prefix.len - len };
     }
-    if (place == INDEX_NONE)
+    if (index == MAP_NONE)
         return false;
-    sums_add(&((struct prefix_node *)index_row(&tree->nodes, place))->own, sums);
+    sums_add(&((struct prefix_node *)map_row(&tree->nodes, index))->own, sums);
     return true;
 }
 
-void prefix_tree_add_path(struct buffer *out, const struct prefix_tree *tree, size_t place)
+void prefix_tree_add_path(struct buffer *out, const struct prefix_tree *tree, size_t index)
 {
     size_t len = 0;
-    for (size_t at = place; at != 0; at = prefix_tree_parent(tree, at))
-        len += index_name(&tree->nodes, at).len;
+    for (size_t at = index; at != 0; at = prefix_tree_parent(tree, at))
+        len += map_name(&tree->nodes, at).len;
     uint8_t *path = buffer_extend(out, len);
-    for (size_t at = place; path && at != 0; at = prefix_tree_parent(tree, at)) {
-        struct slice name = index_name(&tree->nodes, at);
+    for (size_t at = index; path && at != 0; at = prefix_tree_parent(tree, at)) {
+        struct slice name = map_name(&tree->nodes, at);
         len -= name.len;
         memcpy(path + len, name.data, name.len);
     }
@@ -123,6 +123,6 @@ void prefix_tree_add_path(struct buffer *out, const struct prefix_tree *tree, si
 
 void prefix_tree_free(struct prefix_tree *tree)
 {
-    index_free(&tree->nodes);
-    index_free(&tree->spare);
+    map_free(&tree->nodes);
+    map_free(&tree->spare);
 }

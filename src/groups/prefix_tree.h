@@ -21,7 +21,7 @@ struct prefix_node {
 };
 
 struct prefix_tree {
-    struct index nodes, spare;
+    struct map nodes, spare;
     size_t node_limit;
     uint64_t most_missed; /* by any prefix */
 };
@@ -33,18 +33,18 @@ bool prefix_tree_add(struct prefix_tree *tree, const struct pattern_rules *rules
                      struct slice prefix, const struct sums *sums);
 
 static inline const struct prefix_node *prefix_tree_node(const struct prefix_tree *tree,
-                                                         size_t place)
+                                                         size_t index)
 {
-    return index_row(&tree->nodes, place);
+    return map_row(&tree->nodes, index);
 }
 
-static inline size_t prefix_tree_parent(const struct prefix_tree *tree, size_t place)
+static inline size_t prefix_tree_parent(const struct prefix_tree *tree, size_t index)
 {
-    return (size_t)index_tag(&tree->nodes, place);
+    return (size_t)map_tag(&tree->nodes, index);
 }
 
 /* Adds the whole prefix that ends at a node. */
-void prefix_tree_add_path(struct buffer *out, const struct prefix_tree *tree, size_t place);
+void prefix_tree_add_path(struct buffer *out, const struct prefix_tree *tree, size_t index);
 
 void prefix_tree_free(struct prefix_tree *tree);
 

@@ -158,8 +158,7 @@ static enum rank rank_entry(const char *path, mode_t mode, rdblens_error *error)
         return RANK_MANIFEST;
     if (path_ends_with(path, ".aof"))
         return RANK_AOF;
-    return has_dump_name(path) || content_fits(path, foreign_is_dump, error) ? RANK_DUMP
-                                                                             : RANK_NONE;
+    return has_dump_name(path) || content_fits(path, sniff_is_dump, error) ? RANK_DUMP : RANK_NONE;
 }
 
 static void refuse_several(const struct choice *choice)

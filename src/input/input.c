@@ -7,7 +7,7 @@
 #include "input/locate.h"
 
 struct input {
-    struct input_facts facts;
+    struct input_metadata metadata;
     struct located file;     /* if opened by path */
     struct decoder *decoder; /* NULL for plain bytes */
     uint8_t start[INPUT_PEEK_BYTES];
@@ -22,13 +22,13 @@ static struct input *input_new(rdblens_error *error)
         return NULL;
     }
     in->file.fd = -1;
-    in->facts.compression = "none";
+    in->metadata.compression = "none";
     return in;
 }
 
 static bool start_decoder(struct input *in, const struct codec *codec, rdblens_error *error)
 {
-    in->facts.compression = codec->name;
+    in->metadata.compression = codec->name;
     in->decoder = decoder_open(codec, &in->source);
     return in->decoder || error_no_memory(error);
 }
@@ -60,7 +60,7 @@ static bool detect_compression(struct input *in, rdblens_error *error)
 /* Returns `in`, or closes it and returns NULL. */
 static struct input *finish_opening(struct input *in, rdblens_error *error)
 {
-    in->facts.size_bytes = in->source.size_bytes;
+    in->metadata.size_bytes = in->source.size_bytes;
     if (detect_compression(in, error))
         return in;
     input_close(in);
@@ -76,8 +76,8 @@ struct input *input_open_path(const char *path, rdblens_error *error)
         input_close(in);
         return NULL;
     }
-    in->facts.path = in->file.path;
-    in->facts.later_command_bytes = in->file.later_command_bytes;
+    in->metadata.path = in->file.path;
+    in->metadata.later_command_bytes = in->file.later_command_bytes;
     source_start_fd(&in->source, in->file.fd);
     return finish_opening(in, error);
 }
@@ -108,7 +108,7 @@ size_t input_read(struct input *in, uint8_t *out, size_t want, rdblens_error *er
                              : source_read(&in->source, out, want);
     if (got < want && !in->decoder)
         (void)source_ended_well(&in->source, in->source.used_bytes, error);
-    in->facts.read_bytes = in->source.used_bytes;
+    in->metadata.read_bytes = in->source.used_bytes;
     return got;
 }
 
@@ -121,9 +121,9 @@ struct slice input_peek(struct input *in)
     return (struct slice){ in->start, len };
 }
 
-const struct input_facts *input_facts(const struct input *in)
+const struct input_metadata *input_metadata(const struct input *in)
 {
-    return &in->facts;
+    return &in->metadata;
 }
 
 void input_close(struct input *in)

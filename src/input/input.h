@@ -6,7 +6,7 @@
 
 struct input;
 
-struct input_facts {
+struct input_metadata {
     const char *path;        /* of the file being read, inside a folder too; NULL for a stream */
     const char *compression; /* "none", "gzip" or "zstd" */
     uint64_t size_bytes;     /* of the file as stored; 0 where unknown, as for a pipe */
@@ -34,7 +34,7 @@ enum { INPUT_PEEK_BYTES = 4096 };
  * until input_close. */
 struct slice input_peek(struct input *in);
 
-const struct input_facts *input_facts(const struct input *in);
+const struct input_metadata *input_metadata(const struct input *in);
 
 void input_close(struct input *in);
 

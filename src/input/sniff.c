@@ -39,7 +39,7 @@ static struct slice without_bom(struct slice bytes)
     return after(bytes, has_at(bytes, 0, "\xef\xbb\xbf") ? 3 : 0);
 }
 
-bool foreign_is_dump(struct slice start)
+bool sniff_is_dump(struct slice start)
 {
     return (has_at(start, 0, "REDIS") && count_digits(after(start, 5)) >= 4) ||
            (has_at(start, 0, "VALKEY") && count_digits(after(start, 6)) >= 3);
@@ -149,12 +149,12 @@ static bool is_utf16_dump(struct slice start)
             return false;
         magic[i] = start.data[2 * i + low];
     }
-    return foreign_is_dump((struct slice){ magic, sizeof magic });
+    return sniff_is_dump((struct slice){ magic, sizeof magic });
 }
 
 static bool is_utf8_dump(struct slice start)
 {
-    return foreign_is_dump(without_bom(start));
+    return sniff_is_dump(without_bom(start));
 }
 
 static bool is_json(struct slice start)
@@ -204,12 +204,12 @@ static const struct {
 static size_t find_buried_dump(struct slice start)
 {
     for (size_t at = 1; at < start.len; at++)
-        if (foreign_is_dump(after(start, at)) && has_at(start, at + MAGIC_BYTES, "\xfa"))
+        if (sniff_is_dump(after(start, at)) && has_at(start, at + MAGIC_BYTES, "\xfa"))
             return at;
     return 0;
 }
 
-bool foreign_refuse(struct slice start, rdblens_error *error)
+bool sniff_refuse(struct slice start, rdblens_error *error)
 {
     for (size_t i = 0; i < COUNT_OF(kinds); i++)
         if (kinds[i].fits(start))
@@ -227,7 +227,7 @@ bool foreign_refuse(struct slice start, rdblens_error *error)
 
 /* From Redis 3.2 the header has the field "redis-bits", whose length, 10, is a line feed: that one
  * byte settles it. In an older dump, go by all the line feeds. */
-bool foreign_has_mangled_line_ends(struct slice start)
+bool sniff_has_mangled_line_ends(struct slice start)
 {
     enum { HEADER_BYTES = 96, ENOUGH_LINE_FEEDS = 4 };
     for (size_t at = 0; at < HEADER_BYTES; at++)

@@ -4,23 +4,23 @@
 
 #include <stdio.h>
 
-enum { SHAPE_NUMBER = SHAPE_COUNT | SHAPE_CHANGE | SHAPE_INTEGER };
+enum { SHAPE_NUMBER = IS_COUNT | IS_CHANGE | IS_INTEGER };
 
-struct shape_at shape_member(const struct shape_at *object, const char *name)
+struct json_at validate_member(const struct json_at *object, const char *name)
 {
-    struct shape_at at = { json_object_get(object->value, name), object->error, "" };
+    struct json_at at = { json_object_get(object->value, name), object->error, "" };
     (void)snprintf(at.path, sizeof at.path, "%.60s.%.32s", object->path, name);
     return at;
 }
 
-struct shape_at shape_item(const struct shape_at *array, size_t index)
+struct json_at validate_item(const struct json_at *array, size_t index)
 {
-    struct shape_at at = { json_array_get(array->value, index), array->error, "" };
+    struct json_at at = { json_array_get(array->value, index), array->error, "" };
     (void)snprintf(at.path, sizeof at.path, "%.60s[%zu]", array->path, index);
     return at;
 }
 
-bool shape_refuse(const struct shape_at *at, const char *why)
+bool validate_refuse(const struct json_at *at, const char *why)
 {
     return error_set(at->error, RDBLENS_ERR_CORRUPT, RDBLENS_NO_OFFSET, "not a valid report: %s %s",
                      at->path, why);
@@ -29,27 +29,27 @@ bool shape_refuse(const struct shape_at *at, const char *why)
 static unsigned kinds_of(const json_t *value)
 {
     if (!value)
-        return SHAPE_ABSENT;
+        return IS_ABSENT;
     json_int_t number = json_integer_value(value);
     switch (json_typeof(value)) {
     case JSON_INTEGER:
         if (number < -SAVED_COUNT_LIMIT || number > SAVED_COUNT_LIMIT)
-            return SHAPE_INTEGER;
-        return number < 0 ? SHAPE_INTEGER | SHAPE_CHANGE : SHAPE_NUMBER;
+            return IS_INTEGER;
+        return number < 0 ? IS_INTEGER | IS_CHANGE : SHAPE_NUMBER;
     case JSON_STRING:
-        return SHAPE_TEXT;
+        return IS_TEXT;
     case JSON_OBJECT:
-        return SHAPE_OBJECT;
+        return IS_OBJECT;
     case JSON_ARRAY:
-        return SHAPE_ARRAY;
+        return IS_ARRAY;
     case JSON_NULL:
-        return SHAPE_NULL;
+        return IS_NULL;
     default:
-        return json_is_boolean(value) ? SHAPE_BOOLEAN : 0;
+        return json_is_boolean(value) ? IS_BOOLEAN : 0;
     }
 }
 
-static bool refuse_kind(const struct shape_at *at, unsigned kinds)
+static bool refuse_kind(const struct json_at *at, unsigned kinds)
 {
     static const char *const wanted[] = {
         "should be a whole number from 0 to 2^53",
@@ -62,12 +62,12 @@ static bool refuse_kind(const struct shape_at *at, unsigned kinds)
         "should be null",
     };
     if (!at->value)
-        return shape_refuse(at, "is missing");
+        return validate_refuse(at, "is missing");
     /* ConvertTo-Json writes what lies deeper than two levels as a string. */
     const char *text = json_is_string(at->value) ? json_string_value(at->value) : "";
     if (strncmp(text, "@{", 2) == 0 || strncmp(text, "System.", 7) == 0)
-        return shape_refuse(at, "was flattened by PowerShell; use ConvertTo-Json -Depth 100");
-    return shape_refuse(at, wanted[__builtin_ctz(kinds)]);
+        return validate_refuse(at, "was flattened by PowerShell; use ConvertTo-Json -Depth 100");
+    return validate_refuse(at, wanted[__builtin_ctz(kinds)]);
 }
 
 static bool is_whole_real(const json_t *value)
@@ -76,7 +76,7 @@ static bool is_whole_real(const json_t *value)
     return json_is_real(value) && real >= -0x1p63 && real < 0x1p63 && real == (double)(int64_t)real;
 }
 
-static bool check_member(const struct shape_at *object, const char *name, unsigned kinds)
+static bool check_member(const struct json_at *object, const char *name, unsigned kinds)
 {
     const json_t *value = json_object_get(object->value, name);
     if (kinds & SHAPE_NUMBER && is_whole_real(value)) {
@@ -87,42 +87,41 @@ static bool check_member(const struct shape_at *object, const char *name, unsign
     }
     if (kinds_of(value) & kinds)
         return true;
-    struct shape_at at = shape_member(object, name);
+    struct json_at at = validate_member(object, name);
     return refuse_kind(&at, kinds);
 }
 
-bool shape_check_fields(const struct shape_at *object, const struct shape_field *fields)
+bool validate_fields(const struct json_at *object, const struct field_rule *fields)
 {
     if (!json_is_object(object->value))
-        return refuse_kind(object, SHAPE_OBJECT);
+        return refuse_kind(object, IS_OBJECT);
     for (; fields->name; fields++)
         if (!check_member(object, fields->name, fields->kinds))
             return false;
     return true;
 }
 
-bool shape_check_each(const struct shape_at *object, const char *name, unsigned kinds)
+bool validate_each(const struct json_at *object, const char *name, unsigned kinds)
 {
-    struct shape_at holder = shape_member(object, name);
+    struct json_at holder = validate_member(object, name);
     for (void *member = json_object_iter(holder.value); member;
          member = json_object_iter_next(holder.value, member))
         if (!check_member(&holder, json_object_iter_key(member), kinds))
             return false;
     for (size_t i = 0; i < json_array_size(holder.value); i++) {
-        struct shape_at item = shape_item(&holder, i);
+        struct json_at item = validate_item(&holder, i);
         if (!(kinds_of(item.value) & kinds))
             return refuse_kind(&item, kinds);
     }
     return true;
 }
 
-bool shape_check_rows(const struct shape_at *object, const char *name,
-                      const struct shape_field *fields)
+bool validate_rows(const struct json_at *object, const char *name, const struct field_rule *fields)
 {
-    struct shape_at rows = shape_member(object, name);
+    struct json_at rows = validate_member(object, name);
     for (size_t i = 0; i < json_array_size(rows.value); i++) {
-        struct shape_at row = shape_item(&rows, i);
-        if (!shape_check_fields(&row, fields))
+        struct json_at row = validate_item(&rows, i);
+        if (!validate_fields(&row, fields))
             return false;
     }
     return true;

@@ -15,11 +15,11 @@ struct merge *merge_new(size_t top)
     *m = (struct merge){ .top = top,
                          .tree = prefix_tree_new(SIZE_MAX),
                          .shards = json_array(),
-                         .snapshots = index_new(sizeof(size_t)),
-                         .advice = index_new(sizeof(json_t *)),
-                         .warnings = index_new(sizeof(json_t *)) };
+                         .snapshots = map_new(sizeof(size_t)),
+                         .advice = map_new(sizeof(json_t *)),
+                         .warnings = map_new(sizeof(json_t *)) };
     for (size_t i = 0; i < TABLE_COUNT; i++)
-        m->tables[i] = index_new(sizeof(struct merged_row));
+        m->tables[i] = map_new(sizeof(struct merged_row));
     return m;
 }
 
@@ -31,9 +31,9 @@ void merge_free(struct merge *m)
     json_decref(m->first_name);
     json_decref(m->shards);
     for (size_t i = 0; i < TABLE_COUNT; i++)
-        index_free(&m->tables[i]);
+        map_free(&m->tables[i]);
     prefix_tree_free(&m->tree);
-    index_free(&m->snapshots);
+    map_free(&m->snapshots);
     merge_free_notes(&m->advice);
     merge_free_notes(&m->warnings);
     free(m);
@@ -200,14 +200,14 @@ static bool compare_options(struct merge *m, const json_t *report, const char *n
                             json_t **warnings, rdblens_error *error)
 {
     const char *first_name = json_string_value(m->first_name);
-    likeness_warn(warnings, (struct named_report){ first_name, m->result },
-                  (struct named_report){ name, report });
+    comparable_warn(warnings, (struct named_report){ first_name, m->result },
+                    (struct named_report){ name, report });
     if (top_by_of(report) != top_by_of(m->result)) {
         struct buffer text = { 0 };
         buffer_printf(&text, "%s ranks its keys by %s and %s by %s, so top_keys is left empty.",
                       first_name, top_by_names[top_by_of(m->result)], name,
                       top_by_names[top_by_of(report)]);
-        likeness_add_warning(warnings, DIFFERENT_RANKINGS, &text);
+        comparable_add_warning(warnings, DIFFERENT_RANKINGS, &text);
     }
     json_t *options = json_object_get(m->result, "options");
     if (json_equal(json_object_get(options, "redacted"),

@@ -4,9 +4,9 @@
 #include "base/units.h"
 #include "merge/merge_parts.h"
 
-static json_t *note_at(const struct index *notes, size_t place)
+static json_t *note_at(const struct map *notes, size_t index)
 {
-    return *(json_t **)index_row(notes, place);
+    return *(json_t **)map_row(notes, index);
 }
 
 static bool is_advice(const json_t *note)
@@ -65,14 +65,13 @@ static bool add_to_note(json_t *sum, const json_t *note, json_t *example, rdblen
            error_no_memory(error);
 }
 
-static bool add_note(struct index *notes, const json_t *note, const char *name,
-                     rdblens_error *error)
+static bool add_note(struct map *notes, const json_t *note, const char *name, rdblens_error *error)
 {
     json_t *example = example_of(note, name);
     struct buffer gist = { 0 };
     add_gist(&gist, note, example);
     json_t **sum =
-        gist.failed || (name && !example) ? NULL : index_get(notes, 0, buffer_slice(&gist));
+        gist.failed || (name && !example) ? NULL : map_get(notes, 0, buffer_slice(&gist));
     buffer_free(&gist);
     if (sum && !*sum)
         *sum = example ? start_note(note) : json_deep_copy(note);
@@ -82,8 +81,7 @@ static bool add_note(struct index *notes, const json_t *note, const char *name,
     return ok;
 }
 
-bool merge_add_notes(struct index *notes, const json_t *more, const char *name,
-                     rdblens_error *error)
+bool merge_add_notes(struct map *notes, const json_t *more, const char *name, rdblens_error *error)
 {
     for (size_t i = 0; i < json_array_size(more); i++)
         if (!add_note(notes, json_array_get(more, i), name, error))
@@ -111,7 +109,7 @@ static json_t *merged_text(const json_t *note)
 }
 
 /* By saving, and then by what they say. */
-json_t *merge_note_rows(const struct index *notes)
+json_t *merge_note_rows(const struct map *notes)
 {
     struct table_line *lines = calloc(notes->count + 1, sizeof *lines);
     if (!lines)
@@ -123,7 +121,7 @@ json_t *merge_note_rows(const struct index *notes)
     table_sort(lines, notes->count);
     json_t *rows = json_array();
     for (size_t i = 0; i < notes->count; i++) {
-        json_t *note = json_incref(note_at(notes, lines[i].place));
+        json_t *note = json_incref(note_at(notes, lines[i].index));
         if (json_object_get(note, "example"))
             doc_set(&note, "text", merged_text(note));
         doc_append(&rows, note);
@@ -132,9 +130,9 @@ json_t *merge_note_rows(const struct index *notes)
     return rows;
 }
 
-void merge_free_notes(struct index *notes)
+void merge_free_notes(struct map *notes)
 {
     for (size_t i = 0; i < notes->count; i++)
         json_decref(note_at(notes, i));
-    index_free(notes);
+    map_free(notes);
 }

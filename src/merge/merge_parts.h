@@ -19,16 +19,16 @@ struct merge {
     json_t *result;     /* the parts that are kept as JSON all along */
     json_t *first_name; /* of the input whose model it has */
 
-    struct index tables[TABLE_COUNT]; /* struct merged_row */
+    struct map tables[TABLE_COUNT]; /* struct merged_row */
     struct sums prefix_rest;
     uint64_t unlisted_bytes; /* that a prefix can hold if no input lists it */
     struct prefix_tree tree;
     uint64_t tree_error_bytes;
 
     json_t *shards;
-    struct index snapshots; /* the place in `shards` plus 1, by what tells a snapshot */
+    struct map snapshots; /* the place in `shards` plus 1, by what tells a snapshot */
 
-    struct index advice, warnings; /* json_t *, by what is said */
+    struct map advice, warnings; /* json_t *, by what is said */
 };
 
 /* Adds `more`'s integer of this name, if it has one, to that of `sum`. */
@@ -43,9 +43,8 @@ bool merge_add_shards(struct merge *m, const json_t *report, const char *name, j
 json_t *merge_shard_rows(const struct merge *m);
 
 /* Adds advice or warnings that are those of the shard `name`, or of a merge if that is NULL. */
-bool merge_add_notes(struct index *notes, const json_t *more, const char *name,
-                     rdblens_error *error);
-json_t *merge_note_rows(const struct index *notes);
-void merge_free_notes(struct index *notes);
+bool merge_add_notes(struct map *notes, const json_t *more, const char *name, rdblens_error *error);
+json_t *merge_note_rows(const struct map *notes);
+void merge_free_notes(struct map *notes);
 
 #endif

@@ -66,7 +66,7 @@ static bool find_twin(struct merge *m, enum mark mark, const json_t **twin)
     const json_t *shard = json_array_get(m->shards, count - 1);
     struct buffer key = { 0 };
     add_mark(&key, shard, mark);
-    size_t *known = key.failed ? NULL : index_get(&m->snapshots, mark, buffer_slice(&key));
+    size_t *known = key.failed ? NULL : map_get(&m->snapshots, mark, buffer_slice(&key));
     buffer_free(&key);
     *twin = known && *known ? json_array_get(m->shards, *known - 1) : NULL;
     if (known && (!*twin || !is_complete(shard)))
@@ -104,7 +104,7 @@ static bool check_last_shard(struct merge *m, json_t **warnings, rdblens_error *
                       "%s and %s have the same header, and one is incomplete. If it is a damaged "
                       "copy of the other, its keys count twice.",
                       doc_string(twin, "name"), doc_string(shard, "name"));
-        likeness_add_warning(warnings, "possible-duplicate", &text);
+        comparable_add_warning(warnings, "possible-duplicate", &text);
     }
     return true;
 }

@@ -19,10 +19,10 @@ static bool add_rows(struct merge *m, const json_t *report, enum table_id table,
             sums_add(&m->prefix_rest, &sums);
             continue;
         }
-        size_t place = table_place(&m->tables[table], table, row);
-        if (place == INDEX_NONE)
+        size_t index = table_index(&m->tables[table], table, row);
+        if (index == MAP_NONE)
             return false;
-        struct merged_row *merged = index_row(&m->tables[table], place);
+        struct merged_row *merged = map_row(&m->tables[table], index);
         sums_add(&merged->sums, &sums);
         if (table == TABLE_PREFIX) {
             merged->error_bytes = add_bounds(merged->error_bytes, table_prefix_error(report, row));
@@ -43,25 +43,25 @@ static uint64_t tree_error(const json_t *report, size_t nodes, uint64_t least_by
 
 /* A node's own sums are what its named children leave. */
 static bool add_nodes(struct merge *m, const json_t *report, const struct tree_entry *entries,
-                      size_t count, size_t *places)
+                      size_t count, size_t *indexes)
 {
-    struct index *nodes = &m->tree.nodes;
+    struct map *nodes = &m->tree.nodes;
     uint64_t least_bytes = UINT64_MAX;
     size_t named = 0;
     for (size_t i = 0; i < count; i++) {
         const json_t *node = entries[i].node;
         if (i > 0 && table_is_rest(node))
             continue;
-        size_t parent = places[entries[i].parent];
-        places[i] = i == 0 ? index_place(nodes, UINT64_MAX, slice_of(""))
-                           : index_place(nodes, parent, doc_slice(json_object_get(node, "name")));
-        if (places[i] == INDEX_NONE)
+        size_t parent = indexes[entries[i].parent];
+        indexes[i] = i == 0 ? map_index(nodes, UINT64_MAX, slice_of(""))
+                            : map_index(nodes, parent, doc_slice(json_object_get(node, "name")));
+        if (indexes[i] == MAP_NONE)
             return false;
         for (enum sum sum = SUM_KEYS; sum <= SUM_BYTES; sum++) {
             uint64_t amount = (uint64_t)doc_integer(node, sum_names[sum]);
-            ((struct prefix_node *)index_row(nodes, places[i]))->own.of[sum] += amount;
+            ((struct prefix_node *)map_row(nodes, indexes[i]))->own.of[sum] += amount;
             if (i > 0)
-                ((struct prefix_node *)index_row(nodes, parent))->own.of[sum] -= amount;
+                ((struct prefix_node *)map_row(nodes, parent))->own.of[sum] -= amount;
         }
         least_bytes = min_u64(least_bytes, (uint64_t)doc_integer(node, "bytes"));
         named++;
@@ -75,10 +75,10 @@ static bool add_tree(struct merge *m, json_t *report)
     struct buffer entries = { 0 };
     table_flatten_tree(&entries, json_object_get(report, "prefix_tree"));
     size_t count = entries.len / sizeof(struct tree_entry);
-    size_t *places = calloc(count + 1, sizeof *places);
-    bool ok = places && !entries.failed &&
-              add_nodes(m, report, (const void *)entries.data, count, places);
-    free(places);
+    size_t *indexes = calloc(count + 1, sizeof *indexes);
+    bool ok = indexes && !entries.failed &&
+              add_nodes(m, report, (const void *)entries.data, count, indexes);
+    free(indexes);
     buffer_free(&entries);
     return ok;
 }
@@ -98,26 +98,26 @@ bool merge_add_tables(struct merge *m, json_t *report, rdblens_error *error)
 
 static const struct merged_row *row_at(const struct table_line *line)
 {
-    return index_row(line->index, line->place);
+    return map_row(line->map, line->index);
 }
 
 /* Largest first, or as they arrived for the bands of expiry. NULL if memory runs out. */
 static struct table_line *ordered_lines(const struct merge *m, enum table_id table)
 {
-    const struct index *index = &m->tables[table];
-    struct table_line *lines = calloc(index->count + 1, sizeof *lines);
-    for (size_t i = 0; lines && i < index->count; i++) {
-        lines[i] = (struct table_line){ index, i, 0 };
+    const struct map *map = &m->tables[table];
+    struct table_line *lines = calloc(map->count + 1, sizeof *lines);
+    for (size_t i = 0; lines && i < map->count; i++) {
+        lines[i] = (struct table_line){ map, i, 0 };
         lines[i].weight = row_at(&lines[i])->sums.of[SUM_BYTES];
     }
     if (lines && table != TABLE_EXPIRY)
-        table_sort(lines, index->count);
+        table_sort(lines, map->count);
     return lines;
 }
 
 static json_t *summed_row(const struct table_line *line, enum table_id table)
 {
-    json_t *row = table_named_row(line->index, table, line->place);
+    json_t *row = table_named_row(line->map, table, line->index);
     for (size_t i = 0; i < table_kinds[table].sum_count; i++)
         doc_set(&row, sum_names[i], doc_count(row_at(line)->sums.of[i]));
     return row;

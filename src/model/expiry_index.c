@@ -34,7 +34,7 @@ struct replay {
 
 struct timed {
     uint64_t time;
-    uint32_t place;
+    uint32_t index;
 };
 
 /* The number of buckets whose key is at most `time`. */
@@ -64,10 +64,10 @@ static struct bucket *insert_bucket(struct replay *r, size_t at, uint64_t key)
     return &r->buckets[at];
 }
 
-static void put(struct replay *r, struct bucket *b, uint32_t place)
+static void put(struct replay *r, struct bucket *b, uint32_t index)
 {
-    r->next[place] = b->first;
-    b->first = place;
+    r->next[index] = b->first;
+    b->first = index;
     b->count++;
 }
 
@@ -77,14 +77,14 @@ static int compare_timed(const void *a, const void *b)
     const struct timed *right = b;
     if (left->time != right->time)
         return left->time < right->time ? -1 : 1;
-    return (left->place > right->place) - (left->place < right->place);
+    return (left->index > right->index) - (left->index < right->index);
 }
 
 static void sort_bucket(const struct replay *r, const struct bucket *b, struct timed *sorted)
 {
-    uint32_t place = b->first;
-    for (size_t i = 0; i < b->count; i++, place = r->next[place])
-        sorted[i] = (struct timed){ r->times[place], place };
+    uint32_t index = b->first;
+    for (size_t i = 0; i < b->count; i++, index = r->next[index])
+        sorted[i] = (struct timed){ r->times[index], index };
     qsort(sorted, b->count, sizeof *sorted, compare_timed);
 }
 
@@ -109,15 +109,15 @@ static void split(struct replay *r, size_t at, const struct timed *sorted, size_
     insert_bucket(r, at + 1, high_key);
     r->buckets[at] = (struct bucket){ low_key, NO_ITEM, 0 };
     for (size_t i = 0; i < count; i++)
-        put(r, &r->buckets[at + (i >= cut)], sorted[i].place);
+        put(r, &r->buckets[at + (i >= cut)], sorted[i].index);
 }
 
-static void add_to_segments(struct replay *r, uint32_t place)
+static void add_to_segments(struct replay *r, uint32_t index)
 {
-    uint64_t time = r->times[place];
+    uint64_t time = r->times[index];
     size_t at = count_up_to(r, time);
     if (at-- == 0) {
-        put(r, insert_bucket(r, 0, time), place);
+        put(r, insert_bucket(r, 0, time), index);
         return;
     }
     struct bucket *b = &r->buckets[at];
@@ -136,7 +136,7 @@ static void add_to_segments(struct replay *r, uint32_t place)
         b->key = time < only_time ? only_time : b->key;
         b = insert_bucket(r, at + (time > only_time), time);
     }
-    put(r, b, place);
+    put(r, b, index);
 }
 
 static uint64_t window_end(uint64_t time, uint64_t window_ms)
@@ -161,16 +161,16 @@ static bool make_room(struct replay *r, size_t at)
     return cut > 0;
 }
 
-static void add_to_windows(struct replay *r, uint32_t place)
+static void add_to_windows(struct replay *r, uint32_t index)
 {
-    uint64_t time = r->times[place];
+    uint64_t time = r->times[index];
     size_t at = 0;
     do {
         at = count_up_to(r, time);
         if (at == r->count || r->buckets[at].key > window_end(time, WINDOW_MS))
             insert_bucket(r, at, window_end(time, WINDOW_MS));
     } while (r->buckets[at].count == VECTOR_ITEMS && make_room(r, at));
-    put(r, &r->buckets[at], place);
+    put(r, &r->buckets[at], index);
 }
 
 static uint64_t segments_bytes(const struct model *m, uint64_t count)
@@ -193,12 +193,12 @@ static void replay_segments(struct replay *r, uint32_t count)
 {
     /* The first ones are a plain list, which becomes the first segment. */
     struct bucket *first = insert_bucket(r, 0, UINT64_MAX);
-    for (uint32_t place = 0; place < SEGMENT_ITEMS; place++) {
-        put(r, first, place);
-        first->key = min_u64(first->key, r->times[place]);
+    for (uint32_t index = 0; index < SEGMENT_ITEMS; index++) {
+        put(r, first, index);
+        first->key = min_u64(first->key, r->times[index]);
     }
-    for (uint32_t place = SEGMENT_ITEMS; place < count; place++)
-        add_to_segments(r, place);
+    for (uint32_t index = SEGMENT_ITEMS; index < count; index++)
+        add_to_segments(r, index);
 }
 
 /* One window never affects another. Taking them in order keeps every insert near the end. */
@@ -207,11 +207,11 @@ static bool replay_windows(struct replay *r, uint32_t count)
     struct timed *order = malloc(count * sizeof *order);
     if (!order)
         return false;
-    for (uint32_t place = 0; place < count; place++)
-        order[place] = (struct timed){ r->times[place] / WINDOW_MS, place };
+    for (uint32_t index = 0; index < count; index++)
+        order[index] = (struct timed){ r->times[index] / WINDOW_MS, index };
     qsort(order, count, sizeof *order, compare_timed);
     for (uint32_t i = 0; i < count; i++)
-        add_to_windows(r, order[i].place);
+        add_to_windows(r, order[i].index);
     free(order);
     return true;
 }

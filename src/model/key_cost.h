@@ -94,7 +94,7 @@ static inline uint64_t name_object_bytes(const struct model *m, uint64_t name_le
 }
 
 /* What an object holds with the key's name and a string in it, without an expiry. */
-static inline uint64_t joined_contents(const struct model *m, uint64_t name_len, uint64_t len)
+static inline uint64_t joined_elements(const struct model *m, uint64_t name_len, uint64_t len)
 {
     return named_object_request(m, name_len) + EMBSTR_HEADER_BYTES + len -
            (m->layout->value_replaces_pointer ? POINTER_BYTES : 0);
@@ -103,7 +103,7 @@ static inline uint64_t joined_contents(const struct model *m, uint64_t name_len,
 /* A string leaves room for the pointer that it replaced, in case it grows. */
 static inline uint64_t joined_request(const struct model *m, uint64_t name_len, uint64_t len)
 {
-    return max_u64(joined_contents(m, name_len, len), named_object_request(m, name_len));
+    return max_u64(joined_elements(m, name_len, len), named_object_request(m, name_len));
 }
 
 static inline bool string_joins_name(const struct model *m, uint64_t name_len, bool expires,
@@ -111,7 +111,7 @@ static inline bool string_joins_name(const struct model *m, uint64_t name_len, b
 {
     const struct layout *layout = m->layout;
     uint64_t uncounted = layout->fit_counts_name_header ? 0 : model_sds_header(m, name_len) - 1;
-    uint64_t size = joined_contents(m, name_len, len) - uncounted;
+    uint64_t size = joined_elements(m, name_len, len) - uncounted;
     if (size > layout->joined_max_bytes)
         return false;
     if (!expires || !layout->fit_counts_expiry || size + EXPIRY_BYTES <= layout->joined_max_bytes)

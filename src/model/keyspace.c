@@ -56,7 +56,7 @@ void keyspace_log_slot(struct keyspace_log *log, const struct model *m, const st
 
 struct keyspace keyspace_new(void)
 {
-    return (struct keyspace){ .databases = index_new(sizeof(struct database)) };
+    return (struct keyspace){ .databases = map_new(sizeof(struct database)) };
 }
 
 static void add_counts(struct key_counts *to, struct key_counts more)
@@ -95,7 +95,7 @@ static bool apply_events(struct keyspace *keyspace, struct cursor events, rdblen
         memcpy(&event, events.data + events.pos, sizeof event);
         events.pos += sizeof event;
         if (!db || event.db != db_number)
-            db = index_get(&keyspace->databases, event.db, slice_of(""));
+            db = map_get(&keyspace->databases, event.db, slice_of(""));
         if (!db)
             return error_no_memory(error);
         db_number = event.db;
@@ -127,17 +127,17 @@ bool keyspace_apply(struct keyspace *keyspace, struct keyspace_log *log, rdblens
 
 bool keyspace_has_other_databases(const struct keyspace *keyspace)
 {
-    const struct index *databases = &keyspace->databases;
-    return databases->count > 1 || (databases->count == 1 && index_tag(databases, 0) != 0);
+    const struct map *databases = &keyspace->databases;
+    return databases->count > 1 || (databases->count == 1 && map_tag(databases, 0) != 0);
 }
 
 void keyspace_free(struct keyspace *keyspace)
 {
     for (size_t i = 0; i < keyspace->databases.count; i++) {
-        struct database *db = index_row(&keyspace->databases, i);
+        struct database *db = map_row(&keyspace->databases, i);
         buffer_free(&db->field_expiries.items);
         free(db->slots);
     }
-    index_free(&keyspace->databases);
+    map_free(&keyspace->databases);
     buffer_free(&keyspace->slot_names.held);
 }

@@ -49,7 +49,7 @@ struct database {
 };
 
 struct keyspace {
-    struct index databases;
+    struct map databases;
     /* Of database 0, for the servers that index its keys by slot: */
     struct slot_names slot_names;
     uint64_t name_object_bytes; /* where a skiplist of all keys holds each name again */

@@ -126,8 +126,8 @@ bool keyspace_bytes(const struct keyspace *keyspace, const struct model *m, uint
     *bytes = 0;
     *estimated |= keyspace->slot_names.count < keyspace->slot_names.seen;
     for (size_t i = 0; i < keyspace->databases.count; i++) {
-        const struct database *db = index_row(&keyspace->databases, i);
-        bool is_first = index_tag(&keyspace->databases, i) == 0;
+        const struct database *db = map_row(&keyspace->databases, i);
+        bool is_first = map_tag(&keyspace->databases, i) == 0;
         bool in_cluster = m->cluster && (is_first || m->layout->cluster_has_databases);
         bool has_slots = in_cluster && m->layout->cluster == CLUSTER_SLOT_TABLES && db->slots;
         uint64_t finder = 0;

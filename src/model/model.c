@@ -5,11 +5,11 @@ const char *const encoding_names[ENCODING_COUNT] = {
     "quicklist", "linkedlist", "hashtable", "skiplist", "stream",   "sliced-array",
 };
 
-struct slice model_named_version(const struct rdb_facts *facts, bool *is_valkey)
+struct slice model_named_version(const struct rdb_metadata *metadata, bool *is_valkey)
 {
-    struct slice valkey = facts_field(facts, "valkey-ver");
-    *is_valkey = valkey.data || facts->valkey_magic;
-    return *is_valkey ? valkey : facts_field(facts, "redis-ver");
+    struct slice valkey = metadata_field(metadata, "valkey-ver");
+    *is_valkey = valkey.data || metadata->valkey_magic;
+    return *is_valkey ? valkey : metadata_field(metadata, "redis-ver");
 }
 
 struct version {
@@ -31,13 +31,13 @@ static struct version parse_version(struct slice text)
                              parts[2] };
 }
 
-const struct layout *model_writer(const struct rdb_facts *facts, enum server_source *source)
+const struct layout *model_writer(const struct rdb_metadata *metadata, enum server_source *source)
 {
     bool is_valkey = false;
-    struct version named = parse_version(model_named_version(facts, &is_valkey));
+    struct version named = parse_version(model_named_version(metadata, &is_valkey));
     if (named.release == 0) {
         *source = SERVER_BY_RDB_VERSION;
-        return layout_writing(is_valkey, facts->version);
+        return layout_writing(is_valkey, metadata->version);
     }
     const struct layout *layout = layout_nearest(is_valkey, named.release);
     bool is_preview = named.patch >= 100; /* of the next release, as in 7.3.240 */
@@ -116,10 +116,10 @@ static void set_limits(struct model *m, bool reload_all)
 }
 
 void model_init(struct model *model, const struct model_options *options,
-                const struct rdb_facts *facts, const struct record *first)
+                const struct rdb_metadata *metadata, const struct record *first)
 {
     enum server_source source = SERVER_CHOSEN;
-    const struct layout *writer = model_writer(facts, &source);
+    const struct layout *writer = model_writer(metadata, &source);
     *model = (struct model){
         .layout = options->as ? options->as : writer,
         .allocator = options->allocator,
@@ -131,11 +131,11 @@ void model_init(struct model *model, const struct model_options *options,
         model->allocator = ALLOCATOR_JEMALLOC_3;
 
     enum { FIRST_VERSION_WITH_SIZES = 7 };
-    model->sizes_databases = facts->version >= FIRST_VERSION_WITH_SIZES;
+    model->sizes_databases = metadata->version >= FIRST_VERSION_WITH_SIZES;
     /* Each family has its own form for a slot's counts. */
     model->sizes_slots =
-        facts->has_slots && layout->sizes_slots && layout->is_valkey == writer->is_valkey;
-    if (facts->has_slots && !settings->given[SETTING_CLUSTER])
+        metadata->has_slots && layout->sizes_slots && layout->is_valkey == writer->is_valkey;
+    if (metadata->has_slots && !settings->given[SETTING_CLUSTER])
         settings_put(settings, SETTING_CLUSTER, 1);
     model->cluster =
         settings_get(settings, SETTING_CLUSTER) && layout->cluster != CLUSTER_UNSUPPORTED;

@@ -80,14 +80,14 @@ struct model {
 enum server_source { SERVER_CHOSEN, SERVER_NAMED, SERVER_NEAREST, SERVER_BY_RDB_VERSION };
 
 /* The server that the dump names, such as "7.2.4"; its data is NULL if it names none. */
-struct slice model_named_version(const struct rdb_facts *facts, bool *is_valkey);
+struct slice model_named_version(const struct rdb_metadata *metadata, bool *is_valkey);
 
 /* The layout of the server that wrote the dump. */
-const struct layout *model_writer(const struct rdb_facts *facts, enum server_source *source);
+const struct layout *model_writer(const struct rdb_metadata *metadata, enum server_source *source);
 
 /* `first` is the dump's first key, whose opcodes show the eviction policy; NULL if it has none. */
 void model_init(struct model *model, const struct model_options *options,
-                const struct rdb_facts *facts, const struct record *first);
+                const struct rdb_metadata *metadata, const struct record *first);
 
 bool model_has_setting(const struct model *m, enum setting setting);
 

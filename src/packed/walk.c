@@ -31,11 +31,11 @@ static bool last_entry(struct walk w, rdblens_entry *entry)
     return entry_ending_at(w, w.blob.len - 1, entry);
 }
 
-bool walk_place(size_t count, int64_t index, size_t *place)
+bool walk_position(size_t count, int64_t index, size_t *position)
 {
     /* An index before the first entry wraps to a large number. */
     uint64_t from_front = (uint64_t)index + (index < 0 ? count : 0);
-    *place = (size_t)from_front;
+    *position = (size_t)from_front;
     return from_front < count;
 }
 
@@ -53,14 +53,14 @@ bool walk_previous(struct walk w, rdblens_entry *entry)
 
 bool walk_get(struct walk w, int64_t index, rdblens_entry *entry)
 {
-    size_t place = 0;
-    if (!walk_place(w.count, index, &place))
+    size_t position = 0;
+    if (!walk_position(w.count, index, &position))
         return false;
-    size_t from_back = w.count - 1 - place;
-    bool forwards = place <= from_back;
+    size_t from_back = w.count - 1 - position;
+    bool forwards = position <= from_back;
     bool found =
         forwards ? entry_at(w, container_header_bytes(w.container), entry) : last_entry(w, entry);
-    for (size_t steps = forwards ? place : from_back; found && steps > 0; steps--)
+    for (size_t steps = forwards ? position : from_back; found && steps > 0; steps--)
         found = forwards ? walk_next(w, entry) : walk_previous(w, entry);
     return found;
 }

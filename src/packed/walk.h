@@ -12,7 +12,7 @@ struct walk {
 };
 
 /* Turns an index from either end into one from the front. False unless an entry has it. */
-bool walk_place(size_t count, int64_t index, size_t *place);
+bool walk_position(size_t count, int64_t index, size_t *position);
 
 bool walk_next(struct walk w, rdblens_entry *entry);
 bool walk_previous(struct walk w, rdblens_entry *entry);

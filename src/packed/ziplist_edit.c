@@ -54,12 +54,12 @@ static rdblens_status fail_index(const rdblens_ziplist *list, int64_t index, rdb
 }
 
 /* An empty splice in front of the entry at `place`, or at the end if that is the count. */
-static struct splice splice_at(const rdblens_ziplist *list, size_t place)
+static struct splice splice_at(const rdblens_ziplist *list, size_t position)
 {
     size_t offset = list->len - 1;
     size_t prevlen = offset - list->tail_offset;
     rdblens_entry e;
-    if (rdblens_ziplist_get(list, (int64_t)place, &e)) {
+    if (rdblens_ziplist_get(list, (int64_t)position, &e)) {
         offset = e.offset;
         prevlen = e.prevlen;
     }
@@ -68,7 +68,7 @@ static struct splice splice_at(const rdblens_ziplist *list, size_t place)
         .to = offset,
         .prevlen = prevlen,
         .count = list->count,
-        .edit.first_index = place,
+        .edit.first_index = position,
     };
 }
 
@@ -144,14 +144,14 @@ rdblens_status rdblens_ziplist_insert(rdblens_ziplist_editor *editor, int64_t in
                                       rdblens_error *error)
 {
     const rdblens_ziplist *list = &editor->view;
-    size_t place = list->count;
-    if (index != (int64_t)list->count && !walk_place(list->count, index, &place))
+    size_t position = list->count;
+    if (index != (int64_t)list->count && !walk_position(list->count, index, &position))
         return fail_index(list, index, error);
     /* Only a string this long is sure to take its length: refuse it before it is copied. */
     if (len > NUMBER_MAX_LEN && len > UINT32_MAX - list->len)
         return fail_too_large(error);
 
-    struct splice s = splice_at(list, place);
+    struct splice s = splice_at(list, position);
     append_prevlen(&s.patch, s.prevlen, ziplist_prevlen_bytes(s.prevlen));
     append_ziplist_value(&s.patch, (struct slice){ value, len });
     s.prevlen = s.patch.len;
@@ -182,11 +182,11 @@ rdblens_status rdblens_ziplist_delete_range(rdblens_ziplist_editor *editor, int6
                                             rdblens_error *error)
 {
     const rdblens_ziplist *list = &editor->view;
-    size_t place = 0;
-    if (!walk_place(list->count, index, &place))
+    size_t position = 0;
+    if (!walk_position(list->count, index, &position))
         return fail_index(list, index, error);
 
-    struct splice s = splice_at(list, place);
+    struct splice s = splice_at(list, position);
     struct slice blob = { list->data, list->len };
     rdblens_entry e;
     for (size_t i = 0; i < count && !ziplist_decode(blob, s.to, &e); i++) {

@@ -17,7 +17,7 @@ struct batch {
     size_t item_count;
     struct buffer lzf_jobs, inflated; /* see lzf_batch.h */
 
-    struct rdb_facts facts; /* as known at the batch's end */
+    struct rdb_metadata metadata; /* as known at the batch's end */
     bool is_last;
     rdblens_error error; /* what stopped the framer after these records, if anything did */
 };

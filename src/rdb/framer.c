@@ -100,12 +100,12 @@ static bool read_magic(struct framer *f, struct batch *batch)
     if (start.len < MAGIC_BYTES) {
         uint8_t all[MAGIC_BYTES];
         start = (struct slice){ all, input_read(f->input, all, sizeof all, &batch->error) };
-        return envelope_open(start, &f->records.facts, &batch->error);
+        return header_read(start, &f->records.metadata, &batch->error);
     }
-    if (!envelope_open(start, &f->records.facts, &batch->error))
+    if (!header_read(start, &f->records.metadata, &batch->error))
         return false;
-    f->records.facts.looks_mangled = foreign_has_mangled_line_ends(start);
-    grammar_dialect(f->records.facts.valkey_magic, f->records.kinds, f->records.skipped);
+    f->records.metadata.looks_mangled = sniff_has_mangled_line_ends(start);
+    grammar_dialect(f->records.metadata.valkey_magic, f->records.kinds, f->records.skipped);
 
     uint8_t magic[MAGIC_BYTES];
     f->offset = input_read(f->input, magic, sizeof magic, &f->input_error);
@@ -127,8 +127,8 @@ static void fail_cut(struct framer *f, struct batch *batch, const char *where)
 /* `end` is just past the end mark. */
 static void read_end(struct framer *f, struct batch *batch, size_t end)
 {
-    struct rdb_facts *facts = &f->records.facts;
-    size_t stored_len = facts->version >= FIRST_CHECKSUM_VERSION ? CHECKSUM_BYTES : 0;
+    struct rdb_metadata *metadata = &f->records.metadata;
+    size_t stored_len = metadata->version >= FIRST_CHECKSUM_VERSION ? CHECKSUM_BYTES : 0;
     /* The batch may not grow, since items point into it. */
     uint8_t stored[CHECKSUM_BYTES] = { 0 };
     size_t held = min_u64(batch->bytes.len - end, stored_len);
@@ -141,16 +141,16 @@ static void read_end(struct framer *f, struct batch *batch, size_t end)
         batch->error.offset += got;
         return;
     }
-    facts->crc64 = f->crc64;
-    facts->rdb_bytes = batch->offset + end + stored_len;
-    facts->checksum = stored_len ? CHECKSUM_DISABLED : CHECKSUM_ABSENT;
+    metadata->crc64 = f->crc64;
+    metadata->rdb_bytes = batch->offset + end + stored_len;
+    metadata->checksum = stored_len ? CHECKSUM_DISABLED : CHECKSUM_ABSENT;
     if (stored_len && !f->options.skip_checksum &&
-        !envelope_check(load_le64(stored), facts, &batch->error))
+        !footer_check_sum(load_le64(stored), metadata, &batch->error))
         return;
     batch->error = f->input_error;
     struct slice rest = { batch->bytes.data + end + held, batch->bytes.len - end - held };
     if (!batch->error.code)
-        envelope_close(f->input, rest, facts, &batch->error);
+        footer_read_rest(f->input, rest, metadata, &batch->error);
 }
 
 /* Returns true if more batches follow. */
@@ -168,7 +168,7 @@ static bool frame(struct framer *f, struct batch *batch)
             return false;
     }
     if (got == SHORT && f->input_ended)
-        fail_cut(f, batch, f->records.place == IN_KEY ? "inside a value" : "before its end mark");
+        fail_cut(f, batch, f->records.index == IN_KEY ? "inside a value" : "before its end mark");
     if (batch->error.code)
         return false;
 
@@ -189,5 +189,5 @@ void framer_next(struct framer *framer, struct batch *batch)
     batch->record_count = batch->item_count = 0;
     batch->is_last = !((framer->offset > 0 || read_magic(framer, batch)) &&
                        start_batch(framer, batch) && frame(framer, batch));
-    batch->facts = framer->records.facts;
+    batch->metadata = framer->records.metadata;
 }

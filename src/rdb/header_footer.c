@@ -17,7 +17,7 @@ static bool refuse_version(bool valkey, unsigned version, size_t offset, rdblens
                      writer ? "written by " : "which no known server writes", writer ? writer : "");
 }
 
-bool envelope_open(struct slice start, struct rdb_facts *facts, rdblens_error *error)
+bool header_read(struct slice start, struct rdb_metadata *metadata, rdblens_error *error)
 {
     bool valkey = start.len > 0 && start.data[0] == 'V';
     struct slice name = slice_of(valkey ? "VALKEY" : "REDIS");
@@ -25,32 +25,32 @@ bool envelope_open(struct slice start, struct rdb_facts *facts, rdblens_error *e
     for (size_t i = 0; i < min_u64(start.len, MAGIC_BYTES); i++) {
         unsigned digit = start.data[i] - (unsigned)'0';
         if (i < name.len ? start.data[i] != name.data[i] : digit > 9)
-            return foreign_refuse(start, error);
+            return sniff_refuse(start, error);
         version = i < name.len ? 0 : version * 10 + digit;
     }
     if (start.len == 0)
-        return foreign_refuse(start, error);
+        return sniff_refuse(start, error);
     if (start.len < MAGIC_BYTES)
         return error_set(error, RDBLENS_ERR_TRUNCATED, start.len,
                          "the dump is cut short inside its magic");
     if (!grammar_reads_version(valkey, version))
         return refuse_version(valkey, version, name.len, error);
-    facts->valkey_magic = valkey;
-    facts->version = version;
+    metadata->valkey_magic = valkey;
+    metadata->version = version;
     return true;
 }
 
-bool envelope_check(uint64_t stored, struct rdb_facts *facts, rdblens_error *error)
+bool footer_check_sum(uint64_t stored, struct rdb_metadata *metadata, rdblens_error *error)
 {
-    if (stored == 0 || stored == facts->crc64) {
-        facts->checksum = stored ? CHECKSUM_OK : CHECKSUM_DISABLED;
+    if (stored == 0 || stored == metadata->crc64) {
+        metadata->checksum = stored ? CHECKSUM_OK : CHECKSUM_DISABLED;
         return true;
     }
-    facts->checksum = CHECKSUM_WRONG;
-    return error_set(error, RDBLENS_ERR_CHECKSUM, facts->rdb_bytes - CHECKSUM_BYTES,
+    metadata->checksum = CHECKSUM_WRONG;
+    return error_set(error, RDBLENS_ERR_CHECKSUM, metadata->rdb_bytes - CHECKSUM_BYTES,
                      "the stored checksum is %016" PRIx64 ", but the bytes give %016" PRIx64
                      ": the dump is damaged",
-                     stored, facts->crc64);
+                     stored, metadata->crc64);
 }
 
 /* What `redis-cli --rdb -` leaves after a diskless transfer. */
@@ -68,8 +68,8 @@ static bool starts_commands(const uint8_t start[TRANSFER_MARK_BYTES])
     return (start[0] == '*' && start[1] >= '1' && start[1] <= '9') || memcmp(start, "#TS:", 4) == 0;
 }
 
-bool envelope_close(struct input *input, struct slice held, struct rdb_facts *facts,
-                    rdblens_error *error)
+bool footer_read_rest(struct input *input, struct slice held, struct rdb_metadata *metadata,
+                      rdblens_error *error)
 {
     uint8_t start[TRANSFER_MARK_BYTES] = { 0 };
     size_t start_len = min_u64(held.len, sizeof start);
@@ -81,17 +81,17 @@ bool envelope_close(struct input *input, struct slice held, struct rdb_facts *fa
     if (error->code)
         return false;
 
-    facts->later_command_bytes = input_facts(input)->later_command_bytes;
+    metadata->later_command_bytes = input_metadata(input)->later_command_bytes;
     if (len == 0 || is_transfer_mark(start, len))
         return true;
-    if (facts->checksum != CHECKSUM_ABSENT && starts_commands(start)) {
-        facts->later_command_bytes += len;
+    if (metadata->checksum != CHECKSUM_ABSENT && starts_commands(start)) {
+        metadata->later_command_bytes += len;
         return true;
     }
-    facts->trailing_bytes = len;
-    if (facts->checksum == CHECKSUM_OK)
+    metadata->trailing_bytes = len;
+    if (metadata->checksum == CHECKSUM_OK)
         return true;
     /* Without a checksum, nothing shows that the end mark was not itself damage. */
-    return error_set(error, RDBLENS_ERR_CORRUPT, facts->rdb_bytes,
+    return error_set(error, RDBLENS_ERR_CORRUPT, metadata->rdb_bytes,
                      "%" PRIu64 " bytes follow the end mark of a dump that has no checksum", len);
 }

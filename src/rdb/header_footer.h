@@ -8,13 +8,13 @@
 enum { MAGIC_BYTES = 9, CHECKSUM_BYTES = 8, FIRST_CHECKSUM_VERSION = 5 };
 
 /* Reads the version from the first bytes of the input, or says why they cannot be read. */
-bool envelope_open(struct slice start, struct rdb_facts *facts, rdblens_error *error);
+bool header_read(struct slice start, struct rdb_metadata *metadata, rdblens_error *error);
 
 /* Holds the stored checksum against facts->crc64. */
-bool envelope_check(uint64_t stored, struct rdb_facts *facts, rdblens_error *error);
+bool footer_check_sum(uint64_t stored, struct rdb_metadata *metadata, rdblens_error *error);
 
 /* Reads the input to its end, after the bytes `held`, and notes what follows the dump. */
-bool envelope_close(struct input *input, struct slice held, struct rdb_facts *facts,
-                    rdblens_error *error);
+bool footer_read_rest(struct input *input, struct slice held, struct rdb_metadata *metadata,
+                      rdblens_error *error);
 
 #endif

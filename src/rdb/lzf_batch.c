@@ -30,9 +30,9 @@ void batch_prepare_lzf(struct batch *batch)
             job.out = room + used;
             used += job.len + LZF_SLACK;
         }
-        size_t place = inflates ? inflating++ : --first_check;
-        jobs[place] = job;
-        item->job = (uint16_t)(place + 1);
+        size_t index = inflates ? inflating++ : --first_check;
+        jobs[index] = job;
+        item->job = (uint16_t)(index + 1);
     }
     lzf_inflate_all(jobs, inflating);
     lzf_check_all(jobs + first_check, MOST_JOBS - first_check);

@@ -19,7 +19,7 @@ enum checksum_state {
     CHECKSUM_WRONG
 };
 
-struct rdb_facts {
+struct rdb_metadata {
     bool valkey_magic;
     unsigned version;   /* 0 until the magic is read */
     bool looks_mangled; /* as by a copy in text mode; a hint for when it fails to read */
@@ -47,19 +47,19 @@ static inline struct slice header_slice(const struct header_text *text)
 }
 
 /* Takes note of an aux field. Only those before the first key are kept. */
-void facts_add_field(struct rdb_facts *facts, struct slice name, struct slice value,
-                     bool in_header);
+void metadata_add_field(struct rdb_metadata *metadata, struct slice name, struct slice value,
+                        bool in_header);
 
 /* For when the framer reached the end, but decoding stopped before it. */
-void facts_forget_end(struct rdb_facts *facts);
+void metadata_forget_end(struct rdb_metadata *metadata);
 
 /* The value of a header field; its data is NULL if there is none. */
-struct slice facts_field(const struct rdb_facts *facts, const char *name);
+struct slice metadata_field(const struct rdb_metadata *metadata, const char *name);
 
 /* False unless the field is there and is an integer. */
-bool facts_number(const struct rdb_facts *facts, const char *name, int64_t *value);
+bool metadata_number(const struct rdb_metadata *metadata, const char *name, int64_t *value);
 
 /* When the dump was saved, in Unix milliseconds, if it says. */
-bool facts_saved_at_ms(const struct rdb_facts *facts, int64_t *ms);
+bool metadata_saved_at_ms(const struct rdb_metadata *metadata, int64_t *ms);
 
 #endif

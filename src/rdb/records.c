@@ -15,7 +15,7 @@ static enum progress take_aux(struct records *r, struct window *w)
     for (size_t i = 0; i < 2; i++)
         if (!item_text(&items[i], &source, &r->scratch[i], &text[i]))
             return FAILED;
-    facts_add_field(&r->facts, text[0], text[1], !r->past_header);
+    metadata_add_field(&r->metadata, text[0], text[1], !r->past_header);
     return TOOK;
 }
 
@@ -35,7 +35,7 @@ static enum progress take_db(struct records *r, struct window *w)
 static enum progress refuse_byte(const struct records *r, struct window *w, uint8_t byte)
 {
     const char *noun = byte < 128 ? "value type" : "opcode";
-    const char *rumour = grammar_rumour(r->facts.valkey_magic, byte);
+    const char *rumour = grammar_rumour(r->metadata.valkey_magic, byte);
     uint64_t at = window_offset(w) - 1;
     if (rumour)
         return window_fail(w, RDBLENS_ERR_UNSUPPORTED, at,
@@ -44,7 +44,7 @@ static enum progress refuse_byte(const struct records *r, struct window *w, uint
     return window_fail(w, RDBLENS_ERR_UNSUPPORTED, at,
                        "unknown %s %u in RDB version %u: the dump is damaged, or from a server "
                        "that this release does not know",
-                       noun, byte, r->facts.version);
+                       noun, byte, r->metadata.version);
 }
 
 /* Takes an opcode that is read in one step, after its first byte. */
@@ -87,13 +87,13 @@ static enum progress skip_opcode(struct records *r, struct window *w)
     enum progress got = body_read(&r->body, w, &items);
     if (got)
         return got;
-    r->place = BETWEEN_RECORDS;
-    struct rdb_facts *facts = &r->facts;
-    facts->functions += r->opcode == OPCODE_FUNCTION || r->opcode == OPCODE_FUNCTION_PREVIEW;
-    facts->module_aux_records += r->opcode == OPCODE_MODULE_AUX;
-    facts->has_slots |= r->opcode == OPCODE_SLOT_INFO && !r->past_header;
-    if (r->opcode == OPCODE_METADATA && !facts->valkey_magic) {
-        facts->keys_with_metadata++;
+    r->index = BETWEEN_RECORDS;
+    struct rdb_metadata *metadata = &r->metadata;
+    metadata->functions += r->opcode == OPCODE_FUNCTION || r->opcode == OPCODE_FUNCTION_PREVIEW;
+    metadata->module_aux_records += r->opcode == OPCODE_MODULE_AUX;
+    metadata->has_slots |= r->opcode == OPCODE_SLOT_INFO && !r->past_header;
+    if (r->opcode == OPCODE_METADATA && !metadata->valkey_magic) {
+        metadata->keys_with_metadata++;
         r->next.dump_bytes += window_offset(w) - r->body_offset;
     }
     return TOOK;
@@ -118,11 +118,11 @@ static ALWAYS_INLINE void add_record(struct records *r, const struct window *w, 
     record->expires = next->expires;
     record->has_idle = next->has_idle;
     record->has_lfu = next->has_lfu;
-    record->starts = r->place == BETWEEN_RECORDS;
+    record->starts = r->index == BETWEEN_RECORDS;
     record->ends = ends;
     batch->item_count += item_count;
     r->past_header = true;
-    r->place = ends ? BETWEEN_RECORDS : IN_KEY;
+    r->index = ends ? BETWEEN_RECORDS : IN_KEY;
     if (ends)
         r->next = (struct record){ .db = next->db };
 }
@@ -183,9 +183,9 @@ static enum progress take_piece(struct records *r, struct window *w, struct batc
 
 enum progress records_read(struct records *r, struct window *w, struct batch *batch, bool is_final)
 {
-    if (r->place == IN_KEY)
+    if (r->index == IN_KEY)
         return take_piece(r, w, batch);
-    enum progress got = r->place == IN_OPCODE ? skip_opcode(r, w) : TOOK;
+    enum progress got = r->index == IN_OPCODE ? skip_opcode(r, w) : TOOK;
     struct item *items = batch->items;
     while (got == TOOK) {
         size_t start = w->bytes.pos;
@@ -196,7 +196,7 @@ enum progress records_read(struct records *r, struct window *w, struct batch *ba
             r->next.kind = r->kinds[*first];
             got = take_key(r, w, batch, &items, is_final);
         } else if (r->skipped[*first]) {
-            r->place = IN_OPCODE;
+            r->index = IN_OPCODE;
             r->opcode = *first;
             r->body_offset = w->offset + start;
             body_start(&r->body, r->skipped[*first], 0);

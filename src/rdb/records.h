@@ -9,12 +9,12 @@
 struct records {
     const struct value_kind *kinds[256];
     const struct step *skipped[256];
-    struct rdb_facts facts;
+    struct rdb_metadata metadata;
     bool past_header; /* a key has been seen */
 
     struct record next; /* what opcodes have said so far of the next key, or the one under way */
     struct body body;
-    enum { BETWEEN_RECORDS, IN_KEY, IN_OPCODE } place;
+    enum { BETWEEN_RECORDS, IN_KEY, IN_OPCODE } index;
     uint8_t opcode;       /* being skipped */
     uint64_t body_offset; /* of the opcode being skipped, or of the value being read */
     struct buffer scratch[2];

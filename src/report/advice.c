@@ -220,26 +220,26 @@ static void advise_on_keys(struct adviser *a)
 }
 
 /* The bytes of a prefix's permanent keys, if it also has expiring ones. */
-static uint64_t mixed_bytes(const struct prefix_tree *tree, size_t place)
+static uint64_t mixed_bytes(const struct prefix_tree *tree, size_t index)
 {
-    const uint64_t *of = prefix_tree_node(tree, place)->own.of;
-    bool is_one_kind_of_key = !slice_equal(index_name(&tree->nodes, place), slice_of(PATTERN_REST));
+    const uint64_t *of = prefix_tree_node(tree, index)->own.of;
+    bool is_one_kind_of_key = !slice_equal(map_name(&tree->nodes, index), slice_of(PATTERN_REST));
     return is_one_kind_of_key && of[SUM_EXPIRING_KEYS] > 0 ? of[SUM_BYTES] - of[SUM_EXPIRING_BYTES]
                                                            : 0;
 }
 
-static void advise_mixed_prefix(struct adviser *a, size_t place)
+static void advise_mixed_prefix(struct adviser *a, size_t index)
 {
     const struct prefix_tree *tree = &a->summary->prefixes;
-    const uint64_t *of = prefix_tree_node(tree, place)->own.of;
+    const uint64_t *of = prefix_tree_node(tree, index)->own.of;
     uint64_t permanent = of[SUM_KEYS] - of[SUM_EXPIRING_KEYS];
     struct buffer path = { 0 };
-    prefix_tree_add_path(&path, tree, place);
+    prefix_tree_add_path(&path, tree, index);
     json_t *text =
         doc_format("Under %s some keys expire, but %s of %s never do, and hold %s. If they "
                    "should, look for a write that drops the time to live, as a plain SET does.",
                    buffer_text(&path), units_count(permanent).text, units_count(of[SUM_KEYS]).text,
-                   units_size(mixed_bytes(tree, place)).text);
+                   units_size(mixed_bytes(tree, index)).text);
     json_t *advice = new_advice("mixed-expiry", text, 0, permanent, json_array());
     doc_set(&advice, "prefix", path.failed ? NULL : doc_text(buffer_slice(&path)));
     insert(a, advice);
@@ -252,8 +252,8 @@ static void advise_mixed_prefixes(struct adviser *a)
     size_t listed[MIXED_PREFIXES_LISTED] = {
         0
     }; /* the root has no keys but the one with no name */
-    for (size_t place = 1; place < tree->nodes.count; place++) {
-        size_t candidate = place;
+    for (size_t index = 1; index < tree->nodes.count; index++) {
+        size_t candidate = index;
         for (size_t i = 0; i < MIXED_PREFIXES_LISTED; i++) {
             if (mixed_bytes(tree, candidate) > mixed_bytes(tree, listed[i])) {
                 size_t displaced = listed[i];

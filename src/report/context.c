@@ -4,25 +4,25 @@
 #include "base/text.h"
 #include "report/report.h"
 
-static json_t *header_fields(const struct rdb_facts *facts)
+static json_t *header_fields(const struct rdb_metadata *metadata)
 {
     json_t *fields = json_object();
     struct buffer name = { 0 };
-    for (size_t i = 0; i < facts->field_count; i++) {
+    for (size_t i = 0; i < metadata->field_count; i++) {
         name.len = 0;
-        text_add_printable(&name, header_slice(&facts->fields[i].name));
+        text_add_printable(&name, header_slice(&metadata->fields[i].name));
         const char *text = buffer_text(&name);
         doc_set(&fields, text,
-                name.failed ? NULL : doc_text(header_slice(&facts->fields[i].value)));
+                name.failed ? NULL : doc_text(header_slice(&metadata->fields[i].value)));
     }
     buffer_free(&name);
     return fields;
 }
 
-static json_t *named_server(const struct rdb_facts *facts)
+static json_t *named_server(const struct rdb_metadata *metadata)
 {
     bool is_valkey = false;
-    struct slice version = model_named_version(facts, &is_valkey);
+    struct slice version = model_named_version(metadata, &is_valkey);
     if (!version.data)
         return json_null();
     struct buffer name = { 0 };
@@ -37,20 +37,20 @@ json_t *report_source(const struct scan_view *view)
 {
     static const char *const checksum_names[] = { "not reached", "ok", "disabled", "absent",
                                                   "wrong" };
-    const struct rdb_facts *facts = &view->facts;
-    bool at_end = facts->checksum != CHECKSUM_NOT_REACHED;
-    json_t *source = json_pack("{sssi}", "magic", facts->valkey_magic ? "VALKEY" : "REDIS",
-                               "rdb_version", (int)facts->version);
-    doc_set(&source, "server", named_server(facts));
+    const struct rdb_metadata *metadata = &view->metadata;
+    bool at_end = metadata->checksum != CHECKSUM_NOT_REACHED;
+    json_t *source = json_pack("{sssi}", "magic", metadata->valkey_magic ? "VALKEY" : "REDIS",
+                               "rdb_version", (int)metadata->version);
+    doc_set(&source, "server", named_server(metadata));
     doc_set(&source, "saved_at_ms", view->has_time ? json_integer(view->now_ms) : json_null());
-    doc_set(&source, "header", header_fields(facts));
-    doc_set(&source, "checksum", json_string(checksum_names[facts->checksum]));
-    doc_set(&source, "crc64", at_end ? doc_format("%016" PRIx64, facts->crc64) : json_null());
-    doc_set(&source, "rdb_bytes", at_end ? doc_count(facts->rdb_bytes) : json_null());
-    doc_set(&source, "later_command_bytes", doc_count(facts->later_command_bytes));
-    doc_set(&source, "functions", doc_count(facts->functions));
-    doc_set(&source, "scripts", doc_count(facts->scripts));
-    doc_set(&source, "module_aux_records", doc_count(facts->module_aux_records));
+    doc_set(&source, "header", header_fields(metadata));
+    doc_set(&source, "checksum", json_string(checksum_names[metadata->checksum]));
+    doc_set(&source, "crc64", at_end ? doc_format("%016" PRIx64, metadata->crc64) : json_null());
+    doc_set(&source, "rdb_bytes", at_end ? doc_count(metadata->rdb_bytes) : json_null());
+    doc_set(&source, "later_command_bytes", doc_count(metadata->later_command_bytes));
+    doc_set(&source, "functions", doc_count(metadata->functions));
+    doc_set(&source, "scripts", doc_count(metadata->scripts));
+    doc_set(&source, "module_aux_records", doc_count(metadata->module_aux_records));
     return source;
 }
 
@@ -72,14 +72,14 @@ static json_t *server_assumption(const struct scan_view *view)
     const char *name = view->pricing.models[0].layout->name;
     enum server_source source = SERVER_CHOSEN;
     if (!view->options->model.as)
-        model_writer(&view->facts, &source);
+        model_writer(&view->metadata, &source);
     if (source == SERVER_CHOSEN)
         return doc_format("Every value is encoded as %s would encode it on loading the dump.",
                           name);
     if (source == SERVER_BY_RDB_VERSION)
         return doc_format("The dump names no release, so the server is taken to be %s, the newest "
                           "that writes RDB version %u.",
-                          name, view->facts.version);
+                          name, view->metadata.version);
     return doc_format("The server is %s, %s the one that the dump names.", name,
                       source == SERVER_NAMED ? "which is" : "the nearest to");
 }

@@ -4,7 +4,7 @@
 #include "report/report.h"
 
 struct line {
-    size_t place;
+    size_t index;
     uint64_t keys, bytes;
 };
 
@@ -15,14 +15,14 @@ static int compare_lines(const void *a, const void *b)
     const struct line *right = b;
     if (left->bytes != right->bytes)
         return left->bytes > right->bytes ? -1 : 1;
-    return (left->place > right->place) - (left->place < right->place);
+    return (left->index > right->index) - (left->index < right->index);
 }
 
 static void read_own_lines(const struct prefix_tree *tree, struct line *lines)
 {
-    for (size_t place = 0; place < tree->nodes.count; place++) {
-        const struct sums *own = &prefix_tree_node(tree, place)->own;
-        lines[place] = (struct line){ place, own->of[SUM_KEYS], own->of[SUM_BYTES] };
+    for (size_t index = 0; index < tree->nodes.count; index++) {
+        const struct sums *own = &prefix_tree_node(tree, index)->own;
+        lines[index] = (struct line){ index, own->of[SUM_KEYS], own->of[SUM_BYTES] };
     }
 }
 
@@ -34,13 +34,13 @@ static json_t *prefix_rows(const struct prefix_tree *tree, struct line *lines, s
     struct buffer path = { 0 };
     struct sums rest = { { 0 } };
     for (size_t i = 0; i < tree->nodes.count; i++) {
-        const struct sums *own = &prefix_tree_node(tree, lines[i].place)->own;
+        const struct sums *own = &prefix_tree_node(tree, lines[i].index)->own;
         if (i >= limit || lines[i].keys == 0) {
             sums_add(&rest, own);
             continue;
         }
         path.len = 0;
-        prefix_tree_add_path(&path, tree, lines[i].place);
+        prefix_tree_add_path(&path, tree, lines[i].index);
         json_t *row =
             path.failed ? NULL : json_pack("{so}", "prefix", doc_text(buffer_slice(&path)));
         report_set_sums(&row, own);
@@ -68,10 +68,10 @@ static json_t *adopt_children(const struct prefix_tree *tree, const struct line 
                               json_t **nodes, size_t at, size_t count)
 {
     struct line rest = lines[at];
-    json_t *node = tree_node(index_name(&tree->nodes, rest.place), rest.keys, rest.bytes);
+    json_t *node = tree_node(map_name(&tree->nodes, rest.index), rest.keys, rest.bytes);
     json_t *children = json_array();
     for (size_t i = at + 1; i < count; i++) {
-        if (prefix_tree_parent(tree, lines[i].place) != rest.place)
+        if (prefix_tree_parent(tree, lines[i].index) != rest.index)
             continue;
         rest.keys -= lines[i].keys;
         rest.bytes -= lines[i].bytes;
@@ -95,9 +95,9 @@ static json_t *prefix_tree_section(const struct prefix_tree *tree, struct line *
         return root;
     }
     read_own_lines(tree, lines);
-    for (size_t place = tree->nodes.count - 1; place > 0; place--) {
-        lines[prefix_tree_parent(tree, place)].keys += lines[place].keys;
-        lines[prefix_tree_parent(tree, place)].bytes += lines[place].bytes;
+    for (size_t index = tree->nodes.count - 1; index > 0; index--) {
+        lines[prefix_tree_parent(tree, index)].keys += lines[index].keys;
+        lines[prefix_tree_parent(tree, index)].bytes += lines[index].bytes;
     }
     qsort(lines, tree->nodes.count, sizeof *lines, compare_lines);
     json_t *nodes[REPORT_TREE_NODES] = { NULL };

@@ -55,14 +55,13 @@ static json_t *name_encoding(uint64_t id)
                      encoding_names[id % ENCODING_COUNT]);
 }
 
-static json_t *db_rows(const struct index *by_db)
+static json_t *db_rows(const struct map *by_db)
 {
     struct group *groups = calloc(by_db->count + 1, sizeof *groups);
     if (!groups)
         return NULL;
     for (size_t i = 0; i < by_db->count; i++)
-        groups[i] =
-            (struct group){ index_tag(by_db, i), *(const struct sums *)index_row(by_db, i) };
+        groups[i] = (struct group){ map_tag(by_db, i), *(const struct sums *)map_row(by_db, i) };
     json_t *rows = group_rows(groups, by_db->count, name_db);
     free(groups);
     return rows;
@@ -142,7 +141,7 @@ static json_t *expiry_rows(const struct totals *totals)
 static json_t *container_section(const struct summary *summary, enum container container,
                                  const struct model *model)
 {
-    static const unsigned foreign_encodings[CONTAINER_COUNT] = {
+    static const unsigned other_formats_encodings[CONTAINER_COUNT] = {
         1U << RDBLENS_STR12 | 1U << RDBLENS_UINT7 | 1U << RDBLENS_INT13,
         1U << RDBLENS_STR14 | 1U << RDBLENS_INT4 | 1U << RDBLENS_INT8,
     };
@@ -150,7 +149,7 @@ static json_t *container_section(const struct summary *summary, enum container c
     uint64_t header_bytes = sums->containers * (container_header_bytes(container) + 1);
     json_t *encodings = json_object();
     for (rdblens_entry_encoding e = 0; e <= RDBLENS_INT64; e++)
-        if (!(foreign_encodings[container] >> e & 1))
+        if (!(other_formats_encodings[container] >> e & 1))
             doc_set(&encodings, rdblens_entry_encoding_name(e), doc_count(sums->by_encoding[e]));
 
     json_t *section = json_object();
@@ -207,7 +206,7 @@ static json_t *live_server_section(const struct scan_view *view, uint64_t bytes)
         "tables and strings that grew and never shrank", "a module's own structures",
     };
     int64_t used = 0;
-    if (!facts_number(&view->facts, "used-mem", &used) || used < 0)
+    if (!metadata_number(&view->metadata, "used-mem", &used) || used < 0)
         return json_null();
     bool is_comparable =
         view->complete && filter_count(&view->options->filter) == 0 && !view->options->model.as;

@@ -21,7 +21,7 @@ struct stretch {
     /* A database's sums are the growth of the totals while it was the current one. */
     uint64_t db;
     struct sums before_db;
-    struct index by_db;
+    struct map by_db;
 };
 
 static void add_numbers(void *to, const void *more, size_t size)
@@ -45,7 +45,7 @@ static bool close_db(struct stretch *s)
     struct sums now = totals_sum(&s->totals);
     if (now.of[SUM_KEYS] == s->before_db.of[SUM_KEYS])
         return true;
-    struct sums *row = index_get(&s->by_db, s->db, slice_of(""));
+    struct sums *row = map_get(&s->by_db, s->db, slice_of(""));
     for (size_t i = 0; row && i < SUM_COUNT; i++)
         row->of[i] += now.of[i] - s->before_db.of[i];
     s->before_db = now;
@@ -137,15 +137,15 @@ static bool fold(void *context, void *state, const struct scan_view *view, rdble
     struct stretch *s = state;
     bool ok = close_db(s);
     for (size_t i = 0; ok && i < s->by_db.count; i++) {
-        struct sums *row = index_get(&summary->by_db, index_tag(&s->by_db, i), slice_of(""));
+        struct sums *row = map_get(&summary->by_db, map_tag(&s->by_db, i), slice_of(""));
         ok = row != NULL;
         if (ok)
-            sums_add(row, index_row(&s->by_db, i));
+            sums_add(row, map_row(&s->by_db, i));
     }
-    const struct index *prefixes = &s->prefixes.rows;
+    const struct map *prefixes = &s->prefixes.rows;
     for (size_t i = 0; ok && i < prefixes->count; i++)
-        ok = prefix_tree_add(&summary->prefixes, &view->pattern_rules, index_name(prefixes, i),
-                             index_row(prefixes, i));
+        ok = prefix_tree_add(&summary->prefixes, &view->pattern_rules, map_name(prefixes, i),
+                             map_row(prefixes, i));
     for (size_t i = 0; i < TOP_LIST_COUNT; i++) {
         top_merge(&summary->tops[i], &s->tops[i]);
         ok &= !summary->tops[i].failed;
@@ -155,7 +155,7 @@ static bool fold(void *context, void *state, const struct scan_view *view, rdble
 
     memset(&s->totals, 0, sizeof s->totals);
     s->before_db = (struct sums){ { 0 } };
-    index_clear(&s->by_db);
+    map_clear(&s->by_db);
     prefix_batch_clear(&s->prefixes);
     return ok || error_no_memory(error);
 }
@@ -168,7 +168,7 @@ static void *stretch_new(void *context)
         return NULL;
     for (size_t i = 0; i < TOP_LIST_COUNT; i++)
         s->tops[i].limit = summary->tops[i].limit;
-    s->by_db = index_new(sizeof(struct sums));
+    s->by_db = map_new(sizeof(struct sums));
     prefix_batch_init(&s->prefixes);
     return s;
 }
@@ -178,14 +178,14 @@ static void stretch_free(void *state)
     struct stretch *s = state;
     for (size_t i = 0; i < TOP_LIST_COUNT; i++)
         top_free(&s->tops[i]);
-    index_free(&s->by_db);
+    map_free(&s->by_db);
     prefix_batch_free(&s->prefixes);
     free(s);
 }
 
 void summary_init(struct summary *summary, const struct scan_options *options)
 {
-    *summary = (struct summary){ .by_db = index_new(sizeof(struct sums)),
+    *summary = (struct summary){ .by_db = map_new(sizeof(struct sums)),
                                  .prefixes = prefix_tree_new(PREFIX_NODE_LIMIT) };
     for (size_t i = 0; i < TOP_LIST_COUNT; i++)
         summary->tops[i].limit = options->top;
@@ -205,6 +205,6 @@ void summary_free(struct summary *summary)
 {
     for (size_t i = 0; i < TOP_LIST_COUNT; i++)
         top_free(&summary->tops[i]);
-    index_free(&summary->by_db);
+    map_free(&summary->by_db);
     prefix_tree_free(&summary->prefixes);
 }

@@ -58,7 +58,7 @@ struct summary {
     struct totals totals;
     uint64_t longest_run;
     struct top tops[TOP_LIST_COUNT]; /* the first two by overhead, in the order of enum container */
-    struct index by_db;              /* struct sums, tagged with the database */
+    struct map by_db;                /* struct sums, tagged with the database */
     struct prefix_tree prefixes;
 };
 

@@ -14,13 +14,13 @@ static bool is_worse(const struct ranked *a, const struct ranked *b)
                                       : a->run.run.offset > b->run.run.offset;
 }
 
-static bool has_place(const struct top *top, const struct ranked *r)
+static bool has_position(const struct top *top, const struct ranked *r)
 {
     return top_count(top) < top->limit || (top->limit > 0 && is_worse(top_at(top, 0), r));
 }
 
 /* Takes over the label. The worst is at the root. */
-static void place(struct top *top, struct ranked *r)
+static void sift_in(struct top *top, struct ranked *r)
 {
     size_t count = top_count(top);
     size_t at = 0;
@@ -53,7 +53,7 @@ void top_add(struct top *top, uint64_t rank, const struct key *key, const struct
         r.run = *run;
         r.second_rank = run->run.entries;
     }
-    if (!has_place(top, &r))
+    if (!has_position(top, &r))
         return;
     r.label = malloc(key->label.len + 1);
     if (!r.label) {
@@ -61,14 +61,14 @@ void top_add(struct top *top, uint64_t rank, const struct key *key, const struct
         return;
     }
     memcpy(r.label, key->label.data, key->label.len);
-    place(top, &r);
+    sift_in(top, &r);
 }
 
 void top_merge(struct top *top, struct top *later)
 {
     for (size_t i = 0; i < top_count(later); i++)
-        if (has_place(top, top_at(later, i)))
-            place(top, top_at(later, i));
+        if (has_position(top, top_at(later, i)))
+            sift_in(top, top_at(later, i));
         else
             free(top_at(later, i)->label);
     later->heap.len = 0;

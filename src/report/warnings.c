@@ -11,7 +11,7 @@ void report_add_warning(json_t **warnings, const char *id, json_t *text)
 
 static void warn_of_dump(json_t **warnings, const struct scan_view *view)
 {
-    const struct rdb_facts *facts = &view->facts;
+    const struct rdb_metadata *metadata = &view->metadata;
     if (view->error.code == RDBLENS_ERR_CHECKSUM)
         report_add_warning(warnings, "incomplete",
                            json_string("The checksum is wrong, so any key here may be damaged."));
@@ -19,55 +19,56 @@ static void warn_of_dump(json_t **warnings, const struct scan_view *view)
         report_add_warning(warnings, "incomplete",
                            doc_format("Only the keys before offset %" PRIu64 " are counted: %s.",
                                       view->error.offset, view->error.what));
-    if (facts->checksum == CHECKSUM_DISABLED)
+    if (metadata->checksum == CHECKSUM_DISABLED)
         report_add_warning(
             warnings, "no-checksum",
             json_string("The dump was saved without a checksum, so damage that leaves "
                         "its structure whole cannot be seen."));
-    if (facts->later_command_bytes > 0)
+    if (metadata->later_command_bytes > 0)
         report_add_warning(warnings, "aof-commands",
                            doc_format("%" PRIu64
                                       " bytes of later commands in the AOF are not counted; "
                                       "BGREWRITEAOF or BGSAVE gives a current snapshot.",
-                                      facts->later_command_bytes));
-    if (facts->trailing_bytes > 0)
+                                      metadata->later_command_bytes));
+    if (metadata->trailing_bytes > 0)
         report_add_warning(warnings, "trailing-bytes",
                            doc_format("%" PRIu64
                                       " bytes after the checksum are not part of the dump, "
                                       "and are not counted.",
-                                      facts->trailing_bytes));
-    if (facts->keys_with_metadata > 0)
+                                      metadata->trailing_bytes));
+    if (metadata->keys_with_metadata > 0)
         report_add_warning(warnings, "key-metadata",
                            doc_format("Modules' metadata on keys is not counted (keys: %s).",
-                                      units_count(facts->keys_with_metadata).text));
+                                      units_count(metadata->keys_with_metadata).text));
 }
 
 static void warn_of_model(json_t **warnings, const struct scan_view *view)
 {
     const struct model *m = &view->pricing.models[0];
     const struct model_options *chosen = &view->options->model;
-    const struct rdb_facts *facts = &view->facts;
+    const struct rdb_metadata *metadata = &view->metadata;
     enum server_source source = SERVER_CHOSEN;
-    model_writer(facts, &source);
+    model_writer(metadata, &source);
     bool is_valkey = false;
-    bool is_unknown = source != SERVER_NAMED && model_named_version(facts, &is_valkey).data;
-    bool is_fork = facts_field(facts, "df-ver").data || facts_field(facts, "mvcc-tstamp").data;
+    bool is_unknown = source != SERVER_NAMED && model_named_version(metadata, &is_valkey).data;
+    bool is_fork =
+        metadata_field(metadata, "df-ver").data || metadata_field(metadata, "mvcc-tstamp").data;
     int64_t bits = 64;
     if (!chosen->as && (is_unknown || is_fork))
         report_add_warning(warnings, "nearest-layout",
                            doc_format("The model has no layout for the server that wrote the dump, "
                                       "and uses the nearest, %s.",
                                       m->layout->name));
-    if (!chosen->as && facts_number(facts, "redis-bits", &bits) && bits != 64)
+    if (!chosen->as && metadata_number(metadata, "redis-bits", &bits) && bits != 64)
         report_add_warning(warnings, "32-bit",
                            json_string("A 32-bit server wrote the dump. The figures are those of a "
                                        "64-bit one, which needs more."));
-    if (chosen->as && !layout_reads(m->layout, facts->valkey_magic, facts->version))
+    if (chosen->as && !layout_reads(m->layout, metadata->valkey_magic, metadata->version))
         report_add_warning(
             warnings, "cannot-load",
             doc_format("%s does not read RDB version %u, so the data would have to "
                        "reach it another way, such as `rdblens export --format resp`.",
-                       m->layout->name, facts->version));
+                       m->layout->name, metadata->version));
     if (m->cluster && !m->layout->cluster_has_databases &&
         keyspace_has_other_databases(&view->keyspace))
         report_add_warning(warnings, "cluster-databases",

@@ -5,7 +5,7 @@
 #include "base/map.h"
 #include "report/report.h"
 
-void likeness_add_warning(json_t **warnings, const char *id, struct buffer *text)
+void comparable_add_warning(json_t **warnings, const char *id, struct buffer *text)
 {
     report_add_warning(warnings, id, text->failed ? NULL : doc_text(buffer_slice(text)));
     buffer_free(text);
@@ -55,7 +55,7 @@ static bool models_differ(struct buffer *text, const json_t *a, const json_t *b)
 static bool filters_differ(struct buffer *text, const json_t *a, const json_t *b)
 {
     const json_t *const both[] = { a, b };
-    struct index sides = index_new(1);
+    struct map sides = map_new(1);
     struct buffer name = { 0 };
     for (unsigned side = 0; side < COUNT_OF(both); side++) {
         for (size_t i = 0; i < json_array_size(both[side]); i++) {
@@ -63,24 +63,24 @@ static bool filters_differ(struct buffer *text, const json_t *a, const json_t *b
             name.len = 0;
             buffer_printf(&name, "--%s %s", doc_string(filter, "flag"),
                           doc_string(filter, "value"));
-            uint8_t *seen_in = index_get(&sides, 0, buffer_slice(&name));
+            uint8_t *seen_in = map_get(&sides, 0, buffer_slice(&name));
             text->failed |= !seen_in || name.failed;
             if (seen_in)
                 *seen_in |= (uint8_t)(1U << side);
         }
     }
     size_t at = 0;
-    while (at < sides.count && *(uint8_t *)index_row(&sides, at) == 3)
+    while (at < sides.count && *(uint8_t *)map_row(&sides, at) == 3)
         at++;
     bool found = at < sides.count;
     if (found) {
-        bool is_first = *(uint8_t *)index_row(&sides, at) == 1;
-        struct slice filter = index_name(&sides, at);
+        bool is_first = *(uint8_t *)map_row(&sides, at) == 1;
+        struct slice filter = map_name(&sides, at);
         buffer_printf(text, "only the %s has ", is_first ? "first" : "second");
         buffer_add(text, filter.data, min_u64(filter.len, 100));
     }
     buffer_free(&name);
-    index_free(&sides);
+    map_free(&sides);
     return found;
 }
 
@@ -89,7 +89,7 @@ static bool prefix_rules_differ(struct buffer *text, const json_t *a, const json
     return differs(text, a, b, "separator") || differs(text, a, b, "depth");
 }
 
-void likeness_warn(json_t **warnings, struct named_report a, struct named_report b)
+void comparable_warn(json_t **warnings, struct named_report a, struct named_report b)
 {
     static const struct {
         const char *id, *field, *what, *outcome;
@@ -109,7 +109,7 @@ void likeness_warn(json_t **warnings, struct named_report a, struct named_report
                               json_object_get(b.report, aspects[i].field)) ||
             text.failed) {
             buffer_printf(&text, "), so %s.", aspects[i].outcome);
-            likeness_add_warning(warnings, aspects[i].id, &text);
+            comparable_add_warning(warnings, aspects[i].id, &text);
         }
         buffer_free(&text);
     }

@@ -11,9 +11,9 @@ struct named_report {
 
 /* Adds a warning for each of the model, the filters and the rules for prefixes that differs. Reads
  * only the reports' `model`, `filters` and `options`. */
-void likeness_warn(json_t **warnings, struct named_report a, struct named_report b);
+void comparable_warn(json_t **warnings, struct named_report a, struct named_report b);
 
 /* Adds a warning with the bytes of `text`, and frees them. */
-void likeness_add_warning(json_t **warnings, const char *id, struct buffer *text);
+void comparable_add_warning(json_t **warnings, const char *id, struct buffer *text);
 
 #endif

@@ -6,11 +6,11 @@
 #include "saved/tables.h"
 #include "json/load.h"
 
-static bool check_kind(const struct shape_at *top)
+static bool check_kind(const struct json_at *top)
 {
-    static const struct shape_field fields[] = {
-        { "schema", SHAPE_COUNT },
-        { "kind", SHAPE_TEXT },
+    static const struct field_rule fields[] = {
+        { "schema", IS_COUNT },
+        { "kind", IS_TEXT },
         { 0 },
     };
     if (!json_object_get(top->value, "schema"))
@@ -22,53 +22,52 @@ static bool check_kind(const struct shape_at *top)
                          "a newer rdblens wrote this with schema %g, and this one reads schema %d; "
                          "upgrade it, or make the report again",
                          schema, REPORT_SCHEMA);
-    if (!shape_check_fields(top, fields))
+    if (!validate_fields(top, fields))
         return false;
     if (!slice_equal(doc_slice(json_object_get(top->value, "kind")), slice_of("report")))
         return error_set(top->error, RDBLENS_ERR_CORRUPT, RDBLENS_NO_OFFSET,
                          "the output of `rdblens %.40s`, where a report is needed",
                          doc_string(top->value, "kind"));
-    struct shape_at number = shape_member(top, "schema");
-    return schema == REPORT_SCHEMA || shape_refuse(&number, "should be 1");
+    struct json_at number = validate_member(top, "schema");
+    return schema == REPORT_SCHEMA || validate_refuse(&number, "should be 1");
 }
 
-static bool check_part(const struct shape_at *holder, const char *name,
-                       const struct shape_field *fields)
+static bool check_part(const struct json_at *holder, const char *name,
+                       const struct field_rule *fields)
 {
-    struct shape_at part = shape_member(holder, name);
-    return shape_check_fields(&part, fields);
+    struct json_at part = validate_member(holder, name);
+    return validate_fields(&part, fields);
 }
 
-static bool check_source(const struct shape_at *holder)
+static bool check_source(const struct json_at *holder)
 {
-    struct shape_at source = shape_member(holder, "source");
-    return shape_check_fields(&source, source_fields) &&
-           shape_check_each(&source, "header", SHAPE_TEXT);
+    struct json_at source = validate_member(holder, "source");
+    return validate_fields(&source, source_fields) && validate_each(&source, "header", IS_TEXT);
 }
 
-static bool check_options(const struct shape_at *top)
+static bool check_options(const struct json_at *top)
 {
-    struct shape_at options = shape_member(top, "options");
-    struct shape_at by = shape_member(&options, "top_by");
-    return shape_check_fields(&options, option_fields) &&
+    struct json_at options = validate_member(top, "options");
+    struct json_at by = validate_member(&options, "top_by");
+    return validate_fields(&options, option_fields) &&
            (words_find(WORDS_OF(top_by_names), doc_string(options.value, "top_by")) >= 0 ||
-            shape_refuse(&by, "should be bytes, length, overhead, lfu or idle"));
+            validate_refuse(&by, "should be bytes, length, overhead, lfu or idle"));
 }
 
-static bool check_context(const struct shape_at *top)
+static bool check_context(const struct json_at *top)
 {
-    struct shape_at model = shape_member(top, "model");
-    struct shape_at live = shape_member(top, "live_server");
+    struct json_at model = validate_member(top, "model");
+    struct json_at live = validate_member(top, "live_server");
     bool is_merged = json_object_get(top->value, "shards") != NULL;
     return ((is_merged && json_is_null(json_object_get(top->value, "source"))) ||
             check_source(top)) &&
-           shape_check_fields(&model, model_fields) &&
-           shape_check_each(&model, "settings", SHAPE_INTEGER | SHAPE_TEXT) &&
-           shape_check_each(&model, "reencoded_types", SHAPE_TEXT) &&
-           shape_check_each(&model, "assumptions", SHAPE_TEXT) &&
-           shape_check_rows(top, "filters", filter_fields) && check_options(top) &&
-           (json_is_null(live.value) || (shape_check_fields(&live, live_server_fields) &&
-                                         shape_check_each(&live, "not_in_a_dump", SHAPE_TEXT)));
+           validate_fields(&model, model_fields) &&
+           validate_each(&model, "settings", IS_INTEGER | IS_TEXT) &&
+           validate_each(&model, "reencoded_types", IS_TEXT) &&
+           validate_each(&model, "assumptions", IS_TEXT) &&
+           validate_rows(top, "filters", filter_fields) && check_options(top) &&
+           (json_is_null(live.value) || (validate_fields(&live, live_server_fields) &&
+                                         validate_each(&live, "not_in_a_dump", IS_TEXT)));
 }
 
 /* Takes each row's count from *left. False if that is not enough. */
@@ -79,7 +78,7 @@ static bool take_counts(const json_t *rows, const char *name, int64_t *left)
     return *left >= 0;
 }
 
-static bool check_sum(const struct shape_at *rows, const char *name, int64_t total)
+static bool check_sum(const struct json_at *rows, const char *name, int64_t total)
 {
     if (take_counts(rows->value, name, &total) && total == 0)
         return true;
@@ -88,24 +87,24 @@ static bool check_sum(const struct shape_at *rows, const char *name, int64_t tot
                      rows->path);
 }
 
-static bool check_names(const struct shape_at *rows, enum table_id table)
+static bool check_names(const struct json_at *rows, enum table_id table)
 {
-    struct index seen = index_new(1);
+    struct map seen = map_new(1);
     size_t count = json_array_size(rows->value);
     bool ok = true;
     for (size_t i = 0; ok && i < count; i++) {
-        struct shape_at row = shape_item(rows, i);
+        struct json_at row = validate_item(rows, i);
         if (table == TABLE_PREFIX && table_is_rest(row.value)) {
-            ok = i + 1 == count || shape_refuse(&row, "is the rest, so it should be last");
+            ok = i + 1 == count || validate_refuse(&row, "is the rest, so it should be last");
             continue;
         }
-        size_t place = table_place(&seen, table, row.value);
-        if (place == INDEX_NONE)
+        size_t index = table_index(&seen, table, row.value);
+        if (index == MAP_NONE)
             ok = error_no_memory(rows->error);
-        else if (place != i)
-            ok = shape_refuse(&row, "has the name of an earlier row");
+        else if (index != i)
+            ok = validate_refuse(&row, "has the name of an earlier row");
     }
-    index_free(&seen);
+    map_free(&seen);
     return ok;
 }
 
@@ -117,9 +116,9 @@ static int64_t sum_of_keys(const json_t *report, enum sum sum)
            (sum == SUM_BYTES ? doc_integer(total, "keyspace_bytes") : 0);
 }
 
-static bool check_tables(const struct shape_at *top)
+static bool check_tables(const struct json_at *top)
 {
-    static const struct shape_field *const fields[TABLE_COUNT] = {
+    static const struct field_rule *const fields[TABLE_COUNT] = {
         [TABLE_DB] = db_fields,
         [TABLE_TYPE] = type_fields,
         [TABLE_ENCODING] = encoding_fields,
@@ -128,8 +127,8 @@ static bool check_tables(const struct shape_at *top)
     };
     for (enum table_id table = 0; table < TABLE_COUNT; table++) {
         const struct table_kind *kind = &table_kinds[table];
-        struct shape_at rows = shape_member(top, kind->field);
-        if (!shape_check_rows(top, kind->field, fields[table]) || !check_names(&rows, table))
+        struct json_at rows = validate_member(top, kind->field);
+        if (!validate_rows(top, kind->field, fields[table]) || !check_names(&rows, table))
             return false;
         for (enum sum sum = 0; sum < kind->sum_count; sum++)
             if (!check_sum(&rows, sum_names[sum], sum_of_keys(top->value, sum)))
@@ -146,28 +145,28 @@ static bool holds_its_children(const json_t *node, const char *name)
 
 static bool check_nodes(const struct tree_entry *entries, size_t count, rdblens_error *error)
 {
-    struct shape_at at = { entries[0].node, error, ".prefix_tree" };
-    if (!shape_check_fields(&at, node_fields))
+    struct json_at at = { entries[0].node, error, ".prefix_tree" };
+    if (!validate_fields(&at, node_fields))
         return false;
     for (size_t i = 1; i < count; i++) {
-        struct shape_at node = { entries[i].node, error, ".prefix_tree...children[]" };
+        struct json_at node = { entries[i].node, error, ".prefix_tree...children[]" };
         if (entries[i].depth > SAVED_TREE_DEPTH)
-            return shape_refuse(&at, "is deeper than any that rdblens writes");
-        if (!shape_check_fields(&node, node_fields))
+            return validate_refuse(&at, "is deeper than any that rdblens writes");
+        if (!validate_fields(&node, node_fields))
             return false;
         if (table_is_rest(entries[entries[i].parent].node))
-            return shape_refuse(&at, "has a rest node with children");
+            return validate_refuse(&at, "has a rest node with children");
     }
     for (size_t i = 0; i < count; i++)
         if (!holds_its_children(entries[i].node, "keys") ||
             !holds_its_children(entries[i].node, "bytes"))
-            return shape_refuse(&at, "has a node that is smaller than its children");
+            return validate_refuse(&at, "has a node that is smaller than its children");
     return true;
 }
 
-static bool check_tree(const struct shape_at *top)
+static bool check_tree(const struct json_at *top)
 {
-    struct shape_at root = shape_member(top, "prefix_tree");
+    struct json_at root = validate_member(top, "prefix_tree");
     struct buffer entries = { 0 };
     table_flatten_tree(&entries, root.value);
     bool ok = entries.failed ? error_no_memory(top->error)
@@ -176,31 +175,31 @@ static bool check_tree(const struct shape_at *top)
     buffer_free(&entries);
     for (enum sum sum = SUM_KEYS; ok && sum <= SUM_BYTES; sum++)
         ok = doc_integer(root.value, sum_names[sum]) == sum_of_keys(top->value, sum) ||
-             shape_refuse(&root, "does not add up to the total");
+             validate_refuse(&root, "does not add up to the total");
     return ok;
 }
 
-static bool check_packed(const struct shape_at *top)
+static bool check_packed(const struct json_at *top)
 {
     for (enum container c = 0; c < CONTAINER_COUNT; c++) {
-        struct shape_at section = shape_member(top, container_name(c));
-        if (!shape_check_fields(&section, container_fields) ||
-            !shape_check_each(&section, "entries_by_encoding", SHAPE_COUNT) ||
-            !shape_check_rows(&section, "top_overhead", key_fields))
+        struct json_at section = validate_member(top, container_name(c));
+        if (!validate_fields(&section, container_fields) ||
+            !validate_each(&section, "entries_by_encoding", IS_COUNT) ||
+            !validate_rows(&section, "top_overhead", key_fields))
             return false;
     }
-    struct shape_at cascade = shape_member(top, "cascade");
-    return shape_check_fields(&cascade, cascade_fields) &&
-           shape_check_rows(&cascade, "worst", run_fields);
+    struct json_at cascade = validate_member(top, "cascade");
+    return validate_fields(&cascade, cascade_fields) &&
+           validate_rows(&cascade, "worst", run_fields);
 }
 
-static bool check_notes(const struct shape_at *top, const char *name,
-                        const struct shape_field *fields)
+static bool check_notes(const struct json_at *top, const char *name,
+                        const struct field_rule *fields)
 {
-    struct shape_at notes = shape_member(top, name);
+    struct json_at notes = validate_member(top, name);
     for (size_t i = 0; i < json_array_size(notes.value); i++) {
-        struct shape_at note = shape_item(&notes, i);
-        if (!shape_check_fields(&note, fields) || !shape_check_each(&note, "flags", SHAPE_TEXT) ||
+        struct json_at note = validate_item(&notes, i);
+        if (!validate_fields(&note, fields) || !validate_each(&note, "flags", IS_TEXT) ||
             (json_object_get(note.value, "example") &&
              !check_part(&note, "example", example_fields)))
             return false;
@@ -208,23 +207,23 @@ static bool check_notes(const struct shape_at *top, const char *name,
     return true;
 }
 
-static bool check_shards(const struct shape_at *top)
+static bool check_shards(const struct json_at *top)
 {
-    struct shape_at shards = shape_member(top, "shards");
+    struct json_at shards = validate_member(top, "shards");
     const json_t *total = json_object_get(top->value, "total");
     if (!shards.value)
         return true;
     if (json_array_size(shards.value) == 0)
-        return shape_refuse(&shards, "is empty");
+        return validate_refuse(&shards, "is empty");
     for (size_t i = 0; i < json_array_size(shards.value); i++) {
-        struct shape_at shard = shape_item(&shards, i);
-        if (!shape_check_fields(&shard, shard_fields) || !check_source(&shard))
+        struct json_at shard = validate_item(&shards, i);
+        if (!validate_fields(&shard, shard_fields) || !check_source(&shard))
             return false;
         if (json_is_true(json_object_get(top->value, "complete")) &&
             json_is_false(json_object_get(shard.value, "complete")))
-            return shape_refuse(&shard, "is incomplete, so the report should be too");
+            return validate_refuse(&shard, "is incomplete, so the report should be too");
     }
-    for (const struct shape_field *field = total_fields; field->name; field++)
+    for (const struct field_rule *field = total_fields; field->name; field++)
         if (!check_sum(&shards, field->name, doc_integer(total, field->name)))
             return false;
     return true;
@@ -232,10 +231,10 @@ static bool check_shards(const struct shape_at *top)
 
 bool saved_validate(json_t *report, rdblens_error *error)
 {
-    const struct shape_at top = { report, error, "" };
-    return check_kind(&top) && shape_check_fields(&top, report_fields) && check_context(&top) &&
+    const struct json_at top = { report, error, "" };
+    return check_kind(&top) && validate_fields(&top, report_fields) && check_context(&top) &&
            check_part(&top, "total", total_fields) && check_tables(&top) && check_tree(&top) &&
-           shape_check_rows(&top, "top_keys", key_fields) && check_packed(&top) &&
+           validate_rows(&top, "top_keys", key_fields) && check_packed(&top) &&
            check_notes(&top, "advice", advice_fields) &&
            check_notes(&top, "warnings", warning_fields) && check_shards(&top);
 }

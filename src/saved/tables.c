@@ -13,30 +13,30 @@ const struct table_kind table_kinds[TABLE_COUNT] = {
 };
 
 /* A database is its tag. Of two names in a row, the tag is the length of the first. */
-size_t table_place(struct index *index, enum table_id table, const json_t *row)
+size_t table_index(struct map *map, enum table_id table, const json_t *row)
 {
     const char *const *names = table_kinds[table].names;
     if (table == TABLE_DB)
-        return index_place(index, (uint64_t)doc_integer(row, names[0]), slice_of(""));
+        return map_index(map, (uint64_t)doc_integer(row, names[0]), slice_of(""));
     struct slice first = doc_slice(json_object_get(row, names[0]));
     if (!names[1])
-        return index_place(index, 0, first);
+        return map_index(map, 0, first);
     struct slice second = doc_slice(json_object_get(row, names[1]));
     struct buffer both = { 0 };
     buffer_add(&both, first.data, first.len);
     buffer_add(&both, second.data, second.len);
-    size_t place = both.failed ? INDEX_NONE : index_place(index, first.len, buffer_slice(&both));
+    size_t index = both.failed ? MAP_NONE : map_index(map, first.len, buffer_slice(&both));
     buffer_free(&both);
-    return place;
+    return index;
 }
 
-json_t *table_named_row(const struct index *index, enum table_id table, size_t place)
+json_t *table_named_row(const struct map *map, enum table_id table, size_t index)
 {
     const char *const *names = table_kinds[table].names;
-    uint64_t tag = index_tag(index, place);
+    uint64_t tag = map_tag(map, index);
     if (table == TABLE_DB)
         return json_pack("{so}", names[0], doc_count(tag));
-    struct slice name = index_name(index, place);
+    struct slice name = map_name(map, index);
     if (!names[1])
         return json_pack("{so}", names[0], doc_text(name));
     return json_pack("{soso}", names[0], doc_text((struct slice){ name.data, tag }), names[1],
@@ -62,12 +62,11 @@ static int compare_table_lines(const void *a, const void *b)
     const struct table_line *right = b;
     if (left->weight != right->weight)
         return left->weight > right->weight ? -1 : 1;
-    uint64_t left_tag = index_tag(left->index, left->place);
-    uint64_t right_tag = index_tag(right->index, right->place);
+    uint64_t left_tag = map_tag(left->map, left->index);
+    uint64_t right_tag = map_tag(right->map, right->index);
     if (left_tag != right_tag)
         return left_tag < right_tag ? -1 : 1;
-    return slice_compare(index_name(left->index, left->place),
-                         index_name(right->index, right->place));
+    return slice_compare(map_name(left->map, left->index), map_name(right->map, right->index));
 }
 
 void table_sort(struct table_line *lines, size_t count)

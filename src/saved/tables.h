@@ -16,11 +16,11 @@ struct table_kind {
 
 extern const struct table_kind table_kinds[TABLE_COUNT];
 
-/* The place in `index` for a row of this name, added if new; INDEX_NONE if memory runs out. */
-size_t table_place(struct index *index, enum table_id table, const json_t *row);
+/* The place in `map` for a row of this name, added if new; MAP_NONE if memory runs out. */
+size_t table_index(struct map *map, enum table_id table, const json_t *row);
 
 /* A new row that has only the name of that place. */
-json_t *table_named_row(const struct index *index, enum table_id table, size_t place);
+json_t *table_named_row(const struct map *map, enum table_id table, size_t index);
 
 json_t *table_rest_row(void);
 
@@ -33,8 +33,8 @@ struct sums table_sums(const json_t *row);
 
 /* Places in an index, to be put in order of their weight. */
 struct table_line {
-    const struct index *index;
-    size_t place;
+    const struct map *map;
+    size_t index;
     uint64_t weight;
 };
 

@@ -72,7 +72,7 @@ void pattern_set_free(struct pattern_set *set)
 void classifier_init(struct classifier *c, const struct pattern_set *set)
 {
     c->set = set;
-    c->states = index_new(256 * sizeof(uint32_t));
+    c->states = map_new(256 * sizeof(uint32_t));
 }
 
 static const struct step *step_at(const struct classifier *c, uint32_t at)
@@ -99,8 +99,8 @@ static void enliven(struct classifier *c, uint32_t at)
 static uint32_t move_to_alive(struct classifier *c)
 {
     struct slice alive = buffer_slice(&c->alive);
-    size_t state = c->alive.failed ? INDEX_NONE : index_place(&c->states, 0, alive);
-    if (state == INDEX_NONE)
+    size_t state = c->alive.failed ? MAP_NONE : map_index(&c->states, 0, alive);
+    if (state == MAP_NONE)
         return 0;
     bool goes_on = false;
     c->bits[state] = 0;
@@ -114,7 +114,7 @@ static uint32_t move_to_alive(struct classifier *c)
 
 static uint32_t make_move(struct classifier *c, size_t state, uint8_t byte)
 {
-    struct slice before = index_name(&c->states, state);
+    struct slice before = map_name(&c->states, state);
     c->alive.len = 0;
     for (size_t i = 0; i < before.len; i += sizeof(uint32_t)) {
         uint32_t at = number_at(before, i);
@@ -127,13 +127,13 @@ static uint32_t make_move(struct classifier *c, size_t state, uint8_t byte)
     }
     /* One state is kept free for the first. */
     if (c->states.count + 1 >= CLASS_LIMIT || c->states.names.len > STATE_NAME_BYTES) {
-        index_clear(&c->states);
+        map_clear(&c->states);
         c->first_move = 0;
         c->has_forgotten = true;
         return move_to_alive(c);
     }
     uint32_t move = move_to_alive(c);
-    ((uint32_t *)index_row(&c->states, state))[byte] = move;
+    ((uint32_t *)map_row(&c->states, state))[byte] = move;
     return move;
 }
 
@@ -149,7 +149,7 @@ struct name_class classifier_learn(struct classifier *c, struct slice name)
     uint32_t move = c->first_move;
     uint64_t bits = 0;
     for (size_t i = 0; i < name.len && move & MOVE_GOES_ON; i++) {
-        uint32_t known = ((const uint32_t *)index_row(&c->states, move >> 8))[name.data[i]];
+        uint32_t known = ((const uint32_t *)map_row(&c->states, move >> 8))[name.data[i]];
         move = known ? known : make_move(c, move >> 8, name.data[i]);
         bits |= c->bits[move >> 8];
     }
@@ -158,6 +158,6 @@ struct name_class classifier_learn(struct classifier *c, struct slice name)
 
 void classifier_free(struct classifier *c)
 {
-    index_free(&c->states);
+    map_free(&c->states);
     buffer_free(&c->alive);
 }

@@ -33,7 +33,7 @@ enum {
 /* One thread's. */
 struct classifier {
     const struct pattern_set *set;
-    struct index states; /* named by the steps that are alive; a row is 256 moves */
+    struct map states; /* named by the steps that are alive; a row is 256 moves */
     struct buffer alive;
     uint64_t bits[CLASS_LIMIT]; /* of the globs that have just matched in each state */
     uint32_t first_move;

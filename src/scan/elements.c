@@ -15,24 +15,24 @@ struct slice stream_id_text(struct stream_id id, uint8_t room[STREAM_ID_TEXT_SIZ
 }
 
 /* Put off until there is something to write, since a collection with no elements is no key. */
-static void begin(struct contents *c)
+static void begin(struct elements *c)
 {
     if (!c->so_far.has_begun)
         c->writer->begin(c);
     c->so_far.has_begun = true;
 }
 
-static void give_element(struct contents *c, struct slice name, struct slice value)
+static void give_element(struct elements *c, struct slice name, struct slice value)
 {
     begin(c);
     c->writer->element(c, name, value);
 }
 
-static void hold(struct contents *c, struct slice name)
+static void hold(struct elements *c, struct slice name)
 {
     c->held.len = 0;
     buffer_add(&c->held, name.data, name.len);
-    contents_check(c, &c->held);
+    elements_check(c, &c->held);
 }
 
 /* Servers spell a packed score in several ways. */
@@ -43,12 +43,12 @@ static struct slice respell_score(const rdblens_entry *e, uint8_t room[REAL_TEXT
     return e->text && number_parse_double(text, &score) ? score_text(score, room) : text;
 }
 
-static void take_blob(struct contents *c, struct slice bytes)
+static void take_blob(struct elements *c, struct slice bytes)
 {
     const struct value_kind *kind = c->key->record->kind;
     struct blob_walk walk = blob_walk_start(kind->blob, bytes);
     uint8_t rooms[2][REAL_TEXT_SIZE];
-    for (rdblens_entry e; contents_spill(c) && blob_walk_next(&walk, &e);) {
+    for (rdblens_entry e; elements_spill(c) && blob_walk_next(&walk, &e);) {
         struct slice name = entry_text(&e, rooms[0]);
         struct slice value = nothing;
         if (kind->stride > 1 && blob_walk_next(&walk, &e))
@@ -61,7 +61,7 @@ static void take_blob(struct contents *c, struct slice bytes)
 }
 
 /* Redis puts a field's expiry before it, and Valkey after its value. */
-static void take_hash_part(struct contents *c, const struct item *item, struct slice text)
+static void take_hash_part(struct elements *c, const struct item *item, struct slice text)
 {
     bool expires = c->key->record->kind->has_field_expiry;
     if (item->role == ROLE_ELEMENT) {
@@ -82,7 +82,7 @@ static void take_hash_part(struct contents *c, const struct item *item, struct s
     }
 }
 
-static void take_array_part(struct contents *c, const struct item *item, struct slice text)
+static void take_array_part(struct elements *c, const struct item *item, struct slice text)
 {
     uint8_t room[REAL_TEXT_SIZE];
     uint8_t index[NUMBER_MAX_LEN];
@@ -98,7 +98,7 @@ static void take_array_part(struct contents *c, const struct item *item, struct 
     }
 }
 
-static void take_stream_entry(struct contents *c, struct slice node, const struct stream_entry *e)
+static void take_stream_entry(struct elements *c, struct slice node, const struct stream_entry *e)
 {
     struct blob_walk shared = { .form = BLOB_LISTPACK, .bytes = node, .at = e->fields_at };
     struct blob_walk own = { .form = BLOB_LISTPACK, .bytes = node, .at = e->values_at };
@@ -110,18 +110,18 @@ static void take_stream_entry(struct contents *c, struct slice node, const struc
     rdblens_entry field;
     rdblens_entry value;
     uint8_t rooms[2][NUMBER_MAX_LEN];
-    for (uint64_t i = 0; i < e->pairs && contents_spill(c); i++)
+    for (uint64_t i = 0; i < e->pairs && elements_spill(c); i++)
         if (blob_walk_next(e->fields_at ? &shared : &own, &field) && blob_walk_next(&own, &value))
             c->writer->element(c, entry_text(&field, rooms[0]), entry_text(&value, rooms[1]));
 }
 
-static void take_stream_node(struct contents *c, struct slice bytes)
+static void take_stream_node(struct elements *c, struct slice bytes)
 {
     struct stream_node node;
     struct stream_entry entry;
     if (!stream_node_open(&node, bytes, NULL))
         return;
-    while (contents_spill(c) && stream_node_next(&node, &entry) == RDBLENS_OK)
+    while (elements_spill(c) && stream_node_next(&node, &entry) == RDBLENS_OK)
         if (!entry.deleted)
             take_stream_entry(c, bytes, &entry);
 }
@@ -131,9 +131,9 @@ static struct stream_id id_of(struct slice bytes)
     return (struct stream_id){ load_be64(bytes.data), load_be64(bytes.data + 8) };
 }
 
-static void take_group_part(struct contents *c, const struct item *item, struct slice text)
+static void take_group_part(struct elements *c, const struct item *item, struct slice text)
 {
-    const struct contents_writer *writer = c->writer;
+    const struct elements_writer *writer = c->writer;
     unsigned revision = c->key->record->kind->revision;
     struct group *group = &c->so_far.group;
     struct pending *pending = &c->so_far.pending;
@@ -187,9 +187,9 @@ static void take_group_part(struct contents *c, const struct item *item, struct 
         writer->consumer(c, consumer);
 }
 
-static void take_stream_part(struct contents *c, const struct item *item, struct slice text)
+static void take_stream_part(struct elements *c, const struct item *item, struct slice text)
 {
-    struct stream_facts *facts = &c->so_far.stream;
+    struct stream_metadata *metadata = &c->so_far.stream;
     begin(c);
     switch (item->role) {
     case ROLE_NODE_ID:
@@ -199,31 +199,31 @@ static void take_stream_part(struct contents *c, const struct item *item, struct
         take_stream_node(c, text);
         break;
     case ROLE_STREAM_LENGTH:
-        facts->has_counters = c->key->record->kind->revision >= 2;
+        metadata->has_counters = c->key->record->kind->revision >= 2;
         break;
     case ROLE_LAST_MS:
-        facts->last_id.ms = item->number;
+        metadata->last_id.ms = item->number;
         break;
     case ROLE_LAST_SEQUENCE:
-        facts->last_id.sequence = item->number;
+        metadata->last_id.sequence = item->number;
         break;
     case ROLE_DELETED_MS:
-        facts->max_deleted_id.ms = item->number;
+        metadata->max_deleted_id.ms = item->number;
         break;
     case ROLE_DELETED_SEQUENCE:
-        facts->max_deleted_id.sequence = item->number;
+        metadata->max_deleted_id.sequence = item->number;
         break;
     case ROLE_ENTRIES_ADDED:
-        facts->entries_added = item->number;
+        metadata->entries_added = item->number;
         break;
     default:
         take_group_part(c, item, text);
     }
-    if (item->role == (facts->has_counters ? ROLE_ENTRIES_ADDED : ROLE_LAST_SEQUENCE))
-        c->writer->stream_facts(c, facts);
+    if (item->role == (metadata->has_counters ? ROLE_ENTRIES_ADDED : ROLE_LAST_SEQUENCE))
+        c->writer->stream_metadata(c, metadata);
 }
 
-static void take_loose_part(struct contents *c, const struct item *item, struct slice text)
+static void take_loose_part(struct elements *c, const struct item *item, struct slice text)
 {
     uint8_t room[REAL_TEXT_SIZE];
     switch (c->key->type) {
@@ -257,7 +257,7 @@ static void take_loose_part(struct contents *c, const struct item *item, struct 
 static bool take_item(struct part *part, const struct key *key, const struct item *item,
                       struct slice text)
 {
-    struct contents *c = part->state;
+    struct elements *c = part->state;
     c->part = part;
     c->key = key;
     if (item->role == ROLE_NAME) {
@@ -277,7 +277,7 @@ static bool take_item(struct part *part, const struct key *key, const struct ite
 
 static bool end_key(struct part *part, const struct key *key)
 {
-    struct contents *c = part->state;
+    struct elements *c = part->state;
     c->key = key;
     begin(c);
     if (c->so_far.has_insert_index)
@@ -292,8 +292,8 @@ static bool fold(void *context, void *state, const struct scan_view *view, rdble
 {
     (void)view;
     (void)error;
-    struct contents_job *job = context;
-    struct contents *c = state;
+    struct elements_job *job = context;
+    struct elements *c = state;
     job->losses.with_producers += c->losses.with_producers;
     job->losses.with_dead_pending += c->losses.with_dead_pending;
     c->losses = (struct losses){ 0 };
@@ -302,8 +302,8 @@ static bool fold(void *context, void *state, const struct scan_view *view, rdble
 
 static void *state_new(void *context)
 {
-    const struct contents_job *job = context;
-    struct contents *c = calloc(1, job->writer->state_size);
+    const struct elements_job *job = context;
+    struct elements *c = calloc(1, job->writer->state_size);
     if (c)
         c->writer = job->writer;
     return c;
@@ -311,14 +311,14 @@ static void *state_new(void *context)
 
 static void state_free(void *state)
 {
-    struct contents *c = state;
+    struct elements *c = state;
     if (c->writer->free)
         c->writer->free(c);
     buffer_free(&c->held);
     free(c);
 }
 
-struct sink contents_sink(struct contents_job *job)
+struct sink elements_sink(struct elements_job *job)
 {
     return (struct sink){ .context = job,
                           .state_new = state_new,

@@ -10,7 +10,7 @@ struct stream_id {
 };
 
 /* A dump before Redis 7.0 has only the last ID. */
-struct stream_facts {
+struct stream_metadata {
     struct stream_id last_id, max_deleted_id;
     uint64_t entries_added;
     bool has_counters;
@@ -40,73 +40,73 @@ struct losses {
     uint64_t with_dead_pending; /* streams whose pending entries may have been deleted */
 };
 
-struct contents;
+struct elements;
 
 /* The calls come in this order, from `begin` to `end`. Their slices last only for the call. */
-struct contents_writer {
-    size_t state_size; /* of a struct that starts with a struct contents; it starts zeroed */
-    void (*free)(struct contents *c); /* may be NULL */
+struct elements_writer {
+    size_t state_size; /* of a struct that starts with a struct elements; it starts zeroed */
+    void (*free)(struct elements *c); /* may be NULL */
 
-    void (*begin)(struct contents *c);
-    void (*string)(struct contents *c, struct slice value);
+    void (*begin)(struct elements *c);
+    void (*string)(struct elements *c, struct slice value);
 
     /* A list gives no name, and a set no value. The others give a member and its score, a field
      * and its value, or an index and its value. */
-    void (*element)(struct contents *c, struct slice name, struct slice value);
-    void (*field_expiry)(struct contents *c, struct slice field, uint64_t at_ms); /* of the last */
-    void (*insert_index)(struct contents *c, uint64_t last_inserted);
+    void (*element)(struct elements *c, struct slice name, struct slice value);
+    void (*field_expiry)(struct elements *c, struct slice field, uint64_t at_ms); /* of the last */
+    void (*insert_index)(struct elements *c, uint64_t last_inserted);
 
-    void (*entry)(struct contents *c, struct stream_id id, uint64_t pairs); /* then its elements */
-    void (*stream_facts)(struct contents *c, const struct stream_facts *facts);
-    void (*group)(struct contents *c, const struct group *group);
-    void (*pending)(struct contents *c, const struct pending *pending);
-    void (*consumer)(struct contents *c, const struct consumer *consumer);
-    void (*owned)(struct contents *c, struct stream_id id);    /* pending, with the last consumer */
-    void (*released)(struct contents *c, struct stream_id id); /* pending, with none */
+    void (*entry)(struct elements *c, struct stream_id id, uint64_t pairs); /* then its elements */
+    void (*stream_metadata)(struct elements *c, const struct stream_metadata *metadata);
+    void (*group)(struct elements *c, const struct group *group);
+    void (*pending)(struct elements *c, const struct pending *pending);
+    void (*consumer)(struct elements *c, const struct consumer *consumer);
+    void (*owned)(struct elements *c, struct stream_id id);    /* pending, with the last consumer */
+    void (*released)(struct elements *c, struct stream_id id); /* pending, with none */
 
-    void (*end)(struct contents *c);
+    void (*end)(struct elements *c);
 };
 
-struct contents {
+struct elements {
     /* For the writer. */
     struct part *part;
     const struct key *key;
     bool has_stopped; /* an error is recorded, so nothing more need be written */
     bool has_dead_pending;
 
-    const struct contents_writer *writer;
+    const struct elements_writer *writer;
     struct losses losses;
     struct buffer held; /* a name whose value, score or times are yet to come */
     struct {
         bool has_begun, has_value, has_expiry, has_insert_index, has_producers;
         uint64_t expiry, index, insert_index;
         struct stream_id node_id;
-        struct stream_facts stream;
+        struct stream_metadata stream;
         struct group group;
         struct pending pending;
         struct consumer consumer;
     } so_far; /* of this key */
 };
 
-struct contents_job {
-    const struct contents_writer *writer;
+struct elements_job {
+    const struct elements_writer *writer;
     struct losses losses; /* once the scan has ended */
 };
 
-struct sink contents_sink(struct contents_job *job);
+struct sink elements_sink(struct elements_job *job);
 
 /* A writer takes a long string in slices of this size, and spills after each. */
-enum { CONTENTS_SLICE_BYTES = 64 << 10 };
+enum { ELEMENTS_SLICE_BYTES = 64 << 10 };
 
 /* False once the scan is to stop. */
-static inline bool contents_spill(struct contents *c)
+static inline bool elements_spill(struct elements *c)
 {
     c->has_stopped = c->has_stopped || !part_spill(c->part);
     return !c->has_stopped;
 }
 
 /* Stops the scan if one of a writer's own buffers could not grow. */
-static inline void contents_check(struct contents *c, const struct buffer *b)
+static inline void elements_check(struct elements *c, const struct buffer *b)
 {
     if (UNLIKELY(b->failed))
         c->has_stopped = !error_no_memory(c->part->error);

@@ -13,14 +13,14 @@ const char *const filter_kind_names[FILTER_KIND_COUNT] = { "db",      "type",   
 static const char *const ttl_names[] = { "any", "none", "set", "expired" };
 
 static bool parse_word(struct condition *c, const char *flag, const char *const *names,
-                       size_t count, const char *text, struct buffer *spelling,
+                       size_t count, const char *text, struct buffer *parse_bytes,
                        rdblens_error *error)
 {
     int64_t found = 0;
     if (!choice_of_word(flag, text, (struct words){ names, count, sizeof *names }, &found, error))
         return false;
     c->number = (uint64_t)found;
-    buffer_add_text(spelling, names[found]);
+    buffer_add_text(parse_bytes, names[found]);
     return true;
 }
 
@@ -45,7 +45,7 @@ static bool compile(struct condition *c, const char *text, rdblens_error *error)
                               : error_of_choice(error, "--regex \"%.60s\": %s", text, cause);
 }
 
-static bool parse(struct condition *c, const char *text, struct buffer *spelling,
+static bool parse(struct condition *c, const char *text, struct buffer *parse_bytes,
                   rdblens_error *error)
 {
     int64_t db = 0;
@@ -56,19 +56,19 @@ static bool parse(struct condition *c, const char *text, struct buffer *spelling
         c->number = (uint64_t)db;
         break;
     case FILTER_TYPE:
-        return parse_word(c, "--type", key_type_names, TYPE_COUNT, text, spelling, error);
+        return parse_word(c, "--type", key_type_names, TYPE_COUNT, text, parse_bytes, error);
     case FILTER_TTL:
-        return parse_word(c, "--ttl", ttl_names, COUNT_OF(ttl_names), text, spelling, error);
+        return parse_word(c, "--ttl", ttl_names, COUNT_OF(ttl_names), text, parse_bytes, error);
     case FILTER_MIN_BYTES:
         if (!units_parse_size(text, &c->number))
             return error_of_choice(
                 error, "--min-bytes takes a size such as 512, 64kb or 1.5mb, not \"%.60s\"", text);
         break;
     default:
-        buffer_add_text(spelling, text);
+        buffer_add_text(parse_bytes, text);
         return c->kind != FILTER_REGEX || compile(c, text, error);
     }
-    buffer_printf(spelling, "%" PRIu64, c->number);
+    buffer_printf(parse_bytes, "%" PRIu64, c->number);
     return true;
 }
 
@@ -83,12 +83,12 @@ static void condition_free(const struct condition *c)
 bool filter_add(struct filter *f, enum filter_kind kind, const char *text, rdblens_error *error)
 {
     struct condition c = { .kind = kind };
-    struct buffer spelling = { 0 };
-    bool ok = parse(&c, text, &spelling, error);
-    buffer_add_byte(&spelling, 0);
-    c.text = (char *)spelling.data;
+    struct buffer parse_bytes = { 0 };
+    bool ok = parse(&c, text, &parse_bytes, error);
+    buffer_add_byte(&parse_bytes, 0);
+    c.text = (char *)parse_bytes.data;
     struct condition *kept =
-        ok && !spelling.failed ? buffer_extend(&f->conditions, sizeof c) : NULL;
+        ok && !parse_bytes.failed ? buffer_extend(&f->conditions, sizeof c) : NULL;
     if (!kept) {
         condition_free(&c);
         return ok && error_no_memory(error);

@@ -54,7 +54,7 @@ static void add_second_model(struct scan *scan, const struct batch *batch)
         if (options.as == first->layout)
             return;
     }
-    model_init(&pricing->models[pricing->model_count++], &options, &batch->facts, NULL);
+    model_init(&pricing->models[pricing->model_count++], &options, &batch->metadata, NULL);
 }
 
 /* The header and the first key say which server wrote the dump. */
@@ -62,10 +62,10 @@ static void choose_models(struct scan *scan, struct batch *batch)
 {
     struct scan_view *view = &scan->view;
     scan->has_models = true;
-    view->has_time = facts_saved_at_ms(&batch->facts, &view->now_ms);
+    view->has_time = metadata_saved_at_ms(&batch->metadata, &view->now_ms);
     view->pricing.runs_kept = view->options->top;
     view->pricing.model_count = 1;
-    model_init(&view->pricing.models[0], &view->options->model, &batch->facts,
+    model_init(&view->pricing.models[0], &view->options->model, &batch->metadata,
                batch->record_count ? batch->records : NULL);
     add_second_model(scan, batch);
     for (size_t i = 0; i < view->pricing.model_count; i++)
@@ -89,7 +89,7 @@ static bool read_stage(void *context, struct job *job)
     if (!scan->has_models && (batch->record_count > 0 || batch->is_last))
         choose_models(scan, batch);
     if (options->progress)
-        options->progress(options->progress_context, input_facts(scan->input));
+        options->progress(options->progress_context, input_metadata(scan->input));
     return !batch->is_last;
 }
 
@@ -189,9 +189,9 @@ static bool fold_stage(void *context, struct job *job)
 
     if (!view->error.code)
         view->error = task->error;
-    view->facts = batch->facts;
+    view->metadata = batch->metadata;
     if (view->error.code)
-        facts_forget_end(&view->facts);
+        metadata_forget_end(&view->metadata);
     else if (batch->error.code)
         take_framer_error(scan, &batch->error);
     if (view->error.code && scan->seam.in_pieces)
@@ -279,7 +279,8 @@ const struct scan_view *scan_view(const struct scan *scan)
 bool scan_met_damage(const struct scan_view *view)
 {
     /* A failure that has no offset is not the dump's. */
-    return view->facts.version > 0 && view->error.code && view->error.offset != RDBLENS_NO_OFFSET;
+    return view->metadata.version > 0 && view->error.code &&
+           view->error.offset != RDBLENS_NO_OFFSET;
 }
 
 void scan_free(struct scan *scan)

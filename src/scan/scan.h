@@ -32,7 +32,7 @@ struct scan_options {
     const char *redaction_secret; /* NULL to take one from the dump's first bytes */
 
     /* Called by one thread at a time, as bytes are read. */
-    void (*progress)(void *context, const struct input_facts *input);
+    void (*progress)(void *context, const struct input_metadata *input);
     void *progress_context;
 
     struct framer_options framer;
@@ -50,7 +50,7 @@ struct scan_view {
     bool has_time;
     int64_t now_ms; /* when the dump was saved */
 
-    struct rdb_facts facts;
+    struct rdb_metadata metadata;
     struct keyspace keyspace;   /* of the selected keys */
     uint64_t notes[NOTE_COUNT]; /* keys with each */
     bool complete;              /* the whole dump was read, and its checksum held */

@@ -46,7 +46,7 @@ static bool starts_command(struct slice text, size_t at)
     return end < rest.len && rest.data[end] == '[';
 }
 
-void inert_add_text(struct buffer *out, struct slice bytes)
+void escape_text(struct buffer *out, struct slice bytes)
 {
     size_t done = 0;
     for (size_t at = 0; at < bytes.len; at++) {
@@ -72,7 +72,7 @@ static void add_fence(struct buffer *out, struct slice text)
         buffer_add_byte(out, '`');
 }
 
-void inert_add_code(struct buffer *out, struct slice text, bool in_table)
+void escape_markdown_code(struct buffer *out, struct slice text, bool in_table)
 {
     if (text.len == 0)
         return;
@@ -137,11 +137,11 @@ static void add_word(struct buffer *out, struct slice word, bool in_table)
     if (is_plain((struct slice){ core.data, core.len - has_colon }))
         buffer_add(out, core.data, core.len);
     else
-        inert_add_code(out, core, in_table);
+        escape_markdown_code(out, core, in_table);
     buffer_add(out, word.data + end, word.len - end);
 }
 
-void inert_add_prose(struct buffer *out, struct slice text, bool in_table)
+void escape_markdown_prose(struct buffer *out, struct slice text, bool in_table)
 {
     bool first = true;
     for (size_t at = 0; at < text.len; at++) {
@@ -153,7 +153,7 @@ void inert_add_prose(struct buffer *out, struct slice text, bool in_table)
             continue;
         buffer_add_text(out, first ? "" : " ");
         if (first && is_list_marker(word))
-            inert_add_code(out, word, in_table);
+            escape_markdown_code(out, word, in_table);
         else
             add_word(out, word, in_table);
         first = false;

@@ -6,13 +6,13 @@
 
 /* As text_add_printable, and breaks what a CI runner reads as a command: "##[" or "##vso["
  * anywhere, and "::" at the start of a word, which may come to start a line. */
-void inert_add_text(struct buffer *out, struct slice bytes);
+void escape_text(struct buffer *out, struct slice bytes);
 
-/* Adds the result of inert_add_text as a Markdown code span. Only there is text safe from
+/* Adds the result of escape_text as a Markdown code span. Only there is text safe from
  * mentions, links and emoji, which a backslash does not stop. */
-void inert_add_code(struct buffer *out, struct slice text, bool in_table);
+void escape_markdown_code(struct buffer *out, struct slice text, bool in_table);
 
-/* Adds the result of inert_add_text as Markdown, each word that could be markup as a code span. */
-void inert_add_prose(struct buffer *out, struct slice text, bool in_table);
+/* Adds the result of escape_text as Markdown, each word that could be markup as a code span. */
+void escape_markdown_prose(struct buffer *out, struct slice text, bool in_table);
 
 #endif

@@ -14,7 +14,7 @@ static struct buffer clean(struct slice bytes, size_t most)
 {
     struct buffer whole = { 0 };
     struct buffer fitted = { 0 };
-    inert_add_text(&whole, bytes);
+    escape_text(&whole, bytes);
     width_add_fitted(&fitted, buffer_slice(&whole), most);
     fitted.failed |= whole.failed;
     buffer_free(&whole);
@@ -80,9 +80,9 @@ static void add_wrapped(struct buffer *out, struct slice text, size_t column, si
 
 static void start_block(struct page *page)
 {
-    if (page->place != PAGE_EMPTY && (page->markdown || page->place != PAGE_AFTER_HEADING))
+    if (page->last != PAGE_EMPTY && (page->markdown || page->last != PAGE_AFTER_HEADING))
         buffer_add_byte(page->out, '\n');
-    page->place = PAGE_AFTER_BLOCK;
+    page->last = PAGE_AFTER_BLOCK;
 }
 
 /* Writes `lead` as it is, then the text. Returns the width of the text. */
@@ -93,7 +93,7 @@ __attribute__((format(printf, 3, 0))) static size_t add_prose(struct page *page,
     size_t width = width_of(buffer_slice(&text));
     buffer_add_text(page->out, lead);
     if (page->markdown)
-        inert_add_prose(page->out, buffer_slice(&text), false);
+        escape_markdown_prose(page->out, buffer_slice(&text), false);
     else
         add_wrapped(page->out, buffer_slice(&text), strlen(lead), strlen(lead));
     buffer_add_byte(page->out, '\n');
@@ -121,14 +121,14 @@ void page_heading(struct page *page, const char *format, ...)
     start_block(page);
     add_prose(page, page->markdown ? "### " : "", format, args);
     va_end(args);
-    page->place = PAGE_AFTER_HEADING;
+    page->last = PAGE_AFTER_HEADING;
 }
 
 void page_paragraph(struct page *page, const char *format, ...)
 {
     va_list args;
     va_start(args, format);
-    const char *lead = !page->markdown && page->place == PAGE_AFTER_HEADING ? "  " : "";
+    const char *lead = !page->markdown && page->last == PAGE_AFTER_HEADING ? "  " : "";
     start_block(page);
     add_prose(page, lead, format, args);
     va_end(args);
@@ -138,11 +138,11 @@ void page_item(struct page *page, const char *format, ...)
 {
     va_list args;
     va_start(args, format);
-    if (page->place != PAGE_AFTER_ITEM)
+    if (page->last != PAGE_AFTER_ITEM)
         start_block(page);
     add_prose(page, page->markdown ? "- " : "  - ", format, args);
     va_end(args);
-    page->place = PAGE_AFTER_ITEM;
+    page->last = PAGE_AFTER_ITEM;
 }
 
 void page_alert(struct page *page, const char *word, const char *format, ...)
@@ -182,7 +182,7 @@ void page_cell(struct page *page, const char *format, ...)
     struct buffer text = clean_formatted(CELL_WIDTH, format, args);
     va_end(args);
     if (page->markdown)
-        inert_add_prose(&page->cells, buffer_slice(&text), true);
+        escape_markdown_prose(&page->cells, buffer_slice(&text), true);
     else
         buffer_add(&page->cells, text.data, text.len);
     end_cell(page);
@@ -193,7 +193,7 @@ void page_name(struct page *page, struct slice name)
 {
     struct buffer text = clean(name.len ? name : slice_of("\"\""), NAME_WIDTH);
     if (page->markdown)
-        inert_add_code(&page->cells, buffer_slice(&text), true);
+        escape_markdown_code(&page->cells, buffer_slice(&text), true);
     else
         buffer_add(&page->cells, text.data, text.len);
     end_cell(page);

@@ -8,7 +8,7 @@
  *   page_cell(&page, "%s", units_size(bytes).text);
  *   page_table_end(&page);
  *
- * Any text may hold users' bytes, and none of it is taken as markup: see inert.h. Blank lines
+ * Any text may hold users' bytes, and none of it is taken as markup: see escape.h. Blank lines
  * between blocks come by themselves. A failed allocation sets `out->failed`. */
 #ifndef TEXT_PAGE_H
 #define TEXT_PAGE_H
@@ -29,7 +29,7 @@ struct page {
     struct buffer *out;
     bool markdown;
 
-    enum { PAGE_EMPTY, PAGE_AFTER_HEADING, PAGE_AFTER_ITEM, PAGE_AFTER_BLOCK } place;
+    enum { PAGE_EMPTY, PAGE_AFTER_HEADING, PAGE_AFTER_ITEM, PAGE_AFTER_BLOCK } last;
     struct page_column columns[PAGE_MOST_COLUMNS];
     size_t column_count, cell_count;
     struct buffer cells; /* each ends with a NUL */

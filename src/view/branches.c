@@ -9,22 +9,22 @@ static uint64_t add_branch(struct buffer *store, const json_t *node, size_t pare
     return bytes;
 }
 
-static struct branch *branch_at(struct buffer *store, size_t place)
+static struct branch *branch_at(struct buffer *store, size_t index)
 {
-    return (struct branch *)(void *)store->data + place;
+    return (struct branch *)(void *)store->data + index;
 }
 
 struct branch *branches_of(const json_t *report, struct buffer *store, size_t *count)
 {
     add_branch(store, json_object_get(report, "prefix_tree"), 0);
-    size_t place = 0;
-    for (; place < store->len / sizeof(struct branch) && !store->failed; place++) {
-        const json_t *children = json_object_get(branch_at(store, place)->node, "children");
-        uint64_t own = branch_at(store, place)->bytes;
+    size_t index = 0;
+    for (; index < store->len / sizeof(struct branch) && !store->failed; index++) {
+        const json_t *children = json_object_get(branch_at(store, index)->node, "children");
+        uint64_t own = branch_at(store, index)->bytes;
         for (size_t i = 0; i < json_array_size(children); i++)
-            own -= min_u64(own, add_branch(store, json_array_get(children, i), place));
-        branch_at(store, place)->own_bytes = own;
+            own -= min_u64(own, add_branch(store, json_array_get(children, i), index));
+        branch_at(store, index)->own_bytes = own;
     }
-    *count = store->failed ? 0 : place;
+    *count = store->failed ? 0 : index;
     return store->failed ? NULL : branch_at(store, 0);
 }

@@ -14,7 +14,7 @@ static void add_frame(struct buffer *out, const json_t *node)
     struct slice name = doc_slice(json_object_get(node, "name"));
     struct buffer whole = { 0 };
     struct buffer fitted = { 0 };
-    inert_add_text(&whole, name.len ? name : slice_of("\"\""));
+    escape_text(&whole, name.len ? name : slice_of("\"\""));
     width_add_fitted(&fitted, buffer_slice(&whole), FRAME_WIDTH);
     for (size_t i = 0; i < fitted.len; i++) {
         uint8_t byte = fitted.data[i];
@@ -29,17 +29,17 @@ static void add_frame(struct buffer *out, const json_t *node)
 }
 
 /* The root has no frame, unless it is the whole stack. */
-static void add_stack(struct buffer *out, const struct branch *branches, size_t place)
+static void add_stack(struct buffer *out, const struct branch *branches, size_t index)
 {
     struct buffer path = { 0 };
     do {
-        buffer_add(&path, &place, sizeof place);
-        place = branches[place].parent;
-    } while (place != 0);
-    for (size_t end = path.len; end > 0; end -= sizeof place) {
-        memcpy(&place, path.data + end - sizeof place, sizeof place);
+        buffer_add(&path, &index, sizeof index);
+        index = branches[index].parent;
+    } while (index != 0);
+    for (size_t end = path.len; end > 0; end -= sizeof index) {
+        memcpy(&index, path.data + end - sizeof index, sizeof index);
         buffer_add_text(out, end == path.len ? "" : ";");
-        add_frame(out, branches[place].node);
+        add_frame(out, branches[index].node);
     }
     out->failed |= path.failed;
     buffer_free(&path);
@@ -50,11 +50,11 @@ void folded_add(struct buffer *out, const json_t *report)
     struct buffer store = { 0 };
     size_t count = 0;
     const struct branch *branches = branches_of(report, &store, &count);
-    for (size_t place = 0; place < count; place++) {
-        if (branches[place].own_bytes == 0)
+    for (size_t index = 0; index < count; index++) {
+        if (branches[index].own_bytes == 0)
             continue;
-        add_stack(out, branches, place);
-        buffer_printf(out, " %" PRIu64 "\n", branches[place].own_bytes);
+        add_stack(out, branches, index);
+        buffer_printf(out, " %" PRIu64 "\n", branches[index].own_bytes);
     }
     int64_t keyspace = doc_integer(json_object_get(report, "total"), "keyspace_bytes");
     if (keyspace > 0)

@@ -144,7 +144,7 @@ static int compare_branches(const void *a, const void *b)
     const struct branch *right = b;
     if (left->bytes != right->bytes)
         return left->bytes > right->bytes ? -1 : 1;
-    return (left->place > right->place) - (left->place < right->place);
+    return (left->index > right->index) - (left->index < right->index);
 }
 
 static void add_branches(struct buffer *out, const json_t *report)
@@ -161,7 +161,7 @@ static void add_branches(struct buffer *out, const json_t *report)
         buffer_printf(out,
                       "%s{\"id\":%zu,\"parent\":%zu,\"keys\":%" PRId64 ",\"bytes\":%" PRIu64
                       ",%s\"name\":",
-                      done ? "," : "", b->place, b->parent, doc_integer(b->node, "keys"), b->bytes,
+                      done ? "," : "", b->index, b->parent, doc_integer(b->node, "keys"), b->bytes,
                       json_is_true(json_object_get(b->node, "rest")) ? "\"rest\":true," : "");
         add_string(out, doc_slice(json_object_get(b->node, "name")), NAME_WIDTH);
         buffer_add_byte(out, '}');
@@ -173,7 +173,7 @@ static void add_branches(struct buffer *out, const json_t *report)
     buffer_free(&store);
 }
 
-void excerpt_add(struct buffer *out, const json_t *document)
+void html_data_add(struct buffer *out, const json_t *document)
 {
     buffer_add_byte(out, '{');
     for (size_t i = 0; i < COUNT_OF(sections); i++) {

@@ -12,6 +12,6 @@
 
 #include "base/buffer.h"
 
-void excerpt_add(struct buffer *out, const json_t *document);
+void html_data_add(struct buffer *out, const json_t *document);
 
 #endif

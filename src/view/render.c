@@ -9,7 +9,7 @@
 void render_html(struct buffer *out, const json_t *document)
 {
     buffer_add_text(out, (const char *)html_before_document);
-    excerpt_add(out, document);
+    html_data_add(out, document);
     buffer_add_text(out, (const char *)html_after_document);
 }
 

@@ -78,15 +78,15 @@ static void scan_into(struct slice dump, struct sink sink, unsigned threads, siz
 static size_t assert_agrees(struct slice dump, const struct rule *rules, size_t batch_bytes)
 {
     struct plain plain = { .rules = rules };
-    struct audit audit;
+    struct rule_totals rule_totals;
     size_t telling = 0;
-    cr_assert(audit_init(&audit, rules, RULES, TOP));
+    cr_assert(rule_totals_init(&rule_totals, rules, RULES, TOP));
     scan_into(dump, (struct sink){ .context = &plain, .key = add_plainly }, 1, 1 << 20);
-    scan_into(dump, audit_sink(&audit), 3, batch_bytes);
-    cr_assert_eq(audit.all.keys, KEYS);
+    scan_into(dump, rule_totals_sink(&rule_totals), 3, batch_bytes);
+    cr_assert_eq(rule_totals.all.keys, KEYS);
     for (size_t i = 0; i < RULES; i++) {
-        const struct amounts *got = &audit.of_rule[i].amounts;
-        struct top *worst = &audit.of_rule[i].worst[RANK_LENGTH];
+        const struct amounts *got = &rule_totals.of_rule[i].amounts;
+        struct top *worst = &rule_totals.of_rule[i].worst[RANK_LENGTH];
         cr_assert_eq(got->keys, plain.keys[i], "rule %zu", i);
         cr_assert_eq(got->bytes, plain.bytes[i]);
         cr_assert_eq(got->expiring_keys, plain.expiring[i]);
@@ -97,11 +97,11 @@ static size_t assert_agrees(struct slice dump, const struct rule *rules, size_t 
             cr_assert_eq(top_at(worst, at)->rank, plain.longest[i][at]);
         telling += got->keys > 0 && got->keys < KEYS;
     }
-    audit_free(&audit);
+    rule_totals_free(&rule_totals);
     return telling;
 }
 
-Test(audit, agrees_with_trying_each_rule_on_each_key)
+Test(rule_totals, agrees_with_trying_each_rule_on_each_key)
 {
     uint64_t r = 5;
     struct buffer dump = random_dump(&r, "aab-]*\\\xff", 5);
@@ -127,7 +127,7 @@ Test(audit, agrees_with_trying_each_rule_on_each_key)
 }
 
 /* "The 16th byte from the end is an a" takes 65,536 states. */
-Test(audit, stays_exact_when_it_runs_out_of_classes)
+Test(rule_totals, stays_exact_when_it_runs_out_of_classes)
 {
     uint64_t r = 6;
     struct buffer dump = random_dump(&r, "ab", 40);
@@ -142,7 +142,7 @@ Test(audit, stays_exact_when_it_runs_out_of_classes)
     buffer_free(&dump);
 }
 
-Test(audit, takes_more_inner_words_than_it_has_bits)
+Test(rule_totals, takes_more_inner_words_than_it_has_bits)
 {
     uint64_t r = 7;
     struct buffer dump = random_dump(&r, "0123456789", 12);

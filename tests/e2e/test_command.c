@@ -132,8 +132,8 @@ Test(progress, shows_only_on_a_terminal_and_after_half_a_second)
 Test(progress, has_a_bar_a_rate_and_the_time_left)
 {
     struct buffer line = { 0 };
-    progress_add_line(&line,
-                      &(struct input_facts){ .size_bytes = 4ULL << 30, .read_bytes = 1 << 30 }, 32);
+    progress_add_line(
+        &line, &(struct input_metadata){ .size_bytes = 4ULL << 30, .read_bytes = 1 << 30 }, 32);
     assert_text(buffer_text(&line), "[#####---------------]  25%  1.00 GiB  32.0 MiB/s  1:36 left");
     buffer_free(&line);
 }

@@ -92,7 +92,7 @@ Test(diff, text_sums_the_rows_past_top)
                           " (keyspace) 52.0 KiB 84.0 KiB +32.0 KiB 0 0 B 0\n");
 }
 
-Test(diff, names_stay_inert)
+Test(diff, names_stay_text)
 {
     shell_ok("cp \"$FIXTURES/good-empty.rdb\" $'\\e[2J\\n::error::y' && "
              "cp \"$FIXTURES/good-odd-names.rdb\" new.rdb && for f in text markdown html; do "

@@ -10,14 +10,14 @@
 
 #define QUIET "--latency-tracking no "
 
-static void add_value(struct buffer *commands, uint64_t *seed, unsigned place, unsigned longest)
+static void add_value(struct buffer *commands, uint64_t *seed, unsigned index, unsigned longest)
 {
     if (longest == 0) {
         buffer_printf(commands, " %llu",
                       (unsigned long long)(random_next(seed) >> (1 + random_below(seed, 63))));
         return;
     }
-    buffer_printf(commands, " v%u", place);
+    buffer_printf(commands, " v%u", index);
     for (uint64_t n = random_below(seed, longest); n > 0; n--)
         buffer_add_byte(commands, (uint8_t) "abcd"[random_below(seed, 4)]);
 }

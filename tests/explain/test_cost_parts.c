@@ -2,25 +2,25 @@
 
 #include "explain/key_lookup.h"
 
-static struct pick pick_from(const char *path, const char *server, const char *name, uint64_t node,
-                             size_t batch_bytes)
+static struct key_lookup look_up_in(const char *path, const char *server, const char *name,
+                                    uint64_t node, size_t batch_bytes)
 {
     struct scan_options options = scan_defaults();
     options.model.as = server ? layout_named(server) : NULL;
     options.filter = (struct filter){ .has_name = true, .name = slice_of(name) };
     options.framer.batch_bytes = batch_bytes;
     struct input *input = input_open_path(path, NULL);
-    struct pick pick = { .node = node };
-    struct scan *scan = scan_new(input, &options, pick_sink(&pick));
+    struct key_lookup lookup = { .node = node };
+    struct scan *scan = scan_new(input, &options, key_lookup_sink(&lookup));
     cr_assert(scan_run(scan));
     scan_free(scan);
     input_close(input);
-    return pick;
+    return lookup;
 }
 
 #define ALL_TYPES SOURCE_ROOT "/fixtures/good-all-types.rdb"
 
-Test(itemise, literal_parts)
+Test(cost_parts_of, literal_parts)
 {
     static const struct {
         const char *server, *name;
@@ -36,42 +36,42 @@ Test(itemise, literal_parts)
         { "valkey-8.1", "string:embstr", { 16, 16, 0, 5, 4, 7 } },
     };
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
-        struct pick pick = pick_from(ALL_TYPES, cases[i].server, cases[i].name, 0, 0);
+        struct key_lookup lookup = look_up_in(ALL_TYPES, cases[i].server, cases[i].name, 0, 0);
         for (size_t part = 0; part < PART_COUNT; part++)
-            cr_assert_eq(pick.first.items.bytes[part], cases[i].parts[part], "case %zu part %zu", i,
-                         part);
-        cr_assert_not(pick.first.items.is_payload_estimated);
-        pick_free(&pick);
+            cr_assert_eq(lookup.first.items.bytes[part], cases[i].parts[part], "case %zu part %zu",
+                         i, part);
+        cr_assert_not(lookup.first.items.is_payload_estimated);
+        key_lookup_free(&lookup);
     }
 }
 
-Test(itemise, a_plain_node_is_payload)
+Test(cost_parts_of, a_plain_node_is_payload)
 {
-    struct pick pick = pick_from(ALL_TYPES, NULL, "list:plain", 1, 0);
-    cr_assert_eq(pick.first.items.bytes[PART_PAYLOAD], 201);
-    cr_assert_eq(pick.first.nodes, 2);
-    cr_assert_eq(pick.first.blob.len, 0);
-    pick_free(&pick);
+    struct key_lookup lookup = look_up_in(ALL_TYPES, NULL, "list:plain", 1, 0);
+    cr_assert_eq(lookup.first.items.bytes[PART_PAYLOAD], 201);
+    cr_assert_eq(lookup.first.nodes, 2);
+    cr_assert_eq(lookup.first.blob.len, 0);
+    key_lookup_free(&lookup);
 }
 
-Test(itemise, a_key_in_pieces_gives_the_same)
+Test(cost_parts_of, a_key_in_pieces_gives_the_same)
 {
-    struct pick whole = pick_from(ALL_TYPES, NULL, "list:nodes", 1, 0);
-    struct pick pieces = pick_from(ALL_TYPES, NULL, "list:nodes", 1, 64);
+    struct key_lookup whole = look_up_in(ALL_TYPES, NULL, "list:nodes", 1, 0);
+    struct key_lookup pieces = look_up_in(ALL_TYPES, NULL, "list:nodes", 1, 64);
     cr_assert_eq(pieces.first.nodes, 3);
     cr_assert_eq(pieces.first.items.bytes[PART_PAYLOAD], 20000);
     cr_assert_eq(pieces.first.blob.len, load_le32(pieces.first.blob.data));
     cr_assert(slice_equal(buffer_slice(&whole.first.blob), buffer_slice(&pieces.first.blob)));
     cr_assert_arr_eq(whole.first.items.bytes, pieces.first.items.bytes,
                      sizeof whole.first.items.bytes);
-    pick_free(&whole);
-    pick_free(&pieces);
+    key_lookup_free(&whole);
+    key_lookup_free(&pieces);
 }
 
 /* A part below zero would wrap to more than the whole. */
 static bool check_parts(struct part *part, const struct key *key)
 {
-    struct itemised items = itemise(key, &part->view->pricing, key->data_bytes);
+    struct cost_parts items = cost_parts_of(key, &part->view->pricing, key->data_bytes);
     uint64_t sum = 0;
     for (size_t i = 0; i < PART_COUNT; i++) {
         if (items.bytes[i] > key->bytes)
@@ -81,7 +81,7 @@ static bool check_parts(struct part *part, const struct key *key)
     return sum == key->bytes || error_set(part->error, RDBLENS_ERR_CORRUPT, 0, "wrong sum");
 }
 
-Test(itemise, parts_add_up_on_every_server)
+Test(cost_parts_of, parts_add_up_on_every_server)
 {
     static const char *const paths[] = { ALL_TYPES, SOURCE_ROOT "/fixtures/demo.rdb",
                                          SOURCE_ROOT "/fixtures/good-every-record.rdb",

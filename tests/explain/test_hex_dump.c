@@ -32,8 +32,8 @@ Test(hex_dump, finds_the_bad_byte)
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
         struct buffer blob = { 0 };
         dump_hex(&blob, cases[i].hex);
-        cr_assert_eq(specimen_guess(buffer_slice(&blob)), cases[i].container, "%s", cases[i].hex);
-        struct specimen s = specimen_of(cases[i].container, buffer_slice(&blob), false);
+        cr_assert_eq(blob_view_guess(buffer_slice(&blob)), cases[i].container, "%s", cases[i].hex);
+        struct blob_view s = blob_view_of(cases[i].container, buffer_slice(&blob), false);
         cr_assert(s.damage.code);
         cr_assert_eq(s.damage.offset, cases[i].offset, "%s", cases[i].hex);
         buffer_free(&blob);
@@ -46,12 +46,12 @@ static void assert_one_pointer_if_damaged(enum container container, struct slice
     uint8_t *copy = malloc(bytes.len);
     cr_assert(copy);
     memcpy(copy, bytes.data, bytes.len);
-    struct specimen s = specimen_of(container, (struct slice){ copy, bytes.len }, false);
+    struct blob_view s = blob_view_of(container, (struct slice){ copy, bytes.len }, false);
     struct buffer text = { 0 };
     hex_dump_add(&text, &s, NULL, (struct dump_style){ 0 });
     const char *pointer = strstr(buffer_text(&text), "  ^^ ");
     if ((pointer != NULL) != (s.damage.code != RDBLENS_OK) ||
-        (pointer && strstr(pointer + 1, "  ^^ ")) || specimen_guess(s.bytes) >= CONTAINER_COUNT)
+        (pointer && strstr(pointer + 1, "  ^^ ")) || blob_view_guess(s.bytes) >= CONTAINER_COUNT)
         cr_assert_fail("%s", buffer_text(&text));
     buffer_free(&text);
     free(copy);
@@ -84,7 +84,7 @@ Test(hex_dump, a_listpack)
     struct buffer blob = { 0 };
     struct buffer text = { 0 };
     dump_hex(&blob, LISTPACK);
-    struct specimen s = specimen_of(CONTAINER_LISTPACK, buffer_slice(&blob), false);
+    struct blob_view s = blob_view_of(CONTAINER_LISTPACK, buffer_slice(&blob), false);
     hex_dump_add(&text, &s, NULL, (struct dump_style){ 0 });
     assert_text(
         buffer_text(&text),

@@ -10,15 +10,15 @@ static bool collect(void *out, struct slice bytes, rdblens_error *error)
     return true;
 }
 
-static struct buffer exported(const char *path, const struct contents_writer *writer,
+static struct buffer exported(const char *path, const struct elements_writer *writer,
                               size_t batch_bytes, unsigned threads)
 {
     struct buffer out = { 0 };
     struct scan_options options = scan_defaults();
     options.framer.batch_bytes = batch_bytes;
     options.threads = threads;
-    struct contents_job job = { .writer = writer };
-    struct sink sink = contents_sink(&job);
+    struct elements_job job = { .writer = writer };
+    struct sink sink = elements_sink(&job);
     sink.write = collect;
     sink.write_context = &out;
     struct input *input = input_open_path(path, NULL);
@@ -37,7 +37,7 @@ Test(export_pieces, any_batch_size_and_threads)
                                          SOURCE_ROOT "/fixtures/good-valkey-9.rdb" };
     static const size_t sizes[] = { 64, 65, 100, 4096 };
     for (size_t i = 0; i < 2 * COUNT_OF(paths); i++) {
-        const struct contents_writer *writer = i % 2 ? &export_as_resp : &export_as_json;
+        const struct elements_writer *writer = i % 2 ? &export_as_resp : &export_as_json;
         struct buffer want = exported(paths[i / 2], writer, 0, 1);
         cr_assert_gt(want.len, 500);
         for (unsigned size = 0; size < COUNT_OF(sizes); size++) {

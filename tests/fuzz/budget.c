@@ -10,11 +10,11 @@ static const char growth_budget[] =
 static void render(const json_t *check)
 {
     struct buffer text = { 0 };
-    verdict_add_page(&text, check, false);
-    verdict_add_page(&text, check, true);
-    verdict_add_junit(&text, check);
-    verdict_add_annotations(&text, check);
-    require_inert(&text);
+    check_add_page(&text, check, false);
+    check_add_page(&text, check, true);
+    check_add_junit(&text, check);
+    check_add_annotations(&text, check);
+    require_escaped(&text);
     json_add_document(&text, check);
     struct input *in = fuzz_input(buffer_slice(&text));
     rdblens_error error = { 0 };
@@ -23,7 +23,7 @@ static void render(const json_t *check)
         fuzz_fail(__FILE__, __LINE__, error.what);
     json_decref(as_baseline);
     input_close(in);
-    require_inert(&text);
+    require_escaped(&text);
     buffer_free(&text);
 }
 
@@ -31,21 +31,21 @@ static void render(const json_t *check)
 static void run_check(const struct budget *budget, const json_t *baseline)
 {
     struct fixture fixture;
-    struct audit audit;
+    struct rule_totals rule_totals;
     rdblens_error error = { 0 };
     fixture_start(&fixture);
-    REQUIRE(audit_init(&audit, budget->rules, budget->rule_count, 2));
-    const struct scan_view *view = fixture_scan(&fixture, audit_sink(&audit));
-    json_t *own = baseline ? NULL : check_build(view, budget, &audit, NULL, &error);
+    REQUIRE(rule_totals_init(&rule_totals, budget->rules, budget->rule_count, 2));
+    const struct scan_view *view = fixture_scan(&fixture, rule_totals_sink(&rule_totals));
+    json_t *own = baseline ? NULL : check_build(view, budget, &rule_totals, NULL, &error);
     REQUIRE(baseline || (own && baseline_covers(own, budget, &error)));
-    json_t *check = check_build(view, budget, &audit, baseline ? baseline : own, &error);
+    json_t *check = check_build(view, budget, &rule_totals, baseline ? baseline : own, &error);
     if (check)
         render(check);
     else
         require_explained(&error);
     json_decref(check);
     json_decref(own);
-    audit_free(&audit);
+    rule_totals_free(&rule_totals);
     fixture_end(&fixture);
 }
 

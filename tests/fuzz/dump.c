@@ -121,7 +121,7 @@ static bool is_json(enum output output)
 
 struct contexts {
     struct listing listing;
-    struct contents_job job;
+    struct elements_job job;
     struct summary summary;
 };
 
@@ -143,7 +143,7 @@ static struct sink sink_for(enum output output, struct contexts *c, struct buffe
     case EXPORT:
     case RESP:
         c->job.writer = output == RESP ? &export_as_resp : &export_as_json;
-        return contents_sink(&c->job);
+        return elements_sink(&c->job);
     default:
         return summary_sink(&c->summary);
     }
@@ -158,7 +158,7 @@ static void add_report(const struct attempt *t, const struct scan_view *view,
     if (t->options.framer.batch_bytes == LARGE_BATCH_BYTES) {
         struct buffer page = { 0 };
         render_report(&page, report, t->format);
-        require_inert(&page);
+        require_escaped(&page);
         buffer_free(&page);
         rdblens_error error = { 0 };
         if (!saved_validate(report, &error))

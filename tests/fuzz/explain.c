@@ -16,7 +16,7 @@ static void show(struct explanation *x, uint64_t *dice)
     x->hides_values = fuzz_roll(dice, 4) == 1;
     struct dump_style style = { .is_full = fuzz_roll(dice, 2), .hides_values = x->hides_values };
     explanation_add_text(&out, x, style);
-    require_inert(&out);
+    require_escaped(&out);
     json_t *document = explanation_build(x);
     REQUIRE(document);
     json_add_document(&out, document);
@@ -29,7 +29,7 @@ static void edit_and_show(struct explanation *x, uint64_t dice)
 {
     static const uint8_t text[300] = "12345";
     static const size_t lengths[] = { 0, 1, 5, 6, 247, 250, 251, sizeof text };
-    const struct specimen *s = x->specimen;
+    const struct blob_view *s = x->blob_view;
     struct edit edit = { .inserts = fuzz_roll(&dice, 2) };
     edit.index = (int64_t)fuzz_roll(&dice, 16) - 8;
     edit.value = (struct slice){ text, lengths[fuzz_roll(&dice, COUNT_OF(lengths))] };
@@ -52,30 +52,31 @@ static void explain_blob(struct slice bytes, uint64_t dice)
     uint8_t *copy = fuzz_copy(bytes, 0);
     bytes.data = copy;
     enum container container = fuzz_roll(&dice, 4)
-                                   ? specimen_guess(bytes)
+                                   ? blob_view_guess(bytes)
                                    : (enum container)fuzz_roll(&dice, CONTAINER_COUNT);
-    struct specimen specimen = specimen_of(container, bytes, fuzz_roll(&dice, 2));
-    REQUIRE(specimen.entries_end <= bytes.len || specimen.damage.code);
-    edit_and_show(&(struct explanation){ .specimen = &specimen }, dice);
+    struct blob_view blob_view = blob_view_of(container, bytes, fuzz_roll(&dice, 2));
+    REQUIRE(blob_view.entries_end <= bytes.len || blob_view.damage.code);
+    edit_and_show(&(struct explanation){ .blob_view = &blob_view }, dice);
     free(copy);
 }
 
-static void explain_pick(const struct scan_view *view, const struct pick *pick, uint64_t dice)
+static void explain_lookup(const struct scan_view *view, const struct key_lookup *lookup,
+                           uint64_t dice)
 {
     /* A part that had wrapped below zero would still add up. */
-    uint64_t left = pick->first.key.bytes;
+    uint64_t left = lookup->first.key.bytes;
     for (size_t part = 0; part < PART_COUNT; part++) {
-        REQUIRE(pick->first.items.bytes[part] <= left);
-        left -= pick->first.items.bytes[part];
+        REQUIRE(lookup->first.items.bytes[part] <= left);
+        left -= lookup->first.items.bytes[part];
     }
     REQUIRE(left == 0);
 
-    struct specimen specimen;
-    bool has_blob = picked_specimen(&pick->first, &specimen);
-    REQUIRE(!has_blob || !specimen.damage.code);
+    struct blob_view blob_view;
+    bool has_blob = found_key_blob(&lookup->first, &blob_view);
+    REQUIRE(!has_blob || !blob_view.damage.code);
     edit_and_show(&(struct explanation){ .view = view,
-                                         .pick = pick,
-                                         .specimen = has_blob ? &specimen : NULL },
+                                         .lookup = lookup,
+                                         .blob_view = has_blob ? &blob_view : NULL },
                   dice);
 }
 
@@ -89,17 +90,17 @@ static void explain_dump(struct slice dump, uint64_t dice)
     REQUIRE(!server || scan_options_set(&options, "as", server, NULL));
     options.model.allocator = (enum allocator)fuzz_roll(&dice, ALLOCATOR_CHOICES);
 
-    struct pick pick = { .node = fuzz_roll(&dice, 4) / 3 };
+    struct key_lookup lookup = { .node = fuzz_roll(&dice, 4) / 3 };
     struct input *in = fuzz_input(dump);
-    struct scan *scan = scan_new(in, &options, pick_sink(&pick));
+    struct scan *scan = scan_new(in, &options, key_lookup_sink(&lookup));
     REQUIRE(scan);
     if (!scan_run(scan))
         require_explained(&scan_view(scan)->error);
-    else if (pick.matches > 0)
-        explain_pick(scan_view(scan), &pick, dice);
+    else if (lookup.matches > 0)
+        explain_lookup(scan_view(scan), &lookup, dice);
     scan_free(scan);
     input_close(in);
-    pick_free(&pick);
+    key_lookup_free(&lookup);
 }
 
 /* The same bytes as the value of --hex and of --key. */
@@ -109,10 +110,10 @@ static void read_as_typed(struct slice bytes)
     text[bytes.len] = '\0';
     struct buffer read = { 0 };
     rdblens_error error = { 0 };
-    if (!spelling_read_hex(&read, text, &error))
+    if (!parse_hex(&read, text, &error))
         require_explained(&error);
     read.len = 0;
-    spelling_read_name(&read, text);
+    parse_key_name(&read, text);
     REQUIRE(read.len <= bytes.len);
     buffer_free(&read);
     free(text);
@@ -123,7 +124,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     struct slice bytes = { data, size };
     uint64_t dice = fuzz_take_dice(&bytes);
     read_as_typed(bytes);
-    if (foreign_is_dump(bytes))
+    if (sniff_is_dump(bytes))
         explain_dump((struct slice){ data, size }, dice);
     else if (bytes.len > 0)
         explain_blob(bytes, dice);

@@ -79,7 +79,7 @@ void require_same(const struct buffer *a, const struct buffer *b)
     REQUIRE(!"the outputs are the same");
 }
 
-void require_inert(struct buffer *text)
+void require_escaped(struct buffer *text)
 {
     REQUIRE(!text->failed);
     struct slice all = buffer_slice(text);
@@ -115,5 +115,5 @@ void require_json(struct buffer *text)
         json_decref(value);
         rest = (struct slice){ rest.data + fault.position, rest.len - (size_t)fault.position };
     }
-    require_inert(text);
+    require_escaped(text);
 }

@@ -36,7 +36,7 @@ void require_explained(const rdblens_error *error);
 void require_same(const struct buffer *a, const struct buffer *b);
 
 /* Both empty `text`. Inert text is UTF-8 with no control character but line ends. */
-void require_inert(struct buffer *text);
+void require_escaped(struct buffer *text);
 void require_json(struct buffer *text);
 
 #endif

@@ -15,7 +15,7 @@ struct place {
 };
 
 /* Goes down from `root` at random. `parent` is NULL if the root is empty. */
-static struct place pick(json_t *root, uint64_t *random)
+static struct place lookup(json_t *root, uint64_t *random)
 {
     struct place at = { .value = root };
     for (;;) {
@@ -61,8 +61,8 @@ static json_t *edge_value(const json_t *like, uint64_t *random)
 
 static void change(json_t *root, uint64_t *random)
 {
-    struct place at = pick(root, random);
-    struct place other = pick(root, random);
+    struct place at = lookup(root, random);
+    struct place other = lookup(root, random);
     json_t *value = NULL;
     switch (random_below(random, 8)) {
     case 0:

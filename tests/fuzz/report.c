@@ -36,7 +36,7 @@ static void render(const json_t *report, uint64_t *dice)
     struct buffer text = { 0 };
     render_report_rows(&text, report, formats[fuzz_roll(dice, COUNT_OF(formats))],
                        fuzz_roll(dice, 3));
-    require_inert(&text);
+    require_escaped(&text);
     buffer_free(&text);
 }
 
@@ -56,7 +56,7 @@ static void compare(const json_t *report, uint64_t *dice)
         render_html(&text, diff);
     else
         json_add_document(&text, diff);
-    require_inert(&text);
+    require_escaped(&text);
     buffer_free(&text);
     json_decref(diff);
 }

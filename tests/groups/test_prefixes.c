@@ -92,8 +92,8 @@ Test(prefix_batch, a_remembered_shape_gives_the_same_prefix_as_folding)
         const struct sums *row = prefix_batch_row(&batch, &rules, text);
         want.len = 0;
         pattern_add(&want, &rules, text);
-        size_t place = (size_t)(row - (const struct sums *)index_row(&batch.rows, 0));
-        cr_assert(slice_equal(index_name(&batch.rows, place), buffer_slice(&want)));
+        size_t index = (size_t)(row - (const struct sums *)map_row(&batch.rows, 0));
+        cr_assert(slice_equal(map_name(&batch.rows, index), buffer_slice(&want)));
     }
     prefix_batch_free(&batch);
     buffer_free(&want);
@@ -102,11 +102,11 @@ Test(prefix_batch, a_remembered_shape_gives_the_same_prefix_as_folding)
 static uint64_t bytes_under(const struct prefix_tree *tree, const char *start)
 {
     uint64_t bytes = 0;
-    for (size_t place = 0; place < tree->nodes.count; place++) {
+    for (size_t index = 0; index < tree->nodes.count; index++) {
         struct buffer path = { 0 };
-        prefix_tree_add_path(&path, tree, place);
+        prefix_tree_add_path(&path, tree, index);
         if (slice_starts_with(buffer_slice(&path), slice_of(start)))
-            bytes += prefix_tree_node(tree, place)->own.of[SUM_BYTES];
+            bytes += prefix_tree_node(tree, index)->own.of[SUM_BYTES];
         buffer_free(&path);
     }
     return bytes;

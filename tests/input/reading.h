@@ -50,9 +50,9 @@ static inline struct reading read_all(struct input *in, size_t want)
         cr_assert_eq(r.error.code, RDBLENS_OK, "a failure came with a full read");
         got = input_read(in, buffer_room(&r.bytes, want), want, &r.error);
     }
-    r.size_bytes = input_facts(in)->size_bytes;
-    r.read_bytes = input_facts(in)->read_bytes;
-    r.compression = input_facts(in)->compression;
+    r.size_bytes = input_metadata(in)->size_bytes;
+    r.read_bytes = input_metadata(in)->read_bytes;
+    r.compression = input_metadata(in)->compression;
     input_close(in);
     return r;
 }

@@ -44,8 +44,9 @@ Test(folder, finds_the_one_dump)
         rdblens_error error = { 0 };
         struct input *in = open_after(cases[i].script, cases[i].target, &error);
         cr_assert_not_null(in, "%s: %s", cases[i].script, error.what);
-        assert_text(input_facts(in)->path + strlen(scratch_folder()) + 3, cases[i].found);
-        cr_assert_eq(input_facts(in)->later_command_bytes, cases[i].later, "%s", cases[i].script);
+        assert_text(input_metadata(in)->path + strlen(scratch_folder()) + 3, cases[i].found);
+        cr_assert_eq(input_metadata(in)->later_command_bytes, cases[i].later, "%s",
+                     cases[i].script);
         assert_gives(read_all(in, 100), BYTES("REDIS0011"));
     }
 }

@@ -7,22 +7,22 @@ static void assert_named(struct slice start, const char *part)
 {
     rdblens_error error = { 0 };
     start.len = min_u64(start.len, INPUT_PEEK_BYTES);
-    cr_assert_not(foreign_refuse(start, &error));
+    cr_assert_not(sniff_refuse(start, &error));
     cr_assert_eq(error.code, RDBLENS_ERR_FOREIGN);
     cr_assert_eq(error.offset, 0);
     cr_assert_null(strchr(error.what, '\n'));
     assert_contains(error.what, part);
 }
 
-Test(foreign, knows_a_magic)
+Test(sniff, knows_a_magic)
 {
-    cr_assert(foreign_is_dump(BYTES("REDIS0099")));
-    cr_assert(foreign_is_dump(BYTES("VALKEY080")));
-    cr_assert_not(foreign_is_dump(BYTES("REDIS001")));
-    cr_assert_not(foreign_is_dump(BYTES("REDIS_URL=")));
+    cr_assert(sniff_is_dump(BYTES("REDIS0099")));
+    cr_assert(sniff_is_dump(BYTES("VALKEY080")));
+    cr_assert_not(sniff_is_dump(BYTES("REDIS001")));
+    cr_assert_not(sniff_is_dump(BYTES("REDIS_URL=")));
 }
 
-Test(foreign, names_archives_and_compression)
+Test(sniff, names_archives_and_compression)
 {
     assert_named(BYTES("\3757zXZ\0\0\4"), "xz -dc FILE | rdblens -");
     assert_named(BYTES("BZh91AY&SY"), "bzip2 -dc FILE | rdblens -");
@@ -36,7 +36,7 @@ Test(foreign, names_archives_and_compression)
     assert_named(filtered("cp in BZh1; tar -c --format=pax BZh1", BYTES(HEADER)), "tar archive");
 }
 
-Test(foreign, names_other_things_from_a_server)
+Test(sniff, names_other_things_from_a_server)
 {
     assert_named(BYTES("*2\r\n$6\r\nSELECT\r\n$1\r\n0\r\n"), "AOF of commands only");
     assert_named(BYTES("#TS:1700000000\r\n*2\r\n"), "AOF of commands only");
@@ -47,7 +47,7 @@ Test(foreign, names_other_things_from_a_server)
     assert_named(BYTES("SYNC sent\n" HEADER), "at byte 10; try: tail -c +11 FILE");
 }
 
-Test(foreign, names_a_dump_that_was_taken_for_text)
+Test(sniff, names_a_dump_that_was_taken_for_text)
 {
     assert_named(BYTES("\xff\xfeR\0E\0D\0I\0S\0000\0000\0001\0001\0"), "UTF-16");
     assert_named(BYTES("\xfe\xff\0R\0E\0D\0I\0S\0000\0000\0001\0001"), "UTF-16");
@@ -55,7 +55,7 @@ Test(foreign, names_a_dump_that_was_taken_for_text)
     assert_named(BYTES("\xef\xbb\xbfREDIS0011\xef\xbf\xbd"), "UTF-8");
 }
 
-Test(foreign, names_text_and_the_rest)
+Test(sniff, names_text_and_the_rest)
 {
     assert_named(BYTES(""), "empty");
     assert_named(BYTES("\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0"), "zero bytes");
@@ -69,7 +69,7 @@ Test(foreign, names_text_and_the_rest)
     assert_named(BYTES("\177ELF\2\1"), "binary data");
 }
 
-Test(foreign, any_short_start_is_refused)
+Test(sniff, any_short_start_is_refused)
 {
     for (unsigned i = 0; i < 65536; i++) {
         uint8_t pair[2] = { (uint8_t)i, (uint8_t)(i >> 8) };
@@ -77,14 +77,14 @@ Test(foreign, any_short_start_is_refused)
     }
 }
 
-Test(foreign, sees_converted_line_ends)
+Test(sniff, sees_converted_line_ends)
 {
-    cr_assert(foreign_has_mangled_line_ends(filtered("LC_ALL=C sed 's/$/\\r/'", BYTES(HEADER))));
-    cr_assert(foreign_has_mangled_line_ends(filtered("tr '\\n' '\\r'", BYTES(HEADER))));
-    cr_assert(foreign_has_mangled_line_ends(BYTES("REDIS0006a\r\nb\r\nc\r\nd\r\n")));
+    cr_assert(sniff_has_mangled_line_ends(filtered("LC_ALL=C sed 's/$/\\r/'", BYTES(HEADER))));
+    cr_assert(sniff_has_mangled_line_ends(filtered("tr '\\n' '\\r'", BYTES(HEADER))));
+    cr_assert(sniff_has_mangled_line_ends(BYTES("REDIS0006a\r\nb\r\nc\r\nd\r\n")));
 
-    cr_assert_not(foreign_has_mangled_line_ends(BYTES(HEADER "a\r\nb\r\nc\r\nd\r\n")));
-    cr_assert_not(foreign_has_mangled_line_ends(BYTES("REDIS0006a\r\nb\r\nc\r\n")));
-    cr_assert_not(foreign_has_mangled_line_ends(BYTES("\n")));
-    cr_assert_not(foreign_has_mangled_line_ends(BYTES("")));
+    cr_assert_not(sniff_has_mangled_line_ends(BYTES(HEADER "a\r\nb\r\nc\r\nd\r\n")));
+    cr_assert_not(sniff_has_mangled_line_ends(BYTES("REDIS0006a\r\nb\r\nc\r\n")));
+    cr_assert_not(sniff_has_mangled_line_ends(BYTES("\n")));
+    cr_assert_not(sniff_has_mangled_line_ends(BYTES("")));
 }

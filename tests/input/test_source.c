@@ -13,7 +13,7 @@ Test(source, reads_a_file_of_any_size)
         struct slice bytes = sample(sizes[i]);
         const char *path = scratch_file("dump", bytes);
         struct input *in = input_open_path(path, NULL);
-        assert_text(input_facts(in)->path, path);
+        assert_text(input_metadata(in)->path, path);
         struct slice start = input_peek(in);
         cr_assert_eq(start.len, min_u64(bytes.len, 4096));
         cr_assert(slice_starts_with(bytes, start));
@@ -43,8 +43,8 @@ Test(source, a_descriptor_is_read_from_where_it_stands_and_left_open)
     int fd = open(scratch_file("dump", BYTES("skip:rest")), O_RDONLY);
     cr_assert_eq(lseek(fd, 5, SEEK_SET), 5);
     struct input *in = input_open_fd(fd, NULL);
-    cr_assert_null(input_facts(in)->path);
-    cr_assert_eq(input_facts(in)->size_bytes, 4);
+    cr_assert_null(input_metadata(in)->path);
+    cr_assert_eq(input_metadata(in)->size_bytes, 4);
     assert_gives(read_all(in, 3), BYTES("rest"));
     cr_assert_eq(close(fd), 0);
 }

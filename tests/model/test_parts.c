@@ -14,8 +14,8 @@
 static const struct model *model_of(const char *server)
 {
     static struct model model;
-    static const struct rdb_facts no_facts;
-    model_init(&model, &(struct model_options){ .as = layout_named(server) }, &no_facts, NULL);
+    static const struct rdb_metadata no_metadata;
+    model_init(&model, &(struct model_options){ .as = layout_named(server) }, &no_metadata, NULL);
     return &model;
 }
 

@@ -101,7 +101,7 @@ static enum container container_of(bool ziplist)
 }
 
 /* Returns whether the blob is sound. */
-static bool require_same_verdict(bool ziplist, struct blob blob)
+static bool require_same_result(bool ziplist, struct blob blob)
 {
     struct slice bytes = { blob.data, blob.len };
     struct survey want;
@@ -205,7 +205,7 @@ static struct blob cut_short(struct blob whole, size_t len)
 Test(survey, judges_random_damage_as_a_plain_walk_does)
 {
     uint64_t seed = 2;
-    size_t verdicts[2] = { 0 };
+    size_t outcomes[2] = { 0 };
     for (int round = 0; round < 3000; round++) {
         bool ziplist = round % 2;
         size_t count = random_below(&seed, round % 50 < 2 ? 400 : 16);
@@ -217,13 +217,13 @@ Test(survey, judges_random_damage_as_a_plain_walk_does)
                 uint8_t *byte = &blob.data[random_spot(&seed, count, len)];
                 *byte = random_change(&seed, *byte);
             }
-            verdicts[require_same_verdict(ziplist, blob)]++;
+            outcomes[require_same_result(ziplist, blob)]++;
             free(blob.data);
         }
         free(whole.data);
     }
-    cr_expect_gt(verdicts[false], 50000);
-    cr_expect_gt(verdicts[true], 5000);
+    cr_expect_gt(outcomes[false], 50000);
+    cr_expect_gt(outcomes[true], 5000);
 }
 
 Test(survey, judges_every_value_of_every_byte_and_every_cut)
@@ -235,11 +235,11 @@ Test(survey, judges_every_value_of_every_byte_and_every_cut)
         bool small = blob.len <= 120;
         for (size_t at = 0; small && at < blob.len; at++) {
             struct blob cut = cut_short(blob, at);
-            require_same_verdict(ziplist, cut);
+            require_same_result(ziplist, cut);
             free(cut.data);
             for (int step = 1; step <= 256; step++) {
                 blob.data[at]++;
-                REQUIRE(require_same_verdict(ziplist, blob) || step < 256);
+                REQUIRE(require_same_result(ziplist, blob) || step < 256);
             }
         }
         blobs += small;

@@ -115,8 +115,8 @@ Test(report, too_many_prefixes_are_folded_and_it_says_so)
     struct buffer dump = dump_start("REDIS0009", "6.2.16");
     for (unsigned i = 0; i < 60000; i++) {
         char name[] = "p:....";
-        for (unsigned place = 2, rest = i; place < 6; place++, rest /= 20)
-            name[place] = (char)('g' + rest % 20);
+        for (unsigned index = 2, rest = i; index < 6; index++, rest /= 20)
+            name[index] = (char)('g' + rest % 20);
         dump_key(&dump, 0, i % 4 || i < 40000 ? name : "late:1");
         dump_text(&dump, "v");
     }

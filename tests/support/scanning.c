@@ -56,7 +56,7 @@ struct buffer fixture_bytes(const char *name)
     struct input *input = input_open_path(path, NULL);
     cr_assert_not_null(input, "no %s", path);
     struct buffer bytes = { 0 };
-    size_t size = (size_t)input_facts(input)->size_bytes;
+    size_t size = (size_t)input_metadata(input)->size_bytes;
     rdblens_error error = { 0 };
     cr_assert_eq(input_read(input, buffer_extend(&bytes, size), size, &error), size);
     input_close(input);

@@ -90,7 +90,7 @@ Test(page, breaks_what_a_terminal_or_a_runner_would_obey)
     };
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
         out.len = 0;
-        inert_add_text(&out, slice_of(cases[i][0]));
+        escape_text(&out, slice_of(cases[i][0]));
         assert_text(buffer_text(&out), cases[i][1]);
     }
 }
@@ -103,7 +103,7 @@ Test(page, keeps_a_name_inside_its_code_span_and_cell)
     };
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
         out.len = 0;
-        inert_add_code(&out, slice_of(cases[i][0]), true);
+        escape_markdown_code(&out, slice_of(cases[i][0]), true);
         assert_text(buffer_text(&out), cases[i][1]);
     }
 }
@@ -123,7 +123,7 @@ Test(page, quotes_each_word_of_prose_that_could_be_markup)
     };
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
         out.len = 0;
-        inert_add_prose(&out, slice_of(cases[i][0]), false);
+        escape_markdown_prose(&out, slice_of(cases[i][0]), false);
         assert_text(buffer_text(&out), cases[i][1]);
     }
 }

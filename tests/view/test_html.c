@@ -32,21 +32,21 @@ static json_t *rows_of(json_t *row, size_t count)
 }
 
 /* Takes over the document. */
-static json_t *excerpt_of(json_t *document)
+static json_t *html_data_of(json_t *document)
 {
     struct buffer out = { 0 };
-    excerpt_add(&out, document);
+    html_data_add(&out, document);
     cr_assert_null(strchr(buffer_text(&out), '<'));
-    json_t *excerpt = json_loads(buffer_text(&out), 0, NULL);
-    cr_assert_not_null(excerpt, "not JSON: %.2000s", buffer_text(&out));
+    json_t *html_data = json_loads(buffer_text(&out), 0, NULL);
+    cr_assert_not_null(html_data, "not JSON: %.2000s", buffer_text(&out));
     buffer_free(&out);
     json_decref(document);
-    return excerpt;
+    return html_data;
 }
 
 Test(html, embeds_names_as_printable_text_and_the_tree_as_a_list)
 {
-    json_t *got = excerpt_of(
+    json_t *got = html_data_of(
         json_loads("{\"top_keys\": [{\"key\": \"</script><!--\\n\\u202e\", \"key_hex\": \"00\"}], "
                    "\"unknown\": 1,"
                    " \"prefix_tree\": {\"name\": \"\", \"keys\": 3, \"bytes\": 9, \"children\": ["
@@ -69,15 +69,15 @@ Test(html, embeds_names_as_printable_text_and_the_tree_as_a_list)
 
 Test(html, counts_the_rows_that_it_cuts)
 {
-    json_t *excerpt = excerpt_of(
+    json_t *html_data = html_data_of(
         json_pack("{so}", "top_keys", rows_of(json_pack("{sssi}", "key", "k", "db", 0), 100000)));
-    const json_t *rows = json_object_get(excerpt, "top_keys");
+    const json_t *rows = json_object_get(html_data, "top_keys");
     size_t kept = json_array_size(rows) - 1;
     cr_assert_gt(kept, 1000);
     cr_assert_eq(kept +
                      (size_t)json_integer_value(json_object_get(json_array_get(rows, kept), "cut")),
                  100000);
-    json_decref(excerpt);
+    json_decref(html_data);
 }
 
 /* Every section is as wide, as long and as costly to escape as can be. */
@@ -101,7 +101,7 @@ Test(html, stays_under_two_megabytes)
     render_html(&out, document);
     cr_assert_gt(out.len, 1200000);
     cr_assert_lt(out.len, 2000000);
-    json_decref(excerpt_of(document));
+    json_decref(html_data_of(document));
     buffer_free(&out);
     json_decref(row);
     json_decref(name);
