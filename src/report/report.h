@@ -4,6 +4,7 @@
 #define REPORT_REPORT_H
 
 #include "report/summary.h"
+#include "report/warnings.h"
 #include "json/document.h"
 
 enum {
@@ -21,11 +22,9 @@ json_t *report_build(const struct scan_view *view, struct summary *summary);
 json_t *report_source(const struct scan_view *view);
 json_t *report_model(const struct scan_view *view);
 json_t *report_filters(const struct scan_options *options);
-json_t *report_warnings(const struct scan_view *view);
 json_t *report_key(const struct key *key, const struct model *model);
 
 void report_set_sums(json_t **row, const struct sums *sums);
-void report_add_warning(json_t **warnings, const char *id, json_t *text);
 
 /* Sets by_prefix and prefix_tree. */
 void report_set_prefixes(json_t **report, const struct prefix_tree *tree, size_t top);

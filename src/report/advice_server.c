@@ -1,0 +1,152 @@
+/* Advice on the server: its limits, a restart and an upgrade, each priced by the model. */
+#include <inttypes.h>
+
+#include "base/units.h"
+#include "report/adviser.h"
+
+enum { NEAR_BEST_PERCENT = 90 }; /* the lowest limit that saves this much of the best is advised */
+
+static void add_flag(json_t **flags, const char *flag, json_t *value)
+{
+    doc_append(flags, json_string(flag));
+    doc_append(flags, value);
+}
+
+static json_t *assignment(const struct model *m, enum setting s, int64_t value)
+{
+    const char *name = setting_name(s, m->layout->container);
+    return setting_word(s, value) ? doc_format("%s=%s", name, setting_word(s, value))
+                                  : doc_format("%s=%" PRId64, name, value);
+}
+
+/* The flags of this run's model, with `as` for its server and without the setting `except`. */
+static json_t *model_flags(const struct adviser *a, const struct layout *as, enum setting except)
+{
+    const struct model_options *chosen = &a->view->options->model;
+    /* --as forgets the policy that the dump shows. */
+    const struct settings *settings = as ? &a->model->settings : &chosen->settings;
+    json_t *flags = json_array();
+    if (as)
+        add_flag(&flags, "--as", json_string(as->name));
+    if (chosen->allocator != ALLOCATOR_JEMALLOC)
+        add_flag(&flags, "--allocator", json_string(allocator_names[chosen->allocator]));
+    for (enum setting s = 0; s < SETTING_COUNT; s++)
+        if (settings->given[s] && s != except)
+            add_flag(&flags, "--set", assignment(a->model, s, settings->values[s]));
+    return flags;
+}
+
+/* Of `count` trials from `first`, the lowest that is near the best; TRIAL_RESTART if none gains
+ * anything over a restart. */
+static enum trial choose_trial(const struct adviser *a, enum key_type type, enum trial first,
+                               unsigned count)
+{
+    const struct saving *savings = a->summary->totals.savings[type];
+    int64_t best = 0;
+    for (enum trial t = first; t < first + count; t++)
+        if (savings[t].keys > savings[TRIAL_RESTART].keys &&
+            (int64_t)(savings[t].bytes - savings[TRIAL_RESTART].bytes) > best)
+            best = (int64_t)(savings[t].bytes - savings[TRIAL_RESTART].bytes);
+    for (enum trial t = first; t < first + count && adviser_is_worthwhile(a, (uint64_t)best); t++)
+        if ((int64_t)(savings[t].bytes - savings[TRIAL_RESTART].bytes) >=
+            best - best / 100 * (100 - NEAR_BEST_PERCENT))
+            return t;
+    return TRIAL_RESTART;
+}
+
+static void advise_limit(struct adviser *a, enum setting setting, enum trial first, unsigned count,
+                         const char *cpu_cost)
+{
+    enum key_type type = setting_type(setting);
+    enum trial trial = choose_trial(a, type, first, count);
+    const struct saving *saving = &a->summary->totals.savings[type][trial];
+    struct limits limits;
+    if (trial == TRIAL_RESTART || !adviser_is_worthwhile(a, saving->bytes) ||
+        !trial_limits(a->model, type, trial, &limits))
+        return;
+    uint64_t value = first == TRIAL_VALUE ? limits.value : limits.entries;
+    if (first == TRIAL_INTSET)
+        value = limits.intset_entries;
+    const char *name = setting_name(setting, a->model->layout->container);
+    json_t *flags = model_flags(a, a->view->options->model.as, setting);
+    add_flag(&flags, "--set", assignment(a->model, setting, (int64_t)value));
+    advise(a, name,
+           doc_format(
+               "Raise %s from %" PRId64 " to %" PRIu64 " and restart: %s %s compact, saving %s. "
+               "It costs CPU: %s.%s",
+               name, settings_get(&a->model->settings, setting), value,
+               units_count(saving->keys).text, saving->keys == 1 ? "key becomes" : "keys become",
+               units_size(saving->bytes).text, cpu_cost,
+               first == TRIAL_VALUE && value == CASCADE_SAFE_LEN
+                   ? " Go no higher: strings of 247 bytes can cascade on this server."
+                   : ""),
+           saving->bytes, saving->keys, flags);
+}
+
+static void advise_limits(struct adviser *a)
+{
+    static const char *const scans =
+        "each command on a compact key scans its entries, so more of them take longer";
+    static const char *const moves =
+        "each write to a compact key moves the bytes after it, so longer strings take longer";
+    static const enum setting entry_settings[] = { SETTING_HASH_ENTRIES, SETTING_ZSET_ENTRIES,
+                                                   SETTING_SET_ENTRIES };
+    static const enum setting value_settings[] = { SETTING_HASH_VALUE, SETTING_ZSET_VALUE,
+                                                   SETTING_SET_VALUE };
+    for (size_t i = 0; i < COUNT_OF(entry_settings); i++) {
+        advise_limit(a, entry_settings[i], TRIAL_ENTRIES, ENTRY_TRIALS, scans);
+        advise_limit(a, value_settings[i], TRIAL_VALUE, VALUE_TRIALS, moves);
+    }
+    advise_limit(a, SETTING_INTSET_ENTRIES, TRIAL_INTSET, ENTRY_TRIALS,
+                 "each insert into an intset moves the members after it");
+}
+
+static void advise_restart(struct adviser *a)
+{
+    struct saving all = { 0 };
+    for (size_t type = 0; type < TYPE_COUNT; type++) {
+        all.keys += a->summary->totals.savings[type][TRIAL_RESTART].keys;
+        all.bytes += a->summary->totals.savings[type][TRIAL_RESTART].bytes;
+    }
+    if (all.keys > 0 && adviser_is_worthwhile(a, all.bytes))
+        advise(a, "restart",
+               doc_format(
+                   "Restart the server, or fail over to a fresh replica: values that have shrunk "
+                   "are packed again on loading, saving %s (keys: %s).",
+                   units_size(all.bytes).text, units_count(all.keys).text),
+               all.bytes, all.keys, model_flags(a, a->model->layout, SETTING_COUNT));
+}
+
+static void advise_upgrade(struct adviser *a)
+{
+    const struct model *newer = &a->view->pricing.models[1];
+    uint64_t keyspace = 0;
+    bool estimated = false;
+    if (a->view->pricing.model_count < 2)
+        return;
+    if (!keyspace_bytes(&a->view->keyspace, newer, &keyspace, &estimated))
+        doc_append(&a->list, NULL);
+    struct sums sums = totals_sum(&a->summary->totals);
+    uint64_t saves = a->bytes - keyspace - a->summary->totals.other_bytes;
+    uint64_t runs = a->model->layout->cascade == CASCADE_NEVER ? 0 : sums.of[SUM_CASCADE_RUNS];
+    if (!adviser_is_worthwhile(a, saves) && runs == 0)
+        return;
+    bool is_loss = (int64_t)saves < 0;
+    struct buffer text = { 0 };
+    buffer_printf(&text, "Upgrade to %s: the same data takes %s %s.", newer->layout->name,
+                  units_size(is_loss ? 0 - saves : saves).text, is_loss ? "more" : "less");
+    if (runs > 0)
+        buffer_printf(&text,
+                      " It also removes %s cascade %s, as any server from Redis 7.0 on does.",
+                      units_count(runs).text, runs == 1 ? "run" : "runs");
+    advise(a, "upgrade", text.failed ? NULL : doc_text(buffer_slice(&text)), saves,
+           sums.of[SUM_KEYS], model_flags(a, newer->layout, SETTING_COUNT));
+    buffer_free(&text);
+}
+
+void advise_on_server(struct adviser *a)
+{
+    advise_limits(a);
+    advise_restart(a);
+    advise_upgrade(a);
+}
