@@ -177,7 +177,7 @@ static bool add_key(struct part *part, const struct key *key)
     return true;
 }
 
-static bool fold(void *context, void *state, const struct scan_view *view, rdblens_error *error)
+static bool reduce(void *context, void *state, const struct scan_view *view, rdblens_error *error)
 {
     (void)view;
     struct rule_totals *rule_totals = context;
@@ -246,7 +246,7 @@ struct sink rule_totals_sink(struct rule_totals *rule_totals)
                           .state_new = stretch_new,
                           .state_free = stretch_free,
                           .key = add_key,
-                          .fold = fold };
+                          .reduce = reduce };
 }
 
 void rule_totals_free(struct rule_totals *rule_totals)

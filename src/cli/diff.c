@@ -33,10 +33,10 @@ static enum exit_status read_side(struct operand *operand, json_t **report)
     operand->options.top = 0;
     struct summary summary;
     summary_init(&summary, &operand->options);
+    summary.lists_every_prefix = true;
     enum exit_status status = operand_scan(operand, summary_sink(&summary), NULL);
     if (status == EXIT_DONE || operand->is_partial) {
         *report = report_build(scan_view(operand->scan), &summary);
-        report_set_prefixes(report, &summary.prefixes, SIZE_MAX);
         status = *report ? status : complain_of_memory();
     }
     summary_free(&summary);

@@ -4,7 +4,9 @@
 
 #include "base/units.h"
 #include "report/report.h"
-#include "saved/tables.h"
+#include "report/sections.h"
+#include "report/sections/by_prefix.h"
+#include "report/sum_table.h"
 
 #define KEYSPACE_NAME "(keyspace)"
 
@@ -62,7 +64,7 @@ static int64_t keyspace_of(const json_t *report)
     return doc_integer(json_object_get(report, "total"), "keyspace_bytes");
 }
 
-static json_t *total_section(const struct differ *d)
+static json_t *compare_totals(const struct differ *d)
 {
     struct pair pair = { 0 };
     for (enum age side = OLD; side < SIDE_COUNT; side++)
@@ -81,16 +83,16 @@ static json_t *total_section(const struct differ *d)
     return total;
 }
 
-static void add_keyspace_row(const struct differ *d, json_t **rows, enum table_id table)
+static void add_keyspace_row(const struct differ *d, json_t **rows, const struct section *section)
 {
     struct pair pair = { 0 };
     for (enum age side = OLD; side < SIDE_COUNT; side++)
         pair.sums[side].of[SUM_BYTES] = (uint64_t)keyspace_of(d->reports[side]);
     if (!has_changed(&pair))
         return;
-    const char *const *names = table_kinds[table].names;
+    const char *const *names = section->table->names;
     json_t *row = json_object();
-    doc_set(&row, names[0], table == TABLE_DB ? json_null() : json_string(KEYSPACE_NAME));
+    doc_set(&row, names[0], section->table->is_numbered ? json_null() : json_string(KEYSPACE_NAME));
     if (names[1])
         doc_set(&row, names[1], json_string(""));
     doc_set(&row, "keyspace", json_true());
@@ -110,22 +112,22 @@ static uint64_t listed_error(const json_t *report, const json_t *row)
 }
 
 static bool read_side(struct map *pairs, struct pair *rest, const json_t *report,
-                      enum table_id table, enum age side)
+                      const struct section *section, enum age side)
 {
-    const json_t *rows = json_object_get(report, table_kinds[table].field);
+    const json_t *rows = json_object_get(report, section->name);
     for (size_t i = 0; i < json_array_size(rows); i++) {
         const json_t *row = json_array_get(rows, i);
-        if (table == TABLE_PREFIX && table_is_rest(row)) {
+        if (section->table->has_rest && table_is_rest(row)) {
             rest->sums[side] = table_sums(row);
             continue;
         }
-        size_t index = table_index(pairs, table, row);
+        size_t index = table_index(pairs, section->table, row);
         if (index == MAP_NONE)
             return false;
         struct pair *pair = map_row(pairs, index);
         pair->sums[side] = table_sums(row);
         pair->is_listed[side] = true;
-        pair->error_bytes[side] = table == TABLE_PREFIX ? listed_error(report, row) : 0;
+        pair->error_bytes[side] = section == &by_prefix_section ? listed_error(report, row) : 0;
     }
     return true;
 }
@@ -151,60 +153,61 @@ static void note_if_left_compact(struct differ *d, const struct table_line *line
     int64_t gained = change_of(pair, SUM_EXPANDED_KEYS);
     if (lost <= 0 || gained <= 0 || json_array_size(d->left_compact) >= d->prefix_rows)
         return;
-    json_t *row = table_named_row(line->map, TABLE_PREFIX, line->index);
+    json_t *row = table_named_row(line->map, by_prefix_section.table, line->index);
     doc_set(&row, "keys", json_integer(lost < gained ? lost : gained));
     doc_set(&row, "change_bytes", json_integer(change_of(pair, SUM_BYTES)));
     doc_append(&d->left_compact, row);
 }
 
-static json_t *changed_rows(struct differ *d, enum table_id table, const struct table_line *lines,
-                            size_t count, struct pair *rest)
+static json_t *changed_rows(struct differ *d, const struct section *section,
+                            const struct table_line *lines, size_t count, struct pair *rest)
 {
     json_t *rows = json_array();
     for (size_t i = 0; i < count; i++) {
         const struct pair *pair = map_row(lines[i].map, lines[i].index);
         bool is_real = error_of(pair) == 0 || lines[i].weight > error_of(pair);
-        if (table == TABLE_PREFIX && is_real)
+        if (section == &by_prefix_section && is_real)
             note_if_left_compact(d, &lines[i]);
         if (is_real && !has_changed(pair))
             continue;
-        if (!is_real || (table == TABLE_PREFIX && json_array_size(rows) >= d->prefix_rows)) {
+        if (!is_real ||
+            (section == &by_prefix_section && json_array_size(rows) >= d->prefix_rows)) {
             sums_add(&rest->sums[OLD], &pair->sums[OLD]);
             sums_add(&rest->sums[NEW], &pair->sums[NEW]);
             continue;
         }
-        json_t *row = table_named_row(lines[i].map, table, lines[i].index);
+        json_t *row = table_named_row(lines[i].map, section->table, lines[i].index);
         set_pair(&row, pair);
-        if (table == TABLE_PREFIX)
+        if (section == &by_prefix_section)
             doc_set(&row, "error_bytes", doc_count(error_of(pair)));
         doc_append(&rows, row);
     }
     if (has_changed(rest)) {
-        json_t *row = table_rest_row();
+        json_t *row = table_rest_row(section->table);
         set_pair(&row, rest);
         doc_append(&rows, row);
     }
-    add_keyspace_row(d, &rows, table);
+    add_keyspace_row(d, &rows, section);
     return rows;
 }
 
-static json_t *table_section(struct differ *d, enum table_id table)
+static json_t *table_section(struct differ *d, const struct section *section)
 {
     struct map pairs = map_new(sizeof(struct pair));
     struct pair rest = { 0 };
-    bool ok = read_side(&pairs, &rest, d->reports[OLD], table, OLD) &&
-              read_side(&pairs, &rest, d->reports[NEW], table, NEW);
+    bool ok = read_side(&pairs, &rest, d->reports[OLD], section, OLD) &&
+              read_side(&pairs, &rest, d->reports[NEW], section, NEW);
     struct table_line *lines = ok ? calloc(pairs.count + 1, sizeof *lines) : NULL;
     json_t *rows = NULL;
     if (lines) {
-        if (table == TABLE_PREFIX)
+        if (section == &by_prefix_section)
             bound_unlisted(d, &pairs);
         for (size_t i = 0; i < pairs.count; i++)
             lines[i] =
                 (struct table_line){ &pairs, i,
                                      (uint64_t)llabs(change_of(map_row(&pairs, i), SUM_BYTES)) };
         table_sort(lines, pairs.count);
-        rows = changed_rows(d, table, lines, pairs.count, &rest);
+        rows = changed_rows(d, section, lines, pairs.count, &rest);
     }
     free(lines);
     map_free(&pairs);
@@ -246,9 +249,14 @@ json_t *diff_build(struct named_report old, struct named_report new, size_t top)
                              (int)is_complete);
     doc_set(&diff, "old", side_section(old));
     doc_set(&diff, "new", side_section(new));
-    doc_set(&diff, "total", total_section(&d));
-    for (enum table_id table = TABLE_DB; table <= TABLE_PREFIX; table++)
-        doc_set(&diff, table_kinds[table].field, table_section(&d, table));
+    doc_set(&diff, "total", compare_totals(&d));
+    for (size_t i = 0; i < SECTION_COUNT; i++) {
+        const struct section *section = sections[i].section;
+        if (section->table && section->table->sum_count == SUM_COUNT &&
+            json_object_get(old.report, section->name) &&
+            json_object_get(new.report, section->name))
+            doc_set(&diff, section->name, table_section(&d, section));
+    }
     doc_set(&diff, "left_compact", d.left_compact);
 
     json_t *warnings = json_array();

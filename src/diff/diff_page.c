@@ -5,7 +5,8 @@
 #include <stdlib.h>
 
 #include "base/units.h"
-#include "saved/tables.h"
+#include "report/sections.h"
+#include "report/sum_table.h"
 #include "scan/scan.h"
 
 /* What a row of a table shows, or several rows together. */
@@ -125,12 +126,12 @@ static bool is_keyspace(const json_t *row)
     return json_is_true(json_object_get(row, "keyspace"));
 }
 
-static void add_row(struct page *page, enum table_id table, const json_t *row)
+static void add_row(struct page *page, const struct section *section, const json_t *row)
 {
-    const char *const *names = table_kinds[table].names;
+    const char *const *names = section->table->names;
     if (is_keyspace(row))
         page_cell(page, "(keyspace)");
-    else if (table == TABLE_DB)
+    else if (section->table->is_numbered)
         page_cell(page, "%" PRIu64, (uint64_t)doc_integer(row, names[0]));
     else if (names[1])
         page_cell(page, "%.40s, %.40s", doc_string(row, names[0]), doc_string(row, names[1]));
@@ -141,15 +142,15 @@ static void add_row(struct page *page, enum table_id table, const json_t *row)
     add_cells(page, &figures, row);
 }
 
-static void add_table(struct page *page, const json_t *diff, enum table_id table, const char *title,
-                      size_t top)
+static void add_table(struct page *page, const json_t *diff, const struct section *section,
+                      const char *title, size_t top)
 {
     const struct page_column columns[] = {
         { title, PAGE_LEFT },     { "old", PAGE_RIGHT },  { "new", PAGE_RIGHT },
         { "change", PAGE_RIGHT }, { "keys", PAGE_RIGHT }, { "overhead", PAGE_RIGHT },
         { "runs", PAGE_RIGHT },
     };
-    const json_t *rows = json_object_get(diff, table_kinds[table].field);
+    const json_t *rows = json_object_get(diff, section->name);
     size_t count = json_array_size(rows);
     if (count == 0)
         return;
@@ -164,27 +165,27 @@ static void add_table(struct page *page, const json_t *diff, enum table_id table
         if (has_others)
             add_figures(&others, row);
         else
-            add_row(page, table, row);
+            add_row(page, section, row);
     }
     if (has_others) {
         page_cell(page, "(other)");
         add_cells(page, &others, NULL);
     }
     if (is_keyspace(last))
-        add_row(page, table, last);
+        add_row(page, section, last);
     page_table_end(page);
 }
 
 void diff_page_add(struct page *page, const json_t *diff, size_t top)
 {
     static const struct {
-        enum table_id table;
+        const struct section *section;
         const char *title;
     } tables[] = {
-        { TABLE_PREFIX, "prefix" },
-        { TABLE_TYPE, "type" },
-        { TABLE_ENCODING, "encoding" },
-        { TABLE_DB, "database" },
+        { &by_prefix_section, "prefix" },
+        { &by_type_section, "type" },
+        { &by_encoding_section, "encoding" },
+        { &by_db_section, "database" },
     };
     page_title(page, "From %s to %s", doc_string(json_object_get(diff, "old"), "name"),
                doc_string(json_object_get(diff, "new"), "name"));
@@ -200,8 +201,8 @@ void diff_page_add(struct page *page, const json_t *diff, size_t top)
     add_left_compact(page, json_object_get(diff, "left_compact"), top);
     size_t changes = 0;
     for (size_t i = 0; i < COUNT_OF(tables); i++) {
-        add_table(page, diff, tables[i].table, tables[i].title, top);
-        changes += json_array_size(json_object_get(diff, table_kinds[tables[i].table].field));
+        add_table(page, diff, tables[i].section, tables[i].title, top);
+        changes += json_array_size(json_object_get(diff, tables[i].section->name));
     }
     if (changes == 0)
         page_paragraph(page, "No database, type, encoding or prefix changed in size.");

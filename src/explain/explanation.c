@@ -1,6 +1,7 @@
 #include "explain/explanation.h"
 
 #include "base/text.h"
+#include "report/key_rows.h"
 #include "report/report.h"
 
 const char *const cost_part_names[PART_COUNT] = { "object",  "name",       "table_entries",

@@ -53,7 +53,7 @@ static bool take_key(struct part *part, const struct key *key)
     return !first->label.failed || error_no_memory(part->error);
 }
 
-static bool fold(void *context, void *state, const struct scan_view *view, rdblens_error *error)
+static bool reduce(void *context, void *state, const struct scan_view *view, rdblens_error *error)
 {
     (void)view;
     (void)error;
@@ -90,7 +90,7 @@ struct sink key_lookup_sink(struct key_lookup *lookup)
                           .item = take_item,
                           .blobs_only = true,
                           .key = take_key,
-                          .fold = fold };
+                          .reduce = reduce };
 }
 
 struct key found_key_get(const struct found_key *found_key)

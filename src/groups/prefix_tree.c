@@ -126,3 +126,32 @@ void prefix_tree_free(struct prefix_tree *tree)
     map_free(&tree->nodes);
     map_free(&tree->spare);
 }
+
+/* Largest first. Of equals the earlier place, so a parent comes before its children. */
+static int compare_prefix_lines(const void *a, const void *b)
+{
+    const struct prefix_line *left = a;
+    const struct prefix_line *right = b;
+    if (left->bytes != right->bytes)
+        return left->bytes > right->bytes ? -1 : 1;
+    return (left->index > right->index) - (left->index < right->index);
+}
+
+struct prefix_line *prefix_tree_lines(const struct prefix_tree *tree, bool of_branches)
+{
+    struct prefix_line *lines = calloc(tree->nodes.count + 1, sizeof *lines);
+    if (!lines)
+        return NULL;
+    for (size_t index = tree->nodes.count; index-- > 0;) {
+        const struct sums *own = &prefix_tree_node(tree, index)->own;
+        lines[index].index = index;
+        lines[index].keys += own->of[SUM_KEYS];
+        lines[index].bytes += own->of[SUM_BYTES];
+        if (of_branches && index > 0) {
+            lines[prefix_tree_parent(tree, index)].keys += lines[index].keys;
+            lines[prefix_tree_parent(tree, index)].bytes += lines[index].bytes;
+        }
+    }
+    qsort(lines, tree->nodes.count, sizeof *lines, compare_prefix_lines);
+    return lines;
+}

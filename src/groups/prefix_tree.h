@@ -46,6 +46,15 @@ static inline size_t prefix_tree_parent(const struct prefix_tree *tree, size_t i
 /* Adds the whole prefix that ends at a node. */
 void prefix_tree_add_path(struct buffer *out, const struct prefix_tree *tree, size_t index);
 
+struct prefix_line {
+    size_t index;
+    uint64_t keys, bytes;
+};
+
+/* A line for each node, largest first, with the sums of its whole branch or only its own. The
+ * caller frees them. NULL if memory runs out. */
+struct prefix_line *prefix_tree_lines(const struct prefix_tree *tree, bool of_branches);
+
 void prefix_tree_free(struct prefix_tree *tree);
 
 #endif

@@ -26,6 +26,11 @@ static inline int64_t doc_integer(const json_t *object, const char *name)
     return json_integer_value(json_object_get(object, name));
 }
 
+static inline uint64_t doc_unsigned(const json_t *object, const char *name)
+{
+    return (uint64_t)doc_integer(object, name);
+}
+
 static inline struct slice doc_slice(const json_t *string)
 {
     return json_is_string(string) ? (struct slice){ (const uint8_t *)json_string_value(string),

@@ -2,9 +2,7 @@
 
 #include <stdio.h>
 
-#include <stdio.h>
-
-enum { SHAPE_NUMBER = IS_COUNT | IS_CHANGE | IS_INTEGER };
+enum { IS_NUMBER = IS_COUNT | IS_CHANGE | IS_INTEGER };
 
 struct json_at validate_member(const struct json_at *object, const char *name)
 {
@@ -35,7 +33,7 @@ static unsigned kinds_of(const json_t *value)
     case JSON_INTEGER:
         if (number < -SAVED_COUNT_LIMIT || number > SAVED_COUNT_LIMIT)
             return IS_INTEGER;
-        return number < 0 ? IS_INTEGER | IS_CHANGE : SHAPE_NUMBER;
+        return number < 0 ? IS_INTEGER | IS_CHANGE : IS_NUMBER;
     case JSON_STRING:
         return IS_TEXT;
     case JSON_OBJECT:
@@ -79,7 +77,7 @@ static bool is_whole_real(const json_t *value)
 static bool check_member(const struct json_at *object, const char *name, unsigned kinds)
 {
     const json_t *value = json_object_get(object->value, name);
-    if (kinds & SHAPE_NUMBER && is_whole_real(value)) {
+    if (kinds & IS_NUMBER && is_whole_real(value)) {
         json_t *whole = json_integer((json_int_t)json_real_value(value));
         if (json_object_set_new(object->value, name, whole) != 0)
             return error_no_memory(object->error);

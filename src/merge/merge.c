@@ -1,278 +1,124 @@
+/* Runs each section's merger over the inputs, one input at a time. */
+#include "merge/merge.h"
+
 #include <stdlib.h>
 
-#include "base/units.h"
-#include "base/words.h"
-#include "merge/merge_parts.h"
+#include "report/sections.h"
+#include "report/warnings.h"
 #include "saved/comparable.h"
 
-#define DIFFERENT_RANKINGS "different-rankings"
+struct merge {
+    struct merging merging;
+    json_t *first_name;
+    bool is_complete;
+    void *states[SECTION_COUNT];
+    bool is_left_out[SECTION_COUNT]; /* an input lacked it */
+    json_t *members;                 /* the names of all the members that any input had */
+};
 
 struct merge *merge_new(size_t top)
 {
-    struct merge *m = malloc(sizeof *m);
+    struct merge *m = calloc(1, sizeof *m);
     if (!m)
         return NULL;
-    *m = (struct merge){ .top = top,
-                         .tree = prefix_tree_new(SIZE_MAX),
-                         .shards = json_array(),
-                         .snapshots = map_new(sizeof(size_t)),
-                         .advice = map_new(sizeof(json_t *)),
-                         .warnings = map_new(sizeof(json_t *)) };
-    for (size_t i = 0; i < TABLE_COUNT; i++)
-        m->tables[i] = map_new(sizeof(struct merged_row));
-    return m;
+    m->merging = (struct merging){ .top = top, .warnings = json_array() };
+    m->is_complete = true;
+    m->members = json_object();
+    bool ok = m->merging.warnings && m->members;
+    for (size_t i = 0; ok && i < SECTION_COUNT; i++) {
+        m->states[i] = calloc(1, sections[i].section->merge.state_size + 1);
+        ok = m->states[i] != NULL;
+    }
+    if (ok)
+        return m;
+    merge_free(m);
+    return NULL;
 }
 
 void merge_free(struct merge *m)
 {
     if (!m)
         return;
-    json_decref(m->result);
+    for (size_t i = 0; i < SECTION_COUNT; i++) {
+        if (m->states[i] && sections[i].section->merge.free)
+            sections[i].section->merge.free(m->states[i]);
+        free(m->states[i]);
+    }
+    json_decref(m->merging.context);
+    json_decref(m->merging.warnings);
     json_decref(m->first_name);
-    json_decref(m->shards);
-    for (size_t i = 0; i < TABLE_COUNT; i++)
-        map_free(&m->tables[i]);
-    prefix_tree_free(&m->tree);
-    map_free(&m->snapshots);
-    merge_free_notes(&m->advice);
-    merge_free_notes(&m->warnings);
+    json_decref(m->members);
     free(m);
 }
 
-static bool set_member(json_t *object, const char *name, json_t *value, rdblens_error *error)
+/* The first input says how the result was made. */
+static bool start(struct merge *m, const json_t *first, const char *name)
 {
-    return json_object_set_new(object, name, value) == 0 || error_no_memory(error);
-}
-
-bool merge_count(json_t *sum, const json_t *more, const char *name, rdblens_error *error)
-{
-    int64_t both = doc_integer(sum, name) + doc_integer(more, name);
-    if (both > SAVED_COUNT_LIMIT || both < -SAVED_COUNT_LIMIT)
-        return error_set(error, RDBLENS_ERR_LIMIT, RDBLENS_NO_OFFSET,
-                         "the reports' %.40s add up to more than 2^53", name);
-    return !json_object_get(more, name) || set_member(sum, name, json_integer(both), error);
-}
-
-/* Has every field in its place, so that a merged report reads in the order of any other. */
-static json_t *start_result(const json_t *first)
-{
-    const json_t *options = json_object_get(first, "options");
-    json_t *result =
-        json_pack("{sisssbsn}", "schema", REPORT_SCHEMA, "kind", "report", "complete", 1, "source");
-    doc_set(&result, "model", json_incref(json_object_get(first, "model")));
-    doc_set(&result, "filters", json_incref(json_object_get(first, "filters")));
-    doc_set(&result, "options", json_deep_copy(options));
-    doc_set(&result, "total", json_object());
-    static const char *const later[] = { "live_server",
-                                         "shards",
-                                         "by_db",
-                                         "by_type",
-                                         "by_encoding",
-                                         "by_prefix",
-                                         "prefix_error_bytes",
-                                         "unlisted_prefix_bytes",
-                                         "prefix_tree",
-                                         "prefix_tree_error_bytes" };
-    for (size_t i = 0; i < COUNT_OF(later); i++)
-        doc_set(&result, later[i], json_null());
-    doc_set(&result, "top_keys", json_array());
-    doc_set(&result, "expiry", json_null());
-    for (enum container c = 0; c < CONTAINER_COUNT; c++)
-        doc_set(&result, container_name(c),
-                json_pack("{sisisisisisis{}sisis[]}", "containers", 0, "entries", 0, "bytes", 0,
-                          "payload_bytes", 0, "entry_overhead_bytes", 0, "header_bytes", 0,
-                          "entries_by_encoding", "wide_prevlens", 0, "needlessly_wide_prevlens", 0,
-                          "top_overhead"));
-    doc_set(&result, "cascade",
-            json_pack("{sisisis[]}", "runs", 0, "keys", 0, "longest_run", 0, "worst"));
-    return result;
-}
-
-/* Adds to `sum` the counts that `named` has. */
-static bool add_counts(json_t *sum, const json_t *more, json_t *named, rdblens_error *error)
-{
-    for (void *at = json_object_iter(named); at; at = json_object_iter_next(named, at))
-        if (json_is_integer(json_object_iter_value(at)) &&
-            !merge_count(sum, more, json_object_iter_key(at), error))
-            return false;
-    return true;
-}
-
-static bool add_total(json_t *result, const json_t *report, rdblens_error *error)
-{
-    json_t *sum = json_object_get(result, "total");
-    const json_t *more = json_object_get(report, "total");
-    for (size_t i = 0; i < SUM_COUNT; i++)
-        if (!merge_count(sum, more, sum_names[i], error))
-            return false;
-    return merge_count(sum, more, "keyspace_bytes", error);
-}
-
-static bool add_packed(json_t *result, const json_t *report, rdblens_error *error)
-{
-    for (enum container c = 0; c < CONTAINER_COUNT; c++) {
-        json_t *sum = json_object_get(result, container_name(c));
-        const json_t *more = json_object_get(report, container_name(c));
-        json_t *encodings = json_object_get(more, "entries_by_encoding");
-        if (!add_counts(sum, more, sum, error) ||
-            !add_counts(json_object_get(sum, "entries_by_encoding"), encodings, encodings, error))
-            return false;
-    }
-    json_t *sum = json_object_get(result, "cascade");
-    const json_t *more = json_object_get(report, "cascade");
-    if (doc_integer(more, "longest_run") > doc_integer(sum, "longest_run"))
-        json_integer_set(json_object_get(sum, "longest_run"), doc_integer(more, "longest_run"));
-    return merge_count(sum, more, "runs", error) && merge_count(sum, more, "keys", error);
-}
-
-struct candidate {
-    json_t *row;
-    uint64_t ranks[2];
-    size_t arrival;
-};
-
-static int compare_candidates(const void *a, const void *b)
-{
-    const struct candidate *left = a;
-    const struct candidate *right = b;
-    for (size_t i = 0; i < COUNT_OF(left->ranks); i++)
-        if (left->ranks[i] != right->ranks[i])
-            return left->ranks[i] > right->ranks[i] ? -1 : 1;
-    int order = strcmp(doc_string(left->row, "shard"), doc_string(right->row, "shard"));
-    return order ? order : (left->arrival > right->arrival) - (left->arrival < right->arrival);
-}
-
-/* Leaves the best `top` of both in `kept`. False if memory runs out. */
-static bool add_list(json_t *kept, json_t *more, const char *rank, const char *second_rank,
-                     size_t top)
-{
-    size_t count = json_array_size(kept) + json_array_size(more);
-    struct candidate *all = calloc(count + 1, sizeof *all);
-    if (!all || json_array_extend(kept, more) != 0) {
-        free(all);
-        return false;
-    }
-    for (size_t i = 0; i < count; i++) {
-        json_t *row = json_incref(json_array_get(kept, i));
-        all[i] = (struct candidate){
-            row, { (uint64_t)doc_integer(row, rank), (uint64_t)doc_integer(row, second_rank) }, i
-        };
-    }
-    qsort(all, count, sizeof *all, compare_candidates);
-    bool ok = json_array_clear(kept) == 0;
-    for (size_t i = 0; i < count; i++) {
-        ok = ok && (i >= top || json_array_append(kept, all[i].row) == 0);
-        json_decref(all[i].row);
-    }
-    free(all);
-    return ok;
-}
-
-static int top_by_of(const json_t *report)
-{
-    return words_find(WORDS_OF(top_by_names),
-                      doc_string(json_object_get(report, "options"), "top_by"));
-}
-
-static bool add_lists(struct merge *m, const json_t *report, const char *name, rdblens_error *error)
-{
-    static const char *const key_ranks[TOP_BY_COUNT] = { "bytes", "length", "overhead_bytes",
-                                                         "lfu_counter", "idle_seconds" };
-    const char *const ranks[LIST_COUNT] = { key_ranks[top_by_of(m->result)], "overhead_bytes",
-                                            "overhead_bytes", "moved_bytes" };
-    json_t *least = json_object_get(json_object_get(m->result, "options"), "top");
-    uint64_t top = min_u64(min_u64(m->top, (uint64_t)json_integer_value(least)),
-                           (uint64_t)doc_integer(json_object_get(report, "options"), "top"));
-    json_integer_set(least, (json_int_t)top);
-    for (enum saved_list list = 0; list < LIST_COUNT; list++) {
-        json_t *rows = saved_top_list(report, list);
-        for (size_t i = 0; name && i < json_array_size(rows); i++)
-            if (!set_member(json_array_get(rows, i), "shard", doc_text(slice_of(name)), error))
-                return false;
-        if (!add_list(saved_top_list(m->result, list), rows, ranks[list],
-                      list == LIST_RUNS ? "entries" : ranks[list], top))
-            return error_no_memory(error);
-    }
-    return true;
-}
-
-static bool compare_options(struct merge *m, const json_t *report, const char *name,
-                            json_t **warnings, rdblens_error *error)
-{
-    const char *first_name = json_string_value(m->first_name);
-    comparable_warn(warnings, (struct named_report){ first_name, m->result },
-                    (struct named_report){ name, report });
-    if (top_by_of(report) != top_by_of(m->result)) {
-        struct buffer text = { 0 };
-        buffer_printf(&text, "%s ranks its keys by %s and %s by %s, so top_keys is left empty.",
-                      first_name, top_by_names[top_by_of(m->result)], name,
-                      top_by_names[top_by_of(report)]);
-        comparable_add_warning(warnings, DIFFERENT_RANKINGS, &text);
-    }
-    json_t *options = json_object_get(m->result, "options");
-    if (json_equal(json_object_get(options, "redacted"),
-                   json_object_get(json_object_get(report, "options"), "redacted")))
-        return true;
-    report_add_warning(warnings, "partly-redacted",
-                       json_string("Only some of the reports were made with --redact, so the "
-                                   "others' key names are shown as they are."));
-    return set_member(options, "redacted", json_false(), error);
+    json_t **context = &m->merging.context;
+    *context = json_object();
+    doc_set(context, "model", json_incref(json_object_get(first, "model")));
+    doc_set(context, "filters", json_incref(json_object_get(first, "filters")));
+    doc_set(context, "options", json_deep_copy(json_object_get(first, "options")));
+    m->first_name = doc_text(slice_of(name));
+    m->merging.first_name = json_string_value(m->first_name);
+    return *context && m->first_name;
 }
 
 bool merge_add(struct merge *m, json_t *report, const char *name, rdblens_error *error)
 {
-    if (!m->result) {
-        m->result = start_result(report);
-        m->first_name = doc_text(slice_of(name));
-    }
-    if (!m->result || !m->first_name)
+    struct merging *step = &m->merging;
+    if (!step->context && !start(m, report, name))
         return error_no_memory(error);
-    const char *shard = json_object_get(report, "shards") ? NULL : name;
-    json_t *warnings = json_array();
-    bool ok = merge_add_shards(m, report, name, &warnings, error) &&
-              compare_options(m, report, name, &warnings, error) &&
-              (warnings || error_no_memory(error)) && add_total(m->result, report, error) &&
-              merge_add_tables(m, report, error) && add_packed(m->result, report, error) &&
-              add_lists(m, report, shard, error) &&
-              merge_add_notes(&m->advice, json_object_get(report, "advice"), shard, error) &&
-              merge_add_notes(&m->warnings, json_object_get(report, "warnings"), shard, error) &&
-              merge_add_notes(&m->warnings, warnings, NULL, error) &&
-              (json_is_true(json_object_get(report, "complete")) ||
-               set_member(m->result, "complete", json_false(), error));
-    json_decref(warnings);
-    return ok;
+    for (void *at = json_object_iter(report); at; at = json_object_iter_next(report, at))
+        if (!merge_set(m->members, json_object_iter_key(at), json_true(), error))
+            return false;
+    m->is_complete &= json_is_true(json_object_get(report, "complete"));
+    step->input = report;
+    step->name = name;
+    step->shard = json_object_get(report, "shards") ? NULL : name;
+    step->error = error;
+    comparable_warn(&step->warnings, (struct named_report){ step->first_name, step->context },
+                    (struct named_report){ name, report });
+    for (size_t i = 0; i < SECTION_COUNT; i++) {
+        step->section = sections[i].section;
+        /* A section that no scan builds is one that a merge makes. */
+        m->is_left_out[i] |= step->section->build && !json_object_get(report, step->section->name);
+        if (!m->is_left_out[i] && step->section->merge.add &&
+            !step->section->merge.add(step, m->states[i]))
+            return false;
+    }
+    return true;
 }
 
-/* Brings the warnings up to date with the result, and the result with them. */
-static json_t *final_warnings(const struct merge *m, const json_t *result)
+/* An input may be older than a section, or come from a later release that has more. */
+static void warn_of_left_out(struct merge *m)
 {
-    static const char cut_id[] = "prefixes-cut";
-    json_t *warnings = merge_note_rows(&m->warnings);
-    for (size_t i = json_array_size(warnings); i-- > 0;) {
-        const char *id = doc_string(json_array_get(warnings, i), "id");
-        if (strcmp(id, DIFFERENT_RANKINGS) == 0)
-            json_array_clear(saved_top_list(result, LIST_KEYS));
-        if (strcmp(id, cut_id) == 0)
-            json_array_remove(warnings, i);
+    struct buffer text = { 0 };
+    for (void *at = json_object_iter(m->members); at; at = json_object_iter_next(m->members, at)) {
+        const char *name = json_object_iter_key(at);
+        if (!json_object_get(m->merging.report, name) && strcmp(name, "warnings") != 0 &&
+            text.len < 400)
+            buffer_printf(&text, "%s%.60s", text.len > 0 ? ", " : "Left out: ", name);
     }
-    uint64_t error_bytes = (uint64_t)doc_integer(result, "prefix_error_bytes");
-    if (error_bytes > 0)
-        report_add_warning(&warnings, cut_id,
-                           doc_format("Some shards do not list all their prefixes, so a prefix's "
-                                      "row may be up to %s too low. A higher --top for the "
-                                      "shards' reports lists more.",
-                                      units_size(error_bytes).text));
-    return warnings;
+    if (text.len == 0 && !text.failed)
+        return;
+    buffer_add_text(&text,
+                    ". A section is merged only if every report has it and this rdblens knows it. "
+                    "Make all the reports with one release and the same flags.");
+    report_add_warning_text(&m->merging.warnings, "sections-left-out", &text);
 }
 
 json_t *merge_finish(struct merge *m)
 {
-    json_t *shards = merge_shard_rows(m);
-    json_t *result = m->result;
-    m->result = NULL;
-    doc_set(&result, "shards", shards);
-    merge_set_tables(m, &result);
-    doc_set(&result, "advice", merge_note_rows(&m->advice));
-    doc_set(&result, "warnings", final_warnings(m, result));
-    return result;
+    struct merging *step = &m->merging;
+    step->report = json_pack("{sisssb}", "schema", REPORT_SCHEMA, "kind", "report", "complete",
+                             (int)m->is_complete);
+    for (size_t i = 0; i < SECTION_COUNT; i++) {
+        step->section = sections[i].section;
+        if (i == SECTION_warnings)
+            warn_of_left_out(m);
+        if (!m->is_left_out[i] && step->section->merge.finish)
+            step->section->merge.finish(step, m->states[i]);
+    }
+    return step->report;
 }

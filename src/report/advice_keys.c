@@ -1,6 +1,7 @@
 /* Advice on the keys: their sizes and their times to live. */
 #include "base/units.h"
 #include "report/adviser.h"
+#include "report/sections/by_prefix.h"
 
 enum { MIXED_PREFIXES_LISTED = 3 };
 
@@ -44,7 +45,7 @@ static uint64_t mixed_bytes(const struct prefix_tree *tree, size_t index)
 
 static void advise_mixed_prefix(struct adviser *a, size_t index)
 {
-    const struct prefix_tree *tree = &a->summary->prefixes;
+    const struct prefix_tree *tree = summary_prefixes(a->summary);
     const uint64_t *of = prefix_tree_node(tree, index)->own.of;
     uint64_t permanent = of[SUM_KEYS] - of[SUM_EXPIRING_KEYS];
     struct buffer path = { 0 };
@@ -62,7 +63,7 @@ static void advise_mixed_prefix(struct adviser *a, size_t index)
 
 static void advise_mixed_prefixes(struct adviser *a)
 {
-    const struct prefix_tree *tree = &a->summary->prefixes;
+    const struct prefix_tree *tree = summary_prefixes(a->summary);
     size_t listed[MIXED_PREFIXES_LISTED] = {
         0
     }; /* the root has no keys but the one with no name */

@@ -1,13 +1,7 @@
-#include "report/summary.h"
-
+/* The sink that fills a summary. */
 #include <stdlib.h>
 
-#include "groups/prefix_batch.h"
-
-const char *const ttl_band_names[BAND_COUNT] = {
-    "none",         "expired",       "under 1 minute", "under 1 hour",   "under 1 day",
-    "under 7 days", "under 30 days", "under 1 year",   "1 year or more", "unknown",
-};
+#include "report/report.h"
 
 enum { DAY_SECONDS = 86400 };
 
@@ -16,7 +10,7 @@ struct stretch {
     struct totals totals;
     uint64_t longest_run;
     struct top tops[TOP_LIST_COUNT];
-    struct prefix_batch prefixes;
+    struct gathered gathered;
 
     /* A database's sums are the growth of the totals while it was the current one. */
     uint64_t db;
@@ -28,16 +22,6 @@ static void add_numbers(void *to, const void *more, size_t size)
 {
     for (size_t i = 0; i < size / sizeof(uint64_t); i++)
         ((uint64_t *)to)[i] += ((const uint64_t *)more)[i];
-}
-
-struct sums totals_sum(const struct totals *totals)
-{
-    struct sums all = { { 0 } };
-    for (size_t type = 0; type < TYPE_COUNT; type++)
-        for (size_t encoding = 0; encoding < ENCODING_COUNT; encoding++)
-            if (totals->by_encoding[type][encoding].of[SUM_KEYS] > 0)
-                sums_add(&all, &totals->by_encoding[type][encoding]);
-    return all;
 }
 
 static bool close_db(struct stretch *s)
@@ -114,10 +98,6 @@ static bool add_key(struct part *part, const struct key *key)
             return error_no_memory(part->error);
         s->db = record->db;
     }
-    struct sums *prefix = prefix_batch_row(&s->prefixes, &part->view->pattern_rules, key->name);
-    if (UNLIKELY(!prefix))
-        return error_no_memory(part->error);
-    sums_add_key(prefix, key);
     sums_add_key(&s->totals.by_encoding[key->type][key->encoding], key);
     add_share(&s->totals.by_ttl[ttl_band(part->view, record)], key);
     s->totals.other_bytes += key->other_bytes;
@@ -128,24 +108,20 @@ static bool add_key(struct part *part, const struct key *key)
     rank_key(&s->tops[TOP_KEYS], part->view->options->top_by, key);
     if (key->detail)
         add_detail(s, key);
-    return true;
+    return gather_add(&s->gathered, part->view, key) || error_no_memory(part->error);
 }
 
-static bool fold(void *context, void *state, const struct scan_view *view, rdblens_error *error)
+static bool reduce(void *context, void *state, const struct scan_view *view, rdblens_error *error)
 {
     struct summary *summary = context;
     struct stretch *s = state;
-    bool ok = close_db(s);
+    bool ok = close_db(s) && gather_reduce(&summary->gathered, &s->gathered, view);
     for (size_t i = 0; ok && i < s->by_db.count; i++) {
         struct sums *row = map_get(&summary->by_db, map_tag(&s->by_db, i), slice_of(""));
         ok = row != NULL;
         if (ok)
             sums_add(row, map_row(&s->by_db, i));
     }
-    const struct map *prefixes = &s->prefixes.rows;
-    for (size_t i = 0; ok && i < prefixes->count; i++)
-        ok = prefix_tree_add(&summary->prefixes, &view->pattern_rules, map_name(prefixes, i),
-                             map_row(prefixes, i));
     for (size_t i = 0; i < TOP_LIST_COUNT; i++) {
         top_merge(&summary->tops[i], &s->tops[i]);
         ok &= !summary->tops[i].failed;
@@ -156,7 +132,6 @@ static bool fold(void *context, void *state, const struct scan_view *view, rdble
     memset(&s->totals, 0, sizeof s->totals);
     s->before_db = (struct sums){ { 0 } };
     map_clear(&s->by_db);
-    prefix_batch_clear(&s->prefixes);
     return ok || error_no_memory(error);
 }
 
@@ -169,7 +144,7 @@ static void *stretch_new(void *context)
     for (size_t i = 0; i < TOP_LIST_COUNT; i++)
         s->tops[i].limit = summary->tops[i].limit;
     s->by_db = map_new(sizeof(struct sums));
-    prefix_batch_init(&s->prefixes);
+    gather_init(&s->gathered, summary->options);
     return s;
 }
 
@@ -179,14 +154,16 @@ static void stretch_free(void *state)
     for (size_t i = 0; i < TOP_LIST_COUNT; i++)
         top_free(&s->tops[i]);
     map_free(&s->by_db);
-    prefix_batch_free(&s->prefixes);
+    gather_free(&s->gathered);
     free(s);
 }
 
 void summary_init(struct summary *summary, const struct scan_options *options)
 {
     *summary = (struct summary){ .by_db = map_new(sizeof(struct sums)),
-                                 .prefixes = prefix_tree_new(PREFIX_NODE_LIMIT) };
+
+                                 .options = options };
+    gather_init(&summary->gathered, options);
     for (size_t i = 0; i < TOP_LIST_COUNT; i++)
         summary->tops[i].limit = options->top;
 }
@@ -198,7 +175,7 @@ struct sink summary_sink(struct summary *summary)
                           .state_new = stretch_new,
                           .state_free = stretch_free,
                           .key = add_key,
-                          .fold = fold };
+                          .reduce = reduce };
 }
 
 void summary_free(struct summary *summary)
@@ -206,5 +183,5 @@ void summary_free(struct summary *summary)
     for (size_t i = 0; i < TOP_LIST_COUNT; i++)
         top_free(&summary->tops[i]);
     map_free(&summary->by_db);
-    prefix_tree_free(&summary->prefixes);
+    gather_free(&summary->gathered);
 }

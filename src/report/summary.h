@@ -1,8 +1,10 @@
-/* The sink that gathers all that a report says. */
+/* What a scan gathers for a report: the sums that several sections share, and each one's own. */
 #ifndef REPORT_SUMMARY_H
 #define REPORT_SUMMARY_H
 
-#include "groups/prefix_tree.h"
+#include "base/map.h"
+#include "groups/sums.h"
+#include "report/gather.h"
 #include "report/top.h"
 #include "scan/scan.h"
 
@@ -19,8 +21,6 @@ enum ttl_band {
     BAND_UNKNOWN, /* the dump does not say when it was saved */
     BAND_COUNT
 };
-
-extern const char *const ttl_band_names[BAND_COUNT];
 
 enum {
     HUGE_KEY_BYTES = 10 << 20,
@@ -50,7 +50,15 @@ struct totals {
     struct share huge, idle;
 };
 
-struct sums totals_sum(const struct totals *totals);
+static inline struct sums totals_sum(const struct totals *totals)
+{
+    struct sums all = { { 0 } };
+    for (size_t type = 0; type < TYPE_COUNT; type++)
+        for (size_t encoding = 0; encoding < ENCODING_COUNT; encoding++)
+            if (totals->by_encoding[type][encoding].of[SUM_KEYS] > 0)
+                sums_add(&all, &totals->by_encoding[type][encoding]);
+    return all;
+}
 
 enum top_list { TOP_ZIPLIST, TOP_LISTPACK, TOP_KEYS, TOP_RUNS, TOP_LIST_COUNT };
 
@@ -59,11 +67,9 @@ struct summary {
     uint64_t longest_run;
     struct top tops[TOP_LIST_COUNT]; /* the first two by overhead, in the order of enum container */
     struct map by_db;                /* struct sums, tagged with the database */
-    struct prefix_tree prefixes;
+    bool lists_every_prefix;         /* for a diff, whatever --top says */
+    struct gathered gathered;
+    const struct scan_options *options;
 };
-
-void summary_init(struct summary *summary, const struct scan_options *options);
-struct sink summary_sink(struct summary *summary);
-void summary_free(struct summary *summary);
 
 #endif

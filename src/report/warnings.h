@@ -11,6 +11,13 @@ static inline void report_add_warning(json_t **warnings, const char *id, json_t 
     doc_append(warnings, json_pack("{ssso}", "id", id, "text", text));
 }
 
+/* As report_add_warning, with the bytes of `text`, which it frees. */
+static inline void report_add_warning_text(json_t **warnings, const char *id, struct buffer *text)
+{
+    report_add_warning(warnings, id, text->failed ? NULL : doc_text(buffer_slice(text)));
+    buffer_free(text);
+}
+
 /* The warnings of any command that scans. NULL if memory runs out. */
 json_t *report_warnings(const struct scan_view *view);
 

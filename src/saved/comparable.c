@@ -5,12 +5,6 @@
 #include "base/map.h"
 #include "report/report.h"
 
-void comparable_add_warning(json_t **warnings, const char *id, struct buffer *text)
-{
-    report_add_warning(warnings, id, text->failed ? NULL : doc_text(buffer_slice(text)));
-    buffer_free(text);
-}
-
 static void add_value(struct buffer *text, const json_t *value)
 {
     char *json = value ? json_dumps(value, JSON_ENCODE_ANY) : NULL;
@@ -109,7 +103,7 @@ void comparable_warn(json_t **warnings, struct named_report a, struct named_repo
                               json_object_get(b.report, aspects[i].field)) ||
             text.failed) {
             buffer_printf(&text, "), so %s.", aspects[i].outcome);
-            comparable_add_warning(warnings, aspects[i].id, &text);
+            report_add_warning_text(warnings, aspects[i].id, &text);
         }
         buffer_free(&text);
     }

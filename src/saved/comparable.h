@@ -13,7 +13,4 @@ struct named_report {
  * only the reports' `model`, `filters` and `options`. */
 void comparable_warn(json_t **warnings, struct named_report a, struct named_report b);
 
-/* Adds a warning with the bytes of `text`, and frees them. */
-void comparable_add_warning(json_t **warnings, const char *id, struct buffer *text);
-
 #endif

@@ -7,10 +7,7 @@
 #include "input/input.h"
 #include "json/validate.h"
 
-enum {
-    SAVED_MOST_BYTES = 256 << 20,
-    SAVED_TREE_DEPTH = 40, /* --depth 32 gives 34 */
-};
+enum { SAVED_MOST_BYTES = 256 << 20 };
 
 /* Whether it has each field that docs/report.md lists, of the right type and in range, and its
  * tables add up. Other fields are left alone. A whole number spelled as 5.0 or 1e3 becomes an
@@ -23,11 +20,6 @@ bool saved_validate(json_t *report, rdblens_error *error);
 
 /* Reads and validates all of an input. NULL on failure. */
 json_t *saved_load(struct input *in, rdblens_error *error);
-
-enum saved_list { LIST_KEYS, LIST_ZIPLIST, LIST_LISTPACK, LIST_RUNS, LIST_COUNT };
-
-/* One of a report's top lists, which stays the report's. */
-json_t *saved_top_list(const json_t *report, enum saved_list list);
 
 /* Shortens the top lists to `top` rows, if they were made longer. */
 void saved_cut_lists(json_t *report, size_t top);

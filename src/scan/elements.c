@@ -288,7 +288,7 @@ static bool end_key(struct part *part, const struct key *key)
     return !c->has_stopped;
 }
 
-static bool fold(void *context, void *state, const struct scan_view *view, rdblens_error *error)
+static bool reduce(void *context, void *state, const struct scan_view *view, rdblens_error *error)
 {
     (void)view;
     (void)error;
@@ -325,5 +325,5 @@ struct sink elements_sink(struct elements_job *job)
                           .state_free = state_free,
                           .item = take_item,
                           .key = end_key,
-                          .fold = fold };
+                          .reduce = reduce };
 }

@@ -5,7 +5,7 @@
 
 enum {
     STACK_BYTES = 2 << 20, /* liblzf's compressor wants half a megabyte */
-    SPARE_JOBS = 2,        /* so that a thread need not wait for a slower one to fold */
+    SPARE_JOBS = 2,        /* so that a thread need not wait for a slower one to reduce */
     /* Reading is a fifth of the work, so more would only wait, each holding its memory. */
     MOST_JOBS = 8,
 };
@@ -14,10 +14,10 @@ struct pipeline {
     struct stages stages;
     pthread_mutex_t lock;
     pthread_cond_t changed;
-    struct job *oldest, *newest; /* read and not yet folded */
+    struct job *oldest, *newest; /* read and not yet reduced */
     struct job *idle;            /* last in, first out: only as many are used as the work needs */
     unsigned job_count, job_limit;
-    bool is_reading, is_folding, read_all, stopped;
+    bool is_reading, is_reducing, read_all, stopped;
 };
 
 struct pipeline *pipeline_new(struct stages stages)
@@ -35,16 +35,16 @@ struct pipeline *pipeline_new(struct stages stages)
 }
 
 /* These two are called with the lock held, and return with it held. */
-static bool try_fold(struct pipeline *p)
+static bool try_reduce(struct pipeline *p)
 {
     struct job *job = p->oldest;
-    if (p->is_folding || !job || !job->is_done)
+    if (p->is_reducing || !job || !job->is_done)
         return false;
-    p->is_folding = true;
+    p->is_reducing = true;
     pthread_mutex_unlock(&p->lock);
-    bool goes_on = p->stages.fold(p->stages.context, job);
+    bool goes_on = p->stages.reduce(p->stages.context, job);
     pthread_mutex_lock(&p->lock);
-    p->is_folding = false;
+    p->is_reducing = false;
     p->oldest = job->next;
     job->next = p->idle;
     p->idle = job;
@@ -91,7 +91,7 @@ static void *serve(void *pipeline)
     struct pipeline *p = pipeline;
     pthread_mutex_lock(&p->lock);
     while (!p->stopped)
-        if (!try_fold(p) && !try_read_and_work(p))
+        if (!try_reduce(p) && !try_read_and_work(p))
             pthread_cond_wait(&p->changed, &p->lock);
     pthread_mutex_unlock(&p->lock);
     return NULL;
@@ -121,7 +121,7 @@ bool pipeline_step(struct pipeline *p)
 {
     pthread_mutex_lock(&p->lock);
     if (!p->stopped && try_read_and_work(p))
-        try_fold(p);
+        try_reduce(p);
     bool goes_on = !p->stopped;
     pthread_mutex_unlock(&p->lock);
     return goes_on;
@@ -131,7 +131,7 @@ bool pipeline_wait_turn(struct pipeline *p, struct job *job)
 {
     pthread_mutex_lock(&p->lock);
     while (!p->stopped && p->oldest != job)
-        if (!try_fold(p))
+        if (!try_reduce(p))
             pthread_cond_wait(&p->changed, &p->lock);
     bool has_turn = !p->stopped;
     pthread_mutex_unlock(&p->lock);

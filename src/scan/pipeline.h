@@ -1,5 +1,5 @@
 /* Runs jobs through three stages on any number of threads: read one at a time, worked on side by
- * side, and folded one at a time in the order of reading.
+ * side, and reduced one at a time in the order of reading.
  *
  * Every thread takes whichever stage is free. The one that read a job also works on it, while its
  * bytes are still in that core's cache. */
@@ -23,7 +23,7 @@ struct stages {
     void (*job_free)(struct job *job);
     bool (*read)(void *context, struct job *job); /* false if this job is the last */
     void (*work)(void *context, struct job *job);
-    bool (*fold)(void *context, struct job *job); /* false to stop */
+    bool (*reduce)(void *context, struct job *job); /* false to stop */
 };
 
 /* NULL if memory runs out. */
@@ -35,8 +35,8 @@ void pipeline_run(struct pipeline *p, unsigned threads);
 /* Takes one job through every stage on this thread. False once there will be no more. */
 bool pipeline_step(struct pipeline *p);
 
-/* For the work stage: returns once every earlier job is folded, after which this job may do what
- * a fold does. False if the pipeline has stopped. */
+/* For the work stage: returns once every earlier job is reduced, after which this job may do what
+ * the reduce stage does. False if the pipeline has stopped. */
 bool pipeline_wait_turn(struct pipeline *p, struct job *job);
 
 void pipeline_free(struct pipeline *p);

@@ -25,7 +25,7 @@ struct scan {
     struct redaction_key redaction_key;
     bool has_models;
 
-    /* Takes the keys that come in pieces, during the fold. */
+    /* Takes the keys that come in pieces, during the reduce. */
     struct worker seam;
     struct spool held; /* what the sink wrote of such a key, if it may yet be dropped */
 };
@@ -138,7 +138,7 @@ bool part_spill_now(struct part *part)
     return error_set(part->error, RDBLENS_ERR_IO, RDBLENS_NO_OFFSET, "an earlier batch failed");
 }
 
-static bool fold_worker(struct scan *scan, struct worker *w)
+static bool reduce_worker(struct scan *scan, struct worker *w)
 {
     struct scan_view *view = &scan->view;
     for (size_t note = 0; note < NOTE_COUNT; note++) {
@@ -147,11 +147,11 @@ static bool fold_worker(struct scan *scan, struct worker *w)
     }
     return write_out(scan, w, &view->error) &&
            keyspace_apply(&view->keyspace, &w->log, &view->error) &&
-           (!scan->sink.fold ||
-            scan->sink.fold(scan->sink.context, w->part.state, view, &view->error));
+           (!scan->sink.reduce ||
+            scan->sink.reduce(scan->sink.context, w->part.state, view, &view->error));
 }
 
-static bool fold_piece(struct scan *scan, const struct task *task)
+static bool reduce_piece(struct scan *scan, const struct task *task)
 {
     struct worker *seam = &scan->seam;
     if (!worker_take_piece(seam, &task->batch, task->digests))
@@ -160,7 +160,7 @@ static bool fold_piece(struct scan *scan, const struct task *task)
         seam->part.out.len = 0;
         spool_drop(&scan->held);
     }
-    return seam->in_pieces || fold_worker(scan, seam);
+    return seam->in_pieces || reduce_worker(scan, seam);
 }
 
 /* An error of the framer's names a key as it is in the dump. */
@@ -176,16 +176,16 @@ static void take_framer_error(struct scan *scan, const rdblens_error *from)
         worker_blame(&scan->seam, error, (struct slice){ from->key, from->key_len });
 }
 
-static bool fold_stage(void *context, struct job *job)
+static bool reduce_stage(void *context, struct job *job)
 {
     struct scan *scan = context;
     struct scan_view *view = &scan->view;
     struct task *task = (struct task *)job;
     const struct batch *batch = &task->batch;
     if (batch_is_piece(batch))
-        fold_piece(scan, task);
+        reduce_piece(scan, task);
     else if (batch->record_count > 0)
-        fold_worker(scan, &task->worker);
+        reduce_worker(scan, &task->worker);
 
     if (!view->error.code)
         view->error = task->error;
@@ -245,7 +245,7 @@ struct scan *scan_new(struct input *input, const struct scan_options *options, s
     scan->framer = framer_new(input, framer);
     if (scan->framer && start_worker(scan, &scan->seam, &scan->view.error))
         scan->pipeline = pipeline_new(
-            (struct stages){ scan, task_new, task_free, read_stage, work_stage, fold_stage });
+            (struct stages){ scan, task_new, task_free, read_stage, work_stage, reduce_stage });
     if (scan->pipeline)
         return scan;
     scan_free(scan);

@@ -1,5 +1,5 @@
 /* One pass over a dump: frames it, measures and prices each key, and hands the selected ones to a
- * sink. What a sink sees, and in what order it folds, never depends on the number of threads. */
+ * sink. What a sink sees, and in what order it reduces, never depends on the number of threads. */
 #ifndef SCAN_SCAN_H
 #define SCAN_SCAN_H
 
@@ -40,7 +40,7 @@ struct scan_options {
 
 struct scan_options scan_defaults(void);
 
-/* What a scan knows. A sink may read the first group from any thread, and the rest only in a fold
+/* What a scan knows. A sink may read the first group from any thread, and the rest only in a reduce
  * or after the scan. */
 struct scan_view {
     const struct scan_options *options;
@@ -94,7 +94,7 @@ struct sink {
     bool (*key)(struct part *part, const struct key *key);
 
     /* Takes in a state and leaves it ready for another stretch. One at a time, in order. */
-    bool (*fold)(void *context, void *state, const struct scan_view *view, rdblens_error *error);
+    bool (*reduce)(void *context, void *state, const struct scan_view *view, rdblens_error *error);
 
     write_fn *write;
     void *write_context;

@@ -24,12 +24,13 @@ Test(docs, every_flag_is_described)
 
 Test(docs, every_warning_is_listed)
 {
-    assert_text(shell_ok("grep -hzoP '(add_warning\\(\\s*&?\\w+, |\\[NOTE_\\w+\\] = \\{ "
-                         ")\"\\K[^\"]+' $ROOT/src/report/*.c | "
-                         "tr '\\0' '\\n' >ids; [ $(wc -l <ids) -gt 20 ] || exit; "
-                         "while read -r id; do grep -qF \"\\`$id\\`\" $ROOT/docs/report.md || echo "
-                         "$id; done <ids"),
-                "");
+    assert_text(
+        shell_ok("grep -hzoP '(add_warning(_text)?\\(\\s*&?[\\w>.-]+, |\\[NOTE_\\w+\\] = \\{ "
+                 ")\"\\K[^\"]+' -r $ROOT/src/report | "
+                 "tr '\\0' '\\n' >ids; [ $(wc -l <ids) -gt 20 ] || exit; "
+                 "while read -r id; do grep -qF \"\\`$id\\`\" $ROOT/docs/report.md || echo "
+                 "$id; done <ids"),
+        "");
 }
 
 Test(docs, every_link_leads_somewhere)

@@ -83,7 +83,7 @@ Test(saved_reports, any_way_of_saving_gives_the_same_result)
         "jq -Sca .",
         "sed 's/$/\\r/' | iconv -t UTF-16",
         "sed -E 's/^( *\"(keys|bytes|schema)\": [0-9]+)/\\1.0/'",
-        "jq '.later = [1] | .total.later = \"x\" | .by_prefix[0].later = {} | .ziplist.later = 1'",
+        "jq '.total.later = \"x\" | .by_prefix[0].later = {} | .ziplist.later = 1'",
     };
     copy_fixtures();
     shell_ok("rdblens merge - <merged-1.json | jq -S . >want");

@@ -32,7 +32,10 @@ static json_t *load_merged(void)
 static json_t *merge_two(json_t *a, json_t *b, rdblens_error *error)
 {
     struct merge *merge = merge_new(SIZE_MAX);
-    cr_assert_not_null(merge);
+    if (!merge) {
+        error_no_memory(error);
+        return NULL;
+    }
     json_t *merged = merge_add(merge, a, "a", error) && merge_add(merge, b, "b", error)
                          ? merge_finish(merge)
                          : NULL;

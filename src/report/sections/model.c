@@ -1,58 +1,5 @@
-/* What a document says of its own making: the dump, the model and the filters. */
-#include <inttypes.h>
-
-#include "base/text.h"
-#include "report/report.h"
-
-static json_t *header_fields(const struct rdb_metadata *metadata)
-{
-    json_t *fields = json_object();
-    struct buffer name = { 0 };
-    for (size_t i = 0; i < metadata->field_count; i++) {
-        name.len = 0;
-        text_add_printable(&name, header_slice(&metadata->fields[i].name));
-        const char *text = buffer_text(&name);
-        doc_set(&fields, text,
-                name.failed ? NULL : doc_text(header_slice(&metadata->fields[i].value)));
-    }
-    buffer_free(&name);
-    return fields;
-}
-
-static json_t *named_server(const struct rdb_metadata *metadata)
-{
-    bool is_valkey = false;
-    struct slice version = model_named_version(metadata, &is_valkey);
-    if (!version.data)
-        return json_null();
-    struct buffer name = { 0 };
-    buffer_add_text(&name, is_valkey ? "valkey-" : "redis-");
-    text_add_printable(&name, version);
-    json_t *server = name.failed ? NULL : doc_text(buffer_slice(&name));
-    buffer_free(&name);
-    return server;
-}
-
-json_t *report_source(const struct scan_view *view)
-{
-    static const char *const checksum_names[] = { "not reached", "ok", "disabled", "absent",
-                                                  "wrong" };
-    const struct rdb_metadata *metadata = &view->metadata;
-    bool at_end = metadata->checksum != CHECKSUM_NOT_REACHED;
-    json_t *source = json_pack("{sssi}", "magic", metadata->valkey_magic ? "VALKEY" : "REDIS",
-                               "rdb_version", (int)metadata->version);
-    doc_set(&source, "server", named_server(metadata));
-    doc_set(&source, "saved_at_ms", view->has_time ? json_integer(view->now_ms) : json_null());
-    doc_set(&source, "header", header_fields(metadata));
-    doc_set(&source, "checksum", json_string(checksum_names[metadata->checksum]));
-    doc_set(&source, "crc64", at_end ? doc_format("%016" PRIx64, metadata->crc64) : json_null());
-    doc_set(&source, "rdb_bytes", at_end ? doc_count(metadata->rdb_bytes) : json_null());
-    doc_set(&source, "later_command_bytes", doc_count(metadata->later_command_bytes));
-    doc_set(&source, "functions", doc_count(metadata->functions));
-    doc_set(&source, "scripts", doc_count(metadata->scripts));
-    doc_set(&source, "module_aux_records", doc_count(metadata->module_aux_records));
-    return source;
-}
+/* The server that the keys were priced for, and what was assumed about it. */
+#include "report/context.h"
 
 static json_t *settings_section(const struct model *m)
 {
@@ -143,16 +90,29 @@ json_t *report_model(const struct scan_view *view)
     return model;
 }
 
-json_t *report_filters(const struct scan_options *options)
+static void build(struct building *b)
 {
-    json_t *filters = json_array();
-    for (enum filter_kind kind = 0; kind < FILTER_KIND_COUNT; kind++) {
-        for (size_t i = 0; i < filter_count(&options->filter); i++) {
-            const struct condition *c = filter_at(&options->filter, i);
-            if (c->kind == kind)
-                doc_append(&filters, json_pack("{ssso}", "flag", filter_kind_names[kind], "value",
-                                               doc_text(slice_of(c->text))));
-        }
-    }
-    return filters;
+    doc_set(&b->report, b->section->name, report_model(b->view));
 }
+
+static const struct field_rule model_fields[] = {
+    { "layout", IS_TEXT },           { "checked_against", IS_TEXT },    { "allocator", IS_TEXT },
+    { "cluster", IS_BOOLEAN },       { "shared_integers", IS_BOOLEAN }, { "settings", IS_OBJECT },
+    { "reencoded_types", IS_ARRAY }, { "assumptions", IS_ARRAY },       { 0 },
+};
+
+static bool validate(const struct json_at *report, const struct section *section)
+{
+    struct json_at model = validate_member(report, section->name);
+    return validate_fields(&model, model_fields) &&
+           validate_each(&model, "settings", IS_INTEGER | IS_TEXT) &&
+           validate_each(&model, "reencoded_types", IS_TEXT) &&
+           validate_each(&model, "assumptions", IS_TEXT);
+}
+
+const struct section model_section = {
+    .name = "model",
+    .build = build,
+    .validate = validate,
+    .merge = { .finish = merge_finish_context },
+};

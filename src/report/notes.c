@@ -1,8 +1,39 @@
-/* Advice and warnings: one row for all the shards that say the same. */
+#include "report/notes.h"
+
 #include <stdlib.h>
 
 #include "base/units.h"
-#include "merge/merge_parts.h"
+#include "report/sum_table.h"
+
+static const struct field_rule note_fields[] = {
+    { "id", IS_TEXT },
+    { "text", IS_TEXT },
+    { "shards", IS_COUNT | IS_ABSENT },
+    { "example", IS_OBJECT | IS_ABSENT },
+    { 0 },
+};
+
+static const struct field_rule example_fields[] = {
+    { "shard", IS_TEXT },
+    { "text", IS_TEXT },
+    { "saves_bytes", IS_CHANGE | IS_ABSENT },
+    { 0 },
+};
+
+bool validate_notes(const struct json_at *report, const char *name, const struct field_rule *fields)
+{
+    const struct field_rule list[] = { { name, IS_ARRAY }, { 0 } };
+    struct json_at notes = validate_member(report, name);
+    for (size_t i = 0; i < json_array_size(notes.value); i++) {
+        struct json_at note = validate_item(&notes, i);
+        struct json_at example = validate_member(&note, "example");
+        if (!validate_fields(&note, note_fields) || !validate_fields(&note, fields) ||
+            !validate_each(&note, "flags", IS_TEXT) ||
+            (example.value && !validate_fields(&example, example_fields)))
+            return false;
+    }
+    return validate_fields(report, list);
+}
 
 static json_t *note_at(const struct map *notes, size_t index)
 {
@@ -83,6 +114,8 @@ static bool add_note(struct map *notes, const json_t *note, const char *name, rd
 
 bool merge_add_notes(struct map *notes, const json_t *more, const char *name, rdblens_error *error)
 {
+    if (notes->row_size == 0)
+        *notes = map_new(sizeof(json_t *));
     for (size_t i = 0; i < json_array_size(more); i++)
         if (!add_note(notes, json_array_get(more, i), name, error))
             return false;
@@ -130,8 +163,9 @@ json_t *merge_note_rows(const struct map *notes)
     return rows;
 }
 
-void merge_free_notes(struct map *notes)
+void merge_free_notes(void *state)
 {
+    struct map *notes = state;
     for (size_t i = 0; i < notes->count; i++)
         json_decref(note_at(notes, i));
     map_free(notes);

@@ -1,0 +1,20 @@
+/* What advice and warnings share. In a merge, one row stands for all the shards that say the same.
+ */
+#ifndef REPORT_NOTES_H
+#define REPORT_NOTES_H
+
+#include "base/map.h"
+#include "report/section.h"
+
+/* Checks the section's rows for what every note has, and for `fields`. */
+bool validate_notes(const struct json_at *report, const char *name,
+                    const struct field_rule *fields);
+
+/* Adds notes that are those of the shard `name`, or of a merge if that is NULL. The map starts as
+ * zeros. */
+bool merge_add_notes(struct map *notes, const json_t *more, const char *name, rdblens_error *error);
+
+json_t *merge_note_rows(const struct map *notes);
+void merge_free_notes(void *notes);
+
+#endif

@@ -1,0 +1,45 @@
+/* The one list of a report's sections. */
+#ifndef REPORT_SECTIONS_H
+#define REPORT_SECTIONS_H
+
+#include "report/section.h"
+
+/* In the order of the JSON. The number is the section's rank on a page of text, lowest first; 0 is
+ * for one that has no block of its own there. ROW(x, n) stands for x_section. */
+/* clang-format off */
+#define REPORT_SECTIONS(ROW) \
+    ROW(source, 0) \
+    ROW(model, 0) \
+    ROW(filters, 0) \
+    ROW(options, 0) \
+    ROW(total, 10) \
+    ROW(live_server, 30) \
+    ROW(shards, 50) \
+    ROW(by_db, 80) \
+    ROW(by_type, 0) \
+    ROW(by_encoding, 70) \
+    ROW(by_prefix, 60) \
+    ROW(prefix_tree, 0) \
+    ROW(top_keys, 90) \
+    ROW(expiry, 0) \
+    ROW(ziplist, 20) \
+    ROW(listpack, 21) \
+    ROW(cascade, 100) \
+    ROW(advice, 40) \
+    ROW(warnings, 0)
+/* clang-format on */
+
+#define DECLARE_SECTION(name, rank) extern const struct section name##_section;
+REPORT_SECTIONS(DECLARE_SECTION)
+
+#define NUMBER_SECTION(name, rank) SECTION_##name,
+enum { REPORT_SECTIONS(NUMBER_SECTION) SECTION_COUNT };
+
+struct section_row {
+    const struct section *section;
+    unsigned page_rank;
+};
+
+extern const struct section_row sections[SECTION_COUNT];
+
+#endif
