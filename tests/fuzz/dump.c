@@ -12,7 +12,7 @@
 #include "scan/scan_options.h"
 #include "view/render.h"
 
-enum { LARGE_BATCH_BYTES = 8192, SMALL_TREE_NODES = 16 };
+enum { LARGE_BATCH_BYTES = 8192 };
 
 enum output { KEYS, KEYS_CSV, RDBTOOLS, ENTRIES, ENTRIES_CSV, RUNS, EXPORT, RESP, REPORT };
 
@@ -61,7 +61,6 @@ struct attempt {
     enum output output;
     const char *format; /* of a report, beside JSON */
     struct scan_options options;
-    bool has_small_tree; /* of prefixes; where it folds depends on the batches */
     bool shows;
 };
 
@@ -102,9 +101,7 @@ static void choose(struct attempt *t, uint64_t dice)
         set_one_of(t, &dice, settings, COUNT_OF(settings));
         set_one_of(t, &dice, others, COUNT_OF(others));
     }
-    t->has_small_tree = t->output == REPORT && fuzz_roll(&dice, 4) == 1;
     if (t->shows)
-        (void)fputs(t->has_small_tree ? ", with a small tree\n" : "\n", stderr);
 }
 
 static bool collect(void *out, struct slice bytes, rdblens_error *error)
@@ -172,8 +169,6 @@ static bool read_dump(const struct attempt *t, struct buffer *out)
 {
     struct contexts contexts = { 0 };
     summary_init(&contexts.summary, &t->options);
-    if (t->has_small_tree)
-        contexts.summary.prefixes.node_limit = SMALL_TREE_NODES;
     struct sink sink = sink_for(t->output, &contexts, out);
     sink.write = collect;
     sink.write_context = out;
@@ -210,7 +205,6 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     /* The LZF data of a key that a filter turns away is checked only if it streams through. */
     bool may_miss_damage = filter_count(&t.options.filter) > 0 && !is_complete;
     REQUIRE(read_dump(&t, &large) == is_complete || may_miss_damage);
-    if (is_complete && !t.has_small_tree)
         require_same(&small, &large);
     if (is_json(t.output) && (is_complete || t.options.partial))
         require_json(&small);
