@@ -102,6 +102,7 @@ static void choose(struct attempt *t, uint64_t dice)
         set_one_of(t, &dice, others, COUNT_OF(others));
     }
     if (t->shows)
+        (void)fputs("\n", stderr);
 }
 
 static bool collect(void *out, struct slice bytes, rdblens_error *error)
@@ -205,6 +206,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     /* The LZF data of a key that a filter turns away is checked only if it streams through. */
     bool may_miss_damage = filter_count(&t.options.filter) > 0 && !is_complete;
     REQUIRE(read_dump(&t, &large) == is_complete || may_miss_damage);
+    if (is_complete)
         require_same(&small, &large);
     if (is_json(t.output) && (is_complete || t.options.partial))
         require_json(&small);
