@@ -68,8 +68,9 @@ struct key {
     unsigned notes; /* a bit for each enum note */
     uint64_t module_id;
     uint64_t length, data_bytes, largest_element;
-    uint64_t bytes, memory_usage;
-    uint64_t other_bytes; /* under the second model, if there is one */
+    uint64_t bytes, memory_usage; /* after a load */
+    uint64_t live_bytes;          /* in the server that saved the dump, as far as rules can tell */
+    uint64_t other_bytes;         /* under the second model, if there is one */
 
     /* Of the ziplists or listpacks in the dump. Overhead is all but the entries' payload. */
     uint64_t packed_bytes, overhead_bytes;

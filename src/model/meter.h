@@ -69,7 +69,7 @@ static ALWAYS_INLINE void meter_price_string(struct meter *m, struct element val
     struct cost cost = string_key_cost(&p->models[0], key->name.len, key->record->expires, value);
     key->length = key->data_bytes = key->largest_element = value.len;
     key->encoding = cost.encoding;
-    key->bytes = cost.bytes;
+    key->bytes = key->live_bytes = cost.bytes;
     key->memory_usage = cost.usage;
     if (p->model_count > 1)
         key->other_bytes =

@@ -143,7 +143,7 @@ bool meter_finish(struct meter *m, rdblens_error *error)
         if (!price(m, i, &costs[i]) || m->runs.failed)
             return error_no_memory(error);
     key->encoding = costs[0].encoding;
-    key->bytes = costs[0].bytes;
+    key->bytes = key->live_bytes = costs[0].bytes;
     key->memory_usage = costs[0].usage;
     key->other_bytes = costs[1].bytes;
     note_doubts(m);
