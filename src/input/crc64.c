@@ -82,3 +82,43 @@ uint64_t crc64_update(uint64_t crc, struct slice bytes)
     return crc64_update_by_table(crc, bytes);
 #endif
 }
+
+/* A CRC is the remainder of a polynomial, with x^0 in its highest bit. Appending n zero bytes
+ * multiplies it by x^(8n), and zero_bytes[k] is that factor for n = 2^k. */
+static const uint64_t zero_bytes[64] = {
+    0x0080000000000000U, 0x0000800000000000U, 0x0000000080000000U, 0x95ac9329ac4bc9b5U,
+    0x1c0e800ae4b7a222U, 0x779e8e8c76c44f69U, 0x7a4bc2531a780a72U, 0xaeed23808adf3f30U,
+    0x4a38d29c484aff22U, 0x28be1b2d6abb38fbU, 0xff5c4e9b5134f1c5U, 0x399f80eef2e1d9c9U,
+    0x99d0e73488b65b59U, 0x45cb7616fdf1d10bU, 0xfe07899c8c654606U, 0x7cb583cec2a4933dU,
+    0x61ebd40e2f02be32U, 0xbdbb1f8c03f9b4d9U, 0x0eda49a9d1a3d260U, 0xa1b4fddbc5d66a23U,
+    0xb0b612b4b38cadf0U, 0x4ee882d5ce88a44dU, 0xc9008982aea49a55U, 0xc1b17e2058bc0186U,
+    0xee35e8d4cd88732fU, 0x8a2c6667240aeabdU, 0x6851c93a305bacaeU, 0x5feb0e28a26e5219U,
+    0xf81d22d5d2744a06U, 0x6b8c76508b524d09U, 0x8dc938f25a307d7bU, 0xf0d2082a57d20ee7U,
+    0xfba8df1db3220720U, 0x05bdf77687d4f696U, 0xef65ce910f59671bU, 0x948a7d6843f17f4fU,
+    0x2dfebc657443ae4dU, 0x0eba5073997edcfeU, 0x316fcb1df40a8386U, 0x512fcec633c5b1fdU,
+    0x7e44b3d8c2b30e0dU, 0x352332f19ff14778U, 0x74d9b90f4536b81dU, 0xd23c71dcdab7bb34U,
+    0x572860867ffaab48U, 0x7ffa7f77afd220ccU, 0x3974d35667151e70U, 0x0557caf302ac85ffU,
+    0xa765d66b90f99ab2U, 0xe4a018139c714d44U, 0x444c661126bbb3d6U, 0xf671339c1b4a0af0U,
+    0xf5b7bb3f793440a8U, 0x0aa4f0b7a4209960U, 0x80bdc51cad474f27U, 0x91b7aa901d8c3165U,
+    0xaac8db2a7e67fa73U, 0x393dd35d2ac17780U, 0x4c2cdbe37f04580fU, 0x05647800bc9ba299U,
+    0xfadf7c93e6bddf32U, 0x4000000000000000U, 0x2000000000000000U, 0x0800000000000000U,
+};
+
+static uint64_t multiply(uint64_t a, uint64_t b)
+{
+    const uint64_t polynomial = table[0][128];
+    uint64_t product = 0;
+    for (; a; a <<= 1) {
+        product ^= b & -(a >> 63);
+        b = b >> 1 ^ (polynomial & -(b & 1));
+    }
+    return product;
+}
+
+uint64_t crc64_combine(uint64_t first, uint64_t second, uint64_t second_len)
+{
+    for (size_t k = 0; second_len; k++, second_len >>= 1)
+        if (second_len & 1)
+            first = multiply(first, zero_bytes[k]);
+    return first ^ second;
+}

@@ -7,6 +7,9 @@
 /* Continues `crc`, which is 0 at first, over `bytes`. */
 uint64_t crc64_update(uint64_t crc, struct slice bytes);
 
+/* The CRC of two pieces end to end, from the CRC of each. `second` was started from 0. */
+uint64_t crc64_combine(uint64_t first, uint64_t second, uint64_t second_len);
+
 /* What crc64_update does in a build without ISA-L. */
 uint64_t crc64_update_by_table(uint64_t crc, struct slice bytes);
 

@@ -52,3 +52,26 @@ Test(crc64, all_agree_at_any_length_alignment_and_seed)
         cr_assert_eq(crc64_update(crc, bytes), want, "length %zu", len);
     }
 }
+
+Test(crc64, pieces_combine_into_the_whole)
+{
+    uint64_t seed = 2;
+    static uint8_t data[70000];
+    for (size_t i = 0; i < sizeof data; i++)
+        data[i] = (uint8_t)random_next(&seed);
+    uint64_t whole = crc_by_bits(0, (struct slice){ data, sizeof data });
+    for (size_t cut = 0; cut <= sizeof data; cut += 875) {
+        struct slice rest = { data + cut, sizeof data - cut };
+        uint64_t first = crc64_update(0, (struct slice){ data, cut });
+        cr_assert_eq(crc64_combine(first, crc64_update(0, rest), rest.len), whole, "at %zu", cut);
+    }
+}
+
+/* The CRC of zeros is 0, so this reaches lengths that no test could hold. */
+Test(crc64, twice_as_many_zeros_are_two_runs_of_zeros)
+{
+    uint64_t crc = 0xe9c6d914c4b8d9caU;
+    for (uint64_t len = 1; len < UINT64_C(1) << 63; len *= 2)
+        cr_assert_eq(crc64_combine(crc, 0, 2 * len),
+                     crc64_combine(crc64_combine(crc, 0, len), 0, len));
+}
