@@ -61,9 +61,51 @@ void escape_text(struct buffer *out, struct slice bytes)
         text_add_printable(out, (struct slice){ bytes.data + done, bytes.len - done });
 }
 
-static void add_fence(struct buffer *out, struct slice text)
+static bool needs_quotes(struct slice bytes)
 {
-    size_t longest = 0;
+    for (size_t i = 0; i < bytes.len; i++) {
+        uint8_t byte = bytes.data[i];
+        if (!is_letter(byte) && !is_digit(byte) && !is_one_of(byte, i ? "_-./,+@:=" : "_-./"))
+            return true;
+    }
+    return bytes.len == 0;
+}
+
+void escape_shell_word(struct buffer *out, struct slice bytes)
+{
+    if (!needs_quotes(bytes)) {
+        buffer_add(out, bytes.data, bytes.len);
+        return;
+    }
+    struct buffer quoted = { 0 };
+    buffer_add_byte(&quoted, '\'');
+    for (size_t i = 0; i < bytes.len; i++) {
+        if (bytes.data[i] == '\'')
+            buffer_add_text(&quoted, "'\\'");
+        buffer_add_byte(&quoted, bytes.data[i]);
+    }
+    buffer_add_byte(&quoted, '\'');
+    size_t start = out->len;
+    escape_text(out, buffer_slice(&quoted));
+    if (out->len - start > quoted.len) {
+        /* Inside $'...' the shell turns each \xNN back into its byte. */
+        out->len = start;
+        quoted.len = 0;
+        buffer_add_text(&quoted, "$'");
+        for (size_t i = 0; i < bytes.len; i++) {
+            buffer_add(&quoted, "\\", is_one_of(bytes.data[i], "'\\"));
+            buffer_add_byte(&quoted, bytes.data[i]);
+        }
+        buffer_add_byte(&quoted, '\'');
+        escape_text(out, buffer_slice(&quoted));
+    }
+    out->failed |= quoted.failed;
+    buffer_free(&quoted);
+}
+
+void escape_markdown_fence(struct buffer *out, struct slice text, size_t least)
+{
+    size_t longest = least - 1;
     for (size_t i = 0, run = 0; i < text.len; i++) {
         run = text.data[i] == '`' ? run + 1 : 0;
         longest = run > longest ? run : longest;
@@ -77,7 +119,7 @@ void escape_markdown_code(struct buffer *out, struct slice text, bool in_table)
     if (text.len == 0)
         return;
     bool padded = is_one_of(text.data[0], "` ") || is_one_of(text.data[text.len - 1], "` ");
-    add_fence(out, text);
+    escape_markdown_fence(out, text, 1);
     buffer_add_text(out, padded ? " " : "");
     for (size_t i = 0; i < text.len; i++) {
         if (!in_table || text.data[i] != '|')
@@ -86,7 +128,7 @@ void escape_markdown_code(struct buffer *out, struct slice text, bool in_table)
             buffer_add_text(out, i > 0 && text.data[i - 1] == '\\' ? "\\x7c" : "\\|");
     }
     buffer_add_text(out, padded ? " " : "");
-    add_fence(out, text);
+    escape_markdown_fence(out, text, 1);
 }
 
 static bool is_time_of_day(struct slice word)

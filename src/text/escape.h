@@ -8,6 +8,13 @@
  * anywhere, and "::" at the start of a word, which may come to start a line. */
 void escape_text(struct buffer *out, struct slice bytes);
 
+/* Adds any bytes but NUL as one word of a shell's command line, in a form that escape_text leaves
+ * alone: dump.rdb, 'user:*', or $'two\x0alines' for bash, zsh and ksh. */
+void escape_shell_word(struct buffer *out, struct slice bytes);
+
+/* Adds at least `least` backticks, and more than the text has in a row. */
+void escape_markdown_fence(struct buffer *out, struct slice text, size_t least);
+
 /* Adds the result of escape_text as a Markdown code span. Only there is text safe from
  * mentions, links and emoji, which a backslash does not stop. */
 void escape_markdown_code(struct buffer *out, struct slice text, bool in_table);

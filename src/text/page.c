@@ -6,10 +6,33 @@
 
 #include "text/escape.h"
 #include "text/width.h"
+#include "text/wrap.h"
 
-enum { LINE_WIDTH = 96, PROSE_WIDTH = 2000, CELL_WIDTH = 64, NAME_WIDTH = 44, BAR_WIDTH = 12 };
+enum {
+    NARROWEST_PAGE = 30,
+    WIDEST_PROSE = 100, /* longer lines are hard to read, however wide the terminal */
+    BAR_WIDTH = 12,
+    /* Text that is wider than these loses its middle. */
+    PARAGRAPH_WIDTH = 2000,
+    CELL_WIDTH = 400,
+    NAME_WIDTH = 120,
+    MARKDOWN_NAME_WIDTH = 44,
+};
 
-/* Returns the bytes, inert and at most `most` columns wide, for `finish` to free. */
+static size_t default_width;
+
+void page_set_default_width(size_t columns)
+{
+    default_width = columns;
+}
+
+static size_t page_width(const struct page *page)
+{
+    size_t width = page->width ? page->width : default_width;
+    return width ? (size_t)max_u64(width, NARROWEST_PAGE) : PAGE_PIPE_WIDTH;
+}
+
+/* Returns the bytes, escaped and at most `most` columns wide, for `finish` to free. */
 static struct buffer clean(struct slice bytes, size_t most)
 {
     struct buffer whole = { 0 };
@@ -46,36 +69,19 @@ static void repeat(struct buffer *out, const char *text, size_t times)
 
 /* Paragraphs */
 
-/* A unit such as KiB counts as part of the number before it. */
-static struct slice word_at(struct slice text, size_t at)
+/* Adds text to a line that has `indent` columns so far, and indents the lines that follow alike.
+ * Returns the width of the text's longest line. */
+static size_t add_wrapped(struct page *page, struct slice text, size_t indent)
 {
-    size_t end = at;
-    for (; end < text.len; end++) {
-        bool is_unit = text.len - end >= 4 && memcmp(text.data + end + 2, "iB", 2) == 0;
-        if (text.data[end] == ' ' && !is_unit)
-            break;
+    size_t room = (size_t)min_u64(page_width(page), WIDEST_PROSE);
+    room -= (size_t)min_u64(indent, room / 2);
+    size_t longest = wrap_add_line(page->out, &text, room);
+    while (text.len > 0) {
+        buffer_add_byte(page->out, '\n');
+        repeat(page->out, " ", indent);
+        longest = (size_t)max_u64(longest, wrap_add_line(page->out, &text, room));
     }
-    return (struct slice){ text.data + at, end - at };
-}
-
-/* Adds text to a line that has `column` columns so far, and indents the lines that follow. */
-static void add_wrapped(struct buffer *out, struct slice text, size_t column, size_t indent)
-{
-    for (size_t at = 0; at < text.len; at++) {
-        struct slice word = word_at(text, at);
-        size_t width = width_of(word);
-        if (at > 0 && column + 1 + width > LINE_WIDTH) {
-            buffer_add_byte(out, '\n');
-            repeat(out, " ", indent);
-            column = indent;
-        } else if (at > 0) {
-            buffer_add_byte(out, ' ');
-            column++;
-        }
-        buffer_add(out, word.data, word.len);
-        column += width;
-        at += word.len;
-    }
+    return longest;
 }
 
 static void start_block(struct page *page)
@@ -85,17 +91,17 @@ static void start_block(struct page *page)
     page->last = PAGE_AFTER_BLOCK;
 }
 
-/* Writes `lead` as it is, then the text. Returns the width of the text. */
+/* Writes `lead` as it is, then the text. Returns what add_wrapped does. */
 __attribute__((format(printf, 3, 0))) static size_t add_prose(struct page *page, const char *lead,
                                                               const char *format, va_list args)
 {
-    struct buffer text = clean_formatted(PROSE_WIDTH, format, args);
-    size_t width = width_of(buffer_slice(&text));
+    struct buffer text = clean_formatted(PARAGRAPH_WIDTH, format, args);
+    size_t width = 0;
     buffer_add_text(page->out, lead);
     if (page->markdown)
         escape_markdown_prose(page->out, buffer_slice(&text), false);
     else
-        add_wrapped(page->out, buffer_slice(&text), strlen(lead), strlen(lead));
+        width = add_wrapped(page, buffer_slice(&text), strlen(lead));
     buffer_add_byte(page->out, '\n');
     finish(page, &text);
     return width;
@@ -109,7 +115,7 @@ void page_title(struct page *page, const char *format, ...)
     size_t width = add_prose(page, page->markdown ? "## " : "", format, args);
     va_end(args);
     if (!page->markdown) {
-        repeat(page->out, "=", width < LINE_WIDTH ? width : LINE_WIDTH);
+        repeat(page->out, "=", width);
         buffer_add_byte(page->out, '\n');
     }
 }
@@ -145,6 +151,35 @@ void page_item(struct page *page, const char *format, ...)
     page->last = PAGE_AFTER_ITEM;
 }
 
+static void add_code_block(struct buffer *out, struct slice line, const char *indent)
+{
+    buffer_add_text(out, indent);
+    escape_markdown_fence(out, line, 3);
+    buffer_printf(out, "sh\n%s", indent);
+    buffer_add(out, line.data, line.len);
+    buffer_printf(out, "\n%s", indent);
+    escape_markdown_fence(out, line, 3);
+}
+
+void page_command(struct page *page, const char *format, ...)
+{
+    va_list args;
+    va_start(args, format);
+    struct buffer line = clean_formatted(SIZE_MAX / 8, format, args);
+    va_end(args);
+    bool in_item = page->last == PAGE_AFTER_ITEM;
+    if (!in_item && (page->markdown || page->last != PAGE_AFTER_BLOCK))
+        start_block(page);
+    if (page->markdown) {
+        add_code_block(page->out, buffer_slice(&line), in_item ? "  " : "");
+    } else {
+        repeat(page->out, " ", in_item ? 6 : 4);
+        buffer_add(page->out, line.data, line.len);
+    }
+    buffer_add_byte(page->out, '\n');
+    finish(page, &line);
+}
+
 void page_alert(struct page *page, const char *word, const char *format, ...)
 {
     struct buffer lead = { 0 };
@@ -159,18 +194,11 @@ void page_alert(struct page *page, const char *word, const char *format, ...)
 
 /* Tables */
 
-static void end_cell(struct page *page)
-{
-    buffer_add_byte(&page->cells, 0);
-    page->cell_count++;
-}
-
 void page_table(struct page *page, const struct page_column *columns, size_t count)
 {
-    page->column_count = count < PAGE_MOST_COLUMNS ? count : PAGE_MOST_COLUMNS;
-    page->cell_count = 0;
-    for (size_t i = 0; i < page->column_count; i++) {
-        page->columns[i] = columns[i];
+    page->table = (struct grid){ .column_count = (size_t)min_u64(count, PAGE_MOST_COLUMNS) };
+    for (size_t i = 0; i < page->table.column_count; i++) {
+        page->table.aligns[i] = columns[i].align;
         page_cell(page, "%s", columns[i].title);
     }
 }
@@ -182,21 +210,22 @@ void page_cell(struct page *page, const char *format, ...)
     struct buffer text = clean_formatted(CELL_WIDTH, format, args);
     va_end(args);
     if (page->markdown)
-        escape_markdown_prose(&page->cells, buffer_slice(&text), true);
+        escape_markdown_prose(&page->table.cells, buffer_slice(&text), true);
     else
-        buffer_add(&page->cells, text.data, text.len);
-    end_cell(page);
+        buffer_add(&page->table.cells, text.data, text.len);
+    grid_end_cell(&page->table, GRID_WORDS);
     finish(page, &text);
 }
 
 void page_name(struct page *page, struct slice name)
 {
-    struct buffer text = clean(name.len ? name : slice_of("\"\""), NAME_WIDTH);
+    struct buffer text = clean(name.len ? name : slice_of("\"\""),
+                               page->markdown ? MARKDOWN_NAME_WIDTH : NAME_WIDTH);
     if (page->markdown)
-        escape_markdown_code(&page->cells, buffer_slice(&text), true);
+        escape_markdown_code(&page->table.cells, buffer_slice(&text), true);
     else
-        buffer_add(&page->cells, text.data, text.len);
-    end_cell(page);
+        buffer_add(&page->table.cells, text.data, text.len);
+    grid_end_cell(&page->table, GRID_NAME);
     finish(page, &text);
 }
 
@@ -207,71 +236,25 @@ void page_bar(struct page *page, uint64_t part, uint64_t whole)
     if (part > 0 && whole > 0) {
         double share = (double)min_u64(part, whole) / (double)whole;
         size_t length = (size_t)max_u64(1, (uint64_t)(share * 8 * BAR_WIDTH));
-        repeat(&page->cells, "\u2588", length / 8);
-        buffer_add_text(&page->cells, eighths[length % 8]);
+        repeat(&page->table.cells, "\u2588", length / 8);
+        buffer_add_text(&page->table.cells, eighths[length % 8]);
     }
-    end_cell(page);
-}
-
-/* Each returns the first cell of the next row. */
-static const char *add_text_row(struct page *page, const char *cell, const size_t *widths)
-{
-    size_t gap = 0; /* held back, so that no line ends in spaces */
-    for (size_t i = 0; i < page->column_count; i++, cell += strlen(cell) + 1) {
-        size_t padding = widths[i] - width_of(slice_of(cell));
-        size_t before = page->columns[i].align == PAGE_RIGHT ? padding : 0;
-        gap += 2 + before;
-        if (*cell) {
-            repeat(page->out, " ", gap);
-            buffer_add_text(page->out, cell);
-            gap = 0;
-        }
-        gap += padding - before;
-    }
-    buffer_add_byte(page->out, '\n');
-    return cell;
-}
-
-static const char *add_markdown_row(struct page *page, const char *cell)
-{
-    for (size_t i = 0; i < page->column_count; i++, cell += strlen(cell) + 1)
-        buffer_printf(page->out, "| %s%s", cell, *cell ? " " : "");
-    buffer_add_text(page->out, "|\n");
-    return cell;
-}
-
-static void add_text_table(struct page *page, const char *cell, size_t rows)
-{
-    size_t widths[PAGE_MOST_COLUMNS] = { 0 };
-    const char *at = cell;
-    for (size_t row = 0; row < rows; row++)
-        for (size_t i = 0; i < page->column_count; i++, at += strlen(at) + 1)
-            widths[i] = (size_t)max_u64(widths[i], width_of(slice_of(at)));
-    for (size_t row = 0; row < rows; row++)
-        cell = add_text_row(page, cell, widths);
-}
-
-static void add_markdown_table(struct page *page, const char *cell, size_t rows)
-{
-    cell = add_markdown_row(page, cell);
-    for (size_t i = 0; i < page->column_count; i++)
-        buffer_add_text(page->out, page->columns[i].align == PAGE_RIGHT ? "|--:" : "|---");
-    buffer_add_text(page->out, "|\n");
-    for (size_t row = 1; row < rows; row++)
-        cell = add_markdown_row(page, cell);
+    grid_end_cell(&page->table, GRID_BAR);
 }
 
 void page_table_end(struct page *page)
 {
-    size_t columns = page->column_count;
-    while (columns > 0 && page->cell_count % columns != 0)
-        end_cell(page);
-    const char *cells = buffer_text(&page->cells);
-    if (columns > 0 && page->cell_count > columns && !page->cells.failed) {
+    struct grid *table = &page->table;
+    while (table->column_count > 0 && table->cell_count % table->column_count != 0)
+        grid_end_cell(table, GRID_WORDS);
+    if (table->column_count > 0 && table->cell_count > table->column_count &&
+        !table->cells.failed) {
         start_block(page);
-        (page->markdown ? add_markdown_table : add_text_table)(page, cells,
-                                                               page->cell_count / columns);
+        if (page->markdown)
+            grid_add_markdown(page->out, table);
+        else
+            grid_add_text(page->out, table, page_width(page));
     }
-    finish(page, &page->cells);
-    page->cells = (struct buffer){ 0 };
+    finish(page, &table->cells);
+    *table = (struct grid){ 0 };
 }

@@ -13,27 +13,23 @@
 #ifndef TEXT_PAGE_H
 #define TEXT_PAGE_H
 
-#include "base/buffer.h"
+#include "text/grid.h"
 
-enum page_align { PAGE_LEFT, PAGE_RIGHT };
+enum { PAGE_PIPE_WIDTH = 80 };
 
-struct page_column {
-    const char *title;
-    enum page_align align;
-};
-
-enum { PAGE_MOST_COLUMNS = 12 };
-
-/* Set the first two fields and zero the rest. Outside a table it holds nothing to free. */
+/* Set any of the first three fields and zero the rest. Outside a table it holds nothing to free. */
 struct page {
     struct buffer *out;
-    bool markdown;
+    bool markdown; /* which is never wrapped */
+    size_t width;  /* in columns; 0 for that of page_set_default_width */
 
     enum { PAGE_EMPTY, PAGE_AFTER_HEADING, PAGE_AFTER_ITEM, PAGE_AFTER_BLOCK } last;
-    struct page_column columns[PAGE_MOST_COLUMNS];
-    size_t column_count, cell_count;
-    struct buffer cells; /* each ends with a NUL */
+    struct grid table;
 };
+
+/* For the command to call, before it writes a page, with the width of its terminal. 0 gives
+ * PAGE_PIPE_WIDTH, as does no call. */
+void page_set_default_width(size_t columns);
 
 void page_title(struct page *page, const char *format, ...) PRINTF_LIKE(2);
 void page_heading(struct page *page, const char *format, ...) PRINTF_LIKE(2);
@@ -42,10 +38,15 @@ void page_paragraph(struct page *page, const char *format, ...) PRINTF_LIKE(2);
 /* One item of a list. Items in a row make one list. */
 void page_item(struct page *page, const char *format, ...) PRINTF_LIKE(2);
 
+/* A command line for the reader to copy: on a line of its own, never wrapped or shortened. After
+ * an item it is part of that item. Quote users' text in it with escape_shell_word. */
+void page_command(struct page *page, const char *format, ...) PRINTF_LIKE(2);
+
 /* A paragraph that stands out, under a word of ours such as "Warning". */
 void page_alert(struct page *page, const char *word, const char *format, ...) PRINTF_LIKE(3);
 
-/* Starts a table. Cells then come row by row, and page_table_end writes it, unless it has none. */
+/* Starts a table. Cells then come row by row, and page_table_end writes it, unless it has none.
+ * grid.h says how it is made to fit. */
 void page_table(struct page *page, const struct page_column *columns, size_t count);
 void page_cell(struct page *page, const char *format, ...) PRINTF_LIKE(2);
 

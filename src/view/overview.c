@@ -7,14 +7,18 @@
 #include "report/sections.h"
 #include "report/show.h"
 
-static void add_alerts(const struct showing *o)
+/* With `is_brief`, each warning is cut to its first sentence. */
+static void add_alerts(const struct showing *o, bool is_brief)
 {
     if (!json_is_true(show_part(o, "complete")))
         page_alert(o->page, "INCOMPLETE",
                    "A dump is cut short or damaged, so do not rely on these figures.");
     const json_t *warnings = show_part(o, "warnings");
-    for (size_t i = 0; i < json_array_size(warnings); i++)
-        page_alert(o->page, "Warning", "%s", doc_string(json_array_get(warnings, i), "text"));
+    for (size_t i = 0; i < json_array_size(warnings); i++) {
+        const char *text = doc_string(json_array_get(warnings, i), "text");
+        const char *stop = is_brief ? strstr(text, ". ") : NULL;
+        page_alert(o->page, "Warning", "%.*s", stop ? (int)(stop + 1 - text) : INT_MAX, text);
+    }
 }
 
 static void add_snapshot(struct buffer *line, const json_t *source)
@@ -72,12 +76,11 @@ void overview_add(struct page *page, const json_t *report, size_t rows)
     bool is_complete = json_is_true(show_part(&o, "complete"));
     page_title(page, "%s in %s key%s%s", units_size(o.bytes).text, units_count(keys).text,
                show_plural(keys), is_complete ? "" : " (INCOMPLETE)");
-    add_alerts(&o);
+    add_alerts(&o, false);
     add_origin(&o);
     if (keys > 0)
         add_sections(&o);
     /* On a terminal the top of the page may have scrolled away. */
-    size_t warnings = json_array_size(show_part(&o, "warnings"));
-    if (keys > 0 && !page->markdown && (warnings > 0 || !is_complete))
-        page_alert(page, is_complete ? "Warning" : "INCOMPLETE", "See the top of this report.");
+    if (keys > 0 && !page->markdown)
+        add_alerts(&o, true);
 }

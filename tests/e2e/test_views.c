@@ -12,7 +12,7 @@ Test(views, text_has_the_headline_and_aligned_tables)
     const char *text = shell_ok(DEMO "--format text");
     assert_contains(text, "1.61 MiB in 3,969 keys\n======================\n\n"
                           "redis-6.2.16, RDB 9, saved 2025-03-14 at 12:00 UTC. "
-                          "Priced as redis-6.2 with jemalloc.\n");
+                          "Priced as redis-6.2 with\njemalloc.\n");
     assert_contains(text, "  - No time to live: 2,494 keys, 1.11 MiB.\n");
     assert_contains(text, "By prefix\n"
                           "  prefix          keys    memory  share\n"
@@ -69,7 +69,10 @@ Test(views, every_format_shows_that_a_report_is_incomplete)
     cr_assert_eq(text.status, 3);
     assert_contains(text.out, "keys (INCOMPLETE)\n");
     assert_contains(text.out, "\n!! Warning: Only the keys before offset 300000 are counted");
-    assert_contains(text.out, "\n!! INCOMPLETE: See the top of this report.\n");
+    const char *end = strstr(text.out, "\nLargest keys\n");
+    cr_assert_not_null(end);
+    assert_contains(end, "\n!! INCOMPLETE: A dump is cut short");
+    assert_contains(end, "\n!! Warning: Only the keys before offset 300000 are counted");
     assert_contains(shell(CUT "--format markdown").out, "\n> **INCOMPLETE:** A dump is cut short");
     assert_contains(shell(CUT "--format html").out, "\"complete\":false");
     assert_contains(shell(CUT "--format folded").err, "warning: the report is INCOMPLETE");
