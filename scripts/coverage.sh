@@ -6,7 +6,7 @@ cd "$ROOT"
 
 FOLDER=build-coverage
 
-need "${BUILD_PACKAGES[@]}" "${TEST_PACKAGES[@]}" gcovr
+need_test_tools gcovr
 # A scan has several threads, whose plain counters would lose counts.
 CC=gcc configure $FOLDER -Dtests=enabled -Dbuildtype=debug -Db_coverage=true \
     -Dc_args=-fprofile-update=atomic

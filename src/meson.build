@@ -8,16 +8,21 @@ library_sources = files(run_command(list_sources, library_folders, check: true).
 command_sources = files(
   run_command(list_sources, command_folders, 'inspect', 'slots', check: true).stdout().split())
 
+html_sources = [
+  'view/html/page.html',
+  'view/html/page.css', 'view/html/table.css', 'view/html/charts.css',
+  'view/html/format.js', 'view/html/parts.js', 'view/html/table.js',
+  'view/html/treemap.js', 'view/html/packed.js', 'view/html/report.js',
+  'view/html/diff.js', 'view/html/main.js',
+]
+if import('fs').exists('view/html/meson.build')
+  subdir('view/html')
+endif
+
 # The script is not executable, so that Meson runs it with its own Python.
 html_shell = custom_target(
   output: 'html_shell.c',
-  input: [
-    'view/html/page.html',
-    'view/html/page.css', 'view/html/table.css', 'view/html/charts.css',
-    'view/html/format.js', 'view/html/parts.js', 'view/html/table.js',
-    'view/html/treemap.js', 'view/html/packed.js', 'view/html/report.js',
-    'view/html/diff.js', 'view/html/main.js',
-  ],
+  input: html_sources,
   command: [find_program('view/html/embed.py', native: true), '@OUTPUT@', '@INPUT@'],
 )
 
