@@ -1,7 +1,9 @@
 subdir('e2e/allocation')
 
+fs = import('fs')
 test_args = [
-  '-DFAIL_EACH_BINARY="@0@"'.format(fail_each.full_path()),
+  '-DCOMMAND_PATH="\'@0@:@1@\'"'.format(fs.parent(rdblens.full_path()),
+    fs.parent(fail_each.full_path())),
   '-DRDBLENS_BINARY="@0@"'.format(rdblens.full_path()),
   '-DSOURCE_ROOT="@0@"'.format(meson.project_source_root()),
 ]

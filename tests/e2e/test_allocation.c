@@ -13,9 +13,9 @@ static void fail_each_in(int batch_bytes, const char *formats, const char *argum
 {
     /* ASan is several times faster if it may use freed memory again soon. */
     struct outcome done =
-        shell("ASAN_OPTIONS+=:quarantine_size_mb=4:malloc_context_size=6 '%s' %d %s %s || "
+        shell("ASAN_OPTIONS+=:quarantine_size_mb=4:malloc_context_size=6 fail-each %d %s %s || "
               "{ head -c 3000 run.err; false; }",
-              FAIL_EACH_BINARY, batch_bytes, formats, arguments);
+              batch_bytes, formats, arguments);
     cr_expect_eq(done.status, 0, "%s %s:\n%s%s", formats, arguments, done.out, done.err);
     cr_expect(done.status != 0 || strtol(done.out, NULL, 10) >= 5, "%s: nothing failed", arguments);
 }

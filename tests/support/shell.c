@@ -73,18 +73,33 @@ static const char *read_scratch(const char *name, size_t *len)
     return keep(all.data);
 }
 
-static struct outcome run(bool must_pass, const char *format, va_list args)
+/* Runs before each command. bash drops the status of a process substitution, so each one starts
+ * with note_failure. 141 is no failure: it only shows that the reader stopped early. */
+static const char prologue[] =
+    "exec >.out 2>.err </dev/null; set -o pipefail; "
+    "export ROOT='" SOURCE_ROOT "' FIXTURES='" SOURCE_ROOT
+    "/fixtures' HIDDEN_FAILURES=$PWD/.hidden; "
+    ": >.hidden; "
+    "PATH=${STAND_INS:+$STAND_INS:}" COMMAND_PATH ":$ROOT/tests/support/bin:$PATH; "
+    "note_failure() { trap 's=$?; ((s == 0 || s == 141)) || "
+    "echo \"a process substitution exits $s\" >>\"$HIDDEN_FAILURES\"' EXIT; }\n";
+
+static void add_watching_substitutions(struct buffer *script, const char *command)
 {
-    char *command = NULL;
-    char *script = NULL;
-    cr_assert_geq(vasprintf(&command, format, args), 0);
-    cr_assert_geq(asprintf(&script,
-                           "cd '%s' && exec >.out 2>.err </dev/null; set -o pipefail\n"
-                           "export ROOT='%s' FIXTURES='%s/fixtures' PATH=$(dirname '%s'):$PATH\n%s",
-                           scratch_folder(), SOURCE_ROOT, SOURCE_ROOT, RDBLENS_BINARY,
-                           (char *)keep(command)),
-                  0);
-    char *argv[] = { "bash", "-c", keep(script), NULL };
+    for (const char *at = command; *at; at++) {
+        buffer_add_byte(script, (uint8_t)*at);
+        if (at - command >= 2 && strchr(" \n=", at[-2]) && strchr("<>", at[-1]) && *at == '(')
+            buffer_add_text(script, "note_failure; ");
+    }
+}
+
+struct outcome shell_unchecked(const char *command)
+{
+    struct buffer script = { 0 };
+    buffer_printf(&script, "cd '%s' || exit; %s", scratch_folder(), prologue);
+    add_watching_substitutions(&script, command);
+    buffer_add_byte(&script, 0);
+    char *argv[] = { "bash", "-c", keep(script.data), NULL };
     pid_t child = 0;
     int status = 0;
     cr_assert_eq(posix_spawnp(&child, "bash", NULL, NULL, argv, environ), 0);
@@ -92,11 +107,22 @@ static struct outcome run(bool must_pass, const char *format, va_list args)
 
     struct outcome done = { .status =
                                 WIFEXITED(status) ? WEXITSTATUS(status) : 128 + WTERMSIG(status) };
-    size_t err_len = 0;
+    size_t len = 0;
     done.out = read_scratch(".out", &done.out_len);
-    done.err = read_scratch(".err", &err_len);
+    done.err = read_scratch(".err", &len);
+    done.hidden_failures = read_scratch(".hidden", &len);
+    return done;
+}
+
+static struct outcome run(bool must_pass, const char *format, va_list args)
+{
+    char *command = NULL;
+    cr_assert_geq(vasprintf(&command, format, args), 0);
+    struct outcome done = shell_unchecked(keep(command));
     cr_assert(!must_pass || done.status == 0, "`%.1000s` exits %d: %.2000s%.2000s", command,
               done.status, done.err, done.out);
+    cr_assert(!*done.hidden_failures, "in `%.1000s`, %.500s%.2000s", command, done.hidden_failures,
+              done.err);
     return done;
 }
 

@@ -11,11 +11,19 @@ struct outcome {
     int status; /* the exit status, or 128 plus a signal */
     const char *out, *err;
     size_t out_len;
+    const char *hidden_failures; /* a line for each; see shell() */
 };
 
 /* Runs a bash command, with pipefail, in this test's own empty folder, which is removed at exit.
- * `rdblens` is on the PATH, $ROOT is the source tree and $FIXTURES its fixtures folder. */
+ * `rdblens` is on the PATH, $ROOT is the source tree and $FIXTURES its fixtures folder.
+ *
+ * Two failures that bash would hide fail the test, whatever the command's status:
+ * - jq gets empty input. To expect no rows, count them with `wc -l`.
+ * - A process substitution fails. Where it is meant to, write `<(COMMAND || true)`. */
 struct outcome shell(const char *format, ...) PRINTF_LIKE(1);
+
+/* As shell(), but only reports the hidden failures. For the tests of these helpers. */
+struct outcome shell_unchecked(const char *command);
 
 /* Asserts exit status 0, and gives standard output without its last line break. */
 const char *shell_ok(const char *format, ...) PRINTF_LIKE(1);
