@@ -7,7 +7,7 @@
 /* Shorter strings may be integers, so they are never passed over. */
 enum { PASSED_MIN_BYTES = 64 };
 
-static enum progress pass_string(struct body *body, struct window *w, struct item *item)
+static enum progress pass_string(struct body *body, struct window *w, struct item **items)
 {
     struct cursor *c = &w->bytes;
     struct slice piece = { c->data + c->pos, min_u64(c->len - c->pos, body->passed.left) };
@@ -16,10 +16,17 @@ static enum progress pass_string(struct body *body, struct window *w, struct ite
     size_t used = is_lzf ? lzf_gauge_feed(&body->passed.gauge, piece) : piece.len;
     c->pos += used;
     body->passed.left -= used;
+    if (body->passed.item.role == ROLE_MODULE_FIELD && used > 0)
+        *(*items)++ = (struct item){ .data = piece.data,
+                                     .len = body->passed.item.len,
+                                     .stored_len = (uint32_t)used,
+                                     .form = is_lzf ? ITEM_LZF_PIECE : ITEM_PIECE,
+                                     .role = ROLE_MODULE_FIELD };
     if (!is_last) {
         w->need = c->len + 1;
         return SHORT;
     }
+    struct item *item = *items;
     *item = body->passed.item;
     if (is_lzf && (body->passed.left || !lzf_gauge_gave(&body->passed.gauge, item->len))) {
         item_fail_lzf(w->error, body->passed.offset, item->len);
@@ -35,7 +42,7 @@ static enum progress pass_string(struct body *body, struct window *w, struct ite
 static enum progress take_any_string(struct body *body, struct window *w, struct item *item,
                                      size_t step_start)
 {
-    if (body->whole_strings && item->role != ROLE_NONE)
+    if (body->whole_strings && item->role != ROLE_NONE && item->role != ROLE_MODULE_FIELD)
         return take_string(w, item, HELD_BYTES_LIMIT);
     uint64_t stored_len = 0;
     enum progress got = take_string_head(w, item, &stored_len);
@@ -113,12 +120,24 @@ static enum progress take_module_item(struct body *body, struct window *w, struc
     uint64_t tag = 0;
     enum progress got = take_length(w, &tag);
     *is_last = tag == END;
-    if (got || tag == END)
+    if (got || tag == END) {
+        item->role = ROLE_NONE;
         return got;
+    }
     if (tag == SIGNED || tag == UNSIGNED)
         return take_length(w, &item->number);
-    if (tag == FLOAT || tag == DOUBLE)
-        return take_fixed(w, item, tag == FLOAT ? 4 : 8);
+    if (tag == FLOAT || tag == DOUBLE) {
+        if (take_fixed(w, item, tag == FLOAT ? 4 : 8))
+            return SHORT;
+        item->form = ITEM_REAL;
+        if (tag == FLOAT) {
+            uint32_t bits = (uint32_t)item->number;
+            float narrow;
+            memcpy(&narrow, &bits, sizeof narrow);
+            item->real = narrow;
+        }
+        return TOOK;
+    }
     return tag == STRING ? take_any_string(body, w, item, start)
                          : fail_tag(w, start, "a module's data", tag);
 }
@@ -251,7 +270,7 @@ enum progress body_read(struct body *body, struct window *w, struct item **items
 {
     for (;;) {
         if (UNLIKELY(body->passing)) {
-            enum progress got = pass_string(body, w, *items);
+            enum progress got = pass_string(body, w, items);
             if (got)
                 return got;
             *items += (*items)->role != ROLE_NONE;

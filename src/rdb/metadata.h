@@ -32,6 +32,7 @@ struct rdb_metadata {
     } fields[HEADER_FIELD_LIMIT];
 
     uint64_t functions, scripts, module_aux_records, keys_with_metadata;
+    uint64_t search_indexes; /* that modules define; valkey-search counts as one */
 
     /* From the end. */
     enum checksum_state checksum;

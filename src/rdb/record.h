@@ -33,6 +33,7 @@ enum role {
     ROLE_BLOB,
     ROLE_PLAIN_NODE, /* a list node that is one bare element */
     ROLE_MODULE_ID,
+    ROLE_MODULE_FIELD, /* an integer, a real or a string that the module saved */
 
     ROLE_NODE_ID,
     ROLE_STREAM_LENGTH,
@@ -69,6 +70,9 @@ enum item_form {
     ITEM_PASSED,  /* a string of `len` bytes that was checked and not kept */
     ITEM_NUMBER,  /* `number`: a length, a time or a count */
     ITEM_REAL,    /* `real` */
+    /* A module's string that is passed over comes in pieces, and then as an ITEM_PASSED. */
+    ITEM_PIECE,     /* the next `stored_len` bytes, at `data`, of a string of `len` */
+    ITEM_LZF_PIECE, /* likewise, of its LZF data; only a run of literals can span two pieces */
 };
 
 struct item {

@@ -79,6 +79,27 @@ static ALWAYS_INLINE enum progress take_opcode(struct records *r, struct window 
     return TOOK;
 }
 
+/* Looks at the start of a module's aux record, and takes nothing. RediSearch saves the number of
+ * its indexes first. valkey-search writes a record only if it has an index. */
+static enum progress peek_module_aux(struct records *r, struct window *w)
+{
+    enum { ID, WHEN_TAG, WHEN, FIRST_TAG, FIRST, HEAD_LENGTHS, UNSIGNED_TAG = 2 };
+    size_t start = w->bytes.pos;
+    uint64_t head[HEAD_LENGTHS] = { 0 };
+    enum progress got = TOOK;
+    for (size_t i = ID; i < HEAD_LENGTHS && got == TOOK; i++)
+        if (i <= WHEN_TAG || head[i == FIRST ? FIRST_TAG : WHEN_TAG] == UNSIGNED_TAG)
+            got = take_length(w, &head[i]);
+    w->bytes.pos = start;
+    if (got)
+        return got;
+    char name[MODULE_NAME_SIZE];
+    module_name(head[ID], name);
+    uint64_t found = strcmp(name, "ft_index0") == 0 ? head[FIRST] : strcmp(name, "Vk-Search") == 0;
+    r->metadata.search_indexes = max_u64(r->metadata.search_indexes, found);
+    return TOOK;
+}
+
 /* Goes on through an opcode whose content is not needed. It may span windows. */
 static enum progress skip_opcode(struct records *r, struct window *w)
 {
@@ -195,6 +216,8 @@ enum progress records_read(struct records *r, struct window *w, struct batch *ba
         if (LIKELY(r->kinds[*first])) {
             r->next.kind = r->kinds[*first];
             got = take_key(r, w, batch, &items, is_final);
+        } else if (*first == OPCODE_MODULE_AUX && (got = peek_module_aux(r, w))) {
+            w->bytes.pos = start;
         } else if (r->skipped[*first]) {
             r->index = IN_OPCODE;
             r->opcode = *first;
