@@ -5,6 +5,7 @@
 #include <rdblens/cascade.h>
 
 #include "model/collection.h"
+#include "model/modules/modules.h"
 
 /* What ziplists or listpacks hold, summed. */
 struct packed_sums {
@@ -49,7 +50,8 @@ struct key_detail {
     uint64_t cascade_links;     /* entries in runs of any length */
     const struct key_run *runs; /* the worst ones, in no order */
     size_t run_count;
-    uint64_t earliest_field_expiry; /* 0 for none */
+    uint64_t earliest_field_expiry;    /* 0 for none */
+    const struct module_meter *module; /* of a module's value; else NULL */
     bool has_idempotent_ids;
     bool has_trials;
     struct cost trials[TRIAL_COUNT]; /* of the whole key */

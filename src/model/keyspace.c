@@ -34,6 +34,14 @@ void keyspace_log_detail(struct keyspace_log *log, const struct key_detail *deta
     }
     if (detail->has_idempotent_ids)
         log_event(log, (struct event){ .kind = EVENT_IDEMPOTENT_STREAM });
+    if (detail->module && !module_totals_add(&log->modules, detail->module))
+        log->events.failed = true;
+}
+
+void keyspace_log_free(struct keyspace_log *log)
+{
+    buffer_free(&log->events);
+    module_totals_free(log->modules);
 }
 
 void keyspace_log_slot(struct keyspace_log *log, const struct model *m, const struct key *key)
@@ -116,7 +124,7 @@ bool keyspace_apply(struct keyspace *keyspace, struct keyspace_log *log, rdblens
     keyspace_log_flush(log);
     struct cursor events = { log->events.data, log->events.len, 0 };
     log->events.len = 0;
-    if (log->events.failed)
+    if (log->events.failed || !module_totals_merge(&keyspace->modules, log->modules))
         return error_no_memory(error);
     if (!apply_events(keyspace, events, error))
         return false;
@@ -139,5 +147,6 @@ void keyspace_free(struct keyspace *keyspace)
         free(db->slots);
     }
     map_free(&keyspace->databases);
+    module_totals_free(keyspace->modules);
     buffer_free(&keyspace->slot_names.held);
 }

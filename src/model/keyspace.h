@@ -21,8 +21,10 @@ struct keyspace_log {
     uint64_t db;
     struct key_counts counts; /* in `db`, not yet among the events */
     struct buffer events;
+    struct module_totals *modules;
 };
 
+void keyspace_log_free(struct keyspace_log *log);
 void keyspace_log_flush(struct keyspace_log *log);
 void keyspace_log_detail(struct keyspace_log *log, const struct key_detail *detail);
 
@@ -50,6 +52,7 @@ struct database {
 
 struct keyspace {
     struct map databases;
+    struct module_totals *modules; /* NULL if no key is a module's */
     /* Of database 0, for the servers that index its keys by slot: */
     struct slot_names slot_names;
     uint64_t name_object_bytes; /* where a skiplist of all keys holds each name again */

@@ -140,5 +140,5 @@ bool keyspace_bytes(const struct keyspace *keyspace, const struct model *m, uint
         *estimated |=
             sample_is_partial(&db->field_expiries) && m->layout->expiry_index == INDEX_SEGMENTS;
     }
-    return true;
+    return module_totals_bytes(keyspace->modules, m, bytes);
 }

@@ -32,6 +32,7 @@ void meter_start(struct meter *m, const struct record *record, struct slice name
     m->detail.packed = (struct packed_sums){ 0 };
     m->detail.cascade_links = m->detail.earliest_field_expiry = 0;
     m->detail.has_idempotent_ids = false;
+    m->detail.module = NULL;
     m->member = (struct member){ 0 };
     m->member_parts = 0;
     m->nodes = m->runs.len = 0;
@@ -272,11 +273,8 @@ static bool feed_item(struct meter *m, const struct item *item, const struct ite
         return feed_list_element(m, item, source);
     case TYPE_STREAM:
         return feed_stream_part(m, item, source);
-    case TYPE_ARRAY:
-        return feed_array_part(m, item, source);
     default:
-        m->key.module_id = item->number;
-        return true;
+        return feed_array_part(m, item, source);
     }
 }
 
@@ -284,6 +282,9 @@ bool meter_feed(struct meter *m, const struct item *items, size_t count,
                 const struct blob_digest *digests, const struct item_source *source)
 {
     enum key_type type = m->key.type;
+    if (type == TYPE_MODULE)
+        return module_meter_feed(&m->module, m->pricing->models, m->pricing->model_count, items,
+                                 count, source);
     bool has_members = type == TYPE_SET || type == TYPE_ZSET || type == TYPE_HASH;
     for (const struct item *item = items; item < items + count; item++) {
         if (item->role == ROLE_BLOB) {
@@ -304,6 +305,7 @@ bool meter_feed(struct meter *m, const struct item *items, size_t count,
 
 void meter_free(struct meter *m)
 {
+    module_meter_free(m->module);
     buffer_free(&m->runs);
     buffer_free(&m->scratch);
     buffer_free(&m->field_expiries.items);

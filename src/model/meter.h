@@ -9,7 +9,7 @@
 #include "model/quicklist.h"
 #include "model/stream.h"
 
-enum { MOST_MODELS = 2 };
+enum { MOST_MODELS = MODULE_MODELS };
 
 /* What to price each key under. Meters on any number of threads can share one. */
 struct pricing {
@@ -32,6 +32,8 @@ struct meter {
     uint64_t nodes, stored_length;
     struct buffer runs, scratch;
     struct sample field_expiries;
+    struct module_meter *module;
+    const struct module_value *module_value;
 
     struct side {
         struct tally tally;

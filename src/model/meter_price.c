@@ -87,7 +87,7 @@ static bool price(struct meter *m, size_t index, struct cost *cost)
     } else if (m->key.type == TYPE_ARRAY) {
         *cost = array_finish(&side->array);
     } else if (m->key.type == TYPE_MODULE) {
-        *cost = (struct cost){ record->value_bytes, record->value_bytes, ENCODING_RAW };
+        *cost = m->module_value->costs[index];
     } else if (meter_fills_quicklist(model, m->key.type)) {
         *cost = quicklist_finish(&side->quicklist, object);
         ok = !side->quicklist.failed;
@@ -120,6 +120,21 @@ static void note_doubts(struct meter *m)
     }
 }
 
+static bool finish_module(struct meter *m)
+{
+    const struct module_value *value = module_meter_finish(m->module, m->key.record);
+    if (!value)
+        return false;
+    m->module_value = value;
+    m->detail.module = m->module;
+    m->key.module_id = value->id;
+    m->key.length = value->length;
+    m->key.data_bytes = value->data_bytes;
+    m->key.largest_element = value->largest_element;
+    note(&m->key, NOTE_ESTIMATED, value->is_estimated);
+    return true;
+}
+
 bool meter_finish(struct meter *m, rdblens_error *error)
 {
     struct key *key = &m->key;
@@ -133,6 +148,8 @@ bool meter_finish(struct meter *m, rdblens_error *error)
     m->detail.runs = (const struct key_run *)m->runs.data;
     m->detail.run_count = m->runs.len / sizeof(struct key_run);
     m->detail.has_trials = false;
+    if (key->type == TYPE_MODULE && !finish_module(m))
+        return error_no_memory(error);
     if (key->length == 0 && key->type != TYPE_STREAM && key->type != TYPE_MODULE) {
         note(key, NOTE_EMPTY, true);
         return true;

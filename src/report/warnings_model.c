@@ -50,8 +50,6 @@ void warn_of_keys(json_t **warnings, const struct scan_view *view)
     static const struct {
         const char *id, *text;
     } notes[NOTE_COUNT] = {
-        [NOTE_MODULE] = { "module-values", "A module's value counts at its size in the dump, which "
-                                           "may be far from its size in memory" },
         [NOTE_TYPE_UNKNOWN_TO_SERVER] = { "unsupported-type",
                                           "The modelled server cannot hold a type in the dump, "
                                           "which "
@@ -72,7 +70,7 @@ void warn_of_keys(json_t **warnings, const struct scan_view *view)
                                        "leaves them out on loading" },
     };
     for (size_t note = 0; note < NOTE_COUNT; note++) {
-        if (view->notes[note] == 0)
+        if (view->notes[note] == 0 || !notes[note].id)
             continue;
         json_t *text =
             doc_format("%s (keys: %s).", notes[note].text, units_count(view->notes[note]).text);
