@@ -6,16 +6,14 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "cli/help.h"
-#include "cli/options.h"
+#include "cli/flags.h"
 #include "report/summary.h"
 
 /* The words that a flag takes, each followed by a space. */
 static void add_words(struct buffer *out, struct words words)
 {
     for (size_t i = 0; i < words.count; i++) {
-        const char *word = NULL;
-        memcpy(&word, (const char *)words.rows + i * words.row_size, sizeof word);
+        const char *word = words_at(words, i);
         if (word)
             buffer_printf(out, "%s ", word);
     }
@@ -90,9 +88,9 @@ static void add_shell_tables(struct buffer *out)
         buffer_printf(out, "    %s) flags=(\n", command->name);
         for (size_t own = 0; own < OWN_FLAG_LIMIT && command->flags[own].name; own++)
             add_shell_flag(out, command, &command->flags[own]);
-        for (const struct common_flag *common = common_flags; common->flag.name; common++)
-            if (command_takes(command, common))
-                add_shell_flag(out, command, &common->flag);
+        for (const struct shared_flag *shared = shared_flags; shared->flag.name; shared++)
+            if (command_obeys(command, shared))
+                add_shell_flag(out, command, &shared->flag);
         buffer_add_text(out, "    ) ;;\n");
     }
     buffer_add_text(out, "    esac\n");
@@ -134,7 +132,7 @@ static void add_man_command(struct buffer *out, const struct command *command)
     buffer_printf(out, ".SS \"rdblens %s [FLAGS] ", command->name);
     add_roff_line(out, "", command->operands, "\"\n");
     add_roff_line(out, "Gives ", command->summary, ".\nFormats: ");
-    help_add_formats(out, command);
+    command_add_formats(out, command);
     buffer_add_text(out, ".\n");
     for (size_t i = 0; i < OWN_FLAG_LIMIT && command->flags[i].name; i++)
         add_man_flag(out, &command->flags[i]);
@@ -157,21 +155,17 @@ static void add_man_choices(struct buffer *out, const char *heading, const char 
 
 static void add_man_sections(struct buffer *out)
 {
-    static const char *const headings[] = { [FLAG_FILTER] = "Filters",
-                                            [FLAG_MODEL] = "Model",
-                                            [FLAG_REPORT] = "Naming and ranking",
-                                            [FLAG_SCAN] = "Reading",
-                                            [FLAG_ANY] = "Output" };
     buffer_add_text(out, ".SH COMMANDS\n");
     for (size_t i = 0; i < COMMAND_COUNT; i++)
         add_man_command(out, commands[i]);
     buffer_add_text(out, ".SH FLAGS\n");
-    for (const struct common_flag *common = common_flags; common->flag.name; common++) {
-        if (common == common_flags || common->group != common[-1].group)
-            buffer_printf(out, ".SS %s\n", headings[common->group]);
-        add_man_flag(out, &common->flag);
+    for (const struct shared_flag *shared = shared_flags; shared->flag.name; shared++) {
+        if (shared == shared_flags ||
+            strcmp(shared_flag_heading(shared), shared_flag_heading(shared - 1)) != 0)
+            buffer_printf(out, ".SS %s\n", shared_flag_heading(shared));
+        add_man_flag(out, &shared->flag);
         for (size_t i = 0; i < COMMAND_COUNT; i++)
-            if (!command_takes(commands[i], common))
+            if (!command_obeys(commands[i], shared))
                 buffer_printf(out, "(not for \\fB%s\\fR)\n", commands[i]->name);
     }
     add_man_choices(out, "SERVERS", "--as");

@@ -8,8 +8,8 @@ bool choice_of_word(const char *name, const char *text, struct words words, int6
                     rdblens_error *error)
 {
     *index = words_find(words, text);
-    return *index >= 0 || error_of_choice(error, "%s cannot be \"%.60s\"; did you mean %s?", name,
-                                          text, words_nearest(words, text));
+    return *index >= 0 || error_of_choice(error, "%s cannot be \"%.60s\"; %s", name, text,
+                                          words_hint(words, text).text);
 }
 
 bool choice_of_number(const char *name, const char *text, int64_t least, int64_t most,

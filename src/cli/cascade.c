@@ -20,6 +20,7 @@ const struct command command_cascade = {
                 "  rdblens cascade dump.rdb | jq 'select(.severity != \"low\")'\n",
     .formats = { "json", "csv" },
     .flags = { { "--min-run", "N", "runs of this many entries or more (default 2)" } },
+    .obeys = OBEYS_SCAN | OBEYS_AS | OBEYS_SETTINGS | OBEYS_REDACT,
     .most_files = 1,
     .run = run,
 };

@@ -12,7 +12,25 @@ struct flag {
     const char *help;
 };
 
-enum { OWN_FLAG_LIMIT = 8, FORMAT_LIMIT = 6 };
+/* The shared flags that a command may or may not have a use for. */
+enum {
+    OBEYS_FILTERS = 1 << 0,   /* --db, --type, --match, --regex, --exclude, --min-bytes, --ttl */
+    OBEYS_AS = 1 << 1,        /* --as */
+    OBEYS_SETTINGS = 1 << 2,  /* --set, --config */
+    OBEYS_ALLOCATOR = 1 << 3, /* --allocator */
+    OBEYS_TOP = 1 << 4,
+    OBEYS_TOP_BY = 1 << 5,
+    OBEYS_PREFIXES = 1 << 6, /* --separator, --depth */
+    OBEYS_GROUPS = 1 << 7,   /* --group, --groups */
+    OBEYS_REDACT = 1 << 8,
+    OBEYS_PARTIAL = 1 << 9,
+    OBEYS_READING = 1 << 10, /* --threads, --no-progress */
+
+    OBEYS_MODEL = OBEYS_AS | OBEYS_SETTINGS | OBEYS_ALLOCATOR,
+    OBEYS_SCAN = OBEYS_FILTERS | OBEYS_PARTIAL | OBEYS_READING,
+};
+
+enum { OWN_FLAG_LIMIT = 10, FORMAT_LIMIT = 8, SHARED_FLAG_LIMIT = 32 };
 
 struct invocation;
 
@@ -23,7 +41,10 @@ struct command {
     const char *examples;              /* lines, each indented by two */
     const char *formats[FORMAT_LIMIT]; /* the first is the default */
     struct flag flags[OWN_FLAG_LIMIT];
-    bool reads_no_dump; /* so it takes none of the flags of a scan */
+    /* The shared flags that its --help offers. Any other gets a warning that it has no effect,
+     * except those that act through another flag: the model's through --min-bytes, and --separator
+     * and --depth through --redact. 0 stands for all but OBEYS_GROUPS. */
+    unsigned obeys;
     size_t most_files;
     enum exit_status (*run)(const struct invocation *invocation);
 };
@@ -33,11 +54,13 @@ struct invocation {
     bool names_command; /* it is not just the default one */
     struct scan_options scan;
     const char *format; /* one of the command's */
+    bool names_format;  /* with --format */
     const char *output; /* NULL for standard output */
     bool no_progress;
     bool has_scan_flags; /* a flag was given that changes a report, which a saved one cannot obey */
     bool has_top;        /* --top was given */
-    bool ran_out_of_memory; /* while the flags were read */
+    bool ran_out_of_memory;           /* while the flags were read */
+    bool is_given[SHARED_FLAG_LIMIT]; /* by index in shared_flags */
     const char *own_values[OWN_FLAG_LIMIT];
     char **files;
     size_t file_count;
@@ -51,6 +74,16 @@ const char *invocation_flag(const struct invocation *invocation, const char *nam
 bool invocation_number(const struct invocation *invocation, const char *name, int64_t least,
                        int64_t most, int64_t *value);
 
+/* For flags that a command obeys, but not in this run. Prints "warning: --top has no effect WHEN"
+ * for each flag of the kinds in `ignored` (OBEYS_ bits) that was given. `when` is such as "with
+ * --hex". */
+void invocation_warn_ignored(const struct invocation *invocation, unsigned ignored,
+                             const char *when);
+
+/* The same for one of the command's own flags, if it was given. */
+void invocation_warn_own_ignored(const struct invocation *invocation, const char *name,
+                                 const char *when);
+
 static inline bool invocation_wants(const struct invocation *invocation, const char *format)
 {
     return strcmp(invocation->format, format) == 0;
@@ -61,10 +94,23 @@ static inline bool invocation_wants(const struct invocation *invocation, const c
 const char *invocation_file(const struct invocation *invocation);
 
 extern const struct command command_report, command_keys, command_entries, command_cascade,
-    command_explain, command_check, command_diff, command_merge, command_export;
+    command_explain, command_check, command_diff, command_merge, command_export, command_inspect,
+    command_slots;
 
 enum { COMMAND_COUNT = 9 };
 
 extern const struct command *const commands[COMMAND_COUNT];
+
+/* NULL if there is none of that name. */
+const struct command *command_named(const char *name);
+
+/* One of the command's own flags, or NULL. `word` may go on with "=VALUE". */
+const struct flag *command_flag(const struct command *command, const char *word);
+
+/* Adds "json, text, ...". */
+void command_add_formats(struct buffer *out, const struct command *command);
+
+/* Whether `word` is the flag's name, alone or with "=VALUE". */
+bool flag_is_named(const struct flag *flag, const char *word);
 
 #endif

@@ -10,7 +10,9 @@
 #include <unistd.h>
 
 #include "cli/messages.h"
+#include "cli/terminal.h"
 #include "input/sniff.h"
+#include "text/page.h"
 
 /* Beside the target, so that a rename can replace it. Static, for the signal handler. */
 static char temporary[PATH_MAX + 16];
@@ -84,7 +86,7 @@ static enum exit_status open_replacement(struct destination *d, const struct sta
     return EXIT_DONE;
 }
 
-enum exit_status destination_open(struct destination *d, const struct invocation *invocation)
+static enum exit_status open_output(struct destination *d, const struct invocation *invocation)
 {
     *d = (struct destination){ .fd = STDOUT_FILENO, .name = "standard output" };
     if (!invocation->output || strcmp(invocation->output, "-") == 0)
@@ -107,6 +109,13 @@ enum exit_status destination_open(struct destination *d, const struct invocation
     if (d->target_exists && holds_dump(d->name))
         return complain_of_usage("--output %s is a dump, which is never written to", d->name);
     return open_replacement(d, &old);
+}
+
+enum exit_status destination_open(struct destination *d, const struct invocation *invocation)
+{
+    enum exit_status status = open_output(d, invocation);
+    page_set_default_width(terminal_columns(d->fd));
+    return status;
 }
 
 bool destination_write(void *destination, struct slice bytes, rdblens_error *error)

@@ -19,6 +19,7 @@ const struct command command_entries = {
                 "  rdblens entries dump.rdb | jq 'select(.prevlen_bytes == 5)'\n",
     .formats = { "json", "csv" },
     .flags = { { "--values", NULL, "add each entry's value" } },
+    .obeys = OBEYS_SCAN | OBEYS_REDACT,
     .most_files = 1,
     .run = run,
 };

@@ -1,21 +1,9 @@
-/* The flags that commands share. */
+#include "cli/flags.h"
+
 #include <stdlib.h>
 
-#include "base/choice.h"
-#include "cli/help.h"
 #include "cli/messages.h"
-#include "cli/options.h"
 #include "scan/scan_options.h"
-
-bool invocation_number(const struct invocation *invocation, const char *name, int64_t least,
-                       int64_t most, int64_t *value)
-{
-    const char *text = invocation_flag(invocation, name);
-    rdblens_error error = { 0 };
-    if (text && !choice_of_number(name, text, least, most, value, &error))
-        complain_of(NULL, &error);
-    return !error.code;
-}
 
 static bool take_option(struct invocation *invocation, const char *name, const char *value)
 {
@@ -44,47 +32,76 @@ static bool take_format(struct invocation *invocation, const char *name, const c
 {
     const struct command *command = invocation->command;
     int found = words_find(WORDS_OF(command->formats), value);
-    if (found >= 0) {
+    if (found >= 0)
         invocation->format = command->formats[found];
-        return true;
-    }
-    struct buffer formats = { 0 };
-    help_add_formats(&formats, command);
-    complain("%s has no %s \"%s\"; it has %s", command->name, name, value, buffer_text(&formats));
-    buffer_free(&formats);
-    return false;
+    else
+        complain("%s has no %s \"%s\"; %s", command->name, name, value,
+                 words_hint(WORDS_OF(command->formats), value).text);
+    return found >= 0;
 }
 
 static bool take_output(struct invocation *invocation, const char *name, const char *value)
 {
     invocation->output = value;
     if (!*value)
-        complain("%s needs a file's name", name);
+        complain("%s needs the name of a file", name);
     return *value;
 }
 
 /* clang-format off */
-const struct common_flag common_flags[] = {
-    { { "--db", "N", "keys of this database" }, FLAG_FILTER, take_option },
-    { { "--type", "TYPE", "string, list, set, zset, hash, stream, array or module" }, FLAG_FILTER, take_option },
-    { { "--match", "GLOB", "names that match, as in KEYS" }, FLAG_FILTER, take_option },
-    { { "--regex", "RE", "names that match a POSIX extended expression" }, FLAG_FILTER, take_option },
-    { { "--exclude", "GLOB", "leave out names that match" }, FLAG_FILTER, take_option },
-    { { "--min-bytes", "SIZE", "keys that take this much or more, such as 64kb" }, FLAG_FILTER, take_option },
-    { { "--ttl", "WHICH", "any, none, set or expired" }, FLAG_FILTER, take_option },
-    { { "--allocator", "NAME", "jemalloc (default), jemalloc-16 (distributions) or libc" }, FLAG_MODEL, take_option },
-    { { "--as", "SERVER", "the cost once loaded by redis-7.4, valkey-9.1, ..." }, FLAG_MODEL, take_option },
-    { { "--set", "NAME=VALUE", "a redis.conf setting, such as hash-max-listpack-value=128" }, FLAG_MODEL, take_option },
-    { { "--top-by", "WHAT", "rank top keys by bytes, length, overhead, lfu or idle" }, FLAG_REPORT, take_option },
-    { { "--separator", "CHARS", "what parts a name into segments (default :)" }, FLAG_REPORT, take_option },
-    { { "--depth", "N", "segments kept in a prefix (default 6)" }, FLAG_REPORT, take_option },
-    { { "--redact", NULL, "hash the variable parts of names, and show no values" }, FLAG_REPORT, take_switch },
-    { { "--partial", NULL, "on damage, give what came before it; still exit 3" }, FLAG_SCAN, take_switch },
-    { { "--threads", "N", "default: one for each core" }, FLAG_SCAN, take_option },
-    { { "--no-progress", NULL, "show no progress line on a terminal" }, FLAG_ANY, take_switch },
-    { { "--top", "N", "rows in each top list (default 20)" }, FLAG_ANY, take_option },
-    { { "--format", "NAME", "one of the command's formats" }, FLAG_ANY, take_format },
-    { { "--output", "FILE", "write here, replacing FILE only on success" }, FLAG_ANY, take_output },
-    { { NULL, NULL, NULL }, FLAG_ANY, NULL },
+const struct shared_flag shared_flags[] = {
+    { { "--format", "NAME", "the format of the output" }, 'f', 0, take_format },
+    { { "--output", "FILE", "write to FILE; a name that ends in .html, .md or .csv also chooses the format" }, 'o', 0, take_output },
+    { { "--top", "N", "how many rows each list of the largest has" }, 'n', OBEYS_TOP, take_option },
+    { { "--top-by", "WHAT", "rank keys by bytes (default), length, overhead, lfu or idle" }, 0, OBEYS_TOP_BY, take_option },
+    { { "--redact", NULL, "hide the IDs in key names, and show no values" }, 0, OBEYS_REDACT, take_switch },
+
+    { { "--db", "N", "only keys in this database" }, 0, OBEYS_FILTERS, take_option },
+    { { "--type", "TYPE", "only keys of this type: string, list, set, zset, hash, stream, array or module" }, 0, OBEYS_FILTERS, take_option },
+    { { "--match", "GLOB", "only names that match, as in KEYS: 'user:*'" }, 0, OBEYS_FILTERS, take_option },
+    { { "--regex", "RE", "only names that match a POSIX extended regex" }, 0, OBEYS_FILTERS, take_option },
+    { { "--exclude", "GLOB", "leave out names that match" }, 0, OBEYS_FILTERS, take_option },
+    { { "--min-bytes", "SIZE", "only keys that take this much or more, such as 64kb" }, 0, OBEYS_FILTERS, take_option },
+    { { "--ttl", "WHICH", "only keys whose TTL is none, set, expired or any" }, 0, OBEYS_FILTERS, take_option },
+
+    { { "--separator", "CHARS", "the characters that separate the parts of a key name (default :)" }, 0, OBEYS_PREFIXES, take_option },
+    { { "--depth", "N", "how many parts of a name a prefix keeps (default 6)" }, 0, OBEYS_PREFIXES, take_option },
+
+    { { "--set", "NAME=VALUE", "one redis.conf setting, such as hash-max-listpack-value=128" }, 0, OBEYS_SETTINGS, take_option },
+    { { "--as", "SERVER", "as if another server loaded the dump, such as redis-7.4 or valkey-9.1" }, 0, OBEYS_AS, take_option },
+    { { "--allocator", "NAME", "jemalloc (default), jemalloc-16 (in the packages of Linux distributions) or libc" }, 0, OBEYS_ALLOCATOR, take_option },
+
+    { { "--partial", NULL, "if the dump is damaged, give what comes before the damage; the exit status is still 3" }, 0, OBEYS_PARTIAL, take_switch },
+    { { "--threads", "N", "how many threads to use (default: one for each core)" }, 0, OBEYS_READING, take_option },
+    { { "--no-progress", NULL, "show no progress bar" }, 0, OBEYS_READING, take_switch },
+    { { NULL, NULL, NULL }, 0, 0, NULL },
 };
 /* clang-format on */
+
+_Static_assert(COUNT_OF(shared_flags) <= SHARED_FLAG_LIMIT, "invocation.is_given is too short");
+
+const struct shared_flag *shared_flag_named(const char *word)
+{
+    for (const struct shared_flag *shared = shared_flags; shared->flag.name; shared++)
+        if (flag_is_named(&shared->flag, word) ||
+            (shared->letter && word[0] == '-' && word[1] == shared->letter))
+            return shared;
+    return NULL;
+}
+
+const char *shared_flag_heading(const struct shared_flag *flag)
+{
+    if (flag->kind & OBEYS_FILTERS)
+        return "Which keys";
+    if (flag->kind & (OBEYS_PREFIXES | OBEYS_GROUPS))
+        return "Grouping";
+    if (flag->kind & OBEYS_MODEL)
+        return "Which server";
+    return flag->kind & (OBEYS_PARTIAL | OBEYS_READING) ? "Reading" : "Output";
+}
+
+bool command_obeys(const struct command *command, const struct shared_flag *flag)
+{
+    unsigned obeys = command->obeys ? command->obeys : ~(unsigned)OBEYS_GROUPS;
+    return !flag->kind || (obeys & flag->kind);
+}

@@ -1,4 +1,4 @@
-/* The text of --help, made from the tables that the parser reads. */
+/* The text of --help, made from the tables that the parser reads. It fits 80 columns. */
 #ifndef CLI_HELP_H
 #define CLI_HELP_H
 
@@ -6,8 +6,5 @@
 
 /* For one command, or for all if it is NULL. */
 void help_add(struct buffer *out, const struct command *command);
-
-/* Adds "json, text, ...". */
-void help_add_formats(struct buffer *out, const struct command *command);
 
 #endif

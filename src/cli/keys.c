@@ -18,6 +18,7 @@ const struct command command_keys = {
     .examples = "  rdblens keys dump.rdb --min-bytes 1mb | jq -r .key\n"
                 "  rdblens keys dump.rdb --ttl none --format csv --output keys.csv\n",
     .formats = { "json", "csv", "rdbtools-csv" },
+    .obeys = OBEYS_SCAN | OBEYS_MODEL | OBEYS_REDACT,
     .most_files = 1,
     .run = run,
 };

@@ -39,10 +39,13 @@ static enum exit_status put_merged(struct destination *destination, const json_t
     if (invocation->has_top && (uint64_t)top < invocation->scan.top)
         complain("warning: a report was saved with --top %" PRId64 ", so the lists are no longer",
                  top);
-    if (invocation_wants(invocation, "json") || invocation_wants(invocation, "folded"))
+    if (reports_format_hides_warnings(invocation))
+        reports_warn_of_all(NULL, merged);
+    else if (invocation_wants(invocation, "json"))
         reports_warn(merged);
     struct buffer text = { 0 };
-    render_report(&text, merged, invocation->format);
+    render_report_rows(&text, merged, invocation->format,
+                       invocation->has_top ? invocation->scan.top : 0);
     return destination_put(destination, &text);
 }
 
@@ -75,7 +78,9 @@ const struct command command_merge = {
     .summary = "one report for the shards of a cluster, from their saved reports or dumps",
     .examples = "  rdblens merge reports/*.json --output cluster.json\n"
                 "  rdblens merge eu.json us.json --format text\n",
-    .formats = { "json", "text", "markdown", "html", "folded" },
+    .formats = { "json", "text", "markdown", "html", "folded", "prometheus", "ncdu" },
+    .obeys = OBEYS_SCAN | OBEYS_MODEL | OBEYS_TOP | OBEYS_TOP_BY | OBEYS_PREFIXES | OBEYS_GROUPS |
+             OBEYS_REDACT,
     .most_files = SIZE_MAX,
     .run = run,
 };

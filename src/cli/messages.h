@@ -1,4 +1,5 @@
-/* All that goes to standard error: one line each, and safe on a terminal whatever it quotes. */
+/* All that goes to standard error: safe on a terminal whatever it quotes. In a pipe or a file a
+ * message is one line; on a terminal it is wrapped. */
 #ifndef CLI_MESSAGES_H
 #define CLI_MESSAGES_H
 
@@ -17,6 +18,13 @@ void complain(const char *format, ...) PRINTF_LIKE(1);
 enum exit_status complain_of(const char *file, const rdblens_error *error);
 
 enum exit_status complain_of_memory(void);
+
+struct shell_word {
+    char text[256];
+};
+
+/* The word as it must be typed in a shell, for a message that gives a command. */
+struct shell_word shell_word(const char *word);
 
 /* Prints each of a document's warnings. */
 void print_warnings(const char *file, const json_t *warnings);

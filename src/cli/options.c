@@ -3,118 +3,38 @@
 #include <stdio.h>
 #include <unistd.h>
 
-#include "cli/help.h"
+#include "cli/flags.h"
 #include "cli/messages.h"
-
-const struct command *const commands[COMMAND_COUNT] = {
-    &command_report, &command_keys, &command_entries, &command_cascade, &command_explain,
-    &command_check,  &command_diff, &command_merge,   &command_export,
-};
-
-bool command_takes(const struct command *command, const struct common_flag *flag)
-{
-    return flag->group == FLAG_ANY || !command->reads_no_dump;
-}
-
-/* `word` may go on with "=VALUE". */
-static bool names_flag(const char *word, const struct flag *flag)
-{
-    size_t len = strcspn(word, "=");
-    return flag->name && strlen(flag->name) == len && strncmp(word, flag->name, len) == 0;
-}
-
-static const struct flag *find_own(const struct command *command, const char *word)
-{
-    for (size_t i = 0; i < OWN_FLAG_LIMIT; i++)
-        if (names_flag(word, &command->flags[i]))
-            return &command->flags[i];
-    return NULL;
-}
-
-static const struct common_flag *find_common(const char *word)
-{
-    for (const struct common_flag *common = common_flags; common->flag.name; common++)
-        if (names_flag(word, &common->flag))
-            return common;
-    return NULL;
-}
-
-/* The first command that has this flag of its own, or NULL. */
-static const struct command *find_owner(const char *word)
-{
-    for (size_t i = 0; i < COMMAND_COUNT; i++)
-        if (find_own(commands[i], word))
-            return commands[i];
-    return NULL;
-}
+#include "cli/mistakes.h"
+#include "input/path.h"
 
 static bool is_flag(const char *word)
 {
     return word[0] == '-' && word[1];
 }
 
+/* The value that is part of the word, as in "--top=5", "-n5" or "-n=5"; else NULL. */
+static const char *attached_value(const char *word)
+{
+    if (word[1] != '-')
+        return word[2] ? word + 2 + (word[2] == '=') : NULL;
+    const char *sign = strchr(word, '=');
+    return sign ? sign + 1 : NULL;
+}
+
 static bool takes_next_word(const char *word)
 {
-    const struct common_flag *common = find_common(word);
-    const struct command *owner = find_owner(word);
-    if (strchr(word, '=') || (!common && !owner))
-        return false;
-    return (common ? &common->flag : find_own(owner, word))->value != NULL;
+    const struct shared_flag *shared = shared_flag_named(word);
+    const struct flag *flag = shared ? &shared->flag : NULL;
+    for (size_t i = 0; !flag && i < COMMAND_COUNT; i++)
+        flag = command_flag(commands[i], word);
+    return flag && flag->value && !attached_value(word);
 }
 
-static const struct command *find_command(const char *word)
+static bool keep_own_value(struct invocation *invocation, const struct flag *flag,
+                           const char *value)
 {
-    for (size_t i = 0; i < COMMAND_COUNT; i++)
-        if (strcmp(word, commands[i]->name) == 0)
-            return commands[i];
-    return NULL;
-}
-
-static void refuse_flag(const struct command *command, const char *word)
-{
-    const struct command *owner = find_owner(word);
-    const char *names[64] = { "--help" };
-    size_t count = 1;
-    for (size_t i = 0; i < OWN_FLAG_LIMIT; i++)
-        names[count++] = command->flags[i].name;
-    for (const struct common_flag *common = common_flags; common->flag.name; common++)
-        names[count++] = command_takes(command, common) ? common->flag.name : NULL;
-    int len = (int)strcspn(word, "=");
-    if (owner)
-        complain("%.*s is a flag of %s, not of %s", len, word, owner->name, command->name);
-    else if (find_common(word))
-        complain("%s reads no dump, so it has no %.*s", command->name, len, word);
-    else
-        complain("unknown flag %.*s; did you mean %s?", len, word,
-                 words_nearest(WORDS_OF(names), word));
-}
-
-/* Takes the flag at argv[*at], and its value. */
-static bool take_flag(struct invocation *invocation, char **argv, int *at)
-{
-    const struct command *command = invocation->command;
-    const char *word = argv[*at];
-    const struct flag *own = find_own(command, word);
-    const struct common_flag *common = find_common(word);
-    if (!own && !(common && command_takes(command, common))) {
-        refuse_flag(command, word);
-        return false;
-    }
-    const struct flag *flag = own ? own : &common->flag;
-    const char *sign = strchr(word, '=');
-    const char *value = sign ? sign + 1 : "";
-    if (flag->value && !sign)
-        value = argv[++*at];
-    if (!value || (sign && !flag->value)) {
-        complain("%s %s%s", flag->name,
-                 value ? "takes no value" : "needs a value: ", value ? "" : flag->value);
-        return false;
-    }
-    if (!own) {
-        invocation->has_scan_flags |= common->group < FLAG_SCAN;
-        return common->take(invocation, flag->name, value);
-    }
-    const char **kept = &invocation->own_values[own - command->flags];
+    const char **kept = &invocation->own_values[flag - invocation->command->flags];
     if (*kept && flag->value) {
         complain("%s can be given only once", flag->name);
         return false;
@@ -123,57 +43,100 @@ static bool take_flag(struct invocation *invocation, char **argv, int *at)
     return true;
 }
 
-/* Finds the command, which may stand among flags, and any request for help. *command_at is 0 if
- * no command is named. */
-static enum request survey_words(struct invocation *invocation, int argc, char **argv,
+/* Takes the flag at argv[*at], and its value. */
+static bool take_flag(struct invocation *invocation, char **argv, int *at)
+{
+    const char *word = argv[*at];
+    const struct flag *own = command_flag(invocation->command, word);
+    const struct shared_flag *shared = shared_flag_named(word);
+    if ((!own && !shared) || mistake_lacks_a_dash(invocation->command, word)) {
+        mistake_of_flag(invocation->command, word);
+        return false;
+    }
+    const struct flag *flag = own ? own : &shared->flag;
+    const char *value = attached_value(word);
+    if (value && !flag->value) {
+        complain("%s takes no value", flag->name);
+        return false;
+    }
+    if (!value)
+        value = flag->value ? argv[++*at] : "";
+    if (!value) {
+        complain("%s needs a value, as in %s %s", word, word, flag->value);
+        return false;
+    }
+    if (own)
+        return keep_own_value(invocation, own, value);
+    invocation->is_given[shared - shared_flags] = true;
+    invocation->has_scan_flags |=
+        (shared->kind & ~(unsigned)(OBEYS_TOP | OBEYS_PARTIAL | OBEYS_READING)) != 0;
+    return shared->take(invocation, flag->name, value);
+}
+
+/* Finds the command and any request for help. The command may stand among flags, or after a file
+ * as in `rdblens dump.rdb keys`. *command_at is 0 if no command is named. */
+static enum request find_command(struct invocation *invocation, int argc, char **argv,
                                  int *command_at)
 {
     enum request request = REQUEST_RUN;
     size_t operands = 0;
     for (int i = 1; i < argc && strcmp(argv[i], "--") != 0; i++) {
-        bool is_first = operands == 0;
         if (strcmp(argv[i], "--help") == 0 || strcmp(argv[i], "-h") == 0 ||
-            (is_first && strcmp(argv[i], "help") == 0))
+            (operands == 0 && strcmp(argv[i], "help") == 0)) {
             request = REQUEST_HELP;
-        else if (strcmp(argv[i], "--version") == 0)
+        } else if (strcmp(argv[i], "--version") == 0) {
             request = REQUEST_VERSION;
-        else if (is_flag(argv[i]))
+        } else if (is_flag(argv[i])) {
             i += takes_next_word(argv[i]);
-        else if (operands++ == 0 && (invocation->command = find_command(argv[i])) != NULL)
-            *command_at = i;
+        } else {
+            /* A later word may be a file that has a command's name. */
+            bool may_be_command = operands++ == 0 || access(argv[i], F_OK) != 0;
+            if (!invocation->command && may_be_command &&
+                (invocation->command = command_named(argv[i])) != NULL)
+                *command_at = i;
+        }
     }
     return request;
 }
 
-static bool check_file_count(const struct invocation *invocation)
+static const char *default_format(const struct invocation *invocation)
+{
+    static const char *const endings[][2] = { { ".html", "html" },
+                                              { ".md", "markdown" },
+                                              { ".csv", "csv" } };
+    const struct command *command = invocation->command;
+    /* check --init writes a budget, which is JSON whatever its name. */
+    for (size_t i = 0;
+         invocation->output && !invocation_flag(invocation, "--init") && i < COUNT_OF(endings); i++)
+        if (path_ends_with(invocation->output, endings[i][0]) &&
+            words_find(WORDS_OF(command->formats), endings[i][1]) >= 0)
+            return endings[i][1];
+    return command->formats[0];
+}
+
+static void warn_of_unused_flags(const struct invocation *invocation)
 {
     const struct command *command = invocation->command;
-    if (invocation->file_count <= command->most_files)
-        return true;
-    const char *names[COMMAND_COUNT];
-    for (size_t i = 0; i < COMMAND_COUNT; i++)
-        names[i] = commands[i]->name;
-    const char *first = invocation->files[0];
-    if (!invocation->names_command && access(first, F_OK) != 0)
-        complain("there is no command \"%s\"; did you mean %s?", first,
-                 words_nearest(WORDS_OF(names), first));
-    else
-        complain(
-            "%s takes %s, so \"%s\" is one too many; quote a pattern that the shell would expand",
-            command->name, command->operands, invocation->files[command->most_files]);
-    return false;
+    unsigned used = command->obeys ? command->obeys : ~(unsigned)OBEYS_GROUPS;
+    if (invocation->scan.filter.min_bytes > 0)
+        used |= OBEYS_MODEL;
+    if (invocation->scan.redact)
+        used |= OBEYS_PREFIXES;
+    char when[32];
+    (void)snprintf(when, sizeof when, "on %s", command->name);
+    /* A command that cannot redact must refuse the flag. */
+    invocation_warn_ignored(invocation, ~(used | OBEYS_REDACT), when);
 }
 
 enum request options_parse(struct invocation *invocation, int argc, char **argv)
 {
     *invocation = (struct invocation){ .scan = scan_defaults(), .files = argv };
     int command_at = 0;
-    enum request request = survey_words(invocation, argc, argv, &command_at);
+    enum request request = find_command(invocation, argc, argv, &command_at);
     if (request != REQUEST_RUN)
         return request;
     if (!invocation->command)
         invocation->command = &command_report;
-    invocation->format = invocation->command->formats[0];
     invocation->names_command = command_at > 0;
 
     bool flags_ended = false;
@@ -187,24 +150,11 @@ enum request options_parse(struct invocation *invocation, int argc, char **argv)
         else if (!take_flag(invocation, argv, &i))
             return REQUEST_REFUSED;
     }
-    return check_file_count(invocation) ? REQUEST_RUN : REQUEST_REFUSED;
-}
-
-const char *invocation_flag(const struct invocation *invocation, const char *name)
-{
-    const struct flag *flag = find_own(invocation->command, name);
-    return flag ? invocation->own_values[flag - invocation->command->flags] : NULL;
-}
-
-const char *invocation_file(const struct invocation *invocation)
-{
-    if (invocation->file_count > 0)
-        return invocation->files[0];
-    if (!isatty(STDIN_FILENO))
-        return "-";
-    struct buffer help = { 0 };
-    help_add(&help, invocation->names_command ? invocation->command : NULL);
-    (void)fputs(buffer_text(&help), stderr);
-    buffer_free(&help);
-    return NULL;
+    if (mistake_in_files(invocation))
+        return REQUEST_REFUSED;
+    invocation->names_format = invocation->format != NULL;
+    if (!invocation->names_format)
+        invocation->format = default_format(invocation);
+    warn_of_unused_flags(invocation);
+    return REQUEST_RUN;
 }

@@ -1,18 +1,8 @@
+#include <unistd.h>
+
 #include "cli/messages.h"
 #include "cli/reports.h"
 #include "view/render.h"
-#include "json/document.h"
-
-/* Folded stacks have no place for these. */
-static void warn_aside(const struct operand *operand, const json_t *report)
-{
-    if (!json_is_true(json_object_get(report, "complete")))
-        complain("%s: warning: the report is INCOMPLETE, so do not rely on its figures",
-                 operand->name);
-    const json_t *warnings = json_object_get(report, "warnings");
-    for (size_t i = 0; i < json_array_size(warnings); i++)
-        complain("%s: warning: %s", operand->name, doc_string(json_array_get(warnings, i), "text"));
-}
 
 static enum exit_status run(const struct invocation *invocation)
 {
@@ -28,8 +18,11 @@ static enum exit_status run(const struct invocation *invocation)
             size_t rows = invocation->has_top ? invocation->scan.top : 0;
             render_report_rows(&text, report, invocation->format, rows);
             destination_put(&destination, &text);
-            if (invocation_wants(invocation, "folded"))
-                warn_aside(&operand, report);
+            if (reports_format_hides_warnings(invocation))
+                reports_warn_of_all(operand.name, report);
+            if (!invocation->names_format && !invocation->output && isatty(destination.fd) &&
+                !destination.has_failed)
+                complain("that was JSON, for scripts. For a summary to read, add -f text");
         }
         json_decref(report);
         status = destination_close(&destination, status, operand.is_partial);
@@ -41,12 +34,16 @@ static enum exit_status run(const struct invocation *invocation)
 const struct command command_report = {
     .name = "report",
     .operands = "FILE",
-    .summary = "one document: totals, prefixes, top keys, overhead, cascades, advice",
-    .examples = "  rdblens dump.rdb --format text\n"
+    .summary = "an overview: totals, groups of keys, the largest keys, and advice",
+    .examples = "  rdblens dump.rdb -f text\n"
                 "  rdblens dump.rdb --as redis-7.4 --set hash-max-listpack-value=128 | jq .total\n"
-                "  rdblens saved.json --format html --output report.html\n"
-                "  rdblens dump.rdb --format folded | flamegraph.pl --countname bytes > keys.svg\n",
-    .formats = { "json", "text", "markdown", "html", "folded" },
+                "  rdblens saved.json -o report.html\n"
+                "  rdblens dump.rdb -f ncdu | ncdu -f-\n"
+                "  rdblens dump.rdb -f prometheus -o /var/lib/node_exporter/redis.prom\n"
+                "  rdblens dump.rdb -f folded | flamegraph.pl --countname bytes > keys.svg\n",
+    .formats = { "json", "text", "markdown", "html", "folded", "prometheus", "ncdu" },
+    .obeys = OBEYS_SCAN | OBEYS_MODEL | OBEYS_TOP | OBEYS_TOP_BY | OBEYS_PREFIXES | OBEYS_GROUPS |
+             OBEYS_REDACT,
     .most_files = 1,
     .run = run,
 };

@@ -2,6 +2,7 @@
 
 #include <inttypes.h>
 
+#include "base/words.h"
 #include "cli/messages.h"
 #include "saved/saved.h"
 #include "json/document.h"
@@ -56,4 +57,22 @@ void reports_warn(const json_t *document)
         if (!is_from_a_dump || strcmp(doc_string(warning, "id"), "incomplete") == 0)
             complain("warning: %s", doc_string(warning, "text"));
     }
+}
+
+bool reports_format_hides_warnings(const struct invocation *invocation)
+{
+    static const char *const formats[] = { "folded", "prometheus", "ncdu" };
+    return words_find(WORDS_OF(formats), invocation->format) >= 0;
+}
+
+void reports_warn_of_all(const char *file, const json_t *report)
+{
+    const char *colon = file ? ": " : "";
+    file = file ? file : "";
+    if (!json_is_true(json_object_get(report, "complete")))
+        complain("%s%swarning: the report is INCOMPLETE, so do not rely on its figures", file,
+                 colon);
+    const json_t *warnings = json_object_get(report, "warnings");
+    for (size_t i = 0; i < json_array_size(warnings); i++)
+        complain("%s%swarning: %s", file, colon, doc_string(json_array_get(warnings, i), "text"));
 }

@@ -22,4 +22,10 @@ enum exit_status reports_refuse_flags(const struct operand *operand);
 /* Prints what makes a diff or a merged report misleading, for output that no person may read. */
 void reports_warn(const json_t *document);
 
+/* Whether the format has no place for the text of a warning. */
+bool reports_format_hides_warnings(const struct invocation *invocation);
+
+/* Prints every warning of a report, and says if it is incomplete. `file` may be NULL. */
+void reports_warn_of_all(const char *file, const json_t *report);
+
 #endif

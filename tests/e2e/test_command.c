@@ -23,7 +23,7 @@ Test(command, wrong_usage_is_exit_2_with_a_hint)
         { "rdblens" DEMO "--db", "needs a value" },
         { "rdblens --partial=yes" DEMO, "takes no value" },
         { "rdblens keys" DEMO DEMO, "one too many" },
-        { "rdblens keys --format html" DEMO, "it has json, csv" },
+        { "rdblens keys --format html" DEMO, "use json, csv" },
         { "rdblens --type hsah" DEMO, "did you mean hash?" },
         { "rdblens --threads 0" DEMO, "from 1 to 256" },
         { "rdblens cascade --min-run 0" DEMO, "from 1 up" },

@@ -1,0 +1,17 @@
+/* Command lines that are easy to type by mistake, and the message that says what to type instead.
+ */
+#ifndef CLI_MISTAKES_H
+#define CLI_MISTAKES_H
+
+#include "cli/command.h"
+
+/* Whether the word is a long flag with one dash, such as "-output", which is not -o utput. */
+bool mistake_lacks_a_dash(const struct command *command, const char *word);
+
+/* Complains of a flag that the command does not have. */
+void mistake_of_flag(const struct command *command, const char *word);
+
+/* Complains and returns true if there are too many files, or if one is an address. */
+bool mistake_in_files(const struct invocation *invocation);
+
+#endif
