@@ -70,6 +70,9 @@ bool keyspace_has_other_databases(const struct keyspace *keyspace);
 bool keyspace_bytes(const struct keyspace *keyspace, const struct model *m, uint64_t *bytes,
                     bool *estimated);
 
+/* The same in the server that saved the dump, whose tables grew as the keys came. */
+bool keyspace_live_bytes(const struct keyspace *keyspace, const struct model *m, uint64_t *bytes);
+
 void keyspace_free(struct keyspace *keyspace);
 
 #endif

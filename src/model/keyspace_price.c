@@ -142,3 +142,12 @@ bool keyspace_bytes(const struct keyspace *keyspace, const struct model *m, uint
     }
     return module_totals_bytes(keyspace->modules, m, bytes);
 }
+
+bool keyspace_live_bytes(const struct keyspace *keyspace, const struct model *m, uint64_t *bytes)
+{
+    struct model grown = *m;
+    bool estimated = false;
+    if (m->is_writer)
+        grown.sizes_databases = grown.sizes_slots = false;
+    return keyspace_bytes(keyspace, &grown, bytes, &estimated);
+}

@@ -1,5 +1,8 @@
 #include "model/layout.h"
 
+#include <stdlib.h>
+#include <strings.h>
+
 /* A server is the one before it and what changed, so later initialisers override earlier ones. */
 #pragma GCC diagnostic ignored "-Woverride-init"
 
@@ -14,7 +17,8 @@
     .set_table_bytes = 96, .hash_table_bytes = 96, .zset_table_bytes = 96, \
     .skiplist_bytes = 32, .skiplist_node_bytes = 24, .skiplist_levels = 32, \
     .stream_bytes = 40, .group_bytes = 32, .consumer_bytes = 24, .pending_bytes = 24, \
-    .rax_bytes = 24, .keyspace = KEYSPACE_ARRAYS_IN_USE
+    .rax_bytes = 24, .keyspace = KEYSPACE_ARRAYS_IN_USE, \
+    .shrinks_at_one_in = 10, .start_up_kb = 820, .backlog_mib = 1
 
 #define REDIS_3_2 REDIS_2_8, \
     .rdb_version = 7, .bundles_jemalloc_3 = false, .sds = SDS_BY_LENGTH, .has_embstr = true, \
@@ -26,17 +30,18 @@
     .rdb_version = 8, .elements_are_objects = false, .quicklist_bytes = 40, .has_modules = true, \
     .cluster = CLUSTER_RAX, .usage.exists = true, .usage.sds = SDS_REQUESTED, \
     .usage.key = KEY_AS_ARGUMENT, .usage.table_bytes = 96, .usage.zset_entry_bytes = 24, \
-    .usage.averages = true
+    .usage.averages = true, .start_up_kb = 850
 
 #define REDIS_5_0 REDIS_4_0, \
     .rdb_version = 9, .wide_integers_stay_embstr = false, .sizes_plain_tables = true, \
     .skiplist_levels = 64, .has_streams = true, .usage.key = KEY_ENTRY_AND_NAME, \
     .usage.skiplist_parts = true
 
-#define REDIS_6_0 REDIS_5_0, .skiplist_levels = 32, .usage.sds = SDS_ROUNDED
+#define REDIS_6_0 REDIS_5_0, .skiplist_levels = 32, .usage.sds = SDS_ROUNDED, .start_up_kb = 865
 
 #define REDIS_6_2 REDIS_6_0, \
-    .cascade = CASCADE_MOVES_ONCE, .usage.stream_struct = true, .usage.stream_blob_rounded = true
+    .cascade = CASCADE_MOVES_ONCE, .usage.stream_struct = true, .usage.stream_blob_rounded = true, \
+    .stream_node_room = 4096, .growth_takes_size_class = true, .start_up_kb = 872
 
 #define REDIS_7_0 REDIS_6_2, \
     .rdb_version = 10, .container = CONTAINER_LISTPACK, .cascade = CASCADE_NEVER, \
@@ -44,25 +49,30 @@
     .set_table_bytes = 56, .hash_table_bytes = 56, .zset_table_bytes = 56, \
     .stream_bytes = 80, .group_bytes = 40, .cluster = CLUSTER_LINKS, \
     .usage.table_bytes = 56, .usage.embstr_rounded = true, .usage.blob_rounded = true, \
-    .usage.cluster_key_bytes = 16
+    .usage.cluster_key_bytes = 16, \
+    .backlog_fills_lazily = true, .start_up_kb = 882, .cluster_start_up_kb = 760
 
 #define REDIS_7_2 REDIS_7_0, \
     .rdb_version = 11, .packs_sets = true, .shortest_scores = true, .has_bare_lists = true, \
     .set_entries = ENTRY_ON_COLLISION, .sizes_sets_twice = false, .sizes_unpacked_zsets = true, \
-    .consumer_bytes = 32, .usage.cluster_key_bytes = 8
+    .consumer_bytes = 32, .usage.cluster_key_bytes = 8, \
+    .hyperloglog_grows_in_steps = true, .growth_takes_size_class = false, .start_up_kb = 890
 
 /* What Redis 7.4 and Valkey 8.0 both took from the branch that they share. */
 #define AFTER_7_2 REDIS_7_2, \
     .large_elements_stay_plain = true, .never_sizes_down = true, \
     .keyspace = KEYSPACE_TABLES_IN_USE, .cluster = CLUSTER_SLOT_TABLES, \
-    .key_table_bytes = 64, .expiry_table_bytes = 64, .usage.cluster_key_bytes = 0
+    .key_table_bytes = 64, .expiry_table_bytes = 64, .usage.cluster_key_bytes = 0, \
+    .shrinks_at_one_in = 8
 
 #define REDIS_7_4 AFTER_7_2, \
     .rdb_version = 12, .fields = FIELD_WITH_METADATA, .has_field_expiry = true, \
     .packs_field_expiry = true, .expiry_index = INDEX_SEGMENTS, .field_expiry_bytes = 18, \
-    .listpackex_bytes = 32, .timed_hash_table_bytes = 88
+    .listpackex_bytes = 32, .timed_hash_table_bytes = 88, \
+    .start_up_kb = 980, .cluster_start_up_kb = 1350
 
-#define REDIS_8_0 REDIS_7_4, .key_table_bytes = 2464, .usage.list_averages_elements = true
+#define REDIS_8_0 REDIS_7_4, \
+    .key_table_bytes = 2464, .usage.list_averages_elements = true, .start_up_kb = 675
 
 #define REDIS_8_2 REDIS_8_0, \
     .basis = BASIS_DEVELOPMENT_BUILD, .sds = SDS_BY_ALLOCATION, .name_home = NAME_IN_OBJECT, \
@@ -70,7 +80,7 @@
     .key_entries = ENTRY_ON_COLLISION, \
     .listpackex_bytes = 24, .timed_hash_table_bytes = 80, .stream_bytes = 112, \
     .pending_bytes = 32, .indexes_all_pending = true, .usage.key = KEY_ROUNDED, \
-    .usage.zset_entry_bytes = 16
+    .usage.zset_entry_bytes = 16, .growth_takes_size_class = true
 
 #define REDIS_8_4 REDIS_8_2, \
     .set_table_bytes = 64, .hash_table_bytes = 64, .timed_hash_table_bytes = 88, \
@@ -79,7 +89,8 @@
     .sizes_slots = true, .makes_empty_slot_tables = true, .indexes_hashes_by_slot = true, \
     .usage.key = KEY_REQUESTED, .usage.sds = SDS_ROUNDED_UNLESS_SHORT, \
     .usage.blob_rounded = false, .usage.stream_blob_rounded = false, .usage.averages = false, \
-    .usage.zset_entry_bytes = 24, .usage.stream_exact = true, .usage.rax_exact = true
+    .usage.zset_entry_bytes = 24, .usage.stream_exact = true, .usage.rax_exact = true, \
+    .start_up_kb = 695
 
 #define REDIS_8_6 REDIS_8_4, \
     .basis = BASIS_RELEASE, .rdb_version = 13, .fit_counts_expiry = false, \
@@ -88,18 +99,20 @@
     .member_in_node = true, .skiplist_node_bytes = 16, .key_table_bytes = 2496, \
     .stream_bytes = 160, .group_bytes = 56, .pending_bytes = 64, .has_idempotency = true, \
     .lists_idempotent_streams = true, .idempotent_entries = ENTRY_EACH, \
-    .indexes_delivery_times = false, .usage.key = KEY_ROUNDED
+    .indexes_delivery_times = false, .usage.key = KEY_ROUNDED, .start_up_kb = 735
 
 #define REDIS_8_8 REDIS_8_6, \
     .rdb_version = 14, .key_table_bytes = 96, .group_bytes = 64, .has_arrays = true, \
-    .idempotent_entries = ENTRY_ON_COLLISION, .usage.producer_tree = true
+    .idempotent_entries = ENTRY_ON_COLLISION, .usage.producer_tree = true, \
+    .has_narrow_backlens = true, .start_up_kb = 750
 
 #define VALKEY_7_2 REDIS_7_2, .is_valkey = true
 
 #define VALKEY_8_0 AFTER_7_2, \
     .is_valkey = true, .sds = SDS_BY_ALLOCATION, .name_home = NAME_IN_ENTRY, \
     .key_table_bytes = 72, .expiry_table_bytes = 72, .usage.key = KEY_ROUNDED, \
-    .usage.set_entries_true = true
+    .usage.set_entries_true = true, .growth_takes_size_class = true, \
+    .start_up_kb = 935, .cluster_start_up_kb = 1790, .backlog_mib = 10
 
 #define VALKEY_8_1 VALKEY_8_0, \
     .basis = BASIS_DEVELOPMENT_BUILD, .name_home = NAME_IN_OBJECT, .shares_integers = false, \
@@ -109,7 +122,7 @@
     .set_table_bytes = 72, .hash_table_bytes = 72, .zset_table_bytes = 72, \
     .key_table_bytes = 88, .expiry_table_bytes = 88, .never_sizes_down = false, \
     .resize_finishes_rehash = true, .rax_bytes = 32, .usage.key = KEY_BARE_OBJECT, \
-    .usage.table_bytes = 0, .usage.rax_exact = true
+    .usage.table_bytes = 0, .usage.rax_exact = true, .start_up_kb = 900
 
 #define VALKEY_9_0 VALKEY_8_1, \
     .basis = BASIS_RELEASE, .rdb_version = 80, .fit_counts_name_header = true, \
@@ -122,7 +135,8 @@
     .joined_max_bytes = 128, .value_replaces_pointer = true, .member_in_node = true, \
     .skiplist_node_bytes = 16, .member_prefix_bytes = 1, .skiplist_bytes = 0, \
     .set_table_bytes = 80, .zset_table_bytes = 80, .hash_table_bytes = 88, \
-    .timed_hash_table_bytes = 88, .key_table_bytes = 96, .expiry_table_bytes = 96
+    .timed_hash_table_bytes = 88, .key_table_bytes = 96, .expiry_table_bytes = 96, \
+    .has_narrow_backlens = true, .start_up_kb = 920
 
 #define ROW(family, major, minor, ...) \
     { .name = family "-" #major "." #minor, .version = (major) * 100 + (minor), __VA_ARGS__ }
@@ -164,8 +178,19 @@ struct words layout_names(void)
 
 const struct layout *layout_named(const char *name)
 {
-    int row = words_find(layout_names(), name);
-    return row < 0 ? NULL : &layouts[row];
+    enum { PATCH_DIGITS = 2 }; /* three are those of a preview of the next release */
+    for (size_t i = 0; i < COUNT_OF(layouts); i++) {
+        size_t len = strlen(layouts[i].name);
+        if (strncasecmp(layouts[i].name, name, len) != 0)
+            continue;
+        if (name[len] == '\0')
+            return &layouts[i];
+        const char *patch = name + len + 1;
+        size_t digits = strspn(patch, "0123456789");
+        if (name[len] == '.' && digits > 0 && digits <= PATCH_DIGITS && patch[digits] == '\0')
+            return layout_of_patch(&layouts[i], (unsigned)strtoul(patch, NULL, 10));
+    }
+    return NULL;
 }
 
 const struct layout *layout_nearest(bool is_valkey, unsigned version)

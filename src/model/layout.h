@@ -109,7 +109,7 @@ struct layout {
     /* Packed values */
     enum container container;
     enum cascade_cost cascade;
-    bool packs_sets, shortest_scores;
+    bool packs_sets, shortest_scores, has_narrow_backlens;
 
     /* Lists */
     bool has_quicklist, has_bare_lists, large_elements_stay_plain;
@@ -152,13 +152,21 @@ struct layout {
     bool cluster_has_databases;
     uint16_t key_table_bytes, expiry_table_bytes, lazy_db_bytes;
 
+    /* A running server */
+    uint16_t stream_node_room;
+    bool growth_takes_size_class, hyperloglog_grows_in_steps;
+    uint8_t shrinks_at_one_in;
+    uint16_t start_up_kb, cluster_start_up_kb;
+    uint8_t backlog_mib;
+    bool backlog_fills_lazily;
+
     struct usage_rules usage;
 };
 
 /* Each family's rows are in the order of their versions. */
 struct words layout_names(void);
 
-/* By a name such as "redis-7.4", or NULL. */
+/* By a name such as "redis-7.4" or "redis-7.4.7", or NULL. */
 const struct layout *layout_named(const char *name);
 
 /* The family's newest row that is no newer than `version`, or else its oldest. */

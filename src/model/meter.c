@@ -268,6 +268,7 @@ static bool feed_item(struct meter *m, const struct item *item, const struct ite
 {
     switch (m->key.type) {
     case TYPE_STRING:
+        m->is_hyperloglog = live_is_sparse_hyperloglog(item);
         return item_measure(item, source, &m->string);
     case TYPE_LIST:
         return feed_list_element(m, item, source);

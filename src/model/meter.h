@@ -6,6 +6,7 @@
 #include "model/array.h"
 #include "model/key.h"
 #include "model/key_cost.h"
+#include "model/live.h"
 #include "model/quicklist.h"
 #include "model/stream.h"
 
@@ -15,8 +16,9 @@ enum { MOST_MODELS = MODULE_MODELS };
 struct pricing {
     struct model models[MOST_MODELS];
     size_t model_count;
-    bool trials;      /* also price collections under each enum trial of the first model */
-    size_t runs_kept; /* for each key */
+    bool trials;              /* also price collections under each enum trial of the first model */
+    size_t runs_kept;         /* the worst cascade runs of each key */
+    uint64_t lists_runs_from; /* unless 0, keep every run of this many entries or more instead */
 };
 
 /* Start it zeroed, with `pricing` set. It keeps its buffers from one key to the next. */
@@ -26,6 +28,7 @@ struct meter {
     struct key_detail detail;
 
     struct element string; /* the value of a string key */
+    bool is_hyperloglog;   /* that is a sparse one */
     struct member member;  /* being put together */
     unsigned member_parts;
     struct blob_digest digest; /* of the last blob */
@@ -64,7 +67,8 @@ static inline bool meter_fills_quicklist(const struct model *model, enum key_typ
     return type == TYPE_LIST && model->layout->has_quicklist;
 }
 
-static ALWAYS_INLINE void meter_price_string(struct meter *m, struct element value)
+static ALWAYS_INLINE void meter_price_string(struct meter *m, struct element value,
+                                             bool is_hyperloglog)
 {
     const struct pricing *p = m->pricing;
     struct key *key = &m->key;
@@ -73,6 +77,9 @@ static ALWAYS_INLINE void meter_price_string(struct meter *m, struct element val
     key->encoding = cost.encoding;
     key->bytes = key->live_bytes = cost.bytes;
     key->memory_usage = cost.usage;
+    if (UNLIKELY(is_hyperloglog) && p->models[0].is_writer)
+        key->live_bytes =
+            live_hyperloglog_bytes(&p->models[0], key->name.len, key->record->expires, value.len);
     if (p->model_count > 1)
         key->other_bytes =
             string_key_cost(&p->models[1], key->name.len, key->record->expires, value).bytes;
@@ -92,7 +99,7 @@ static ALWAYS_INLINE bool meter_whole(struct meter *m, const struct record *reco
     m->key = (struct key){ .record = record, .name = name, .label = name, .type = TYPE_STRING };
     if (!item_measure(items, source, &value))
         return false;
-    meter_price_string(m, value);
+    meter_price_string(m, value, live_is_sparse_hyperloglog(items));
     return true;
 }
 

@@ -139,7 +139,7 @@ bool meter_finish(struct meter *m, rdblens_error *error)
 {
     struct key *key = &m->key;
     if (key->type == TYPE_STRING) {
-        meter_price_string(m, m->string);
+        meter_price_string(m, m->string, m->is_hyperloglog);
         return true;
     }
     key->detail = &m->detail;
@@ -161,6 +161,9 @@ bool meter_finish(struct meter *m, rdblens_error *error)
             return error_no_memory(error);
     key->encoding = costs[0].encoding;
     key->bytes = key->live_bytes = costs[0].bytes;
+    if (key->type == TYPE_STREAM)
+        key->live_bytes +=
+            live_stream_room(&m->pricing->models[0], m->sides[0].stream.last_node_bytes);
     key->memory_usage = costs[0].usage;
     key->other_bytes = costs[1].bytes;
     note_doubts(m);

@@ -124,6 +124,7 @@ void model_init(struct model *model, const struct model_options *options,
         .layout = options->as ? options->as : writer,
         .allocator = options->allocator,
         .settings = options->settings,
+        .is_writer = !options->as,
     };
     const struct layout *layout = model->layout;
     struct settings *settings = &model->settings;
@@ -166,6 +167,8 @@ bool model_has_setting(const struct model *m, enum setting setting)
     case SETTING_LIST_SIZE:
     case SETTING_LIST_COMPRESS_DEPTH:
         return m->layout->has_quicklist;
+    case SETTING_STREAM_NODE_BYTES:
+        return m->layout->has_streams;
     default:
         return setting != SETTING_CLUSTER || m->layout->cluster != CLUSTER_UNSUPPORTED;
     }

@@ -64,6 +64,8 @@ struct model {
     struct settings settings; /* the user's, and what the dump shows */
     struct limits limits[TYPE_COUNT];
     bool shares_integers, cluster;
+    bool
+        is_writer; /* it stands for the server that saved the dump, and not for one that loads it */
     bool sizes_databases, sizes_slots; /* by the counts of keys that the dump gives */
     int64_t list_size;
     uint64_t compress_depth;

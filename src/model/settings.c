@@ -26,6 +26,7 @@ static const char *const names[SETTING_COUNT][CONTAINER_COUNT] = {
     [SETTING_LIST_VALUE] = BOTH("list-max", "value"),
     [SETTING_LIST_SIZE] = BOTH("list-max", "size"),
     [SETTING_LIST_COMPRESS_DEPTH] = SAME("list-compress-depth"),
+    [SETTING_STREAM_NODE_BYTES] = SAME("stream-node-max-bytes"),
     [SETTING_CLUSTER] = SAME("cluster-enabled"),
     [SETTING_MAXMEMORY] = SAME("maxmemory"),
     [SETTING_POLICY] = SAME("maxmemory-policy"),
@@ -47,6 +48,7 @@ static const struct rule {
     [SETTING_LIST_VALUE] = { 64, 0, INT64_MAX, TYPE_LIST, NULL },
     [SETTING_LIST_SIZE] = { -2, -5, INT32_MAX, TYPE_LIST, NULL },
     [SETTING_LIST_COMPRESS_DEPTH] = { 0, 0, UINT16_MAX, TYPE_LIST, NULL },
+    [SETTING_STREAM_NODE_BYTES] = { 4096, 0, INT64_MAX, TYPE_COUNT, NULL },
     [SETTING_CLUSTER] = { 0, 0, 1, TYPE_COUNT, answers },
     [SETTING_MAXMEMORY] = { 0, 0, INT64_MAX, TYPE_COUNT, NULL },
     [SETTING_POLICY] = { 0, 0, COUNT_OF(policies) - 1, TYPE_COUNT, policies },
@@ -99,7 +101,12 @@ void settings_put(struct settings *settings, enum setting setting, int64_t value
 
 int64_t settings_get(const struct settings *settings, enum setting setting)
 {
-    return settings->given[setting] ? settings->values[setting] : rules[setting].standard;
+    return settings->given[setting] ? settings->values[setting] : setting_default(setting);
+}
+
+int64_t setting_default(enum setting setting)
+{
+    return rules[setting].standard;
 }
 
 const char *setting_name(enum setting setting, enum container container)

@@ -18,6 +18,7 @@ enum setting {
     SETTING_LIST_VALUE,   /* Redis 2.8 */
     SETTING_LIST_SIZE,
     SETTING_LIST_COMPRESS_DEPTH,
+    SETTING_STREAM_NODE_BYTES,
     SETTING_CLUSTER,
     SETTING_MAXMEMORY,
     SETTING_POLICY,
@@ -37,6 +38,9 @@ bool settings_parse(struct settings *settings, const char *assignment, rdblens_e
 
 void settings_put(struct settings *settings, enum setting setting, int64_t value);
 int64_t settings_get(const struct settings *settings, enum setting setting);
+
+/* The same in every server that has the setting. */
+int64_t setting_default(enum setting setting);
 
 /* As a server with this container spells it. */
 const char *setting_name(enum setting setting, enum container container);

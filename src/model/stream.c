@@ -127,7 +127,7 @@ void stream_start(struct stream *s, const struct model *m)
 {
     s->model = m;
     s->cost = (struct cost){ .encoding = ENCODING_STREAM };
-    s->groups_with_pending = s->messages = 0;
+    s->last_node_bytes = s->groups_with_pending = s->messages = 0;
     s->estimated = false;
     memset(s->is_open, 0, sizeof s->is_open);
     sample_clear(&s->all_pending);
@@ -141,6 +141,7 @@ void stream_start(struct stream *s, const struct model *m)
 void stream_add_node(struct stream *s, uint64_t listpack_bytes)
 {
     uint64_t bytes = model_round(s->model, listpack_bytes);
+    s->last_node_bytes = listpack_bytes;
     s->cost.bytes += bytes;
     s->cost.usage += s->model->layout->usage.stream_blob_rounded ? bytes : listpack_bytes;
 }

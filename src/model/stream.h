@@ -23,7 +23,7 @@ struct stream {
     struct rax trees[TREE_COUNT];
     bool is_open[TREE_COUNT];
 
-    uint64_t groups_with_pending, messages;
+    uint64_t last_node_bytes, groups_with_pending, messages;
     struct rax_size last_pending;
     uint8_t pending_id[STREAM_ID_BYTES];
     struct sample all_pending, deliveries;

@@ -6,7 +6,10 @@ static json_t *settings_section(const struct model *m)
     json_t *settings = json_object();
     for (enum setting s = 0; s < SETTING_COUNT; s++) {
         int64_t value = settings_get(&m->settings, s);
-        if (!model_has_setting(m, s) || (s == SETTING_MAXMEMORY && !m->settings.given[s]))
+        /* The first reports lack stream-node-max-bytes, and must still compare as equal. */
+        bool is_implied = (s == SETTING_MAXMEMORY && !m->settings.given[s]) ||
+                          (s == SETTING_STREAM_NODE_BYTES && value == setting_default(s));
+        if (!model_has_setting(m, s) || is_implied)
             continue;
         doc_set(&settings, setting_name(s, m->layout->container),
                 setting_word(s, value) ? json_string(setting_word(s, value)) : json_integer(value));
