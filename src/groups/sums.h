@@ -15,6 +15,7 @@ enum sum {
     SUM_CASCADE_RUNS,
     SUM_COMPACT_KEYS,
     SUM_EXPANDED_KEYS,
+    SUM_LIVE_BYTES, /* the one that a saved report may lack */
     SUM_COUNT
 };
 
@@ -30,6 +31,7 @@ static inline void sums_add_key(struct sums *s, const struct key *key)
     bool expires = key->record->expires;
     s->of[SUM_KEYS]++;
     s->of[SUM_BYTES] += key->bytes;
+    s->of[SUM_LIVE_BYTES] += key->live_bytes;
     s->of[SUM_DATA_BYTES] += key->data_bytes;
     s->of[SUM_DUMP_BYTES] += key->record->dump_bytes;
     s->of[SUM_EXPIRING_KEYS] += expires;

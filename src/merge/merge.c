@@ -3,6 +3,7 @@
 
 #include <stdlib.h>
 
+#include "report/live.h"
 #include "report/sections.h"
 #include "report/warnings.h"
 #include "saved/comparable.h"
@@ -11,6 +12,7 @@ struct merge {
     struct merging merging;
     json_t *first_name;
     bool is_complete;
+    bool has_live, lacks_live; /* some input does */
     void *states[SECTION_COUNT];
     bool is_left_out[SECTION_COUNT]; /* an input lacked it */
     json_t *members;                 /* the names of all the members that any input had */
@@ -73,6 +75,8 @@ bool merge_add(struct merge *m, json_t *report, const char *name, rdblens_error 
         if (!merge_set(m->members, json_object_iter_key(at), json_true(), error))
             return false;
     m->is_complete &= json_is_true(json_object_get(report, "complete"));
+    m->has_live |= report_has_live_bytes(report);
+    m->lacks_live |= !report_has_live_bytes(report);
     step->input = report;
     step->name = name;
     step->shard = json_object_get(report, "shards") ? NULL : name;
@@ -94,6 +98,8 @@ bool merge_add(struct merge *m, json_t *report, const char *name, rdblens_error 
 static void warn_of_left_out(struct merge *m)
 {
     struct buffer text = { 0 };
+    if (m->has_live && m->lacks_live)
+        buffer_add_text(&text, "Left out: live_bytes");
     for (void *at = json_object_iter(m->members); at; at = json_object_iter_next(m->members, at)) {
         const char *name = json_object_iter_key(at);
         if (!json_object_get(m->merging.report, name) && strcmp(name, "warnings") != 0 &&
@@ -119,6 +125,10 @@ json_t *merge_finish(struct merge *m)
             warn_of_left_out(m);
         if (!m->is_left_out[i] && step->section->merge.finish)
             step->section->merge.finish(step, m->states[i]);
+    }
+    if (m->lacks_live && !report_drop_live_bytes(step->report)) {
+        json_decref(step->report);
+        return NULL;
     }
     return step->report;
 }

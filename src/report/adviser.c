@@ -1,5 +1,7 @@
 #include "report/adviser.h"
 
+#include "text/escape.h"
+
 enum { LEAST_SAVING_PER_MILLE = 1 }; /* of the total: less is not worth a change */
 
 json_t *advice_new(const char *id, json_t *text, uint64_t saves, uint64_t keys, json_t *flags)
@@ -11,8 +13,45 @@ json_t *advice_new(const char *id, json_t *text, uint64_t saves, uint64_t keys, 
     return advice;
 }
 
+static void add_shell_word(struct buffer *out, const char *word)
+{
+    buffer_add_byte(out, ' ');
+    escape_shell_word(out, slice_of(word));
+}
+
+static void set_command(json_t **advice, struct buffer *command)
+{
+    struct buffer text = { 0 };
+    buffer_printf(&text, "%s" ADVICE_NEXT "%s", doc_string(*advice, "text"), buffer_text(command));
+    doc_set(advice, "text", text.failed ? NULL : doc_text(buffer_slice(&text)));
+    doc_set(advice, "command", command->failed ? NULL : doc_text(buffer_slice(command)));
+    buffer_free(&text);
+    buffer_free(command);
+}
+
+void advice_set_command(json_t **advice, const char *arguments, const char *word)
+{
+    struct buffer command = { 0 };
+    buffer_printf(&command, "rdblens %s", arguments);
+    if (word)
+        add_shell_word(&command, word);
+    set_command(advice, &command);
+}
+
+static void set_command_from_flags(json_t **advice)
+{
+    const json_t *flags = json_object_get(*advice, "flags");
+    struct buffer command = { 0 };
+    buffer_add_text(&command, "rdblens FILE -f text");
+    for (size_t i = 0; i < json_array_size(flags); i++)
+        add_shell_word(&command, json_string_value(json_array_get(flags, i)));
+    set_command(advice, &command);
+}
+
 void adviser_insert(struct adviser *a, json_t *advice)
 {
+    if (!json_object_get(advice, "command"))
+        set_command_from_flags(&advice);
     int64_t saves = doc_integer(advice, "saves_bytes");
     size_t at = 0;
     while (at < json_array_size(a->list) &&

@@ -5,6 +5,9 @@
 #include "report/summary.h"
 #include "json/document.h"
 
+/* In an advice's text, what stands before its command. */
+#define ADVICE_NEXT " Next: "
+
 struct adviser {
     const struct scan_view *view;
     const struct summary *summary;
@@ -16,7 +19,15 @@ struct adviser {
 /* Takes over `text` and `flags`, the flags of a run that shows the saving. */
 json_t *advice_new(const char *id, json_t *text, uint64_t saves, uint64_t keys, json_t *flags);
 
-/* Takes over `advice`. */
+/* Gives an advice its `command`, the one to run next, and ends its text with it:
+ *
+ *   advice_set_command(&advice, "keys FILE --top-by idle -n 20", NULL);
+ *   advice_set_command(&advice, "inspect FILE -f text --match", "cache:*");
+ *
+ * `word` may be NULL, and is quoted for the shell. */
+void advice_set_command(json_t **advice, const char *arguments, const char *word);
+
+/* Takes over `advice`. If it has no command, it gets that of a report with its flags. */
 void adviser_insert(struct adviser *a, json_t *advice);
 
 /* Both of those. */

@@ -31,6 +31,7 @@ json_t *report_key(const struct key *key, const struct model *model)
         doc_set(&row, "lfu_counter", doc_count(record->lfu_counter));
     doc_set(&row, "dump_bytes", doc_count(record->dump_bytes));
     doc_set(&row, "bytes", doc_count(key->bytes));
+    doc_set(&row, "live_bytes", doc_count(key->live_bytes));
     doc_set(&row, "memory_usage",
             model->layout->usage.exists ? doc_count(key->memory_usage) : json_null());
     doc_set(&row, "packed_bytes", doc_count(key->packed_bytes));
@@ -62,6 +63,7 @@ static const struct field_rule key_fields[] = {
     { "lfu_counter", IS_COUNT | IS_ABSENT },
     { "dump_bytes", IS_COUNT },
     { "bytes", IS_COUNT },
+    { "live_bytes", IS_COUNT | IS_ABSENT },
     { "memory_usage", IS_COUNT | IS_NULL },
     { "packed_bytes", IS_COUNT },
     { "overhead_bytes", IS_COUNT },

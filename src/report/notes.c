@@ -10,6 +10,7 @@ static const struct field_rule note_fields[] = {
     { "text", IS_TEXT },
     { "shards", IS_COUNT | IS_ABSENT },
     { "example", IS_OBJECT | IS_ABSENT },
+    { "saves_live_bytes", IS_CHANGE | IS_ABSENT },
     { 0 },
 };
 
@@ -55,7 +56,7 @@ static void add_gist(struct buffer *out, const json_t *note, const json_t *examp
     for (size_t i = 0; i < json_array_size(flags); i++)
         buffer_printf(out, "%s%c", json_string_value(json_array_get(flags, i)), 0);
     if (flags) {
-        buffer_add_text(out, doc_string(note, "prefix"));
+        buffer_printf(out, "%s%c%s", doc_string(note, "prefix"), 0, doc_string(note, "setting"));
         return;
     }
     for (; *text; text++)
@@ -77,9 +78,10 @@ static json_t *example_of(const json_t *note, const char *name)
 
 static json_t *start_note(const json_t *note)
 {
-    return json_pack("{sOsOsO*sO*}", "id", json_object_get(note, "id"), "text",
+    return json_pack("{sOsOsO*sO*sO*sO*}", "id", json_object_get(note, "id"), "text",
                      json_object_get(note, "text"), "flags", json_object_get(note, "flags"),
-                     "prefix", json_object_get(note, "prefix"));
+                     "prefix", json_object_get(note, "prefix"), "library",
+                     json_object_get(note, "library"), "setting", json_object_get(note, "setting"));
 }
 
 static bool add_to_note(json_t *sum, const json_t *note, json_t *example, rdblens_error *error)
@@ -89,8 +91,14 @@ static bool add_to_note(json_t *sum, const json_t *note, json_t *example, rdblen
     shards = (int64_t)min_u64((uint64_t)(doc_integer(sum, "shards") + shards), SAVED_COUNT_LIMIT);
     bool is_better =
         !best || doc_integer(example, "saves_bytes") > doc_integer(best, "saves_bytes");
-    if (!merge_count(sum, note, "saves_bytes", error) || !merge_count(sum, note, "keys", error))
+    if (!merge_count(sum, note, "saves_live_bytes", error) ||
+        !merge_count(sum, note, "saves_bytes", error) || !merge_count(sum, note, "keys", error))
         return false;
+    json_t *command = json_object_get(note, "command");
+    if (is_better)
+        json_object_del(sum, "command");
+    if (is_better && command && json_object_set(sum, "command", command) != 0)
+        return error_no_memory(error);
     return (json_object_set_new(sum, "shards", json_integer(shards)) == 0 &&
             (!is_better || json_object_set(sum, "example", example) == 0)) ||
            error_no_memory(error);

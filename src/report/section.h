@@ -42,7 +42,7 @@ struct gatherer {
 struct building {
     const struct scan_view *view;
     struct summary *summary;
-    uint64_t keyspace_bytes;
+    uint64_t keyspace_bytes, live_keyspace_bytes;
     json_t *report;   /* has the sections of the earlier rows */
     json_t *warnings; /* for the last section to take */
 

@@ -2,8 +2,23 @@
 
 #include <inttypes.h>
 #include <stdio.h>
+#include <stdlib.h>
 
-#include "report/section.h"
+#include "report/live.h"
+#include "report/sum_table.h"
+
+struct showing show_start(struct page *page, const json_t *report, size_t rows)
+{
+    struct showing o = { page, report, rows, 0, report_leads_with_live(report) };
+    o.bytes = show_memory(&o, show_part(&o, "total"));
+    return o;
+}
+
+uint64_t show_memory(const struct showing *o, const json_t *row)
+{
+    return doc_unsigned(row, o->leads_with_live && json_object_get(row, "live_bytes") ? "live_bytes"
+                                                                                      : "bytes");
+}
 
 size_t show_rows(const struct showing *o, const json_t *list, size_t few)
 {
@@ -55,35 +70,86 @@ void show_row_name(struct page *page, const json_t *row, const char *field)
         page_name(page, doc_slice(json_object_get(row, field)));
 }
 
+struct sized_row {
+    const json_t *row;
+    size_t index;
+    uint64_t memory;
+};
+
+/* The rest row stays last. */
+static int compare_sized_rows(const void *a, const void *b)
+{
+    const struct sized_row *left = a;
+    const struct sized_row *right = b;
+    if (table_is_rest(left->row) != table_is_rest(right->row))
+        return table_is_rest(left->row) ? 1 : -1;
+    if (left->memory != right->memory)
+        return left->memory > right->memory ? -1 : 1;
+    return (left->index > right->index) - (left->index < right->index);
+}
+
+static void start_sum_table(const struct showing *o, const char *field)
+{
+    struct page_column columns[PAGE_MOST_COLUMNS] = { { field, PAGE_LEFT },
+                                                      { "keys", PAGE_RIGHT } };
+    size_t count = 2;
+    columns[count++] = (struct page_column){ o->leads_with_live ? "now" : "memory", PAGE_RIGHT };
+    if (o->leads_with_live)
+        columns[count++] = (struct page_column){ "restarted", PAGE_RIGHT };
+    columns[count++] = (struct page_column){ "overhead", PAGE_RIGHT };
+    columns[count++] = (struct page_column){ "share", PAGE_RIGHT };
+    columns[count++] = (struct page_column){ "", PAGE_LEFT };
+    page_table(o->page, columns, count);
+}
+
+/* Overhead is the share of a row's memory that is not its data. */
+static void add_sum_cells(const struct showing *o, const struct sums *sums, uint64_t largest)
+{
+    uint64_t memory = sums->of[o->leads_with_live ? SUM_LIVE_BYTES : SUM_BYTES];
+    uint64_t overhead = memory - min_u64(memory, sums->of[SUM_DATA_BYTES]);
+    page_cell(o->page, "%s", units_count(sums->of[SUM_KEYS]).text);
+    page_cell(o->page, "%s", units_size(memory).text);
+    if (o->leads_with_live)
+        page_cell(o->page, "%s", units_size(sums->of[SUM_BYTES]).text);
+    page_cell(o->page, "%.0f%%", memory ? 100 * (double)overhead / (double)memory : 0);
+    page_cell(o->page, "%s", show_share(memory, o->bytes).text);
+    page_bar(o->page, memory, largest);
+}
+
 void show_sum_table(const struct showing *o, const json_t *list, const char *field, size_t few)
 {
     size_t count = json_array_size(list);
+    struct sized_row *rows = calloc(count + 1, sizeof *rows);
+    if (!rows) {
+        o->page->out->failed = true;
+        return;
+    }
+    for (size_t i = 0; i < count; i++)
+        rows[i] = (struct sized_row){ json_array_get(list, i), i,
+                                      show_memory(o, json_array_get(list, i)) };
+    qsort(rows, count, sizeof *rows, compare_sized_rows);
     size_t shown = show_rows(o, list, few);
     shown += shown + 1 == count && o->rows == 0;
-    shown -= shown > 0 && json_is_true(json_object_get(json_array_get(list, shown - 1), "rest"));
-    uint64_t rest_keys = 0;
-    uint64_t rest_bytes = 0;
+    shown -= shown > 0 && table_is_rest(rows[shown - 1].row);
+    struct sums rest = { { 0 } };
     for (size_t i = shown; i < count; i++) {
-        rest_keys += doc_unsigned(json_array_get(list, i), "keys");
-        rest_bytes += doc_unsigned(json_array_get(list, i), "bytes");
+        struct sums sums = table_sums(rows[i].row);
+        sums_add(&rest, &sums);
     }
-    uint64_t largest = max_u64(rest_bytes, doc_unsigned(json_array_get(list, 0), "bytes"));
-    const struct page_column columns[] = { { field, PAGE_LEFT },
-                                           { "keys", PAGE_RIGHT },
-                                           { "memory", PAGE_RIGHT },
-                                           { "share", PAGE_RIGHT },
-                                           { "", PAGE_LEFT } };
-    page_table(o->page, columns, COUNT_OF(columns));
+    uint64_t largest =
+        max_u64(rest.of[o->leads_with_live ? SUM_LIVE_BYTES : SUM_BYTES], rows[0].memory);
+    start_sum_table(o, field);
     for (size_t i = 0; i < shown; i++) {
-        const json_t *row = json_array_get(list, i);
-        show_row_name(o->page, row, field);
-        show_sums(o, doc_unsigned(row, "keys"), doc_unsigned(row, "bytes"), largest);
+        struct sums sums = table_sums(rows[i].row);
+        show_row_name(o->page, rows[i].row, field);
+        add_sum_cells(o, &sums, largest);
     }
     if (shown < count) {
         page_cell(o->page, REPORT_REST_NAME);
-        show_sums(o, rest_keys, rest_bytes, largest);
+        add_sum_cells(o, &rest, largest);
     }
     page_table_end(o->page);
+    free(rows);
 }
 
 void show_key_table(const struct showing *o, const struct page_column *rest, size_t count)

@@ -11,9 +11,15 @@ enum { FEW_ROWS = 5, FEW_PREFIXES = 10 };
 struct showing {
     struct page *page;
     const json_t *report;
-    size_t rows;    /* --top, or 0 for each table's own few */
-    uint64_t bytes; /* the total, which each share is of */
+    size_t rows;          /* --top, or 0 for each table's own few */
+    uint64_t bytes;       /* the total, which each share is of */
+    bool leads_with_live; /* so `bytes` and each figure of memory is the live one */
 };
+
+struct showing show_start(struct page *page, const json_t *report, size_t rows);
+
+/* The memory of a row or a key: its live_bytes or its bytes, whichever the page leads with. */
+uint64_t show_memory(const struct showing *o, const json_t *row);
 
 static inline const json_t *show_part(const struct showing *o, const char *name)
 {
@@ -34,7 +40,8 @@ void show_sums(const struct showing *o, uint64_t keys, uint64_t bytes, uint64_t 
 /* A cell with the member that names a row. */
 void show_row_name(struct page *page, const json_t *row, const char *field);
 
-/* A table of sums. Rows that are not shown go into a last one, so that it still adds up. */
+/* A table of sums, largest first. Rows that are not shown go into a last one, so that it still adds
+ * up. */
 void show_sum_table(const struct showing *o, const json_t *list, const char *field, size_t few);
 
 /* A table of keys, and a row of it. Both start with where the key is, as far as that tells rows

@@ -97,7 +97,8 @@ bool validate_sums(const struct json_at *object, size_t count)
 {
     struct field_rule fields[SUM_COUNT + 1] = { { 0 } };
     for (size_t i = 0; i < count; i++)
-        fields[i] = (struct field_rule){ sum_names[i], IS_COUNT };
+        fields[i] =
+            (struct field_rule){ sum_names[i], IS_COUNT | (i == SUM_LIVE_BYTES ? IS_ABSENT : 0U) };
     return validate_fields(object, fields);
 }
 
@@ -117,11 +118,17 @@ bool validate_adds_up(const struct json_at *rows, const char *name, int64_t tota
                      rows->path);
 }
 
+bool table_has_sum(const json_t *report, enum sum sum)
+{
+    return json_object_get(json_object_get(report, "total"), sum_names[sum]) != NULL;
+}
+
 int64_t table_total(const json_t *report, enum sum sum)
 {
     const json_t *total = json_object_get(report, "total");
     return doc_integer(total, sum_names[sum]) -
-           (sum == SUM_BYTES ? doc_integer(total, "keyspace_bytes") : 0);
+           (sum == SUM_BYTES ? doc_integer(total, "keyspace_bytes") : 0) -
+           (sum == SUM_LIVE_BYTES ? doc_integer(total, "live_keyspace_bytes") : 0);
 }
 
 static bool check_names(const struct json_at *rows, const struct table_kind *table)
@@ -165,9 +172,14 @@ bool table_validate(const struct json_at *report, const struct section *section)
     }
     if (!check_names(&rows, table))
         return false;
-    for (enum sum sum = 0; sum < table->sum_count; sum++)
-        if (!validate_adds_up(&rows, sum_names[sum], table_total(report->value, sum)))
+    for (enum sum sum = 0; sum < table->sum_count; sum++) {
+        int64_t total = table_total(report->value, sum);
+        if (table->is_partial && !table_take_counts(rows.value, sum_names[sum], &total))
+            return validate_refuse(&rows, "adds up to more than the total");
+        if (!table->is_partial && table_has_sum(report->value, sum) &&
+            !validate_adds_up(&rows, sum_names[sum], total))
             return false;
+    }
     return true;
 }
 

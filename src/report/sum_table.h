@@ -12,6 +12,7 @@ struct table_kind {
     size_t sum_count;     /* its rows have this many of the sums, from the first */
     bool is_numbered;     /* the name is a number */
     bool has_fixed_order; /* it is not sorted by size */
+    bool is_partial;      /* it counts only some of the keys, so it adds up to the total at most */
     bool has_rest;        /* its last row may stand for all the others */
 };
 
@@ -63,6 +64,9 @@ bool validate_sums(const struct json_at *object, size_t count);
 bool table_take_counts(const json_t *rows, const char *name, int64_t *left);
 
 bool validate_adds_up(const struct json_at *rows, const char *name, int64_t total);
+
+/* Whether the report has this sum. Those that rdblens 0.1 saved lack one. */
+bool table_has_sum(const json_t *report, enum sum sum);
 
 /* What a table of this report adds up to. */
 int64_t table_total(const json_t *report, enum sum sum);

@@ -18,6 +18,7 @@ static bool validate(const struct json_at *report, const struct section *section
         { "saves_bytes", IS_CHANGE },
         { "keys", IS_COUNT },
         { "flags", IS_ARRAY },
+        { "command", IS_TEXT | IS_ABSENT },
         { 0 },
     };
     return validate_notes(report, section->name, fields);
@@ -33,13 +34,27 @@ static void merge_finish(struct merging *m, void *state)
     doc_set(&m->report, "advice", merge_note_rows(state));
 }
 
+/* The command that ends the text gets a line of its own. */
+static void show_advice(struct page *page, const json_t *advice)
+{
+    const char *text = doc_string(advice, "text");
+    const char *command = doc_string(advice, "command");
+    size_t len = strlen(text);
+    size_t ending = strlen(ADVICE_NEXT) + strlen(command);
+    bool ends_with_it =
+        *command && len >= ending && strcmp(text + len - strlen(command), command) == 0;
+    page_item(page, "%.*s", (int)(ends_with_it ? len - ending : len), text);
+    if (*command)
+        page_command(page, "%s", command);
+}
+
 static void show(const struct showing *o)
 {
     const json_t *advice = show_part(o, "advice");
     if (json_array_size(advice) > 0)
         page_heading(o->page, "Advice");
     for (size_t i = 0; i < json_array_size(advice); i++)
-        page_item(o->page, "%s", doc_string(json_array_get(advice, i), "text"));
+        show_advice(o->page, json_array_get(advice, i));
 }
 
 const struct section advice_section = {

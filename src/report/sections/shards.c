@@ -6,6 +6,8 @@
 #include "report/sum_table.h"
 #include "report/warnings.h"
 
+enum { HOUR_MS = 3600000, FAR_APART_HOURS = 2 };
+
 struct shards {
     json_t *rows;
     struct map snapshots; /* the index in `rows` plus 1, by what tells a snapshot */
@@ -56,6 +58,7 @@ static void add_mark(struct buffer *out, const json_t *shard, enum mark mark)
     if (mark == MARK_FILE)
         buffer_add_text(out, doc_string(shard, "name"));
     struct sums sums = table_sums(shard);
+    sums.of[SUM_LIVE_BYTES] = 0; /* an older report of the same dump lacks it */
     if (mark != MARK_HEADER)
         buffer_add(out, &sums, sizeof sums);
 }
@@ -170,10 +173,41 @@ static json_t *sorted_rows(const struct shards *s, int64_t total_bytes)
     return rows;
 }
 
+/* Shards that saved at different times are not one moment of the cluster: a key may have moved from
+ * one to another in between. */
+static void warn_of_times(struct merging *m, const json_t *rows)
+{
+    const json_t *ends[2] = { NULL, NULL };
+    int64_t times[2] = { INT64_MAX, INT64_MIN };
+    for (size_t i = 0; i < json_array_size(rows); i++) {
+        const json_t *shard = json_array_get(rows, i);
+        const json_t *saved = json_object_get(json_object_get(shard, "source"), "saved_at_ms");
+        int64_t at = json_integer_value(saved);
+        for (size_t end = 0; json_is_integer(saved) && end < COUNT_OF(ends); end++) {
+            if (end == 0 ? at < times[end] : at > times[end]) {
+                times[end] = at;
+                ends[end] = shard;
+            }
+        }
+    }
+    uint64_t hours = ends[0] && ends[1] ? ((uint64_t)times[1] - (uint64_t)times[0]) / HOUR_MS : 0;
+    if (hours < FAR_APART_HOURS)
+        return;
+    bool in_days = hours >= 48;
+    struct buffer text = { 0 };
+    buffer_printf(&text,
+                  "%.200s was saved %s %s before %.200s, so the sum is not that of any one moment. "
+                  "Check that each file is its shard's latest.",
+                  doc_string(ends[0], "name"), units_count(in_days ? hours / 24 : hours).text,
+                  in_days ? "days" : "hours", doc_string(ends[1], "name"));
+    report_add_warning_text(&m->warnings, "saved-far-apart", &text);
+}
+
 static void merge_finish(struct merging *m, void *state)
 {
     doc_set(&m->report, "shards",
             sorted_rows(state, doc_integer(json_object_get(m->report, "total"), "bytes")));
+    warn_of_times(m, json_object_get(m->report, "shards"));
 }
 
 static void merge_free(void *state)
@@ -212,7 +246,8 @@ static bool validate(const struct json_at *report, const struct section *section
             return validate_refuse(&shard, "is incomplete, so the report should be too");
     }
     for (enum sum sum = 0; sum < SUM_COUNT; sum++)
-        if (!validate_adds_up(&shards, sum_names[sum], doc_integer(total, sum_names[sum])))
+        if (table_has_sum(report->value, sum) &&
+            !validate_adds_up(&shards, sum_names[sum], doc_integer(total, sum_names[sum])))
             return false;
     return validate_adds_up(&shards, "keyspace_bytes", doc_integer(total, "keyspace_bytes"));
 }
@@ -227,6 +262,9 @@ static void show(const struct showing *o)
     const json_t *shards = show_part(o, "shards");
     size_t count = json_array_size(shards);
     size_t shown = show_rows(o, shards, FEW_PREFIXES);
+    uint64_t largest = 0;
+    for (size_t i = 0; i < count; i++)
+        largest = max_u64(largest, show_memory(o, json_array_get(shards, i)));
     if (count == 0)
         return;
     if (shown < count)
@@ -237,8 +275,7 @@ static void show(const struct showing *o)
     for (size_t i = 0; i < shown; i++) {
         const json_t *row = json_array_get(shards, i);
         page_name(o->page, doc_slice(json_object_get(row, "name")));
-        show_sums(o, doc_unsigned(row, "keys"), doc_unsigned(row, "bytes"),
-                  doc_unsigned(json_array_get(shards, 0), "bytes"));
+        show_sums(o, doc_unsigned(row, "keys"), show_memory(o, row), largest);
         page_cell(o->page, "%s%%", show_count(row, "percent_of_mean").text);
         page_cell(o->page, "%s",
                   json_is_true(json_object_get(row, "complete")) ? "" : "INCOMPLETE");

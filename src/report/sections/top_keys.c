@@ -76,7 +76,8 @@ static const struct ranking *ranking_of(const struct showing *o)
     static const struct ranking rankings[] = {
         { "bytes", "Largest keys", NULL, NULL, NULL },
         { "length", "Longest keys", NULL, NULL, NULL },
-        { "overhead", "Keys with the most overhead", "overhead", "overhead_bytes", units_size },
+        { "overhead", "Keys with the most entry headers", "entry headers", "overhead_bytes",
+          units_size },
         { "lfu", "Most used keys", "LFU counter", "lfu_counter", units_count },
         { "idle", "Keys idle for longest", "idle seconds", "idle_seconds", units_count },
     };
@@ -103,7 +104,7 @@ static void show(const struct showing *o)
         show_key_row(o, row);
         show_row_name(o->page, row, "encoding");
         page_cell(o->page, "%s", show_count(row, "length").text);
-        page_cell(o->page, "%s", show_size(row, "bytes").text);
+        page_cell(o->page, "%s", units_size(show_memory(o, row)).text);
         if (ranking->column)
             page_cell(o->page, "%s", ranking->label(doc_unsigned(row, ranking->field)).text);
     }

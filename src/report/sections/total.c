@@ -1,4 +1,5 @@
 /* The sums of all keys. Its `bytes` also has the tables that hold the keys, `keyspace_bytes`. */
+#include "report/live.h"
 #include "report/show.h"
 #include "report/sum_table.h"
 #include "report/summary.h"
@@ -7,15 +8,19 @@ static void build(struct building *b)
 {
     struct sums sums = totals_sum(&b->summary->totals);
     sums.of[SUM_BYTES] += b->keyspace_bytes;
+    sums.of[SUM_LIVE_BYTES] += b->live_keyspace_bytes;
     json_t *total = json_object();
     report_set_sums(&total, &sums);
     doc_set(&total, "keyspace_bytes", doc_count(b->keyspace_bytes));
+    doc_set(&total, "live_keyspace_bytes", doc_count(b->live_keyspace_bytes));
     doc_set(&b->report, "total", total);
 }
 
 static bool validate(const struct json_at *report, const struct section *section)
 {
-    static const struct field_rule fields[] = { { "keyspace_bytes", IS_COUNT }, { 0 } };
+    static const struct field_rule fields[] = { { "keyspace_bytes", IS_COUNT },
+                                                { "live_keyspace_bytes", IS_COUNT | IS_ABSENT },
+                                                { 0 } };
     struct json_at total = validate_member(report, section->name);
     return validate_sums(&total, SUM_COUNT) && validate_fields(&total, fields);
 }
@@ -29,21 +34,68 @@ static bool merge_add(struct merging *m, void *state)
     for (size_t i = 0; i < SUM_COUNT; i++)
         if (!merge_count(*sum, more, sum_names[i], m->error))
             return false;
-    return merge_count(*sum, more, "keyspace_bytes", m->error);
+    return merge_count(*sum, more, "keyspace_bytes", m->error) &&
+           merge_count(*sum, more, "live_keyspace_bytes", m->error);
+}
+
+static void show_live(const struct showing *o, const json_t *total)
+{
+    if (o->leads_with_live)
+        page_item(o->page, "Memory: %s now; %s after a restart.",
+                  show_size(total, "live_bytes").text, show_size(total, "bytes").text);
+    else if (report_live_differs(o->report))
+        page_item(o->page,
+                  "Memory: %s. The keys took %s as they were written, but the server counted less, "
+                  "so it has restarted since.",
+                  show_size(total, "bytes").text, show_size(total, "live_bytes").text);
+}
+
+/* maxmemory limits one server's used_memory, which holds more than the keys. */
+static void show_headroom(const struct showing *o)
+{
+    int64_t limit = doc_integer(json_object_get(show_part(o, "model"), "settings"), "maxmemory");
+    const json_t *server = show_part(o, "live_server");
+    if (limit <= 0 || show_part(o, "shards") || json_array_size(show_part(o, "filters")) > 0)
+        return;
+    bool is_measured = json_is_integer(json_object_get(server, "gap_bytes"));
+    uint64_t most = (uint64_t)limit;
+    uint64_t used = is_measured ? doc_unsigned(server, "used_memory") : o->bytes;
+    const char *user = is_measured ? "the server used" : "the keys alone take";
+    if (used <= most)
+        page_item(o->page, "Headroom: %s (%s) under a maxmemory of %s, of which %s %s.",
+                  units_size(most - used).text, show_share(most - used, most).text,
+                  units_size(most).text, user, units_size(used).text);
+    else
+        page_item(o->page, "Headroom: none. maxmemory is %s, and %s %s more.",
+                  units_size(most).text, user, units_size(used - most).text);
 }
 
 static void show(const struct showing *o)
 {
     const json_t *total = show_part(o, "total");
-    page_item(o->page, "Data: %s of values, %s of memory. The top-level tables take %s.",
-              show_size(total, "data_bytes").text,
-              show_share(doc_unsigned(total, "data_bytes"), o->bytes).text,
-              show_size(total, "keyspace_bytes").text);
+    uint64_t data = doc_unsigned(total, "data_bytes");
+    show_live(o, total);
+    show_headroom(o);
+    if (data < o->bytes)
+        page_item(
+            o->page,
+            "The values are %s of data. The other %s of the memory is overhead: key names, "
+            "headers, pointers, "
+            "spare room, and the key tables (%s).",
+            units_size(data).text, show_share(o->bytes - data, o->bytes).text,
+            show_size(total, o->leads_with_live ? "live_keyspace_bytes" : "keyspace_bytes").text);
+    else
+        page_item(o->page, "The values are %s of data as text, which the server holds in less.",
+                  units_size(data).text);
     uint64_t lasting = doc_unsigned(total, "keys") - doc_unsigned(total, "expiring_keys");
-    uint64_t lasting_bytes =
-        o->bytes - doc_unsigned(total, "keyspace_bytes") - doc_unsigned(total, "expiring_bytes");
-    page_item(o->page, "No time to live: %s key%s, %s.", units_count(lasting).text,
-              show_plural(lasting), units_size(lasting_bytes).text);
+    uint64_t lasting_bytes = doc_unsigned(total, "bytes") - doc_unsigned(total, "keyspace_bytes") -
+                             doc_unsigned(total, "expiring_bytes");
+    if (lasting == 0)
+        page_item(o->page, "Every key has a time to live.");
+    else
+        page_item(o->page, "%s key%s no time to live, and take%s %s%s.", units_count(lasting).text,
+                  lasting == 1 ? " has" : "s have", lasting == 1 ? "s" : "",
+                  units_size(lasting_bytes).text, o->leads_with_live ? " after a restart" : "");
 }
 
 const struct section total_section = {

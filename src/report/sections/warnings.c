@@ -35,12 +35,17 @@ static bool merge_add(struct merging *m, void *state)
            json_array_clear(m->warnings) == 0;
 }
 
+static bool is_of_the_result(const char *id)
+{
+    return strcmp(id, "prefixes-cut") == 0 || strcmp(id, "saved-far-apart") == 0;
+}
+
 /* What the other sections said of the result replaces what an earlier merge said of its own. */
 static void merge_finish(struct merging *m, void *state)
 {
     json_t *warnings = m->warnings ? merge_note_rows(state) : NULL;
     for (size_t i = json_array_size(warnings); i-- > 0;)
-        if (strcmp(doc_string(json_array_get(warnings, i), "id"), "prefixes-cut") == 0)
+        if (is_of_the_result(doc_string(json_array_get(warnings, i), "id")))
             json_array_remove(warnings, i);
     for (size_t i = 0; i < json_array_size(m->warnings); i++)
         doc_append(&warnings, json_incref(json_array_get(m->warnings, i)));
