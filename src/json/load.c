@@ -8,7 +8,7 @@
 
 #define BYTE_ORDER_MARK "\xef\xbb\xbf"
 
-enum { READ_BYTES = 64 << 10 };
+enum { READ_BYTES = 64 << 10, SNIFF_UNITS = 4096 };
 
 static const char curly_quotes[] = "JSON takes only straight quotes (\"), not curly ones";
 
@@ -40,17 +40,35 @@ static uint32_t unit_at(const uint8_t *p, struct units units)
     return unit;
 }
 
+/* Steps over spaces, comments and the line that opens a Markdown fence. */
+static const char *skip_filler(const char *at)
+{
+    for (;;) {
+        at += strspn(at, " \t\r\n" BYTE_ORDER_MARK);
+        if (strncmp(at, "//", 2) == 0 || strncmp(at, "```", 3) == 0)
+            at += strcspn(at, "\r\n");
+        else if (strncmp(at, "/*", 2) == 0 && strstr(at + 2, "*/"))
+            at = strstr(at + 2, "*/") + 2;
+        else
+            return at;
+    }
+}
+
 bool load_looks_like_json(struct slice start)
 {
     struct units units = units_of(start);
-    for (size_t at = 0; at + units.width <= start.len; at += units.width) {
-        uint32_t unit = unit_at(start.data + at, units);
-        if (unit == '{' || unit == '[' || unit == '/' || unit == '`')
-            return true;
-        if (unit != 0xfeff && (unit - 1 >= 0xff || !strchr(" \t\r\n" BYTE_ORDER_MARK, (int)unit)))
-            return false;
+    char text[SNIFF_UNITS + 1] = "";
+    for (size_t i = 0; i < SNIFF_UNITS && (i + 1) * units.width <= start.len; i++) {
+        uint32_t unit = unit_at(start.data + i * units.width, units);
+        text[i] = (char)(unit == 0xfeff ? ' ' : min_u64(unit, 0xff));
     }
-    return false;
+    const char *open = skip_filler(text);
+    if (*open != '{' && *open != '[')
+        return false;
+    /* The next character tells JSON from "[section]" or "{name}". Past ASCII it may be a curly
+     * quote, and the text may end here. */
+    uint8_t next = (uint8_t)*skip_filler(open + 1);
+    return next >= 0x80 || strchr(*open == '{' ? "\"'}" : "\"{[]", next);
 }
 
 static bool read_all(struct input *in, size_t most_bytes, struct buffer *bytes,

@@ -9,8 +9,8 @@
 
 enum { LOAD_DEPTH_LIMIT = 128 };
 
-/* Whether `start`, from input_peek, opens with `{` or `[`, or with a comment or a fence that
- * load_json will name as the mistake. */
+/* Whether `start`, from input_peek, opens as an object or an array does, though perhaps after a
+ * comment or a fence that load_json will name as the mistake. */
 bool load_looks_like_json(struct slice start);
 
 /* Reads all of the input, which may take `most_bytes` after any decompression. Gives an object or

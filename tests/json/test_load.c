@@ -96,6 +96,20 @@ Test(load, stops_at_its_limits)
     json_decref(document);
 }
 
+Test(load, tells_json_from_other_text_that_starts_alike)
+{
+    static const char *const json[] = {
+        "{", "{ }", "[{", "{\n  // why\n  \"a\"", "/* a */ // b\n{'a'", "```json\r\n{\u201ca",
+    };
+    static const char *const text[] = {
+        "[section]", "[2026-01-01] log", "/var/lib/redis", "```sh\nls", "{name}", "/* {\"",
+    };
+    for (size_t i = 0; i < COUNT_OF(json); i++)
+        cr_assert(load_looks_like_json(slice_of(json[i])), "%s", json[i]);
+    for (size_t i = 0; i < COUNT_OF(text); i++)
+        cr_assert_not(load_looks_like_json(slice_of(text[i])), "%s", text[i]);
+}
+
 Test(load, does_not_take_a_dump_for_json)
 {
     cr_assert_not(load_looks_like_json(BYTES("REDIS0009{")));
