@@ -57,3 +57,17 @@ void doc_set_key(json_t **object, struct slice name)
     if (!text_is_utf8(name))
         doc_set(object, "key_hex", converted(name, text_add_hex));
 }
+
+bool doc_next_member(const json_t *object, struct doc_member *member)
+{
+    /* jansson's iterator wants a pointer to change through, though it changes nothing. */
+    union {
+        const json_t *fixed;
+        json_t *loose;
+    } pointer = { object };
+    member->at = member->at ? json_object_iter_next(pointer.loose, member->at)
+                            : json_object_iter(pointer.loose);
+    member->name = json_object_iter_key(member->at);
+    member->value = json_object_iter_value(member->at);
+    return member->at != NULL;
+}

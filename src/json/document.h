@@ -38,6 +38,16 @@ static inline struct slice doc_slice(const json_t *string)
                                   : slice_of("");
 }
 
+/* Starts as zeros. */
+struct doc_member {
+    const char *name;
+    json_t *value;
+    void *at;
+};
+
+/* Steps to the next member of an object, in the document's order. False after the last. */
+bool doc_next_member(const json_t *object, struct doc_member *member);
+
 static inline const char *doc_string(const json_t *object, const char *name)
 {
     return (const char *)doc_slice(json_object_get(object, name)).data;

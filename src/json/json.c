@@ -74,25 +74,42 @@ bool json_add_string(struct buffer *out, struct slice bytes)
     return is_utf8;
 }
 
+struct dump {
+    struct buffer *out;
+    bool is_embedded;
+};
+
 /* jansson hands over whole characters. */
-static int add_dumped(const char *text, size_t size, void *out)
+static int add_dumped(const char *text, size_t size, void *context)
 {
+    const struct dump *dump = context;
     const uint8_t *p = (const uint8_t *)text;
     for (const uint8_t *end = p + size; p < end;) {
         size_t len = p + 1 < end || *p != 0xc2 ? late_control_len(p) : 0;
         if (len > 0)
-            add_character(out, p, len);
+            add_character(dump->out, p, len);
+        else if (*p == '<' && dump->is_embedded)
+            add_hex_escape(dump->out, "\\u00", *p);
         else
-            buffer_add_byte(out, *p);
+            buffer_add_byte(dump->out, *p);
         p += len ? len : 1;
     }
     return 0;
 }
 
+static void add_value(struct dump dump, const json_t *value, size_t layout)
+{
+    if (json_dump_callback(value, add_dumped, &dump, layout | JSON_REAL_PRECISION(12)) != 0)
+        dump.out->failed = true;
+}
+
 void json_add_document(struct buffer *out, const json_t *document)
 {
-    if (json_dump_callback(document, add_dumped, out, JSON_INDENT(2) | JSON_REAL_PRECISION(12)) !=
-        0)
-        out->failed = true;
+    add_value((struct dump){ out, false }, document, JSON_INDENT(2));
     buffer_add_byte(out, '\n');
+}
+
+void json_add_embedded(struct buffer *out, const json_t *value)
+{
+    add_value((struct dump){ out, true }, value, JSON_COMPACT | JSON_ENCODE_ANY);
 }

@@ -10,7 +10,10 @@
  * Returns false if there was any such byte. */
 bool json_add_string(struct buffer *out, struct slice bytes);
 
-/* Adds a document, indented, and a line break. */
+/* Adds a document, indented, and a line break. NULL, from a failed allocation, fails `out`. */
 void json_add_document(struct buffer *out, const json_t *document);
+
+/* Adds any value on one line, with each "<" escaped, so that it can stand in a <script> element. */
+void json_add_embedded(struct buffer *out, const json_t *value);
 
 #endif

@@ -3,6 +3,7 @@
 #include <strings.h>
 
 #include "base/text.h"
+#include "text/width.h"
 
 static bool is_one_of(uint8_t byte, const char *set)
 {
@@ -59,6 +60,30 @@ void escape_text(struct buffer *out, struct slice bytes)
     }
     if (done < bytes.len)
         text_add_printable(out, (struct slice){ bytes.data + done, bytes.len - done });
+}
+
+void escape_fitted(struct buffer *out, struct slice bytes, size_t most)
+{
+    struct buffer whole = { 0 };
+    escape_text(&whole, bytes);
+    width_add_fitted(out, buffer_slice(&whole), most);
+    out->failed |= whole.failed;
+    buffer_free(&whole);
+}
+
+void escape_name(struct buffer *out, struct slice name, size_t most)
+{
+    escape_fitted(out, name.len ? name : slice_of("\"\""), most);
+}
+
+void escape_bytes(struct buffer *out, struct slice text, const char *special)
+{
+    for (size_t i = 0; i < text.len; i++) {
+        if (is_one_of(text.data[i], special))
+            buffer_printf(out, "\\x%02x", text.data[i]);
+        else
+            buffer_add_byte(out, text.data[i]);
+    }
 }
 
 static bool needs_quotes(struct slice bytes)

@@ -8,6 +8,15 @@
  * anywhere, and "::" at the start of a word, which may come to start a line. */
 void escape_text(struct buffer *out, struct slice bytes);
 
+/* As escape_text, but the result loses its middle if it is wider than `most` columns. */
+void escape_fitted(struct buffer *out, struct slice bytes, size_t most);
+
+/* As escape_fitted, with "" for a name that is empty. */
+void escape_name(struct buffer *out, struct slice name, size_t most);
+
+/* Adds text with \xNN for each byte that is one of `special`. */
+void escape_bytes(struct buffer *out, struct slice text, const char *special);
+
 /* Adds any bytes but NUL as one word of a shell's command line, in a form that escape_text leaves
  * alone: dump.rdb, 'user:*', or $'two\x0alines' for bash, zsh and ksh. */
 void escape_shell_word(struct buffer *out, struct slice bytes);

@@ -5,7 +5,6 @@
 #include <stdlib.h>
 
 #include "text/escape.h"
-#include "text/width.h"
 #include "text/wrap.h"
 
 enum {
@@ -32,27 +31,17 @@ static size_t page_width(const struct page *page)
     return width ? (size_t)max_u64(width, NARROWEST_PAGE) : PAGE_PIPE_WIDTH;
 }
 
-/* Returns the bytes, escaped and at most `most` columns wide, for `finish` to free. */
-static struct buffer clean(struct slice bytes, size_t most)
-{
-    struct buffer whole = { 0 };
-    struct buffer fitted = { 0 };
-    escape_text(&whole, bytes);
-    width_add_fitted(&fitted, buffer_slice(&whole), most);
-    fitted.failed |= whole.failed;
-    buffer_free(&whole);
-    return fitted;
-}
-
+/* Returns the text, escaped and at most `most` columns wide, for `finish` to free. */
 __attribute__((format(printf, 2, 0))) static struct buffer
-clean_formatted(size_t most, const char *format, va_list args)
+escape_formatted(size_t most, const char *format, va_list args)
 {
     char *text = NULL;
     if (vasprintf(&text, format, args) < 0)
         return (struct buffer){ .failed = true };
-    struct buffer cleaned = clean(slice_of(text), most);
+    struct buffer escaped = { 0 };
+    escape_fitted(&escaped, slice_of(text), most);
     free(text);
-    return cleaned;
+    return escaped;
 }
 
 static void finish(struct page *page, struct buffer *text)
@@ -95,7 +84,7 @@ static void start_block(struct page *page)
 __attribute__((format(printf, 3, 0))) static size_t add_prose(struct page *page, const char *lead,
                                                               const char *format, va_list args)
 {
-    struct buffer text = clean_formatted(PARAGRAPH_WIDTH, format, args);
+    struct buffer text = escape_formatted(PARAGRAPH_WIDTH, format, args);
     size_t width = 0;
     buffer_add_text(page->out, lead);
     if (page->markdown)
@@ -165,7 +154,7 @@ void page_command(struct page *page, const char *format, ...)
 {
     va_list args;
     va_start(args, format);
-    struct buffer line = clean_formatted(SIZE_MAX / 8, format, args);
+    struct buffer line = escape_formatted(SIZE_MAX / 8, format, args);
     va_end(args);
     bool in_item = page->last == PAGE_AFTER_ITEM;
     if (!in_item && (page->markdown || page->last != PAGE_AFTER_BLOCK))
@@ -207,7 +196,7 @@ void page_cell(struct page *page, const char *format, ...)
 {
     va_list args;
     va_start(args, format);
-    struct buffer text = clean_formatted(CELL_WIDTH, format, args);
+    struct buffer text = escape_formatted(CELL_WIDTH, format, args);
     va_end(args);
     if (page->markdown)
         escape_markdown_prose(&page->table.cells, buffer_slice(&text), true);
@@ -219,8 +208,8 @@ void page_cell(struct page *page, const char *format, ...)
 
 void page_name(struct page *page, struct slice name)
 {
-    struct buffer text = clean(name.len ? name : slice_of("\"\""),
-                               page->markdown ? MARKDOWN_NAME_WIDTH : NAME_WIDTH);
+    struct buffer text = { 0 };
+    escape_name(&text, name, page->markdown ? MARKDOWN_NAME_WIDTH : NAME_WIDTH);
     if (page->markdown)
         escape_markdown_code(&page->table.cells, buffer_slice(&text), true);
     else

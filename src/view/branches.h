@@ -6,7 +6,7 @@
 
 struct branch {
     const json_t *node;
-    size_t index, parent; /* places in the array as it was made; the root's are 0 */
+    size_t index, parent; /* in the array as it was made; the root's are 0 */
     uint64_t bytes;
     uint64_t own_bytes; /* those that are in none of its children */
 };

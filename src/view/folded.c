@@ -3,7 +3,6 @@
 #include <inttypes.h>
 
 #include "text/escape.h"
-#include "text/width.h"
 #include "view/branches.h"
 
 enum { FRAME_WIDTH = 200 };
@@ -11,21 +10,11 @@ enum { FRAME_WIDTH = 200 };
 /* A semicolon would end the frame, and flamegraph.pl takes a number after a space for a count. */
 static void add_frame(struct buffer *out, const json_t *node)
 {
-    struct slice name = doc_slice(json_object_get(node, "name"));
-    struct buffer whole = { 0 };
-    struct buffer fitted = { 0 };
-    escape_text(&whole, name.len ? name : slice_of("\"\""));
-    width_add_fitted(&fitted, buffer_slice(&whole), FRAME_WIDTH);
-    for (size_t i = 0; i < fitted.len; i++) {
-        uint8_t byte = fitted.data[i];
-        if (byte == ';' || byte == ' ')
-            buffer_printf(out, "\\x%02x", byte);
-        else
-            buffer_add_byte(out, byte);
-    }
-    out->failed |= whole.failed || fitted.failed;
-    buffer_free(&whole);
-    buffer_free(&fitted);
+    struct buffer name = { 0 };
+    escape_name(&name, doc_slice(json_object_get(node, "name")), FRAME_WIDTH);
+    escape_bytes(out, buffer_slice(&name), "; ");
+    out->failed |= name.failed;
+    buffer_free(&name);
 }
 
 /* The root has no frame, unless it is the whole stack. */

@@ -1,143 +1,162 @@
+/* Copies a document, each member within a budget of bytes, and hands the copy to the JSON writer.
+ *
+ * Each value is charged what it will take as text. A list ends before the row that overdraws the
+ * budget: top keys of 250 bytes each, with 350,000 to spend, give 1,400 rows. An object may
+ * overdraw by a little, so that the figures after a list that was cut are kept. */
 #include "view/html_data.h"
 
-#include <inttypes.h>
 #include <stdlib.h>
 
 #include "base/text.h"
+#include "model/modules/modules.h"
+#include "report/sections.h"
+#include "report/show.h"
 #include "text/width.h"
 #include "view/branches.h"
+#include "view/overview.h"
 #include "json/json.h"
 
 enum {
     MOST_DEPTH = 6,
     NAME_WIDTH = 200,
-    TEXT_WIDTH = 1000,
-    /* The row that crosses its section's budget may take this many bytes more. */
-    ROW_BYTES = 8000,
+    TEXT_WIDTH = 2000,
+    OVERDRAFT = 2000,
+    LINES_BUDGET = 4000,
+    USUAL_BUDGET = 10000,
 };
 
-/* With the branches, the budgets come to 1.26 MB. Each of the 24 can be passed by ROW_BYTES and by
- * one member, which takes under 14 KB with its name. That leaves 0.2 MB for the page itself. */
-static const struct section {
+/* These come to 1.3 MB. With USUAL_BUDGET for each other member and LINES_BUDGET for each section,
+ * the page stays under 2 MB, as a test checks. */
+static const struct budget {
     const char *name;
-    size_t budget;
-} sections[] = {
-    { "kind", 100 },          { "complete", 100 },       { "warnings", 40000 },
-    { "source", 2000 },       { "model", 10000 },        { "filters", 10000 },
-    { "options", 1000 },      { "old", 10000 },          { "new", 10000 },
-    { "total", 2000 },        { "live_server", 2000 },   { "advice", 30000 },
-    { "shards", 150000 },     { "by_db", 40000 },        { "by_type", 10000 },
-    { "by_encoding", 40000 }, { "by_prefix", 200000 },   { "top_keys", 350000 },
-    { "expiry", 2000 },       { "ziplist", 1000 },       { "listpack", 1000 },
-    { "cascade", 30000 },     { "left_compact", 20000 },
+    size_t bytes;
+} budgets[] = {
+    { "top_keys", 350000 },       { "branches", 300000 }, { "by_prefix", 200000 },
+    { "shards", 150000 },         { "by_group", 80000 },  { "advice", 40000 },
+    { "warnings", 40000 },        { "by_db", 40000 },     { "by_encoding", 40000 },
+    { "expiry_timeline", 30000 }, { "cascade", 30000 },   { "left_compact", 20000 },
 };
 
-enum { BRANCH_BUDGET = 300000 };
-
-struct level {
-    const json_t *container;
-    void *member; /* an object's next */
-    size_t done;
+struct copier {
+    size_t spent, budget;
+    struct buffer scratch;
 };
 
-struct writer {
-    struct buffer *out;
-    size_t end; /* where in `out` the section's budget is spent */
-    struct level levels[MOST_DEPTH];
-    size_t depth;
-};
+/* Returns `value`, which holds no other. */
+static json_t *charge(struct copier *c, json_t *value)
+{
+    c->scratch.len = 0;
+    json_add_embedded(&c->scratch, value);
+    c->spent += c->scratch.len + 1;
+    return value;
+}
 
-static void add_string(struct buffer *out, struct slice bytes, size_t width)
+static json_t *printable(struct slice bytes, size_t width)
 {
     struct buffer text = { 0 };
     struct buffer fitted = { 0 };
     text_add_printable(&text, bytes);
     width_add_fitted(&fitted, buffer_slice(&text), width);
-    text.len = 0;
-    json_add_string(&text, buffer_slice(&fitted));
-    for (size_t i = 0; i < text.len; i++) {
-        if (text.data[i] == '<')
-            buffer_add_text(out, "\\u003c");
-        else
-            buffer_add_byte(out, text.data[i]);
-    }
-    out->failed |= text.failed || fitted.failed;
+    json_t *string = text.failed || fitted.failed ? NULL : doc_text(buffer_slice(&fitted));
     buffer_free(&text);
     buffer_free(&fitted);
+    return string;
 }
 
-/* jansson's iterator wants a pointer to change through, though it changes nothing. */
-static json_t *for_iterating(const json_t *object)
+static size_t width_for(const char *member)
 {
-    union {
-        const json_t *fixed;
-        json_t *loose;
-    } pointer = { object };
-    return pointer.loose;
+    /* A command that lost its middle would do something else. The budget still bounds it. */
+    if (strcmp(member, "command") == 0)
+        return SIZE_MAX / 8;
+    return strcmp(member, "text") == 0 ? TEXT_WIDTH : NAME_WIDTH;
 }
 
-/* Writes a plain value, or opens a container. */
-static void start_value(struct writer *w, const json_t *value, size_t width)
+static bool is_unread(const char *member)
 {
-    if (json_is_string(value)) {
-        add_string(w->out, doc_slice(value), width);
-    } else if (json_is_integer(value)) {
-        buffer_printf(w->out, "%" PRId64, (int64_t)json_integer_value(value));
-    } else if (json_is_boolean(value)) {
-        buffer_add_text(w->out, json_is_true(value) ? "true" : "false");
-    } else if ((json_is_array(value) || json_is_object(value)) && w->depth < MOST_DEPTH) {
-        buffer_add_byte(w->out, json_is_array(value) ? '[' : '{');
-        w->levels[w->depth++] = (struct level){ value, json_object_iter(for_iterating(value)), 0 };
-    } else {
-        buffer_add_text(w->out, "null");
+    return strcmp(member, "header") == 0 || strcmp(member, "top_overhead") == 0 ||
+           strcmp(member, "key_hex") == 0;
+}
+
+/* NOLINTBEGIN(misc-no-recursion): MOST_DEPTH bounds it. */
+static json_t *copy_value(struct copier *c, const json_t *value, size_t width, size_t depth);
+
+static json_t *copy_array(struct copier *c, const json_t *array, size_t depth)
+{
+    json_t *copy = charge(c, json_array());
+    for (size_t i = 0; copy && i < json_array_size(array); i++) {
+        size_t before = c->spent;
+        json_t *row = copy_value(c, json_array_get(array, i), TEXT_WIDTH, depth);
+        if (row && c->spent > c->budget) {
+            json_decref(row);
+            c->spent = before;
+            json_t *cut = json_pack("{so}", "cut", doc_count(json_array_size(array) - i));
+            doc_append(&copy, charge(c, cut));
+            break;
+        }
+        doc_append(&copy, row);
     }
+    return copy;
 }
 
-static void step_array(struct writer *w, struct level *level)
+static json_t *copy_object(struct copier *c, const json_t *object, size_t depth)
 {
-    size_t left = json_array_size(level->container) - level->done;
-    buffer_add_text(w->out, left > 0 && level->done > 0 ? "," : "");
-    if (left > 0 && w->out->len < w->end) {
-        start_value(w, json_array_get(level->container, level->done++), TEXT_WIDTH);
-        return;
+    json_t *copy = charge(c, json_object());
+    for (struct doc_member m = { 0 }; copy && doc_next_member(object, &m);) {
+        if (is_unread(m.name))
+            continue;
+        json_t *name = charge(c, printable(slice_of(m.name), NAME_WIDTH));
+        json_t *value = copy_value(c, m.value, width_for(m.name), depth);
+        bool fits = c->spent <= c->budget + OVERDRAFT;
+        if (fits || !value)
+            doc_set(&copy, json_string_value(name), json_incref(value));
+        json_decref(name);
+        json_decref(value);
+        if (!fits)
+            return copy;
     }
-    if (left > 0)
-        buffer_printf(w->out, "{\"cut\":%zu}", left);
-    buffer_add_byte(w->out, ']');
-    w->depth--;
+    const char *title = module_title(doc_string(object, "module"));
+    if (title) {
+        doc_set(&copy, "module_title", charge(c, json_string(title)));
+        c->spent += sizeof "'module_title'";
+    }
+    return copy;
 }
 
-static void step_object(struct writer *w, struct level *level)
+static json_t *copy_value(struct copier *c, const json_t *value, size_t width, size_t depth)
 {
-    if (!level->member || w->out->len >= w->end + ROW_BYTES) {
-        buffer_add_byte(w->out, '}');
-        w->depth--;
-        return;
-    }
-    const char *name = json_object_iter_key(level->member);
-    const json_t *value = json_object_iter_value(level->member);
-    level->member = json_object_iter_next(for_iterating(level->container), level->member);
-    if (strcmp(name, "header") == 0 || strcmp(name, "top_overhead") == 0 ||
-        strcmp(name, "key_hex") == 0)
-        return;
-    buffer_add_text(w->out, level->done++ ? "," : "");
-    add_string(w->out, slice_of(name), NAME_WIDTH);
-    buffer_add_byte(w->out, ':');
-    start_value(w, value, strcmp(name, "text") == 0 ? TEXT_WIDTH : NAME_WIDTH);
+    if (json_is_string(value))
+        return charge(c, printable(doc_slice(value), width));
+    if (!json_is_array(value) && !json_is_object(value))
+        return charge(c, json_deep_copy(value));
+    if (depth == MOST_DEPTH)
+        return charge(c, json_null());
+    return (json_is_array(value) ? copy_array : copy_object)(c, value, depth + 1);
 }
+/* NOLINTEND(misc-no-recursion) */
 
-static void add_section(struct buffer *out, const char *name, const json_t *value, size_t budget)
+/* NULL if `value` is, or memory runs out. */
+static json_t *copy_within(const json_t *value, size_t budget)
 {
-    struct writer w = { .out = out, .end = out->len + budget };
-    buffer_printf(out, "\"%s\":", name);
-    start_value(&w, value, NAME_WIDTH);
-    while (w.depth > 0) {
-        struct level *level = &w.levels[w.depth - 1];
-        (json_is_array(level->container) ? step_array : step_object)(&w, level);
+    struct copier c = { .budget = budget };
+    json_t *copy = copy_value(&c, value, NAME_WIDTH, 0);
+    if (c.scratch.failed) {
+        json_decref(copy);
+        copy = NULL;
     }
+    buffer_free(&c.scratch);
+    return copy;
 }
 
-/* Largest first. Of equals the earlier place, so a parent comes before its children. */
+static void set_copy(json_t **data, const char *name, const json_t *value)
+{
+    size_t budget = USUAL_BUDGET;
+    for (size_t i = 0; i < COUNT_OF(budgets); i++)
+        if (strcmp(budgets[i].name, name) == 0)
+            budget = budgets[i].bytes;
+    doc_set(data, name, copy_within(value, budget));
+}
+
+/* Largest first. Of equals the earlier one, so that a parent comes before its children. */
 static int compare_branches(const void *a, const void *b)
 {
     const struct branch *left = a;
@@ -147,42 +166,78 @@ static int compare_branches(const void *a, const void *b)
     return (left->index > right->index) - (left->index < right->index);
 }
 
-static void add_branches(struct buffer *out, const json_t *report)
+static json_t *branch_rows(const json_t *report)
 {
     struct buffer store = { 0 };
     size_t count = 0;
     struct branch *branches = branches_of(report, &store, &count);
     if (count > 0)
         qsort(branches, count, sizeof *branches, compare_branches);
-    buffer_add_text(out, "\"branches\":[");
-    size_t done = 0;
-    for (size_t end = out->len + BRANCH_BUDGET; done < count && out->len < end; done++) {
-        const struct branch *b = &branches[done];
-        buffer_printf(out,
-                      "%s{\"id\":%zu,\"parent\":%zu,\"keys\":%" PRId64 ",\"bytes\":%" PRIu64
-                      ",%s\"name\":",
-                      done ? "," : "", b->index, b->parent, doc_integer(b->node, "keys"), b->bytes,
-                      json_is_true(json_object_get(b->node, "rest")) ? "\"rest\":true," : "");
-        add_string(out, doc_slice(json_object_get(b->node, "name")), NAME_WIDTH);
-        buffer_add_byte(out, '}');
+    json_t *rows = store.failed ? NULL : json_array();
+    for (const struct branch *b = branches; count-- > 0; b++) {
+        json_t *row =
+            json_pack("{soso}", "id", doc_count(b->index), "parent", doc_count(b->parent));
+        for (struct doc_member m = { 0 }; doc_next_member(b->node, &m);)
+            if (strcmp(m.name, "children") != 0 && !json_object_get(row, m.name))
+                doc_set(&row, m.name, json_incref(m.value));
+        doc_append(&rows, row);
     }
-    if (done < count)
-        buffer_printf(out, ",{\"cut\":%zu}", count - done);
-    buffer_add_byte(out, ']');
-    out->failed |= store.failed;
     buffer_free(&store);
+    return rows;
+}
+
+static json_t *lines_of(const json_t *report, const struct section *section)
+{
+    struct buffer text = { 0 };
+    struct page page = { .out = &text, .width = PAGE_PIPE_WIDTH };
+    struct showing o = show_start(&page, report, 0);
+    if (section->show)
+        section->show(&o);
+    json_t *lines = json_array();
+    for (const char *line = buffer_text(&text); *line;) {
+        size_t len = strcspn(line, "\n");
+        doc_append(&lines, doc_text((struct slice){ (const uint8_t *)line, len }));
+        line += len + (line[len] != 0);
+    }
+    json_t *copy = text.failed ? NULL : copy_within(lines, LINES_BUDGET);
+    json_decref(lines);
+    buffer_free(&text);
+    return copy;
+}
+
+static void set_report(json_t **data, const json_t *report)
+{
+    json_t *listed = json_array();
+    for (size_t i = 0; i < SECTION_COUNT; i++) {
+        const struct section *section = sections[i].section;
+        const json_t *value = json_object_get(report, section->name);
+        if (!value)
+            continue;
+        if (i != SECTION_prefix_tree)
+            set_copy(data, section->name, value);
+        doc_append(&listed,
+                   json_pack("{ssso}", "name", section->name, "lines", lines_of(report, section)));
+    }
+    doc_set(data, "sections", listed);
+    doc_set(data, "leads_with_live", json_boolean(show_start(NULL, report, 0).leads_with_live));
+    json_t *branches = branch_rows(report);
+    json_t *unknown = overview_unknown_sections(report);
+    set_copy(data, "branches", branches);
+    set_copy(data, "unknown", unknown);
+    json_decref(branches);
+    json_decref(unknown);
 }
 
 void html_data_add(struct buffer *out, const json_t *document)
 {
-    buffer_add_byte(out, '{');
-    for (size_t i = 0; i < COUNT_OF(sections); i++) {
-        const json_t *value = json_object_get(document, sections[i].name);
-        if (!value)
-            continue;
-        add_section(out, sections[i].name, value, sections[i].budget);
-        buffer_add_text(out, ",\n");
-    }
-    add_branches(out, document);
-    buffer_add_byte(out, '}');
+    json_t *data =
+        json_pack("{sb}", "complete", json_is_true(json_object_get(document, "complete")));
+    /* A diff is never read from a file, so its members are few. */
+    if (strcmp(doc_string(document, "kind"), "diff") == 0)
+        for (struct doc_member m = { 0 }; doc_next_member(document, &m);)
+            set_copy(&data, m.name, m.value);
+    else
+        set_report(&data, document);
+    json_add_embedded(out, data);
+    json_decref(data);
 }

@@ -21,6 +21,43 @@ static void add_alerts(const struct showing *o, bool is_brief)
     }
 }
 
+static bool is_known(const struct doc_member *member)
+{
+    for (size_t i = 0; i < SECTION_COUNT; i++)
+        if (strcmp(sections[i].section->name, member->name) == 0)
+            return true;
+    /* Beside the sections stand only a heading and bounds, such as prefix_error_bytes. */
+    const char *last_word = strrchr(member->name, '_');
+    return strcmp(member->name, "schema") == 0 || strcmp(member->name, "kind") == 0 ||
+           strcmp(member->name, "complete") == 0 ||
+           (last_word && strcmp(last_word, "_bytes") == 0 && json_is_number(member->value));
+}
+
+json_t *overview_unknown_sections(const json_t *report)
+{
+    json_t *names = json_array();
+    for (struct doc_member member = { 0 }; doc_next_member(report, &member);)
+        if (!is_known(&member))
+            doc_append(&names, json_string(member.name));
+    return names;
+}
+
+static void add_unknown_sections(const struct showing *o)
+{
+    json_t *names = overview_unknown_sections(o->report);
+    struct buffer list = { 0 };
+    for (size_t i = 0; i < json_array_size(names); i++)
+        buffer_printf(&list, "%s%s", i ? ", " : "", json_string_value(json_array_get(names, i)));
+    if (json_array_size(names) > 0)
+        page_paragraph(o->page,
+                       "This version of rdblens cannot show these parts of the report: %s. A newer "
+                       "version may have saved it. --format json prints them.",
+                       buffer_text(&list));
+    o->page->out->failed |= !names || list.failed;
+    buffer_free(&list);
+    json_decref(names);
+}
+
 static void add_snapshot(struct buffer *line, const json_t *source)
 {
     if (*doc_string(source, "server"))
@@ -71,7 +108,7 @@ static void add_sections(const struct showing *o)
 void overview_add(struct page *page, const json_t *report, size_t rows)
 {
     const json_t *total = json_object_get(report, "total");
-    struct showing o = { page, report, rows, doc_unsigned(total, "bytes") };
+    struct showing o = show_start(page, report, rows);
     uint64_t keys = doc_unsigned(total, "keys");
     bool is_complete = json_is_true(show_part(&o, "complete"));
     page_title(page, "%s in %s key%s%s", units_size(o.bytes).text, units_count(keys).text,
@@ -80,6 +117,7 @@ void overview_add(struct page *page, const json_t *report, size_t rows)
     add_origin(&o);
     if (keys > 0)
         add_sections(&o);
+    add_unknown_sections(&o);
     /* On a terminal the top of the page may have scrolled away. */
     if (keys > 0 && !page->markdown)
         add_alerts(&o, true);

@@ -3,7 +3,9 @@
 #include "view/folded.h"
 #include "view/html_data.h"
 #include "view/html_shell.h"
+#include "view/ncdu.h"
 #include "view/overview.h"
+#include "view/prometheus.h"
 #include "json/json.h"
 
 void render_html(struct buffer *out, const json_t *document)
@@ -22,6 +24,10 @@ void render_report_rows(struct buffer *out, const json_t *report, const char *fo
         render_html(out, report);
     else if (strcmp(format, "folded") == 0)
         folded_add(out, report);
+    else if (strcmp(format, "prometheus") == 0)
+        prometheus_add(out, report, rows);
+    else if (strcmp(format, "ncdu") == 0)
+        ncdu_add(out, report);
     else
         json_add_document(out, report);
 }

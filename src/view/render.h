@@ -7,10 +7,11 @@
 
 #include "base/buffer.h"
 
-/* `format` is json, text, markdown, html or folded. */
+/* `format` is json, text, markdown, html, folded, prometheus or ncdu. */
 void render_report(struct buffer *out, const json_t *report, const char *format);
 
-/* The same, but a table of text or Markdown lists up to `rows` rows, where 0 stands for a few. */
+/* The same, but a table of text, Markdown or Prometheus lists up to `rows` rows, where 0 stands for
+ * that format's own number. */
 void render_report_rows(struct buffer *out, const json_t *report, const char *format, size_t rows);
 
 /* One self-contained page of under 2 MB, for a report or a diff, as the document's `kind` says. */

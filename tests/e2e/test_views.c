@@ -13,11 +13,11 @@ Test(views, text_has_the_headline_and_aligned_tables)
     assert_contains(text, "1.61 MiB in 3,969 keys\n======================\n\n"
                           "redis-6.2.16, RDB 9, saved 2025-03-14 at 12:00 UTC. "
                           "Priced as redis-6.2 with\njemalloc.\n");
-    assert_contains(text, "  - No time to live: 2,494 keys, 1.11 MiB.\n");
+    assert_contains(text, "  - 2,494 keys have no time to live, and take 1.11 MiB.\n");
     assert_contains(text, "By prefix\n"
-                          "  prefix          keys    memory  share\n"
-                          "  search:popular     1   304 KiB  18.4%  ████████████\n"
-                          "  order:*          450   291 KiB  17.6%  ███████████▍\n");
+                          "  prefix          keys    memory  overhead  share\n"
+                          "  search:popular     1   304 KiB       84%  18.4%  ████████████\n"
+                          "  order:*          450   291 KiB       79%  17.6%  ███████████▍\n");
     assert_contains(text, "Cascade risk: 5 runs in 3 keys\n");
     cr_assert_null(strstr(text, "!!"));
 }
@@ -25,21 +25,40 @@ Test(views, text_has_the_headline_and_aligned_tables)
 Test(views, top_sets_the_rows_and_the_last_row_holds_the_rest)
 {
     assert_contains(shell_ok(DEMO "--format markdown --top 1"),
-                    "| `search:popular` | 1 | 304 KiB | 18.4% | ██▊ |\n"
-                    "| (other) | 3,968 | 1.26 MiB | 78.4% | ████████████ |\n");
+                    "| `search:popular` | 1 | 304 KiB | 84% | 18.4% | ██▊ |\n"
+                    "| (other) | 3,968 | 1.26 MiB | 53% | 78.4% | ████████████ |\n");
     assert_text(shell_ok(DEMO "--format text --top 30 | sed -n '/^Largest/,/^$/p' | wc -l"), "33");
+}
+
+Test(views, text_fits_80_columns_in_a_pipe)
+{
+    assert_text(
+        shell_ok("cd \"$FIXTURES\"; { for f in demo.rdb good-odd-names.rdb good-every-record.rdb "
+                 "saved/merged-1.json; do rdblens $f --format text --top 30; done; "
+                 "rdblens diff demo.rdb demo-grown.rdb --format text; } | "
+                 "grep -v '^    *\\(rdblens\\|redis-cli\\) ' | LC_ALL=C.UTF-8 wc -L"),
+        "80");
+}
+
+Test(views, text_names_a_section_that_it_does_not_know)
+{
+    assert_contains(shell_ok(DEMO "| jq '.forecast = [1]' | rdblens - --format markdown"),
+                    "cannot show these parts of the report: forecast.");
+    cr_assert_null(strstr(shell_ok(DEMO "--format markdown"), "cannot show"));
 }
 
 Test(views, markdown_fits_a_comment)
 {
-    cr_assert_lt(strlen(shell_ok(DEMO "--format markdown")), 4000);
+    const char *markdown = shell_ok(DEMO "--format markdown");
+    assert_contains(markdown, "\n### Largest keys\n");
+    cr_assert_lt(strlen(markdown), 6000);
 }
 
 Test(views, says_what_was_selected_and_how_keys_are_ranked)
 {
     const char *text = shell_ok(DEMO "--format markdown --match 'queue:*' --top-by overhead");
     assert_contains(text, "Only keys selected by `--match` `queue:*`\n");
-    assert_contains(text, "### Keys with the most overhead\n");
+    assert_contains(text, "### Keys with the most entry headers\n");
     assert_contains(text, "| `queue:emails` | list, quicklist | 120 | 22.2 KiB | 393 B |\n");
 }
 
@@ -82,7 +101,7 @@ Test(views, folded_warns_on_standard_error)
 {
     struct outcome got = shell("rdblens \"$FIXTURES/good-every-record.rdb\" --format folded");
     cr_assert_eq(got.status, 0);
-    assert_contains(got.err, "warning: A module's value counts at its size in the dump");
+    assert_contains(got.err, "warning: Modules' metadata on keys is not counted");
 }
 
 Test(views, folded_lines_add_up_to_the_total)
@@ -113,10 +132,13 @@ Test(views, huge_names_are_shortened_in_every_format)
         dump_text(&dump, "v");
     }
     dump_save(&dump, "dump.rdb");
-    cr_assert_lt(
-        strlen(shell_ok("for f in text markdown folded; do rdblens dump.rdb --format $f; done")),
-        5000);
-    cr_assert_lt(strlen(shell_ok("rdblens dump.rdb --format html")), 100000);
+    static const char *const formats[] = { "text",       "markdown", "folded",
+                                           "prometheus", "ncdu",     "html" };
+    for (size_t i = 0; i < COUNT_OF(formats); i++) {
+        const char *out = shell_ok("rdblens dump.rdb --format %s", formats[i]);
+        assert_contains(out, i < 2 ? "\u2026" : "keyspace");
+        cr_assert_lt(strlen(out), 100000, "%s", formats[i]);
+    }
 }
 
 Test(views, a_saved_report_renders_as_its_dump_does)

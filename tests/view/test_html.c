@@ -1,15 +1,9 @@
 #include <criterion/criterion.h>
 
+#include "report/sections.h"
 #include "support/shell.h"
 #include "view/html_data.h"
 #include "view/render.h"
-
-static const char *const section_names[] = {
-    "kind",    "complete",    "warnings",  "source",   "model",        "filters",
-    "options", "old",         "new",       "total",    "advice",       "live_server",
-    "shards",  "by_db",       "by_type",   "expiry",   "ziplist",      "listpack",
-    "cascade", "by_encoding", "by_prefix", "top_keys", "left_compact",
-};
 
 static json_t *repeated(const char *text, size_t times)
 {
@@ -48,7 +42,6 @@ Test(html, embeds_names_as_printable_text_and_the_tree_as_a_list)
 {
     json_t *got = html_data_of(
         json_loads("{\"top_keys\": [{\"key\": \"</script><!--\\n\\u202e\", \"key_hex\": \"00\"}], "
-                   "\"unknown\": 1,"
                    " \"prefix_tree\": {\"name\": \"\", \"keys\": 3, \"bytes\": 9, \"children\": ["
                    "  {\"name\": \"a:\", \"keys\": 2, \"bytes\": 7, \"children\": ["
                    "   {\"name\": \"b\", \"keys\": 2, \"bytes\": 7}]},"
@@ -62,7 +55,8 @@ Test(html, embeds_names_as_printable_text_and_the_tree_as_a_list)
         " {\"id\": 2, \"parent\": 0, \"keys\": 1, \"bytes\": 2, \"rest\": true, \"name\": "
         "\"(other)\"}]}",
         0, NULL);
-    cr_assert(json_equal(got, want));
+    cr_assert(json_equal(json_object_get(got, "top_keys"), json_object_get(want, "top_keys")));
+    cr_assert(json_equal(json_object_get(got, "branches"), json_object_get(want, "branches")));
     json_decref(got);
     json_decref(want);
 }
@@ -80,23 +74,51 @@ Test(html, counts_the_rows_that_it_cuts)
     json_decref(html_data);
 }
 
-/* Every section is as wide, as long and as costly to escape as can be. */
+Test(html, keeps_a_long_command_whole_and_names_a_module)
+{
+    json_t *command = repeated("x", 5000);
+    json_t *got = html_data_of(json_pack("{s[{sO}]s[{ss}]}", "advice", "command", command,
+                                         "top_keys", "module", "MBbloom--"));
+    cr_assert(json_equal(
+        json_object_get(json_array_get(json_object_get(got, "advice"), 0), "command"), command));
+    assert_text(doc_string(json_array_get(json_object_get(got, "top_keys"), 0), "module_title"),
+                "Bloom filter");
+    json_decref(got);
+    json_decref(command);
+}
+
+Test(html, carries_the_text_of_each_section_and_names_the_unknown_ones)
+{
+    json_t *got = html_data_of(json_pack("{s[{ss}]s[]sisi}", "advice", "text", "Do this.", "later",
+                                         "prefix_error_bytes", 0, "schema", 1));
+    json_t *want = json_pack("[{sss[ss]}]", "name", "advice", "lines", "Advice", "  - Do this.");
+    json_t *unknown = json_pack("[s]", "later");
+    cr_assert(json_equal(json_object_get(got, "sections"), want));
+    cr_assert(json_equal(json_object_get(got, "unknown"), unknown));
+    json_decref(got);
+    json_decref(want);
+    json_decref(unknown);
+}
+
+/* Every section is longer than its budget, and as costly to escape as can be. */
 Test(html, stays_under_two_megabytes)
 {
-    json_t *text = repeated("<", 3000);
-    json_t *row = json_object();
+    json_t *text = repeated("<", 100);
     json_t *name = repeated("<", 300);
-    for (int i = 0; i < 20; i++) {
-        struct buffer member = { 0 };
-        buffer_printf(&member, "%d%s", i, json_string_value(name));
-        json_object_set_new(row, buffer_text(&member), json_pack("{sO}", "text", text));
-        buffer_free(&member);
-    }
+    json_t *row = json_pack("{sOsOsO}", "text", text, "key", text, "prefix", text);
     json_t *node = json_pack("{sOsi}", "name", text, "bytes", 1);
     json_t *document =
         json_pack("{s{siso}}", "prefix_tree", "bytes", 5000, "children", rows_of(node, 5000));
-    for (size_t i = 0; i < COUNT_OF(section_names); i++)
-        json_object_set_new(document, section_names[i], rows_of(json_incref(row), 1000));
+    for (size_t i = 0; i < SECTION_COUNT; i++)
+        if (i != SECTION_prefix_tree)
+            json_object_set_new(document, sections[i].section->name,
+                                rows_of(json_incref(row), 1000));
+    for (int i = 0; i < 1000; i++) {
+        struct buffer member = { 0 };
+        buffer_printf(&member, "%d%s", i, json_string_value(name));
+        json_object_set(document, buffer_text(&member), row);
+        buffer_free(&member);
+    }
     struct buffer out = { 0 };
     render_html(&out, document);
     cr_assert_gt(out.len, 1200000);

@@ -1,0 +1,6 @@
+# embed.py joins these in order, so a script comes after those that it imports from.
+html_sources = files(
+  'page.html',
+  'page.css', 'table.css', 'charts.css',
+  'format.js', 'parts.js', 'table.js', 'treemap.js', 'packed.js', 'report.js', 'diff.js', 'main.js',
+)
