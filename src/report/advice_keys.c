@@ -1,89 +1,107 @@
-/* Advice on the keys: their sizes and their times to live. */
-#include "base/units.h"
+/* Advice on keys that are dead, idle or huge. */
+#include "base/text.h"
 #include "report/adviser.h"
-#include "report/sections/by_prefix.h"
+#include "report/key_rows.h"
+#include "report/notable_keys.h"
+#include "report/show.h"
 
-enum { MIXED_PREFIXES_LISTED = 3 };
+enum { LONGEST_QUOTED_NAME = 120 };
 
-static void advise_on_totals(struct adviser *a)
+static void advise_on_expired(struct adviser *a)
 {
-    const struct totals *totals = &a->summary->totals;
-    const struct share *expired = &totals->by_ttl[BAND_EXPIRED];
-    if (expired->keys > 0)
-        advise(
-            a, "expired-keys",
-            doc_format(
-                "Keys that had already expired held %s when the dump was saved (keys: %s). "
-                "The server frees them slowly; a SCAN or a higher active-expire-effort hastens it.",
-                units_size(expired->bytes).text, units_count(expired->keys).text),
-            expired->bytes, expired->keys, json_array());
-    if (totals->idle.keys > 0)
-        advise(a, "idle-keys",
-               doc_format("Keys not used for %d days or more hold %s (keys: %s). List them with "
-                          "--top-by idle, and delete them or give them a time to live.",
-                          LONG_IDLE_DAYS, units_size(totals->idle.bytes).text,
-                          units_count(totals->idle.keys).text),
-               totals->idle.bytes, totals->idle.keys, json_array());
-    if (totals->huge.keys > 0)
-        advise(a, "huge-keys",
-               doc_format(
-                   "Keys of %s or %s elements and more hold %s (keys: %s). Reading, deleting or "
-                   "migrating one stalls the server: split them, and delete with UNLINK.",
-                   units_size(HUGE_KEY_BYTES).text, units_count(HUGE_KEY_ELEMENTS).text,
-                   units_size(totals->huge.bytes).text, units_count(totals->huge.keys).text),
-               0, totals->huge.keys, json_array());
-}
-
-/* The bytes of a prefix's permanent keys, if it also has expiring ones. */
-static uint64_t mixed_bytes(const struct prefix_tree *tree, size_t index)
-{
-    const uint64_t *of = prefix_tree_node(tree, index)->own.of;
-    bool is_one_kind_of_key = !slice_equal(map_name(&tree->nodes, index), slice_of(PATTERN_REST));
-    return is_one_kind_of_key && of[SUM_EXPIRING_KEYS] > 0 ? of[SUM_BYTES] - of[SUM_EXPIRING_BYTES]
-                                                           : 0;
-}
-
-static void advise_mixed_prefix(struct adviser *a, size_t index)
-{
-    const struct prefix_tree *tree = summary_prefixes(a->summary);
-    const uint64_t *of = prefix_tree_node(tree, index)->own.of;
-    uint64_t permanent = of[SUM_KEYS] - of[SUM_EXPIRING_KEYS];
-    struct buffer path = { 0 };
-    prefix_tree_add_path(&path, tree, index);
-    json_t *text =
-        doc_format("Under %s some keys expire, but %s of %s never do, and hold %s. If they "
-                   "should, look for a write that drops the time to live, as a plain SET does.",
-                   buffer_text(&path), units_count(permanent).text, units_count(of[SUM_KEYS]).text,
-                   units_size(mixed_bytes(tree, index)).text);
-    json_t *advice = advice_new("mixed-expiry", text, 0, permanent, json_array());
-    doc_set(&advice, "prefix", path.failed ? NULL : doc_text(buffer_slice(&path)));
+    const struct share *expired = &a->summary->totals.by_ttl[BAND_EXPIRED];
+    if (expired->keys == 0)
+        return;
+    json_t *text = doc_format("%s key%s had already expired when the dump was saved, and still "
+                              "held %s. The server frees expired keys a few at a time; "
+                              "a SCAN, or a higher active-expire-effort, makes it quicker.",
+                              units_count(expired->keys).text, show_plural(expired->keys),
+                              units_size(expired->bytes).text);
+    json_t *advice = advice_new("expired-keys", text, expired->bytes, expired->keys, json_array());
+    advice_set_command(&advice, "FILE -f text --ttl expired", NULL);
     adviser_insert(a, advice);
-    buffer_free(&path);
 }
 
-static void advise_mixed_prefixes(struct adviser *a)
+static void advise_on_idle(struct adviser *a)
 {
-    const struct prefix_tree *tree = summary_prefixes(a->summary);
-    size_t listed[MIXED_PREFIXES_LISTED] = {
-        0
-    }; /* the root has no keys but the one with no name */
-    for (size_t index = 1; index < tree->nodes.count; index++) {
-        size_t candidate = index;
-        for (size_t i = 0; i < MIXED_PREFIXES_LISTED; i++) {
-            if (mixed_bytes(tree, candidate) > mixed_bytes(tree, listed[i])) {
-                size_t displaced = listed[i];
-                listed[i] = candidate;
-                candidate = displaced;
-            }
-        }
+    const struct share *idle = &a->summary->totals.idle;
+    if (idle->keys == 0)
+        return;
+    json_t *text =
+        doc_format("%s key%s not been used for %d days or more, and hold%s %s. Delete them, or "
+                   "give them a time to live.",
+                   units_count(idle->keys).text, idle->keys == 1 ? " has" : "s have",
+                   LONG_IDLE_DAYS, idle->keys == 1 ? "s" : "", units_size(idle->bytes).text);
+    json_t *advice = advice_new("idle-keys", text, idle->bytes, idle->keys, json_array());
+    advice_set_command(&advice, "keys FILE --top-by idle -n 20", NULL);
+    adviser_insert(a, advice);
+}
+
+/* A long name keeps its start, up to a whole character. */
+static struct slice name_start(struct slice name)
+{
+    size_t len = (size_t)min_u64(name.len, LONGEST_QUOTED_NAME);
+    while (len < name.len && len > 0 && (name.data[len] & 0xc0) == 0x80)
+        len--;
+    return (struct slice){ name.data, len };
+}
+
+static void add_huge_names(struct buffer *text, const struct top *huge, uint64_t count)
+{
+    for (size_t i = 0; i < top_count(huge); i++) {
+        struct key key = ranked_key(top_at(huge, i));
+        buffer_add_text(text, i == 0 ? ": " : (i + 1 == count ? " and " : ", "));
+        text_add_printable(text, name_start(key.label));
+        buffer_printf(text, "%s (%s)", key.label.len > LONGEST_QUOTED_NAME ? "..." : "",
+                      units_size(key.bytes).text);
     }
-    for (size_t i = 0; i < MIXED_PREFIXES_LISTED; i++)
-        if (listed[i] && adviser_is_worthwhile(a, mixed_bytes(tree, listed[i])))
-            advise_mixed_prefix(a, listed[i]);
+    if (count > top_count(huge))
+        buffer_printf(text, " and %s more", units_count(count - top_count(huge)).text);
+}
+
+static void advise_on_huge(struct adviser *a)
+{
+    const struct share *all = &a->summary->totals.huge;
+    struct top *huge = &summary_notable_keys(a->summary)->huge;
+    if (top_count(huge) == 0)
+        return;
+    top_sort(huge);
+    struct buffer text = { 0 };
+    buffer_printf(&text, "%s key%s at least %s or %s elements", units_count(all->keys).text,
+                  all->keys == 1 ? " has" : "s have", units_size(HUGE_KEY_BYTES).text,
+                  units_count(HUGE_KEY_ELEMENTS).text);
+    add_huge_names(&text, huge, all->keys);
+    buffer_add_text(&text, ". Reading, deleting or migrating such a key stalls the server. Split "
+                           "it, and delete it with UNLINK.");
+    json_t *advice = advice_new("huge-keys", text.failed ? NULL : doc_text(buffer_slice(&text)), 0,
+                                all->keys, json_array());
+    json_t *names = json_array();
+    for (size_t i = 0; i < top_count(huge); i++) {
+        struct key key = ranked_key(top_at(huge, i));
+        json_t *row = report_key_name(&key);
+        doc_set(&row, "bytes", doc_count(key.bytes));
+        doc_append(&names, row);
+    }
+    doc_set(&advice, "largest", names);
+
+    /* A redacted name would match nothing. */
+    struct slice name = ranked_key(top_at(huge, 0)).label;
+    text.len = 0;
+    adviser_add_glob(&text, name_start(name), false);
+    buffer_add_text(&text, name.len > LONGEST_QUOTED_NAME ? "*" : "");
+    if (a->view->options->redact)
+        advice_set_command(&advice, "keys FILE -n 20", NULL);
+    else
+        advice_set_command(&advice, "inspect FILE -f text --match", buffer_text(&text));
+    if (text.failed)
+        doc_set(&advice, "command", NULL);
+    adviser_insert(a, advice);
+    buffer_free(&text);
 }
 
 void advise_on_keys(struct adviser *a)
 {
-    advise_on_totals(a);
-    advise_mixed_prefixes(a);
+    advise_on_expired(a);
+    advise_on_idle(a);
+    advise_on_huge(a);
 }

@@ -1,5 +1,7 @@
 #include "report/adviser.h"
 
+#include <ctype.h>
+
 #include "text/escape.h"
 
 enum { LEAST_SAVING_PER_MILLE = 1 }; /* of the total: less is not worth a change */
@@ -36,6 +38,36 @@ void advice_set_command(json_t **advice, const char *arguments, const char *word
     if (word)
         add_shell_word(&command, word);
     set_command(advice, &command);
+}
+
+void adviser_add_glob(struct buffer *out, struct slice text, bool is_prefix)
+{
+    for (size_t i = 0; i < text.len; i++) {
+        const uint8_t *at = text.data + i;
+        bool is_escape = is_prefix && text.len - i >= 4 && at[0] == '\\' && at[1] == 'x' &&
+                         isxdigit(at[2]) && isxdigit(at[3]) && at[2] >= '8';
+        if (is_escape || *at == 0) {
+            buffer_add_byte(out, '?');
+            i += is_escape ? 3 : 0;
+            continue;
+        }
+        if (strchr(is_prefix ? "?[\\" : "?[\\*", *at))
+            buffer_add_byte(out, '\\');
+        buffer_add_byte(out, *at);
+    }
+}
+
+void advice_set_command_for(json_t **advice, const char *arguments, struct slice prefix)
+{
+    struct buffer start = { 0 };
+    struct buffer glob = { 0 };
+    buffer_printf(&start, "%s --match", arguments);
+    adviser_add_glob(&glob, prefix, true);
+    advice_set_command(advice, buffer_text(&start), buffer_text(&glob));
+    if (start.failed || glob.failed)
+        doc_set(advice, "command", NULL);
+    buffer_free(&start);
+    buffer_free(&glob);
 }
 
 static void set_command_from_flags(json_t **advice)

@@ -14,6 +14,7 @@ struct adviser {
     const struct model *model;
     uint64_t bytes; /* the report's total */
     json_t *list;
+    const json_t *report; /* its earlier sections */
 };
 
 /* Takes over `text` and `flags`, the flags of a run that shows the saving. */
@@ -27,6 +28,13 @@ json_t *advice_new(const char *id, json_t *text, uint64_t saves, uint64_t keys, 
  * `word` may be NULL, and is quoted for the shell. */
 void advice_set_command(json_t **advice, const char *arguments, const char *word);
 
+/* As advice_set_command, with `--match` and a glob for the keys of a prefix as by_prefix shows it.
+ */
+void advice_set_command_for(json_t **advice, const char *arguments, struct slice prefix);
+
+/* A glob for a prefix or a key's name. A byte that cannot be typed becomes `?`. */
+void adviser_add_glob(struct buffer *out, struct slice text, bool is_prefix);
+
 /* Takes over `advice`. If it has no command, it gets that of a report with its flags. */
 void adviser_insert(struct adviser *a, json_t *advice);
 
@@ -39,7 +47,10 @@ bool adviser_is_worthwhile(const struct adviser *a, uint64_t saves);
 /* Advice on the server: its limits, a restart and an upgrade. */
 void advise_on_server(struct adviser *a);
 
-/* Advice on the keys: their sizes and their times to live. */
+/* Advice on the keys: their sizes and their use. */
 void advise_on_keys(struct adviser *a);
+
+/* Advice on times to live, and on the libraries that set them. */
+void advise_on_expiry(struct adviser *a);
 
 #endif

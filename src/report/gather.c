@@ -16,8 +16,10 @@ void gather_init(struct gathered *g, const struct scan_options *options)
             continue;
         }
         g->states[i] = state;
-        g->active[g->active_count].add = gather->add;
-        g->active[g->active_count++].state = state;
+        size_t at = gather->skips_strings ? g->active_count : g->string_count++;
+        g->active[g->active_count++] = g->active[at];
+        g->active[at].add = gather->add;
+        g->active[at].state = state;
     }
 }
 

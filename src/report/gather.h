@@ -6,8 +6,8 @@
 
 /* Their states, for the whole dump or for one batch. */
 struct gathered {
-    void *states[SECTION_COUNT]; /* NULL for a section with nothing to gather */
-    size_t active_count;
+    void *states[SECTION_COUNT];       /* NULL for a section with nothing to gather */
+    size_t active_count, string_count; /* those that take strings come first */
     struct {
         bool (*add)(void *batch, const struct scan_view *view, const struct key *key);
         void *state;
@@ -21,7 +21,8 @@ void gather_init(struct gathered *g, const struct scan_options *options);
 static inline bool gather_add(struct gathered *batch, const struct scan_view *view,
                               const struct key *key)
 {
-    for (size_t i = 0; i < batch->active_count; i++)
+    size_t count = key->type == TYPE_STRING ? batch->string_count : batch->active_count;
+    for (size_t i = 0; i < count; i++)
         if (UNLIKELY(!batch->active[i].add(batch->active[i].state, view, key)))
             return false;
     return true;

@@ -9,7 +9,8 @@ json_t *report_build(const struct scan_view *view, struct summary *summary)
     if (summary->gathered.failed ||
         !keyspace_bytes(&view->keyspace, &view->pricing.models[0], &b.keyspace_bytes, &is_estimate))
         return NULL;
-    b.live_keyspace_bytes = b.keyspace_bytes;
+    if (!keyspace_live_bytes(&view->keyspace, &view->pricing.models[0], &b.live_keyspace_bytes))
+        return NULL;
     b.warnings = report_warnings(view);
     if (is_estimate)
         report_add_warning(&b.warnings, "keyspace-estimated",

@@ -36,6 +36,7 @@ struct gatherer {
     /* Called in the order of the dump. Leaves `batch` empty. */
     bool (*reduce)(void *whole, void *batch, const struct scan_view *view);
     void (*free)(void *state);
+    bool skips_strings; /* which spares most keys a call */
 };
 
 /* A report in the making. Running out of memory leaves `report` or `warnings` NULL. */

@@ -18,10 +18,13 @@
     ROW(by_db, 80) \
     ROW(by_type, 0) \
     ROW(by_encoding, 70) \
+    ROW(by_module, 75) \
     ROW(by_prefix, 60) \
     ROW(prefix_tree, 0) \
     ROW(top_keys, 90) \
     ROW(expiry, 0) \
+    ROW(expiry_peaks, 95) \
+    ROW(expiry_timeline, 0) \
     ROW(ziplist, 20) \
     ROW(listpack, 21) \
     ROW(cascade, 100) \

@@ -4,6 +4,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "model/modules/modules.h"
 #include "report/live.h"
 #include "report/sum_table.h"
 
@@ -35,6 +36,26 @@ struct label show_count(const json_t *object, const char *name)
     return units_count(doc_unsigned(object, name));
 }
 
+/* Counts in 400-year cycles, so that it needs no time_t of 64 bits. */
+struct label show_time(int64_t ms)
+{
+    enum { CYCLE_DAYS = 146097, DAYS_FROM_MARCH_0000 = 719468, DAY_MINUTES = 1440 };
+    struct label out = { "before 1970" };
+    if (ms < 0)
+        return out;
+    int64_t minutes = ms / 60000;
+    int64_t days = minutes / DAY_MINUTES + DAYS_FROM_MARCH_0000;
+    int in_cycle = (int)(days % CYCLE_DAYS);
+    int year = (in_cycle - in_cycle / 1460 + in_cycle / 36524 - in_cycle / (CYCLE_DAYS - 1)) / 365;
+    int in_year = in_cycle - (365 * year + year / 4 - year / 100);
+    int month = (5 * in_year + 2) / 153; /* from March */
+    int length = snprintf(out.text, sizeof out.text, "%" PRId64 "-%02d-%02d %02d:%02d UTC",
+                          days / CYCLE_DAYS * 400 + year + (month >= 10), (month + 2) % 12 + 1,
+                          in_year - (153 * month + 2) / 5 + 1, (int)(minutes % DAY_MINUTES / 60),
+                          (int)(minutes % 60));
+    return length > 0 ? out : (struct label){ "" };
+}
+
 const char *show_plural(uint64_t count)
 {
     return count == 1 ? "" : "s";
@@ -60,7 +81,10 @@ void show_sums(const struct showing *o, uint64_t keys, uint64_t bytes, uint64_t 
 void show_row_name(struct page *page, const json_t *row, const char *field)
 {
     const char *type = doc_string(row, "type");
-    if (strcmp(field, "encoding") == 0 && strcmp(type, doc_string(row, field)) == 0)
+    const char *module = doc_string(row, "module");
+    if (*module)
+        page_name(page, slice_of(module_title(module) ? module_title(module) : module));
+    else if (strcmp(field, "encoding") == 0 && strcmp(type, doc_string(row, field)) == 0)
         page_cell(page, "%s", type);
     else if (strcmp(field, "encoding") == 0)
         page_cell(page, "%s, %s", type, doc_string(row, field));

@@ -32,6 +32,7 @@ size_t show_rows(const struct showing *o, const json_t *list, size_t few);
 struct label show_size(const json_t *object, const char *name);
 struct label show_count(const json_t *object, const char *name);
 struct label show_share(uint64_t bytes, uint64_t whole);
+struct label show_time(int64_t ms); /* "2026-01-31 09:30 UTC" */
 const char *show_plural(uint64_t count);
 
 /* Four cells: keys, memory, share and a bar. */

@@ -234,17 +234,20 @@ bool table_merge_add(struct merging *m, void *state)
     return true;
 }
 
-void table_merge_finish(struct merging *m, void *state)
+json_t *table_merged_rows(const struct merged_table *merged, const struct table_kind *table)
 {
-    const struct merged_table *merged = state;
-    const struct table_kind *table = m->section->table;
     struct table_line *lines = table_merged_lines(&merged->rows, table);
     json_t *rows = lines ? json_array() : NULL;
     for (size_t i = 0; lines && i < merged->rows.count; i++)
         doc_append(&rows, table_merged_row(&lines[i], table));
     table_append_rest(&rows, table, &merged->rest);
-    doc_set(&m->report, m->section->name, rows);
     free(lines);
+    return rows;
+}
+
+void table_merge_finish(struct merging *m, void *state)
+{
+    doc_set(&m->report, m->section->name, table_merged_rows(state, m->section->table));
 }
 
 void table_merge_free(void *state)

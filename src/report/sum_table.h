@@ -87,6 +87,8 @@ json_t *table_merged_row(const struct table_line *line, const struct table_kind 
 /* Appends a row for `rest`, unless it is all zeros. */
 void table_append_rest(json_t **rows, const struct table_kind *table, const struct sums *rest);
 
+json_t *table_merged_rows(const struct merged_table *merged, const struct table_kind *table);
+
 bool table_merge_add(struct merging *m, void *state);
 void table_merge_finish(struct merging *m, void *state);
 void table_merge_free(void *state);

@@ -1,14 +1,55 @@
 /* What would make the data smaller or safer, with the largest saving first. */
 #include "report/adviser.h"
+#include "report/notable_keys.h"
 #include "report/notes.h"
 #include "report/show.h"
 
+static bool gather_start(void *state, const struct scan_options *options)
+{
+    (void)options;
+    struct notable_keys *notable = state;
+    library_sieve_init(&notable->sieve);
+    notable->huge.limit = NAMED_HUGE_KEYS;
+    return true;
+}
+
+static bool gather_key(void *batch, const struct scan_view *view, const struct key *key)
+{
+    struct notable_keys *notable = batch;
+    if (UNLIKELY(library_sieve_passes(&notable->sieve, key->name)) &&
+        (view->has_time || !key->record->expires))
+        library_keys_add(&notable->libraries, key, view->now_ms);
+    if (UNLIKELY(key->bytes >= HUGE_KEY_BYTES ||
+                 (key->length >= HUGE_KEY_ELEMENTS && key->type != TYPE_STRING)))
+        top_offer(&notable->huge, key->bytes, key);
+    return true;
+}
+
+static bool gather_batch(void *whole, void *batch, const struct scan_view *view)
+{
+    (void)view;
+    struct notable_keys *notable = whole;
+    library_keys_merge(&notable->libraries, &((struct notable_keys *)batch)->libraries);
+    top_merge(&notable->huge, &((struct notable_keys *)batch)->huge);
+    return !notable->huge.failed;
+}
+
+static void gather_end(void *state)
+{
+    top_free(&((struct notable_keys *)state)->huge);
+}
+
 static void build(struct building *b)
 {
-    struct adviser a = { b->view, b->summary, &b->view->pricing.models[0],
-                         doc_unsigned(json_object_get(b->report, "total"), "bytes"), json_array() };
+    struct adviser a = { b->view,
+                         b->summary,
+                         &b->view->pricing.models[0],
+                         doc_unsigned(json_object_get(b->report, "total"), "bytes"),
+                         json_array(),
+                         b->report };
     advise_on_server(&a);
     advise_on_keys(&a);
+    advise_on_expiry(&a);
     doc_set(&b->report, "advice", a.list);
 }
 
@@ -59,6 +100,7 @@ static void show(const struct showing *o)
 
 const struct section advice_section = {
     .name = "advice",
+    .gather = { sizeof(struct notable_keys), gather_start, gather_key, gather_batch, gather_end },
     .build = build,
     .validate = validate,
     .merge = { sizeof(struct map), merge_add, merge_finish, merge_free_notes },
