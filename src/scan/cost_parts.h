@@ -1,6 +1,6 @@
 /* Splits a key's `bytes` into parts that add up to it. */
-#ifndef EXPLAIN_COST_PARTS_H
-#define EXPLAIN_COST_PARTS_H
+#ifndef SCAN_COST_PARTS_H
+#define SCAN_COST_PARTS_H
 
 #include "model/meter.h"
 

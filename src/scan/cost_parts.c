@@ -1,4 +1,4 @@
-#include "explain/cost_parts.h"
+#include "scan/cost_parts.h"
 
 #include "packed/intset.h"
 
