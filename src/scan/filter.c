@@ -13,14 +13,14 @@ const char *const filter_kind_names[FILTER_KIND_COUNT] = { "db",      "type",   
 static const char *const ttl_names[] = { "any", "none", "set", "expired" };
 
 static bool parse_word(struct condition *c, const char *flag, const char *const *names,
-                       size_t count, const char *text, struct buffer *parse_bytes,
+                       size_t count, const char *text, struct buffer *canonical,
                        rdblens_error *error)
 {
     int64_t found = 0;
     if (!choice_of_word(flag, text, (struct words){ names, count, sizeof *names }, &found, error))
         return false;
     c->number = (uint64_t)found;
-    buffer_add_text(parse_bytes, names[found]);
+    buffer_add_text(canonical, names[found]);
     return true;
 }
 
@@ -45,7 +45,7 @@ static bool compile(struct condition *c, const char *text, rdblens_error *error)
                               : error_of_choice(error, "--regex \"%.60s\": %s", text, cause);
 }
 
-static bool parse(struct condition *c, const char *text, struct buffer *parse_bytes,
+static bool parse(struct condition *c, const char *text, struct buffer *canonical,
                   rdblens_error *error)
 {
     int64_t db = 0;
@@ -56,19 +56,19 @@ static bool parse(struct condition *c, const char *text, struct buffer *parse_by
         c->number = (uint64_t)db;
         break;
     case FILTER_TYPE:
-        return parse_word(c, "--type", key_type_names, TYPE_COUNT, text, parse_bytes, error);
+        return parse_word(c, "--type", key_type_names, TYPE_COUNT, text, canonical, error);
     case FILTER_TTL:
-        return parse_word(c, "--ttl", ttl_names, COUNT_OF(ttl_names), text, parse_bytes, error);
+        return parse_word(c, "--ttl", ttl_names, COUNT_OF(ttl_names), text, canonical, error);
     case FILTER_MIN_BYTES:
         if (!units_parse_size(text, &c->number))
             return error_of_choice(
                 error, "--min-bytes takes a size such as 512, 64kb or 1.5mb, not \"%.60s\"", text);
         break;
     default:
-        buffer_add_text(parse_bytes, text);
+        buffer_add_text(canonical, text);
         return c->kind != FILTER_REGEX || compile(c, text, error);
     }
-    buffer_printf(parse_bytes, "%" PRIu64, c->number);
+    buffer_printf(canonical, "%" PRIu64, c->number);
     return true;
 }
 
@@ -83,12 +83,12 @@ static void condition_free(const struct condition *c)
 bool filter_add(struct filter *f, enum filter_kind kind, const char *text, rdblens_error *error)
 {
     struct condition c = { .kind = kind };
-    struct buffer parse_bytes = { 0 };
-    bool ok = parse(&c, text, &parse_bytes, error);
-    buffer_add_byte(&parse_bytes, 0);
-    c.text = (char *)parse_bytes.data;
+    struct buffer canonical = { 0 };
+    bool ok = parse(&c, text, &canonical, error);
+    buffer_add_byte(&canonical, 0);
+    c.text = (char *)canonical.data;
     struct condition *kept =
-        ok && !parse_bytes.failed ? buffer_extend(&f->conditions, sizeof c) : NULL;
+        ok && !canonical.failed ? buffer_extend(&f->conditions, sizeof c) : NULL;
     if (!kept) {
         condition_free(&c);
         return ok && error_no_memory(error);
@@ -107,12 +107,37 @@ static bool ttl_holds(enum ttl_filter ttl, const struct record *record, int64_t 
     return ttl == TTL_ANY || record->expires == (ttl == TTL_SET);
 }
 
+#ifdef REG_STARTEND
+static int regex_search(const regex_t *regex, struct slice name)
+{
+    regmatch_t span = { 0, (regoff_t)name.len };
+    return regexec(regex, (const char *)name.data, 1, &span, REG_STARTEND);
+}
+#else
+/* POSIX takes only C strings, so each stretch between NULs is searched in a copy. */
+static int regex_search(const regex_t *regex, struct slice name)
+{
+    char *copy = malloc(name.len + 1);
+    if (!copy)
+        return REG_ESPACE;
+    memcpy(copy, name.data, name.len);
+    copy[name.len] = 0;
+    int code = REG_NOMATCH;
+    for (size_t at = 0, end = 0; at <= name.len && code == REG_NOMATCH; at = end + 1) {
+        end = at + strlen(copy + at);
+        code = regexec(regex, copy + at, 0, NULL,
+                       (at > 0 ? REG_NOTBOL : 0) | (end < name.len ? REG_NOTEOL : 0));
+    }
+    free(copy);
+    return code;
+}
+#endif
+
 /* glibc reports a failed allocation as no match, so only errno tells the two apart. */
 static bool regex_holds(const regex_t *regex, struct slice name, rdblens_error *error)
 {
-    regmatch_t span = { 0, (regoff_t)name.len };
     errno = 0;
-    int code = regexec(regex, (const char *)name.data, 1, &span, REG_STARTEND);
+    int code = regex_search(regex, name);
     if (code != 0 && (code != REG_NOMATCH || errno == ENOMEM))
         return error_no_memory(error);
     return code == 0;

@@ -70,4 +70,7 @@ void filter_free(struct filter *f);
 /* As KEYS matches: *, ?, [abc], [^a-c] and \. */
 bool glob_matches(struct slice pattern, struct slice text);
 
+/* Whether the text starts with the prefix, in which * is any bytes and all else is literal. */
+bool glob_prefix_matches(struct slice prefix, struct slice text);
+
 #endif

@@ -1,6 +1,8 @@
 #include <criterion/criterion.h>
+#include <limits.h>
 
 #include "scan/filter.h"
+#include "support/server.h"
 #include "support/shell.h"
 
 Test(glob, matches_as_keys_does)
@@ -26,6 +28,11 @@ Test(glob, matches_as_keys_does)
         { "a\\", "a\\", true },
         { "*a*b", "xaxbxb", true },
         { "*", "", true },
+        { "**", "", false },
+        { "[a-\xff]", "A", true },
+        { "[a-\xff]", "\xff", true },
+        { "[a-\xff]", "b", false },
+        { "[\x80-\xff]", "\xc3", true },
         { "", "a", false },
         { "a**", "a", true },
         { "A", "a", false },
@@ -33,6 +40,65 @@ Test(glob, matches_as_keys_does)
     for (size_t i = 0; i < COUNT_OF(cases); i++)
         cr_expect_eq(glob_matches(slice_of(cases[i].pattern), slice_of(cases[i].text)),
                      cases[i].matches, "%s against %s", cases[i].pattern, cases[i].text);
+}
+
+Test(glob, a_prefix_has_only_stars)
+{
+    static const struct {
+        const char *prefix, *text;
+        bool matches;
+    } cases[] = {
+        { "session:*", "session:", true },
+        { "session:*", "xsession:1", false },
+        { "*:orders:", "acme:orders:17", true },
+        { "*:orders:", "acme:orders", false },
+        { "a*b*b", "abb!", true },
+        { "a*b*b", "ab", false },
+        { "a?[\\", "a?[\\b", true },
+        { "a?", "ab", false },
+        { "**", "", true },
+        { "", "a", true },
+    };
+    for (size_t i = 0; i < COUNT_OF(cases); i++)
+        cr_expect_eq(glob_prefix_matches(slice_of(cases[i].prefix), slice_of(cases[i].text)),
+                     cases[i].matches, "%s against %s", cases[i].prefix, cases[i].text);
+}
+
+/* Each key's value is as long as its number, which tells the keys apart in both answers. */
+Test(glob, agrees_with_a_real_server)
+{
+    static const char *const globs[] = {
+        "*",
+        "**",
+        "?*",
+        "a**",
+        "[^a]*",
+        "[a-c",
+        "[]",
+        "[^",
+        "[a-]*",
+        "*\\\\",
+        "[\\x80-\\xff]*",
+#if CHAR_MIN < 0
+        "[a-\\xff]*",
+        "[^\\xc3-b]*",
+        "*[\\x7f-\\x80]",
+#endif
+    };
+    server_start("");
+    server_cli("eval \"for n, name in ipairs({'', 'a', 'b', 'A', 'ab', 'z', ']', '-', 'a\\\\\\\\', "
+               "'\\127', '\\128', '\\195\\169', '\\255'}) do "
+               "redis.call('set', name, string.rep('x', n)) end\" 0");
+    server_cli("save");
+    for (size_t i = 0; i < COUNT_OF(globs); i++)
+        assert_text(shell_ok("rdblens keys dump.rdb --match $'%s' | cat <(echo {}) - | jq '.length "
+                             "// empty' | sort -n",
+                             globs[i]),
+                    shell_ok(REDIS_CLI
+                             " eval \"local out = {} for i, name in ipairs(redis.call('keys', "
+                             "ARGV[1])) do out[i] = redis.call('strlen', name) end return out\" "
+                             "0 $'%s' | sort -n",
+                             globs[i]));
 }
 
 Test(glob, many_stars_do_not_multiply)
