@@ -51,15 +51,29 @@ static enum exit_status read_edit(struct request *r)
     return EXIT_DONE;
 }
 
+static bool is_key_before_file(char *const *operands)
+{
+    return strcmp(operands[0], "-") != 0 && access(operands[0], F_OK) != 0 &&
+           access(operands[1], F_OK) == 0;
+}
+
 static enum exit_status read_subject(struct request *r)
 {
-    const char *key = invocation_flag(r->invocation, "--key");
-    const char *key_hex = invocation_flag(r->invocation, "--key-hex");
-    const char *hex = invocation_flag(r->invocation, "--hex");
+    const struct invocation *invocation = r->invocation;
+    const char *key = invocation_flag(invocation, "--key");
+    const char *key_hex = invocation_flag(invocation, "--key-hex");
+    const char *hex = invocation_flag(invocation, "--hex");
     rdblens_error error = { 0 };
-    if ((key != NULL) + (key_hex != NULL) + (hex != NULL) != 1)
-        return complain_of_usage("explain needs one of --key NAME and --key-hex HEX, with a FILE, "
-                                 "or else --hex HEX");
+    const char *operand = invocation->file_count == 2 && !hex ? invocation->files[1] : NULL;
+    if ((operand != NULL) + (key != NULL) + (key_hex != NULL) + (hex != NULL) != 1)
+        return complain_of_usage(
+            "explain needs one key or one blob: give FILE and then one of KEY, "
+            "--key NAME and --key-hex HEX, or else only --hex HEX");
+    if (operand && is_key_before_file(invocation->files))
+        return complain_of_usage(
+            "the file comes before the key: rdblens explain %s %s", shell_word(operand).text,
+            invocation->scan.redact ? "KEY" : shell_word(invocation->files[0]).text);
+    key = operand ? operand : key;
     if (key)
         parse_key_name(&r->bytes, key);
     else if (!parse_hex(&r->bytes, hex ? hex : key_hex, &error))
@@ -138,6 +152,7 @@ static enum exit_status explain_blob(struct request *r)
         return complain_of_usage("--node chooses among a key's nodes, so it goes with --key");
     if (r->bytes.len == 0)
         return complain_of_usage("--hex has no bytes in it");
+    invocation_warn_ignored(invocation, OBEYS_SCAN | OBEYS_MODEL, "with --hex");
     enum container container = CONTAINER_ZIPLIST;
     struct destination destination;
     enum exit_status status = choose_container(r, &container);
@@ -173,7 +188,8 @@ static enum exit_status check_lookup(const struct request *r, const struct opera
     uint64_t nodes = lookup->first.nodes;
     if (lookup->matches == 0)
         return complain_of_usage(
-            "%s: no key of exactly that name%s%s; `rdblens keys --match GLOB` searches for one",
+            "%s: no key of exactly that name%s%s; to search for one: rdblens keys FILE --match "
+            "'*PART*'",
             operand->name, filter_count(&operand->options.filter) ? " passes the filters" : "",
             operand->is_partial ? " before the damage" : "");
     if (lookup->matches > 1)
@@ -234,6 +250,8 @@ static enum exit_status run(const struct invocation *invocation)
     enum exit_status status = read_subject(&r);
     if (status == EXIT_DONE)
         status = read_edit(&r);
+    if (invocation_wants(invocation, "json"))
+        invocation_warn_own_ignored(invocation, "--full", "with -f json");
     if (status == EXIT_DONE)
         status = invocation_flag(invocation, "--hex") ? explain_blob(&r) : explain_key(&r);
     rdblens_ziplist_editor_free(r.edit.editor);
@@ -243,20 +261,22 @@ static enum exit_status run(const struct invocation *invocation)
 
 const struct command command_explain = {
     .name = "explain",
-    .operands = "[FILE]",
-    .summary = "one key's cost, its ziplist or listpack byte by byte, and what an edit would do",
-    .examples = "  rdblens explain dump.rdb --key user:42\n"
-                "  rdblens explain dump.rdb --key queue:invoices --delete 1\n"
-                "  rdblens explain --hex '0f000000 0c000000 0200 00f3 02f6 ff' --insert 1=hello\n",
+    .operands = "[FILE [KEY]]",
+    .summary = "where one key's memory goes, and its stored bytes one by one",
+    .examples = "  rdblens explain dump.rdb user:42\n"
+                "  rdblens explain dump.rdb queue:invoices --delete 1\n"
+                "  rdblens explain --hex 0f0000000c000000020000f302f6ff --insert 1=hello\n",
     .formats = { "text", "json" },
-    .flags = { { "--key", "NAME", "the key of exactly this name, as `keys` prints it" },
+    .flags = { { "--key", "NAME", "the same as KEY: its exact name, as `keys` prints it" },
                { "--key-hex", "HEX", "the key whose name is these bytes" },
-               { "--node", "N", "which of the key's nodes to show (default 0)" },
-               { "--hex", "HEX", "a ziplist or listpack, in place of a key and a FILE" },
+               { "--node", "N", "which node of a list or stream to show (default 0)" },
+               { "--hex", "HEX", "explain this ziplist or listpack, and read no file" },
                { "--container", "KIND", "read --hex as a ziplist or as a listpack" },
-               { "--insert", "INDEX=VALUE", "insert before this entry, in a copy of the ziplist" },
-               { "--delete", "INDEX[+COUNT]", "delete entries from a copy of the ziplist" },
-               { "--full", NULL, "show long payloads whole" } },
-    .most_files = 1,
+               { "--insert", "INDEX=VALUE",
+                 "show what an insert before this entry does to a ziplist" },
+               { "--delete", "INDEX[+COUNT]", "show what deleting entries does to a ziplist" },
+               { "--full", NULL, "show long values in full" } },
+    .obeys = OBEYS_SCAN | OBEYS_MODEL | OBEYS_REDACT,
+    .most_files = 2,
     .run = run,
 };

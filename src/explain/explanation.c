@@ -4,9 +4,6 @@
 #include "report/key_rows.h"
 #include "report/report.h"
 
-const char *const cost_part_names[PART_COUNT] = { "object",  "name",       "table_entries",
-                                                  "payload", "structures", "rounding" };
-
 static json_t *hex_string(struct slice bytes)
 {
     struct buffer hex = { 0 };
@@ -92,11 +89,11 @@ static void set_key(json_t **document, const struct explanation *x)
     struct key key = found_key_get(found_key);
     json_t *parts = json_object();
     for (size_t i = 0; i < PART_COUNT; i++)
-        doc_set(&parts, cost_part_names[i], doc_count(found_key->items.bytes[i]));
+        doc_set(&parts, cost_part_names[i], doc_count(found_key->parts.bytes[i]));
     doc_set(document, "model", report_model(x->view));
     doc_set(document, "key", report_key(&key, &x->view->pricing.models[0]));
     doc_set(document, "parts", parts);
-    doc_set(document, "payload_estimated", json_boolean(found_key->items.is_payload_estimated));
+    doc_set(document, "payload_estimated", json_boolean(found_key->parts.is_payload_estimated));
     doc_set(document, "nodes", doc_count(found_key->nodes));
     doc_set(document, "node", found_key->nodes ? doc_count(x->lookup->node) : json_null());
     doc_set(document, "warnings", report_warnings(x->view));
@@ -108,6 +105,7 @@ json_t *explanation_build(const struct explanation *x)
     bool is_damaged = s && s->damage.code;
     json_t *document = json_object();
     doc_set(&document, "schema", doc_count(REPORT_SCHEMA));
+    doc_set(&document, "kind", json_string("explain"));
     doc_set(&document, "complete", json_boolean(!is_damaged && (!x->view || x->view->complete)));
     if (x->lookup)
         set_key(&document, x);

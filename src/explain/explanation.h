@@ -15,8 +15,6 @@ struct explanation {
     bool hides_values;
 };
 
-extern const char *const cost_part_names[PART_COUNT];
-
 /* NULL if memory runs out. */
 json_t *explanation_build(const struct explanation *x);
 

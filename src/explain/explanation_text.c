@@ -7,22 +7,16 @@
 
 static void add_parts(struct buffer *out, const struct found_key *found_key)
 {
-    static const char *const rows[PART_COUNT][2] = {
-        { "object", "the header that every value has" },
-        { "name", "with its length and terminator" },
-        { "table entries", "its own, in the keyspace and expiry tables" },
-        { "payload", "the data itself" },
-        { "structures", "headers, links and tables that hold the data" },
-        { "rounding", "what the allocator adds to each request" },
-    };
+    static const char *const titles[PART_COUNT] = { "object",  "name",       "table entries",
+                                                    "payload", "structures", "rounding" };
     uint64_t total = found_key->key.bytes;
     for (size_t i = 0; i < PART_COUNT; i++) {
-        uint64_t bytes = found_key->items.bytes[i];
+        uint64_t bytes = found_key->parts.bytes[i];
         uint64_t tenths = (1000 * bytes + total / 2) / max_u64(total, 1);
         bool is_estimated =
-            found_key->items.is_payload_estimated && (i == PART_PAYLOAD || i == PART_STRUCTURES);
-        buffer_printf(out, "  %-13s %13s %4" PRIu64 ".%" PRIu64 "%%  %s%s\n", rows[i][0],
-                      units_count(bytes).text, tenths / 10, tenths % 10, rows[i][1],
+            found_key->parts.is_payload_estimated && (i == PART_PAYLOAD || i == PART_STRUCTURES);
+        buffer_printf(out, "  %-13s %13s %4" PRIu64 ".%" PRIu64 "%%  %s%s\n", titles[i],
+                      units_count(bytes).text, tenths / 10, tenths % 10, cost_part_meanings[i],
                       is_estimated ? " (estimated)" : "");
     }
     buffer_printf(out, "  %-13s %13s\n\n", "bytes", units_count(total).text);
@@ -73,7 +67,7 @@ static void add_outcome(struct buffer *out, const struct edit *edit, size_t byte
     const rdblens_ziplist_edit *effect = &edit->effect;
     buffer_printf(out, "\n%s %zu %s at index %zu takes the ziplist from %s to %s bytes.\n",
                   edit->inserts ? "Inserting" : "Deleting", edit->count, entries_word(edit->count),
-                  edit->index, units_count(bytes_before).text,
+                  edit->position, units_count(bytes_before).text,
                   units_count(edit->after.bytes.len).text);
     if (effect->rewritten > 1)
         buffer_printf(out, "The prevlens of entries %zu to %zu grow from 1 byte to 5: %s bytes.\n",

@@ -15,16 +15,13 @@ static bool take_item(struct part *part, const struct key *key, const struct ite
     const struct key_lookup *asked = part->context;
     struct finder *finder = part->state;
     struct buffer *blob = &finder->lookup.first.blob;
-    struct survey survey;
     if (finder->lookup.matches > 0)
         return true;
     if (item->role == ROLE_NAME) {
         finder->packed_text_bytes = blob->len = 0;
         return true;
     }
-    if (key->type == TYPE_LIST &&
-        survey_container(blob_container(key->record->kind->blob), bytes, &survey, NULL))
-        finder->packed_text_bytes += survey.text_bytes[0] + survey.text_bytes[1];
+    finder->packed_text_bytes += cost_parts_packed_text(key, bytes);
     if (part->node == asked->node)
         buffer_add(blob, bytes.data, bytes.len);
     return !blob->failed || error_no_memory(part->error);
@@ -46,7 +43,7 @@ static bool take_key(struct part *part, const struct key *key)
         return true;
     first->record = *key->record;
     first->key = *key;
-    first->items = cost_parts_of(key, &part->view->pricing, finder->packed_text_bytes);
+    first->parts = cost_parts_of(key, &part->view->pricing, finder->packed_text_bytes);
     first->nodes = blob_is_container(key->record->kind->blob) ? part->node : 0;
     first->label.len = 0;
     buffer_add(&first->label, key->label.data, key->label.len);

@@ -1,4 +1,4 @@
-/* Keeps the first key of a scan, with its cost itemised and a copy of one of its nodes. */
+/* Keeps the first key of a scan, with its cost split into parts and a copy of one of its nodes. */
 #ifndef EXPLAIN_KEY_LOOKUP_H
 #define EXPLAIN_KEY_LOOKUP_H
 
@@ -11,7 +11,7 @@ enum { LOOKUP_DB_LIMIT = 8 };
 struct found_key {
     struct record record;
     struct key key; /* without its name and detail; see found_key_get */
-    struct cost_parts items;
+    struct cost_parts parts;
     uint64_t nodes; /* ziplists, listpacks and plain nodes */
     struct buffer label;
     struct buffer blob; /* empty if the node is plain, or there is none */

@@ -1,10 +1,41 @@
+/* Splits a key's cost by pricing it twice: once as the server would, and once with an allocator
+ * that does not round. The difference is the rounding. The unrounded price, less the object, name
+ * and table entries, is the value; what of that is not payload is structures.
+ *
+ *   SET string:embstr hello, in Redis 7.0:
+ *   requests  object 16 + sds 4 + 5   name 1 + 13 + 1   dictEntry 24   = 64
+ *   granted   32                      16                24             = 72
+ *   so 16 object, 15 name, 24 table entries, 5 payload, 4 structures and 8 rounding.
+ */
 #include "scan/cost_parts.h"
 
 #include "packed/intset.h"
+#include "rdb/blob.h"
+
+const char *const cost_part_names[PART_COUNT] = { "object",  "name",       "table_entries",
+                                                  "payload", "structures", "rounding" };
+
+const char *const cost_part_meanings[PART_COUNT] = {
+    "the header that every value has",
+    "with its length and terminator",
+    "its own, in the keyspace and expiry tables",
+    "the data itself",
+    "headers, links and tables that hold the data",
+    "what the allocator adds to each request",
+};
+
+uint64_t cost_parts_packed_text(const struct key *key, struct slice blob)
+{
+    enum blob_form form = key->record->kind->blob;
+    struct survey survey;
+    if (key->type != TYPE_LIST || !survey_container(blob_container(form), blob, &survey, NULL))
+        return 0;
+    return survey.text_bytes[0] + survey.text_bytes[1];
+}
 
 /* Sets the object, the name and the table entries. */
-static void key_cost_parts(struct cost_parts *items, const struct key *key,
-                           const struct model *exact)
+static void set_key_parts(struct cost_parts *parts, const struct key *key,
+                          const struct model *exact)
 {
     uint64_t len = key->name.len;
     bool expires = key->record->expires;
@@ -22,9 +53,9 @@ static void key_cost_parts(struct cost_parts *items, const struct key *key,
             object = 0;
         entry -= name;
     }
-    items->bytes[PART_OBJECT] = object;
-    items->bytes[PART_NAME] = name;
-    items->bytes[PART_TABLE_ENTRIES] = entry;
+    parts->bytes[PART_OBJECT] = object;
+    parts->bytes[PART_NAME] = name;
+    parts->bytes[PART_TABLE_ENTRIES] = entry;
 }
 
 /* The payload of a value that the server holds in ziplists or listpacks. A dump shows it only if
@@ -74,19 +105,19 @@ static uint64_t payload(const struct key *key, const struct model *m, uint64_t p
 struct cost_parts cost_parts_of(const struct key *key, const struct pricing *pricing,
                                 uint64_t packed_text_bytes)
 {
-    struct cost_parts items = { 0 };
-    uint64_t *bytes = items.bytes;
-    key_cost_parts(&items, key, &pricing->models[1]);
+    struct cost_parts parts = { 0 };
+    uint64_t *bytes = parts.bytes;
+    set_key_parts(&parts, key, &pricing->models[1]);
     uint64_t around = bytes[PART_OBJECT] + bytes[PART_NAME] + bytes[PART_TABLE_ENTRIES];
     uint64_t value = min_u64(key->other_bytes, key->bytes) - around;
     /* A string may fit in its object thanks only to the room that rounding leaves. */
     if (key->encoding == ENCODING_EMBSTR)
         value = min_u64(value, key->data_bytes + EMBSTR_HEADER_BYTES);
     uint64_t wanted =
-        payload(key, &pricing->models[0], packed_text_bytes, value, &items.is_payload_estimated);
-    items.is_payload_estimated |= wanted > value;
+        payload(key, &pricing->models[0], packed_text_bytes, value, &parts.is_payload_estimated);
+    parts.is_payload_estimated |= wanted > value;
     bytes[PART_PAYLOAD] = min_u64(wanted, value);
     bytes[PART_STRUCTURES] = value - bytes[PART_PAYLOAD];
     bytes[PART_ROUNDING] = key->bytes - around - value;
-    return items;
+    return parts;
 }

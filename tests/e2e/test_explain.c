@@ -44,7 +44,7 @@ Test(explain, edits)
 Test(explain, refusals)
 {
     static const char *const cases[][2] = {
-        { "rdblens explain", "needs one of --key" },
+        { "rdblens explain", "needs one key" },
         { "rdblens explain --hex 0g", "\"g\" at character 2 is not a hex digit" },
         { "rdblens explain --hex '0f 0 00'", "the one at character 4 has one" },
         { "rdblens explain --hex ' '", "no bytes" },
@@ -130,6 +130,32 @@ Test(explain, nodes)
                 "512");
 }
 
+Test(explain, takes_the_key_after_the_file)
+{
+    assert_text(
+        shell_ok("rdblens explain $FIXTURES/demo.rdb user:10000 -f json | jq -r '.kind, .key.key'"),
+        "explain\nuser:10000");
+    struct outcome done = shell("cp $FIXTURES/demo.rdb d.rdb; rdblens explain 'a b' d.rdb");
+    cr_assert_eq(done.status, 2);
+    assert_contains(done.err, "rdblens explain d.rdb 'a b'");
+    assert_contains(shell("rdblens explain d.rdb a --key b").err, "needs one key");
+}
+
+Test(explain, counts_a_negative_index_from_the_end)
+{
+    assert_contains(shell_ok("rdblens explain --hex 0f0000000c000000020000f302f6ff --delete -1"),
+                    "Deleting 1 entry at index 1 ");
+}
+
+Test(explain, redact_shows_no_name)
+{
+    const char *shown = shell_ok("for f in text json; do rdblens explain $FIXTURES/demo.rdb "
+                                 "user:10000 --match 'user:10000*' --redact -f $f; done 2>&1");
+    assert_contains(shown, "table_entries");
+    cr_assert_null(strstr(shown, "user:10000"));
+    cr_assert_null(strstr(shown, "jun0"));
+}
+
 Test(explain, redact_shows_nothing_that_depends_on_a_value)
 {
     /* The same shapes, with other values: int4, str6 and int8; uint7 and int13. */
@@ -140,8 +166,8 @@ Test(explain, redact_shows_nothing_that_depends_on_a_value)
     for (size_t i = 0; i < COUNT_OF(twins); i++)
         assert_text(shell_ok("for hex in %s %s; do for format in text json; do rdblens explain "
                              "--redact --full --hex $hex --format $format || exit; done >$hex; "
-                             "done; cat %s | cmp - %s && echo same",
-                             twins[i][0], twins[i][1], twins[i][0], twins[i][1]),
+                             "done; cat %s | cmp - %s && grep -q encoding %s && echo same",
+                             twins[i][0], twins[i][1], twins[i][0], twins[i][1], twins[i][0]),
                     "same");
     assert_text(shell(EXPLAIN_DEMO "--key user:10000 --redact | grep -c '10000\\|example'").out,
                 "0\n");

@@ -38,9 +38,9 @@ Test(cost_parts_of, literal_parts)
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
         struct key_lookup lookup = look_up_in(ALL_TYPES, cases[i].server, cases[i].name, 0, 0);
         for (size_t part = 0; part < PART_COUNT; part++)
-            cr_assert_eq(lookup.first.items.bytes[part], cases[i].parts[part], "case %zu part %zu",
+            cr_assert_eq(lookup.first.parts.bytes[part], cases[i].parts[part], "case %zu part %zu",
                          i, part);
-        cr_assert_not(lookup.first.items.is_payload_estimated);
+        cr_assert_not(lookup.first.parts.is_payload_estimated);
         key_lookup_free(&lookup);
     }
 }
@@ -48,7 +48,7 @@ Test(cost_parts_of, literal_parts)
 Test(cost_parts_of, a_plain_node_is_payload)
 {
     struct key_lookup lookup = look_up_in(ALL_TYPES, NULL, "list:plain", 1, 0);
-    cr_assert_eq(lookup.first.items.bytes[PART_PAYLOAD], 201);
+    cr_assert_eq(lookup.first.parts.bytes[PART_PAYLOAD], 201);
     cr_assert_eq(lookup.first.nodes, 2);
     cr_assert_eq(lookup.first.blob.len, 0);
     key_lookup_free(&lookup);
@@ -59,11 +59,11 @@ Test(cost_parts_of, a_key_in_pieces_gives_the_same)
     struct key_lookup whole = look_up_in(ALL_TYPES, NULL, "list:nodes", 1, 0);
     struct key_lookup pieces = look_up_in(ALL_TYPES, NULL, "list:nodes", 1, 64);
     cr_assert_eq(pieces.first.nodes, 3);
-    cr_assert_eq(pieces.first.items.bytes[PART_PAYLOAD], 20000);
+    cr_assert_eq(pieces.first.parts.bytes[PART_PAYLOAD], 20000);
     cr_assert_eq(pieces.first.blob.len, load_le32(pieces.first.blob.data));
     cr_assert(slice_equal(buffer_slice(&whole.first.blob), buffer_slice(&pieces.first.blob)));
-    cr_assert_arr_eq(whole.first.items.bytes, pieces.first.items.bytes,
-                     sizeof whole.first.items.bytes);
+    cr_assert_arr_eq(whole.first.parts.bytes, pieces.first.parts.bytes,
+                     sizeof whole.first.parts.bytes);
     key_lookup_free(&whole);
     key_lookup_free(&pieces);
 }
