@@ -15,7 +15,8 @@ static bool has_figures(const json_t *rule, size_t number, rdblens_error *error)
         double value = json_number_value(figure);
         bool is_valid = measures[m].unit == UNIT_PERCENT ? json_is_number(figure) && value <= 100
                                                          : json_is_integer(figure);
-        if (!is_valid || value < 0)
+        bool is_newer_than_baseline = m == MEASURE_LIVE_BYTES && !figure;
+        if (!is_newer_than_baseline && (!is_valid || value < 0))
             return refuse(error, RDBLENS_ERR_CORRUPT, "rule %zu has no valid measured.%s", number,
                           measures[m].name);
     }
@@ -100,6 +101,24 @@ static bool holds_each(const json_t *list, const json_t *items)
     return true;
 }
 
+/* A setting that the baseline does not name is one that its release did not have, and bears on none
+ * of its figures. Only maxmemory is left out for another reason: that it was not given. */
+static bool has_same_settings(json_t *then, const json_t *now)
+{
+    for (void *at = json_object_iter(then); at; at = json_object_iter_next(then, at))
+        if (!json_equal(json_object_iter_value(at), json_object_get(now, json_object_iter_key(at))))
+            return false;
+    return json_object_size(then) > 0 &&
+           (json_object_get(then, "maxmemory") || !json_object_get(now, "maxmemory"));
+}
+
+bool baseline_took_star_literally(const json_t *baseline, const json_t *select)
+{
+    struct slice prefix = doc_slice(json_object_get(select, "prefix"));
+    return !json_is_true(json_object_get(baseline, "prefix_wildcards")) &&
+           memchr(prefix.data, '*', prefix.len) && baseline_find(baseline, select);
+}
+
 bool baseline_compares(const json_t *baseline, const json_t *check, rdblens_error *error)
 {
     static const char *const decisive[] = { "layout",   "allocator",       "cluster",
@@ -109,7 +128,10 @@ bool baseline_compares(const json_t *baseline, const json_t *check, rdblens_erro
     for (size_t i = 0; i < COUNT_OF(decisive); i++) {
         const char *field = decisive[i];
         const char *was = doc_string(then, field);
-        if (!json_equal(json_object_get(then, field), json_object_get(now, field)))
+        json_t *before = json_object_get(then, field);
+        const json_t *after = json_object_get(now, field);
+        if (strcmp(field, "settings") == 0 ? !has_same_settings(before, after)
+                                           : !json_equal(before, after))
             return refuse(error, RDBLENS_ERR_ARGUMENT,
                           "the baseline was made under another model (its %s %s%.30s%s%s); give "
                           "both the same --as, --allocator and --set",

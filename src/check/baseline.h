@@ -15,6 +15,9 @@ const json_t *baseline_find(const json_t *baseline, const json_t *select);
 /* Whether it measured the keys of each rule that limits growth; RDBLENS_ERR_ARGUMENT if not. */
 bool baseline_covers(const json_t *baseline, const struct budget *budget, rdblens_error *error);
 
+/* Whether it measured this `select` in a release that took a * in a prefix as plain text. */
+bool baseline_took_star_literally(const json_t *baseline, const json_t *select);
+
 /* Whether it has the `model` and `filters` of this check; RDBLENS_ERR_ARGUMENT if not. */
 bool baseline_compares(const json_t *baseline, const json_t *check, rdblens_error *error);
 

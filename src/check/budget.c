@@ -21,24 +21,26 @@ enum field {
     FIELD_TYPE,
     FIELD_PREFIX,
     FIELD_MATCH,
+    FIELD_EXCLUDE,
     FIELD_LEVEL,
     FIELD_ALLOW_EMPTY,
     FIELD_MAX,
     FIELD_COMMENT,
 };
 
-static const char *const rule_fields[] = { "name",  "db",          "type", "prefix", "match",
-                                           "level", "allow_empty", "max",  "comment" };
+static const char *const rule_fields[] = { "name",    "db",    "type",        "prefix", "match",
+                                           "exclude", "level", "allow_empty", "max",    "comment" };
 
 static const char *const level_names[] = { "error", "warning" };
 
 struct reader {
+    struct budget *budget;
     rdblens_error *error;
-    char index[112]; /* the rule that is being read */
+    char where[112]; /* the rule that is being read */
 };
 
 /* Returned by value, so that it can stand in a printf. */
-struct html_data {
+struct phrase {
     char text[64];
 };
 
@@ -53,16 +55,16 @@ static void note_mistake(struct reader *r, const char *format, ...)
     va_start(args, format);
     (void)vsnprintf(cause, sizeof cause, format, args);
     va_end(args);
-    error_record(r->error, RDBLENS_ERR_ARGUMENT, RDBLENS_NO_OFFSET, "%s%s", r->index, cause);
+    error_record(r->error, RDBLENS_ERR_ARGUMENT, RDBLENS_NO_OFFSET, "%s%s", r->where, cause);
 }
 
-static struct html_data html_data_of(const json_t *value)
+static struct phrase phrase_of(const json_t *value)
 {
-    struct html_data out = { "an object" };
+    struct phrase out = { "an object" };
     if (json_is_string(value))
         (void)snprintf(out.text, sizeof out.text, "\"%.60s\"", json_string_value(value));
     else if (json_is_array(value))
-        out = (struct html_data){ "a list" };
+        out = (struct phrase){ "a list" };
     else if (!json_is_object(value))
         out.text[min_u64(json_dumpb(value, out.text, sizeof out.text - 1,
                                     JSON_ENCODE_ANY | JSON_REAL_PRECISION(12)),
@@ -72,9 +74,9 @@ static struct html_data html_data_of(const json_t *value)
 
 /* A string without the spaces around it; "" if it is not a string that could be a word or a size.
  */
-static struct html_data word_of(const json_t *value)
+static struct phrase word_of(const json_t *value)
 {
-    struct html_data out = { "" };
+    struct phrase out = { "" };
     struct slice all = doc_slice(value);
     if (all.len >= sizeof out.text || memchr(all.data, 0, all.len))
         return out;
@@ -98,11 +100,11 @@ static bool refuse_field(struct reader *r, struct words fields, const char *name
     if (words_find(WORDS_OF(rule_fields), name) >= 0)
         return refuse(r, "\"%s\" belongs in a rule, %s", name,
                       is_in_max ? "beside \"max\"" : "as in {\"rules\": [{\"max\": ...}]}");
-    return refuse(r, "unknown %s \"%.60s\"; did you mean %s?", is_in_max ? "limit" : "field", name,
-                  words_nearest(fields, name));
+    return refuse(r, "unknown %s \"%.60s\"; %s", is_in_max ? "limit" : "field", name,
+                  words_hint(fields, name).text);
 }
 
-/* Puts each member in `values`, at the place of its name among `fields`. */
+/* Puts each member in `values`, at the index of its name among `fields`. */
 static bool sort_members(struct reader *r, json_t *object, struct words fields, json_t **values)
 {
     for (void *at = json_object_iter(object); at; at = json_object_iter_next(object, at)) {
@@ -123,18 +125,18 @@ static bool read_word(struct reader *r, const char *field, const json_t *value, 
     if (!value)
         return true;
     if (!json_is_string(value))
-        return refuse(r, "%s takes one word in quotes, not %s", field, html_data_of(value).text);
-    struct html_data word = word_of(value);
+        return refuse(r, "%s takes one word in quotes, not %s", field, phrase_of(value).text);
+    struct phrase word = word_of(value);
     *found = words_find(words, word.text);
-    return *found >= 0 || refuse(r, "%s cannot be %s; did you mean %s?", field,
-                                 html_data_of(value).text, words_nearest(words, word.text));
+    return *found >= 0 || refuse(r, "%s cannot be %s; %s", field, phrase_of(value).text,
+                                 words_hint(words, word.text).text);
 }
 
 static bool read_text(struct reader *r, const char *field, const json_t *value, struct slice *text)
 {
     *text = doc_slice(value);
     if (value && !json_is_string(value))
-        return refuse(r, "%s takes text in quotes, not %s", field, html_data_of(value).text);
+        return refuse(r, "%s takes text in quotes, not %s", field, phrase_of(value).text);
     if (value && text->len == 0)
         return refuse(r, "%s is empty; fill it in or leave it out", field);
     return text->len <= BUDGET_TEXT_LIMIT ||
@@ -175,7 +177,7 @@ static bool read_limit(struct reader *r, enum measure measure, const json_t *val
         [UNIT_BYTES] = "a size such as 512, \"64kb\" or \"1.5 GB\"",
         [UNIT_PERCENT] = "a percentage from 0 to 100",
     };
-    struct html_data typed = word_of(value);
+    struct phrase typed = word_of(value);
     const char *word = typed.text + (typed.text[0] == '+');
     bool is_growth = measure == MEASURE_GROWTH;
     bool ok = false;
@@ -193,7 +195,7 @@ static bool read_limit(struct reader *r, enum measure measure, const json_t *val
     return ok || refuse(r, "%s takes %s, not %s%s", measures[measure].name,
                         is_growth ? "a percentage such as \"5%\" or a size such as \"10mb\""
                                   : wanted[limit->unit],
-                        html_data_of(value).text,
+                        phrase_of(value).text,
                         strchr(word, ',') ? "; write no comma, and a point before decimals" : "");
 }
 
@@ -210,6 +212,35 @@ static bool read_limits(struct reader *r, json_t *max, struct rule *rule)
     return true;
 }
 
+static int compare_globs(const void *a, const void *b)
+{
+    return slice_compare(*(const struct slice *)a, *(const struct slice *)b);
+}
+
+/* Sorts them, so that a rule finds its baseline in whatever order they were typed. */
+static bool read_excludes(struct reader *r, const json_t *value, struct selection *s)
+{
+    struct budget *budget = r->budget;
+    size_t count = json_is_array(value) ? json_array_size(value) : value != NULL;
+    if (value && !json_is_array(value) && !json_is_string(value))
+        return refuse(r, "exclude takes a glob in quotes, or a list of them in [ ], not %s",
+                      phrase_of(value).text);
+    if (count > BUDGET_EXCLUDE_LIMIT - budget->exclude_count)
+        return refuse(r, "the rules exclude more than %d globs in all", BUDGET_EXCLUDE_LIMIT);
+    struct slice *globs = budget->excludes + budget->exclude_count;
+    for (size_t i = 0; i < count; i++)
+        if (!read_text(r, "exclude", json_is_array(value) ? json_array_get(value, i) : value,
+                       &globs[i]))
+            return false;
+    qsort(globs, count, sizeof *globs, compare_globs);
+    for (size_t i = 0; i < count; i++)
+        if (i == 0 || !slice_equal(globs[i], globs[s->exclude_count - 1]))
+            globs[s->exclude_count++] = globs[i];
+    s->excludes = globs;
+    budget->exclude_count += s->exclude_count;
+    return true;
+}
+
 static bool read_selection(struct reader *r, json_t *const *values, struct selection *s)
 {
     const json_t *db = values[FIELD_DB];
@@ -220,12 +251,13 @@ static bool read_selection(struct reader *r, json_t *const *values, struct selec
     if (number_parse(slice_of(word_of(db).text), &typed) && typed >= 0)
         s->db = (uint64_t)typed;
     else if (db && !parse_whole(db, &s->db))
-        return refuse(r, "db takes a database's number, not %s", html_data_of(db).text);
+        return refuse(r, "db takes a database's number, not %s", phrase_of(db).text);
     if (!read_word(r, "type", values[FIELD_TYPE], WORDS_OF(key_type_names), &type))
         return false;
     s->type = (enum key_type)type;
     return read_text(r, "prefix", values[FIELD_PREFIX], &s->prefix) &&
-           read_text(r, "match", values[FIELD_MATCH], &s->match);
+           read_text(r, "match", values[FIELD_MATCH], &s->match) &&
+           read_excludes(r, values[FIELD_EXCLUDE], s);
 }
 
 static bool read_rule(struct reader *r, size_t number, json_t *object, struct rule *rule)
@@ -233,10 +265,10 @@ static bool read_rule(struct reader *r, size_t number, json_t *object, struct ru
     json_t *values[COUNT_OF(rule_fields)] = { 0 };
     const char *name = doc_string(object, "name");
     int level = 0;
-    (void)snprintf(r->index, sizeof r->index, "rule %zu%s%.60s%s: ", number, *name ? " (" : "",
+    (void)snprintf(r->where, sizeof r->where, "rule %zu%s%.60s%s: ", number, *name ? " (" : "",
                    name, *name ? ")" : "");
     if (!json_is_object(object))
-        return refuse(r, "a rule is an object in { }, not %s", html_data_of(object).text);
+        return refuse(r, "a rule is an object in { }, not %s", phrase_of(object).text);
     if (!sort_members(r, object, WORDS_OF(rule_fields), values) ||
         !read_text(r, "name", values[FIELD_NAME], &rule->name) ||
         !read_selection(r, values, &rule->selection) ||
@@ -245,7 +277,7 @@ static bool read_rule(struct reader *r, size_t number, json_t *object, struct ru
     const json_t *allows_empty = values[FIELD_ALLOW_EMPTY];
     if (allows_empty && !json_is_boolean(allows_empty))
         return refuse(r, "allow_empty takes true or false without quotes, not %s",
-                      html_data_of(allows_empty).text);
+                      phrase_of(allows_empty).text);
     rule->allows_empty = json_is_true(allows_empty);
     rule->is_warning = level == 1;
     return read_limits(r, values[FIELD_MAX], rule);
@@ -266,13 +298,13 @@ static bool is_of_this_kind(struct reader *r, const json_t *document)
         return refuse(r,
                       "this budget has schema %s, and this release reads only schema %d; "
                       "upgrade rdblens",
-                      html_data_of(schema).text, BUDGET_SCHEMA);
+                      phrase_of(schema).text, BUDGET_SCHEMA);
     return true;
 }
 
 bool budget_load(struct budget *budget, struct input *in, rdblens_error *error)
 {
-    struct reader r = { .error = error };
+    struct reader r = { .budget = budget, .error = error };
     json_t *values[COUNT_OF(top_fields)] = { 0 };
     *budget = (struct budget){ 0 };
     if (sniff_is_dump(input_peek(in)))
@@ -285,7 +317,7 @@ bool budget_load(struct budget *budget, struct input *in, rdblens_error *error)
         return false;
     if (values[TOP_SCHEMA] && json_number_value(values[TOP_SCHEMA]) != BUDGET_SCHEMA)
         return refuse(&r, "schema is %d or left out, not %s", BUDGET_SCHEMA,
-                      html_data_of(values[TOP_SCHEMA]).text);
+                      phrase_of(values[TOP_SCHEMA]).text);
 
     size_t count = json_array_size(values[TOP_RULES]);
     if (count == 0)
@@ -293,7 +325,8 @@ bool budget_load(struct budget *budget, struct input *in, rdblens_error *error)
     if (count > BUDGET_RULE_LIMIT)
         return refuse(&r, "it has %zu rules, and the limit is %d", count, BUDGET_RULE_LIMIT);
     budget->rules = calloc(count, sizeof *budget->rules);
-    if (!budget->rules)
+    budget->excludes = calloc(BUDGET_EXCLUDE_LIMIT, sizeof *budget->excludes);
+    if (!budget->rules || !budget->excludes)
         return error_no_memory(error);
     for (size_t i = 0; i < count; i++)
         if (!read_rule(&r, i + 1, json_array_get(values[TOP_RULES], i), &budget->rules[i]))
@@ -314,6 +347,7 @@ void budget_free(struct budget *budget)
 {
     json_decref(budget->document);
     free(budget->rules);
+    free(budget->excludes);
 }
 
 json_t *budget_selection(const struct selection *selection)
@@ -327,5 +361,11 @@ json_t *budget_selection(const struct selection *selection)
         doc_set(&object, "prefix", doc_text(selection->prefix));
     if (selection->match.len > 0)
         doc_set(&object, "match", doc_text(selection->match));
+    if (selection->exclude_count > 0) {
+        json_t *globs = json_array();
+        for (size_t i = 0; i < selection->exclude_count; i++)
+            doc_append(&globs, doc_text(selection->excludes[i]));
+        doc_set(&object, "exclude", globs);
+    }
     return object;
 }

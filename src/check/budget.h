@@ -10,13 +10,16 @@ enum {
     BUDGET_SCHEMA = 1,
     BUDGET_BYTES_LIMIT = 1 << 20,
     BUDGET_RULE_LIMIT = 1000,
-    BUDGET_TEXT_LIMIT = 256, /* bytes of a name, a prefix or a glob */
+    BUDGET_EXCLUDE_LIMIT = 2000, /* globs, in all rules together */
+    BUDGET_TEXT_LIMIT = 256,     /* bytes of a name, a prefix or a glob */
 };
 
 struct budget {
     json_t *document; /* holds the rules' text */
     struct rule *rules;
     size_t rule_count;
+    struct slice *excludes; /* those of all rules */
+    size_t exclude_count;
 };
 
 /* Any mistake is RDBLENS_ERR_ARGUMENT. The budget must be freed either way. */

@@ -11,16 +11,21 @@ enum status { STATUS_PASSED, STATUS_WARNED, STATUS_FAILED, STATUS_UNKNOWN, STATU
 static const char *const status_names[STATUS_COUNT] = { "passed", "warned", "failed", "unknown" };
 static const char *const unit_names[] = { "count", "bytes", "percent" };
 
+/* What the top-level tables take, which counts in a rule that selects every key. */
+struct tables {
+    uint64_t bytes, live_bytes;
+};
+
 /* A rule, and all that it is judged by. */
 struct subject {
     const struct rule *rule;
-    struct rule_total *rule_totals;
+    struct rule_total *total;
     const json_t *now, *before; /* `measured`; `before` is NULL if no baseline has it */
     enum status status;         /* the worst of its results so far */
 };
 
 /* One limit, compared. It owns its figures. */
-struct finding {
+struct comparison {
     const char *name;
     enum unit unit;
     json_t *max, *actual, *baseline, *change;
@@ -62,10 +67,11 @@ static bool is_over_share(double part, double whole, uint64_t parts_per_million)
     return part * (100 * PARTS_PER_PERCENT) > whole * (double)parts_per_million;
 }
 
-static json_t *measured_section(const struct amounts *a, uint64_t keyspace)
+static json_t *measured_section(const struct amounts *a, struct tables tables)
 {
     const uint64_t counts[MEASURE_GROWTH] = {
-        [MEASURE_BYTES] = a->bytes + keyspace,
+        [MEASURE_BYTES] = a->bytes + tables.bytes,
+        [MEASURE_LIVE_BYTES] = a->live_bytes + tables.live_bytes,
         [MEASURE_KEYS] = a->keys,
         [MEASURE_KEY_BYTES] = a->key_bytes,
         [MEASURE_KEY_LENGTH] = a->key_length,
@@ -80,7 +86,7 @@ static json_t *measured_section(const struct amounts *a, uint64_t keyspace)
     return section;
 }
 
-static void compare_growth(const struct subject *s, const struct limit *limit, struct finding *f)
+static void compare_growth(const struct subject *s, const struct limit *limit, struct comparison *f)
 {
     int64_t before = doc_integer(s->before, "bytes");
     int64_t change = doc_integer(s->now, "bytes") - before;
@@ -98,11 +104,11 @@ static void compare_growth(const struct subject *s, const struct limit *limit, s
     }
 }
 
-static struct finding compare(const struct subject *s, enum measure measure)
+static struct comparison compare(const struct subject *s, enum measure measure)
 {
     const struct limit *limit = &s->rule->limits[measure];
-    const struct amounts *amounts = &s->rule_totals->amounts;
-    struct finding f = { .name = measures[measure].name, .unit = limit->unit };
+    const struct amounts *amounts = &s->total->amounts;
+    struct comparison f = { .name = measures[measure].name, .unit = limit->unit };
     f.max = limit->unit == UNIT_PERCENT ? percent((double)limit->max / PARTS_PER_PERCENT)
                                         : doc_count(limit->max);
     if (measure == MEASURE_GROWTH) {
@@ -127,7 +133,7 @@ static struct finding compare(const struct subject *s, enum measure measure)
     return f;
 }
 
-static json_t *sentence(const struct finding *f, bool is_growth)
+static json_t *sentence(const struct comparison *f, bool is_growth)
 {
     const char *unit = unit_names[f->unit];
     struct label actual = check_figure(f->actual, unit, is_growth);
@@ -146,7 +152,7 @@ static json_t *sentence(const struct finding *f, bool is_growth)
 
 static json_t *worst_keys(const struct subject *s, enum measure measure, bool is_over)
 {
-    const struct top *top = &s->rule_totals->worst[measures[measure].ranking];
+    const struct top *top = &s->total->worst[measures[measure].ranking];
     uint64_t least = is_over && measures[measure].is_of_one_key ? s->rule->limits[measure].max : 0;
     json_t *rows = json_array();
     for (size_t i = 0; i < top_count(top) && top_at(top, i)->rank > least; i++) {
@@ -163,7 +169,7 @@ static json_t *worst_keys(const struct subject *s, enum measure measure, bool is
 }
 
 /* Takes over the figures, the text and the keys. */
-static json_t *result_row(struct subject *s, struct finding f, json_t *text, json_t *keys)
+static json_t *result_row(struct subject *s, struct comparison f, json_t *text, json_t *keys)
 {
     enum status if_over = s->rule->is_warning ? STATUS_WARNED : STATUS_FAILED;
     enum status status = f.is_over ? if_over : STATUS_PASSED;
@@ -182,13 +188,9 @@ static json_t *result_row(struct subject *s, struct finding f, json_t *text, jso
 
 static json_t *empty_result(struct subject *s)
 {
-    struct slice prefix = s->rule->selection.prefix;
-    struct finding f = { "selection", UNIT_COUNT,  json_null(), json_integer(0),
-                         json_null(), json_null(), true };
-    json_t *text = doc_format("it selects no key; %s",
-                              prefix.len > 0 && memchr(prefix.data, '*', prefix.len)
-                                  ? "a prefix is plain text, so write a pattern with * as \"match\""
-                                  : "if that is fine, give it \"allow_empty\": true");
+    struct comparison f = { "selection", UNIT_COUNT,  json_null(), json_integer(0),
+                            json_null(), json_null(), true };
+    json_t *text = json_string("it selects no key; if that is fine, give it \"allow_empty\": true");
     return result_row(s, f, text, json_array());
 }
 
@@ -196,13 +198,13 @@ static json_t *result_rows(struct subject *s)
 {
     json_t *rows = json_array();
     for (size_t r = 0; r < RANKING_COUNT; r++)
-        top_sort(&s->rule_totals->worst[r]);
-    if (s->rule_totals->amounts.keys == 0 && !s->rule->allows_empty)
+        top_sort(&s->total->worst[r]);
+    if (s->total->amounts.keys == 0 && !s->rule->allows_empty)
         doc_append(&rows, empty_result(s));
     for (enum measure m = 0; m < MEASURE_COUNT; m++) {
         if (!s->rule->limits[m].is_set || (m == MEASURE_GROWTH && !s->before))
             continue;
-        struct finding f = compare(s, m);
+        struct comparison f = compare(s, m);
         json_t *text = sentence(&f, m == MEASURE_GROWTH);
         doc_append(&rows, result_row(s, f, text, worst_keys(s, m, f.is_over)));
     }
@@ -223,17 +225,23 @@ static json_t *rule_name(const struct rule *rule)
     buffer_add(&text, s->prefix.data, s->prefix.len);
     buffer_add_text(&text, s->match.len > 0 ? ", match " : "");
     buffer_add(&text, s->match.data, s->match.len);
+    if (s->exclude_count > 0) {
+        buffer_add_text(&text, ", exclude ");
+        buffer_add(&text, s->excludes[0].data, s->excludes[0].len);
+    }
+    if (s->exclude_count > 1)
+        buffer_printf(&text, " and %zu more", s->exclude_count - 1);
     json_t *name = text.failed ? NULL : doc_text((struct slice){ text.data + 2, text.len - 2 });
     buffer_free(&text);
     return name;
 }
 
-static json_t *rule_row(struct subject *s, const json_t *baseline, uint64_t keyspace)
+static json_t *rule_row(struct subject *s, const json_t *baseline, struct tables tables)
 {
     const struct rule *rule = s->rule;
     json_t *select = budget_selection(&rule->selection);
-    json_t *measured = measured_section(&s->rule_totals->amounts,
-                                        selection_is_all(&rule->selection) ? keyspace : 0);
+    json_t *measured = measured_section(
+        &s->total->amounts, selection_is_all(&rule->selection) ? tables : (struct tables){ 0 });
     s->now = measured;
     s->before = baseline_find(baseline, select);
     json_t *results = result_rows(s);
@@ -268,17 +276,16 @@ static const char *overall_failure(const struct scan_view *view,
 
 static void set_outcome(json_t **check, const struct scan_view *view,
                         const struct rule_totals *rule_totals, const json_t *baseline,
-                        uint64_t keyspace)
+                        struct tables tables)
 {
     const char *failure = overall_failure(view, rule_totals);
     uint64_t counts[STATUS_COUNT] = { 0 };
     json_t *rules = json_array();
     json_t *summary = json_object();
     for (size_t i = 0; i < rule_totals->rule_count; i++) {
-        struct subject s = { .rule = &rule_totals->rules[i],
-                             .rule_totals = &rule_totals->of_rule[i] };
+        struct subject s = { .rule = &rule_totals->rules[i], .total = &rule_totals->of_rule[i] };
         s.status = view->complete ? STATUS_PASSED : STATUS_UNKNOWN;
-        doc_append(&rules, rule_row(&s, baseline, keyspace));
+        doc_append(&rules, rule_row(&s, baseline, tables));
         counts[s.status]++;
     }
     for (size_t status = 0; status < STATUS_COUNT; status++)
@@ -289,10 +296,25 @@ static void set_outcome(json_t **check, const struct scan_view *view,
     doc_set(check, "rules", rules);
 }
 
+static void warn_of_literal_stars(json_t **warnings, const json_t *rules, const json_t *baseline)
+{
+    for (size_t i = 0; i < json_array_size(rules); i++)
+        if (baseline_took_star_literally(baseline,
+                                         json_object_get(json_array_get(rules, i), "select")))
+            report_add_warning(
+                warnings, "baseline-literal-star",
+                doc_format(
+                    "Rule %zu has a * in its prefix. The older rdblens that made the baseline "
+                    "took that as plain text, so it measured other keys, probably none, and "
+                    "this rule's changes are not real. Make the baseline again.",
+                    i + 1));
+}
+
 json_t *check_build(const struct scan_view *view, const struct budget *budget,
                     struct rule_totals *rule_totals, const json_t *baseline, rdblens_error *error)
 {
-    uint64_t keyspace = 0;
+    const struct model *model = &view->pricing.models[0];
+    struct tables tables = { 0 };
     bool is_estimated = false;
     rdblens_error mismatch = { 0 };
     json_t *warnings = report_warnings(view);
@@ -309,8 +331,8 @@ json_t *check_build(const struct scan_view *view, const struct budget *budget,
     bool is_refused = mismatch.code != RDBLENS_OK && view->complete && budget_growth_rule(budget);
     if (is_refused)
         error_record(error, mismatch.code, mismatch.offset, "%s", mismatch.what);
-    if (is_refused ||
-        !keyspace_bytes(&view->keyspace, &view->pricing.models[0], &keyspace, &is_estimated)) {
+    if (is_refused || !keyspace_bytes(&view->keyspace, model, &tables.bytes, &is_estimated) ||
+        !keyspace_live_bytes(&view->keyspace, model, &tables.live_bytes)) {
         json_decref(check);
         check = NULL;
     }
@@ -318,11 +340,14 @@ json_t *check_build(const struct scan_view *view, const struct budget *budget,
         report_add_warning(&warnings, "keyspace-estimated",
                            json_string("Part of keyspace_bytes was priced from a sample."));
     doc_set(&check, "total",
-            json_pack("{sososo}", "keys", doc_count(rule_totals->all.keys), "bytes",
-                      doc_count(rule_totals->all.bytes + keyspace), "keyspace_bytes",
-                      doc_count(keyspace)));
+            json_pack("{sosososo}", "keys", doc_count(rule_totals->all.keys), "bytes",
+                      doc_count(rule_totals->all.bytes + tables.bytes), "live_bytes",
+                      doc_count(rule_totals->all.live_bytes + tables.live_bytes), "keyspace_bytes",
+                      doc_count(tables.bytes)));
+    doc_set(&check, "prefix_wildcards", json_true());
     doc_set(&check, "has_baseline", json_boolean(baseline));
-    set_outcome(&check, view, rule_totals, baseline, keyspace);
+    set_outcome(&check, view, rule_totals, baseline, tables);
+    warn_of_literal_stars(&warnings, json_object_get(check, "rules"), baseline);
     doc_set(&check, "warnings", warnings);
     if (!check)
         error_no_memory(error);

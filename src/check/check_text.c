@@ -12,7 +12,7 @@ static const struct {
 } amounts[RANKING_COUNT] = {
     [RANK_BYTES] = { "size", "bytes" },    [RANK_BYTES_WITHOUT_TTL] = { "size", "bytes" },
     [RANK_LENGTH] = { "length", "count" }, [RANK_OVERHEAD] = { "overhead", "bytes" },
-    [RANK_RUN] = { "run", "count" },
+    [RANK_RUN] = { "run", "count" },       [RANK_LIVE_BYTES] = { "live size", "bytes" },
 };
 
 static enum ranking ranking_of(const char *limit)

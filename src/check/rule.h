@@ -10,7 +10,9 @@ struct selection {
     bool has_db, has_type;
     uint64_t db;
     enum key_type type;
-    struct slice prefix, match; /* empty if not given */
+    struct slice prefix, match;   /* empty if not given */
+    const struct slice *excludes; /* globs, in order and without repeats; it must match none */
+    size_t exclude_count;
 };
 
 enum measure {
@@ -21,6 +23,7 @@ enum measure {
     MEASURE_KEYS_WITHOUT_TTL,
     MEASURE_OVERHEAD_PERCENT,
     MEASURE_CASCADE_RUN,
+    MEASURE_LIVE_BYTES,
     MEASURE_GROWTH,
     MEASURE_COUNT
 };
@@ -32,19 +35,20 @@ enum ranking {
     RANK_LENGTH,
     RANK_OVERHEAD,
     RANK_RUN,
+    RANK_LIVE_BYTES,
     RANKING_COUNT
 };
 
 enum unit { UNIT_COUNT, UNIT_BYTES, UNIT_PERCENT };
 
-struct measure_metadata {
+struct measure_info {
     const char *name; /* as a budget spells it */
     enum unit unit;   /* growth may be a percentage too */
     enum ranking ranking;
     bool is_of_one_key;
 };
 
-extern const struct measure_metadata measures[MEASURE_COUNT];
+extern const struct measure_info measures[MEASURE_COUNT];
 
 enum { PARTS_PER_PERCENT = 10000 };
 
@@ -63,7 +67,8 @@ struct rule {
 
 static inline bool selection_is_all(const struct selection *s)
 {
-    return !s->has_db && !s->has_type && s->prefix.len == 0 && s->match.len == 0;
+    return !s->has_db && !s->has_type && s->prefix.len == 0 && s->match.len == 0 &&
+           s->exclude_count == 0;
 }
 
 bool selection_holds(const struct selection *s, const struct key *key);

@@ -1,3 +1,13 @@
+/* Keys that the same rules select form a group. A key is added only to its group, and each group to
+ * its rules once a batch, so the cost of a key does not grow with the number of rules.
+ *
+ *   rule 1: prefix "user:"    rule 2: type hash
+ *   user:1 (hash), user:2 (hash)  ->  group A, whose members are rules 1 and 2
+ *   user:3 (string)               ->  group B, whose member is rule 1
+ *
+ * The classifier says which group a name is in. A rule whose pattern has a bit there, such as
+ * *cart*, is no member of any group, and takes its keys one by one.
+ */
 #include "check/rule_totals.h"
 
 #include <stdlib.h>
@@ -6,7 +16,7 @@
 struct group {
     struct amounts amounts;
     uint64_t floors[RANKING_COUNT]; /* a key that ranks lower is the worst of no rule */
-    uint64_t bits; /* rules that are no members, but select those keys that match their globs */
+    uint64_t bits; /* rules that are no members, but select those keys that match their patterns */
     size_t slot;
     size_t first_member, member_count;
 };
@@ -27,6 +37,7 @@ static inline void amounts_add(struct amounts *a, const struct amounts *more)
 {
     a->keys += more->keys;
     a->bytes += more->bytes;
+    a->live_bytes += more->live_bytes;
     a->expiring_keys += more->expiring_keys;
     a->packed_bytes += more->packed_bytes;
     a->overhead_bytes += more->overhead_bytes;
@@ -87,6 +98,12 @@ static void drop_groups(struct stretch *s)
     s->groups.len = s->members.len = 0;
 }
 
+/* A rule takes at most one bit: for its glob, or else for its prefix. */
+static struct slice *main_pattern(struct selection *selection)
+{
+    return selection->match.len > 0 ? &selection->match : &selection->prefix;
+}
+
 /* What holds for its first key holds for all of a group. */
 static bool start_group(struct stretch *s, const struct rule_totals *rule_totals, size_t slot,
                         const struct key *key)
@@ -95,7 +112,7 @@ static bool start_group(struct stretch *s, const struct rule_totals *rule_totals
     for (size_t i = 0, bit = 0; i < rule_totals->rule_count; i++) {
         struct selection selection = rule_totals->rules[i].selection;
         if (bit < rule_totals->patterns.bit_count && rule_totals->rule_of_bit[bit] == i) {
-            selection.match.len = 0;
+            main_pattern(&selection)->len = 0;
             group.bits |= (uint64_t)selection_holds(&selection, key) << bit++;
         } else if (selection_holds(&selection, key)) {
             buffer_add(&s->members, &i, sizeof i);
@@ -138,11 +155,13 @@ static ALWAYS_INLINE void count_key(struct stretch *s, struct group *group, stru
     uint64_t expires = key->record->expires;
     a->keys++;
     a->bytes += key->bytes;
+    a->live_bytes += key->live_bytes;
     a->expiring_keys += expires;
     a->key_bytes = max_u64(a->key_bytes, key->bytes);
     a->key_length = max_u64(a->key_length, key->length);
     rank_key(s, group, rule, RANK_BYTES, key->bytes, key);
     rank_key(s, group, rule, RANK_BYTES_WITHOUT_TTL, key->bytes & (expires - 1), key);
+    rank_key(s, group, rule, RANK_LIVE_BYTES, key->live_bytes, key);
     rank_key(s, group, rule, RANK_LENGTH, key->length, key);
     if (key->type == TYPE_STRING)
         return;
@@ -223,17 +242,25 @@ static void *stretch_new(void *context)
     return NULL;
 }
 
+/* Returns whether the selection's main pattern took a bit. */
+static bool add_patterns(struct pattern_set *set, struct selection selection)
+{
+    bool has_glob = selection.match.len > 0;
+    for (size_t i = 0; i < selection.exclude_count; i++)
+        pattern_set_add_without_bit(set, selection.excludes[i], true);
+    if (has_glob && selection.prefix.len > 0)
+        pattern_set_add_without_bit(set, selection.prefix, false);
+    struct slice pattern = *main_pattern(&selection);
+    return pattern.len > 0 && pattern_set_add(set, pattern, has_glob) != 0;
+}
+
 bool rule_totals_init(struct rule_totals *rule_totals, const struct rule *rules, size_t rule_count,
                       size_t top)
 {
     *rule_totals = (struct rule_totals){ .rules = rules, .rule_count = rule_count, .top = top };
     for (size_t i = 0; i < rule_count; i++) {
-        const struct selection *selection = &rules[i].selection;
-        rule_totals->selects_by_db |= selection->has_db;
-        if (selection->prefix.len > 0)
-            pattern_set_add(&rule_totals->patterns, selection->prefix, false);
-        if (selection->match.len > 0 &&
-            pattern_set_add(&rule_totals->patterns, selection->match, true))
+        rule_totals->selects_by_db |= rules[i].selection.has_db;
+        if (add_patterns(&rule_totals->patterns, rules[i].selection))
             rule_totals->rule_of_bit[rule_totals->patterns.bit_count - 1] = i;
     }
     rule_totals->of_rule = rule_total_array_new(rule_totals);

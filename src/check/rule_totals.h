@@ -1,5 +1,4 @@
-/* Measures every rule of a budget in one pass. Keys that the same rules select form a group, and a
- * key is added only to its group, so its cost does not grow with the number of rules. */
+/* Measures every rule of a budget in one pass. */
 #ifndef CHECK_RULE_TOTALS_H
 #define CHECK_RULE_TOTALS_H
 
@@ -9,7 +8,7 @@
 #include "scan/scan.h"
 
 struct amounts {
-    uint64_t keys, bytes, expiring_keys, packed_bytes, overhead_bytes;
+    uint64_t keys, bytes, live_bytes, expiring_keys, packed_bytes, overhead_bytes;
     uint64_t key_bytes, key_length, cascade_run; /* the largest of any key */
 };
 
@@ -23,7 +22,7 @@ struct rule_totals {
     size_t rule_count, top;
     bool selects_by_db;
     struct pattern_set patterns;
-    size_t rule_of_bit[PATTERN_BITS]; /* for the globs that have one, in rising order */
+    size_t rule_of_bit[PATTERN_BITS]; /* for the patterns that have one, in rising order */
     struct amounts all;               /* whether or not a rule selects them */
     struct rule_total *of_rule;
 };

@@ -60,7 +60,7 @@ static enum exit_status open_baseline(struct job *job)
     return EXIT_DONE;
 }
 
-/* *check is NULL on failure, unless the source is_partial. */
+/* *check is NULL on failure, unless the operand is_partial. */
 static enum exit_status measure(struct job *job, struct operand *operand, json_t **check)
 {
     const struct budget *budget = &job->budget;
@@ -111,7 +111,7 @@ static void write_result(const struct job *job, const json_t *check, struct dest
         print_failures(job, check);
 }
 
-static enum exit_status judge(struct job *job)
+static enum exit_status run_rules(struct job *job)
 {
     struct destination destination;
     json_t *check = NULL;
@@ -148,7 +148,7 @@ static enum exit_status run_check(struct job *job)
         status = open_baseline(job);
     if (status == EXIT_DONE)
         status = operand_open(&job->dump, job->invocation, job->dump_path);
-    return status == EXIT_DONE ? judge(job) : status;
+    return status == EXIT_DONE ? run_rules(job) : status;
 }
 
 static enum exit_status write_budget(struct operand *operand, struct destination *destination)
@@ -179,6 +179,7 @@ static enum exit_status run_init(struct job *job)
     if (job->budget_path || job->baseline_path || !invocation_wants(job->invocation, "json"))
         return complain_of_usage("--init takes no --budget, --baseline or --format: it writes a "
                                  "new budget to standard output or --output");
+    invocation_warn_ignored(job->invocation, OBEYS_TOP | OBEYS_PARTIAL, "with --init");
     enum exit_status status = operand_open(&job->dump, job->invocation, job->dump_path);
     if (status == EXIT_DONE)
         status = destination_open(&destination, job->invocation);
@@ -210,13 +211,15 @@ static enum exit_status run(const struct invocation *invocation)
 const struct command command_check = {
     .name = "check",
     .operands = "FILE",
-    .summary = "pass or fail against a memory budget, for CI",
-    .examples = "  rdblens check --init dump.rdb --output budget.json\n"
-                "  rdblens check --budget budget.json --baseline old.rdb dump.rdb --format text\n",
+    .summary = "a pass or a fail against a memory budget, for CI",
+    .examples = "  rdblens check --init dump.rdb -o budget.json\n"
+                "  rdblens check --budget budget.json --baseline old.rdb dump.rdb -f text\n",
     .formats = { "json", "text", "markdown", "junit", "github" },
-    .flags = { { "--budget", "FILE", "the rules to hold the dump to" },
+    .flags = { { "--budget", "FILE", "the limits that the dump must stay within" },
                { "--baseline", "FILE", "a dump, or the JSON of an earlier check, to compare with" },
-               { "--init", NULL, "write a starting budget with headroom, instead of checking" } },
+               { "--init", NULL,
+                 "write a first budget that this dump passes, with room to grow" } },
+    .obeys = OBEYS_SCAN | OBEYS_MODEL | OBEYS_TOP | OBEYS_REDACT,
     .most_files = 1,
     .run = run,
 };

@@ -1,3 +1,19 @@
+/* Runs all patterns side by side, and remembers each move.
+ *
+ * A pattern is a row of steps, and a state is the set of steps that the bytes so far could have led
+ * to. A state's 256 moves are worked out as names first need them; after that a byte is one
+ * look-up. A name's class is the state in which it ends. With the prefix "ab" and the glob "a*c":
+ *
+ *   read    alive (a dot marks the next step)
+ *           .ab    .a*c
+ *   a       a.b    a.*c  a*.c
+ *   ab      ab.    a.*c  a*.c           the class of "ab", "abb" and "abcx"
+ *   abc     ab.    a.*c  a*.c  a*c.     the class of "abc" and "abxc"
+ *
+ * Patterns such as *word* would need a state for each subset of them that has matched. So the first
+ * 64 of those are kept out of the class, and each has a bit that is set when a name matches it.
+ * If there are still too many states, all are forgotten and made again as needed.
+ */
 #include "scan/classifier.h"
 
 #include "scan/filter.h"
@@ -38,15 +54,21 @@ static void add_step(struct pattern_set *set, enum step_kind kind, struct slice 
     buffer_add(&set->steps, &(struct step){ kind, text, bit }, sizeof(struct step));
 }
 
-uint64_t pattern_set_add(struct pattern_set *set, struct slice pattern, bool is_glob)
+static uint64_t add_pattern(struct pattern_set *set, struct slice pattern, bool is_glob,
+                            bool may_take_bit)
 {
+    /* A step that any byte ends gives the empty name a class of its own: ** matches all but it. */
+    if (set->steps.len == 0) {
+        buffer_add(&set->starts, &(uint32_t){ 0 }, sizeof(uint32_t));
+        add_step(set, STEP_END, pattern, 0);
+    }
     uint32_t start = (uint32_t)(set->steps.len / sizeof(struct step));
     bool after_star = false;
     bool has_inner_star = false;
     buffer_add(&set->starts, &start, sizeof start);
     while (pattern.len > 0) {
         struct slice text = { pattern.data, is_glob ? glob_step_len(pattern) : 1 };
-        bool is_star = is_glob && *text.data == '*';
+        bool is_star = *text.data == '*';
         bool is_plain = !is_glob || (*text.data != '?' && *text.data != '[' && text.len == 1);
         if (after_star && !is_star)
             add_step(set, STEP_STAR, text, 0);
@@ -56,11 +78,22 @@ uint64_t pattern_set_add(struct pattern_set *set, struct slice pattern, bool is_
         after_star = is_star;
         pattern = (struct slice){ pattern.data + text.len, pattern.len - text.len };
     }
-    bool takes_bit = after_star && has_inner_star && set->bit_count < PATTERN_BITS;
+    bool ends_open = after_star || !is_glob;
+    bool takes_bit = may_take_bit && ends_open && has_inner_star && set->bit_count < PATTERN_BITS;
     uint64_t bit = takes_bit ? (uint64_t)1 << set->bit_count++ : 0;
-    add_step(set, (after_star || !is_glob) && !bit ? STEP_LAST_STAR : STEP_END, pattern, bit);
+    add_step(set, ends_open && !bit ? STEP_LAST_STAR : STEP_END, pattern, bit);
     set->failed = set->steps.failed || set->starts.failed;
     return bit;
+}
+
+uint64_t pattern_set_add(struct pattern_set *set, struct slice pattern, bool is_glob)
+{
+    return add_pattern(set, pattern, is_glob, true);
+}
+
+void pattern_set_add_without_bit(struct pattern_set *set, struct slice pattern, bool is_glob)
+{
+    add_pattern(set, pattern, is_glob, false);
 }
 
 void pattern_set_free(struct pattern_set *set)
@@ -88,7 +121,7 @@ static uint32_t number_at(struct slice numbers, size_t offset)
 }
 
 /* Steps come in rising order, so only the last ones can be repeats. A star may match nothing. */
-static void enliven(struct classifier *c, uint32_t at)
+static void make_alive(struct classifier *c, uint32_t at)
 {
     for (uint32_t last = at + (step_at(c, at)->kind == STEP_STAR); at <= last; at++)
         if (c->alive.len == 0 || at > number_at(buffer_slice(&c->alive), c->alive.len - sizeof at))
@@ -120,10 +153,10 @@ static uint32_t make_move(struct classifier *c, size_t state, uint8_t byte)
         uint32_t at = number_at(before, i);
         const struct step *step = step_at(c, at);
         if (step->kind == STEP_STAR || step->kind == STEP_LAST_STAR)
-            enliven(c, at);
+            make_alive(c, at);
         else if ((step->kind == STEP_BYTE && *step->text.data == byte) ||
                  (step->kind == STEP_GLOB && glob_matches(step->text, (struct slice){ &byte, 1 })))
-            enliven(c, at + 1);
+            make_alive(c, at + 1);
     }
     /* One state is kept free for the first. */
     if (c->states.count + 1 >= CLASS_LIMIT || c->states.names.len > STATE_NAME_BYTES) {
@@ -143,7 +176,7 @@ struct name_class classifier_learn(struct classifier *c, struct slice name)
         struct slice starts = buffer_slice(&c->set->starts);
         c->alive.len = 0;
         for (size_t i = 0; i < starts.len; i += sizeof(uint32_t))
-            enliven(c, number_at(starts, i));
+            make_alive(c, number_at(starts, i));
         c->first_move = move_to_alive(c);
     }
     uint32_t move = c->first_move;

@@ -1,9 +1,5 @@
 /* Sorts names into classes, so that two names of one class match the same prefixes and globs. It
- * takes one look-up a byte however many patterns there are: a class is a state of an automaton
- * over all of them, whose states are made as names first reach them.
- *
- * Globs such as *word* would need a state for each subset of them that has matched. So the first
- * 64 of those are kept out of the class, and each has a bit that is set when a name matches it. */
+ * takes one look-up a byte, however many patterns there are. */
 #ifndef SCAN_CLASSIFIER_H
 #define SCAN_CLASSIFIER_H
 
@@ -18,8 +14,13 @@ struct pattern_set {
 
 enum { PATTERN_BITS = 64 };
 
-/* The bytes must outlive the set. Gives the pattern's bit, or 0 if the class tells of it. */
+/* Adds a glob, or else a prefix as glob_prefix_matches takes it. The bytes must outlive the set.
+ * Gives the pattern's bit, or 0 if the class tells of it. */
 uint64_t pattern_set_add(struct pattern_set *set, struct slice pattern, bool is_glob);
+
+/* Likewise, but the class always tells of it. */
+void pattern_set_add_without_bit(struct pattern_set *set, struct slice pattern, bool is_glob);
+
 void pattern_set_free(struct pattern_set *set);
 
 enum {

@@ -108,7 +108,8 @@ Test(rule_totals, agrees_with_trying_each_rule_on_each_key)
     size_t telling = 0;
     for (size_t round = 0; round < 10; round++) {
         struct rule rules[RULES] = { 0 };
-        char texts[RULES][2][8];
+        char texts[RULES][4][8];
+        struct slice excludes[RULES][2];
         for (size_t i = 0; i < RULES; i++) {
             rules[i].limits[MEASURE_KEY_LENGTH].is_set = true;
             rules[i].selection = (struct selection){
@@ -116,9 +117,13 @@ Test(rule_totals, agrees_with_trying_each_rule_on_each_key)
                 .db = random_below(&r, 3),
                 .has_type = random_below(&r, 4) == 0,
                 .type = random_below(&r, 2) ? TYPE_SET : TYPE_STRING,
-                .prefix = random_text(&r, texts[i][0], "ab*", i % 3),
-                .match = random_text(&r, texts[i][1], "aab****?[[]]^-\\", 7),
+                .prefix = random_text(&r, texts[i][0], "ab**\\", i % 5),
+                .match = random_text(&r, texts[i][1], "aab****?[[]]^-\\", i % 4 ? 7 : 0),
+                .excludes = excludes[i],
+                .exclude_count = round < 5 ? 0 : random_below(&r, 3),
             };
+            for (size_t x = 0; x < 2; x++)
+                excludes[i][x] = random_text(&r, texts[i][2 + x], "ab**?", 4);
         }
         telling += assert_agrees(buffer_slice(&dump), rules, round == 0 ? 64 : 16384);
     }

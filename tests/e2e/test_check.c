@@ -67,8 +67,8 @@ Test(check, a_warning_leaves_the_status_0)
 
 Test(check, never_passes_having_checked_nothing)
 {
-    write_rules("{'prefix': 'user:*', 'max': {'keys': 9}}, {'max': {'keys': 9999}}");
-    assert_exit(1, CHECK DEMO, "it selects no key; a prefix is plain text");
+    write_rules("{'prefix': 'user:?', 'max': {'keys': 9}}, {'max': {'keys': 9999}}");
+    assert_exit(1, CHECK DEMO, "it selects no key; if that is fine");
     write_rules("{'db': 9, 'level': 'warning', 'max': {'keys': 9}}");
     assert_exit(1, CHECK DEMO, "no rule selects a key");
     write_rules("{'prefix': 'debug:', 'allow_empty': true, 'max': {'keys': 0}}");
@@ -77,6 +77,54 @@ Test(check, never_passes_having_checked_nothing)
     assert_contains(
         assert_exit(1, CHECK DEMO " --db 9 --format junit", "the filters leave no key").out,
         "errors=\"1\"");
+}
+
+Test(check, a_star_in_a_prefix_is_any_bytes)
+{
+    write_rules("{'prefix': 'session:*', 'allow_empty': true, 'max': {'keys': 0}},"
+                "{'prefix': '*:*:c', 'max': {'keys': 9999}}");
+    assert_exit(1, CHECK DEMO " --output c.json", "keys is 700, over the limit of 0");
+    assert_text(shell_ok("jq .rules[1].measured.keys c.json"),
+                shell_ok("rdblens keys --regex ':.*:c'" DEMO " | wc -l"));
+}
+
+Test(check, warns_of_a_baseline_that_took_a_star_as_text)
+{
+    write_rules("{'prefix': 'user:', 'max': {'keys': 9999}}, {'prefix': 'session:*', 'max': "
+                "{'keys': 700}}");
+    shell_ok(CHECK DEMO " | tee new.json | jq 'del(.prefix_wildcards)' > old.json");
+    assert_text(shell_ok(CHECK DEMO " --baseline old.json | jq -r '.warnings[] | .id, .text[:6]'"),
+                "baseline-literal-star\nRule 2");
+    assert_text(shell_ok(CHECK DEMO " --baseline new.json | jq -c .warnings"), "[]");
+}
+
+Test(check, exclude_finds_the_keys_that_no_rule_claims)
+{
+    write_rules(
+        "{'exclude': ['user:*', '*:*[a-z]*', 'user:*'], 'allow_empty': true, 'max': {'keys': 0}},"
+        "{'prefix': 'queue:', 'exclude': '*hooks', 'type': 'list', 'max': {'keys': 2}}");
+    assert_exit(1, CHECK DEMO " --output old.json",
+                "rule 1 (exclude *:*[a-z]* and 1 more): keys is");
+    assert_text(shell_ok("jq -c '.rules[0].measured | [.keys, .bytes]' old.json"),
+                shell_ok("rdblens keys --exclude 'user:*' --exclude '*:*[a-z]*'" DEMO
+                         " | jq -sc '[length, (map(.bytes) | add)]'"));
+    write_rules("{'exclude': ['*:*[a-z]*', 'user:*'], 'max': {'growth': 0}}");
+    assert_exit(0, CHECK DEMO " --baseline old.json", "");
+    write_rules("{'exclude': ['a', 7], 'max': {'keys': 1}}");
+    assert_exit(2, CHECK DEMO, "exclude takes text in quotes, not 7");
+}
+
+Test(check, limits_live_bytes_even_against_a_baseline_without_them)
+{
+    write_rules("{'type': 'stream', 'max': {'live_bytes': 1}}, {'max': {'growth': 0}}");
+    shell_ok("cp $FIXTURES/saved/check-1.json old.json");
+    assert_exit(1, CHECK DEMO " --baseline old.json --output c.json", "live_bytes is");
+    assert_text(
+        shell_ok("jq -c '[.rules[0].results[0] | .actual, .baseline]' c.json"),
+        shell_ok("rdblens" DEMO
+                 " | jq -c '[(.by_type[] | select(.type == \"stream\")).live_bytes, null]'"));
+    assert_text(shell_ok("jq -c '[.rules[1].status, .rules[1].measured.live_bytes]' c.json"),
+                shell_ok("rdblens" DEMO " | jq -c '[\"passed\", .total.live_bytes]'"));
 }
 
 Test(check, compares_with_a_dump_or_with_rules_that_select_the_same)
