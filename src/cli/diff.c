@@ -95,10 +95,11 @@ static enum exit_status run(const struct invocation *invocation)
 const struct command command_diff = {
     .name = "diff",
     .operands = "OLD NEW",
-    .summary = "what grew and shrank; each side a dump or a saved report",
-    .examples = "  rdblens diff monday.rdb friday.rdb --format text\n"
-                "  rdblens diff last-week.json dump.rdb --format markdown\n",
+    .summary = "what grew and what shrank between two dumps or saved reports",
+    .examples = "  rdblens diff monday.rdb friday.rdb -f text\n"
+                "  rdblens diff last-week.json dump.rdb -f markdown\n",
     .formats = { "json", "text", "markdown", "html" },
+    .obeys = OBEYS_SCAN | OBEYS_MODEL | OBEYS_TOP | OBEYS_PREFIXES | OBEYS_GROUPS | OBEYS_REDACT,
     .most_files = SIDES,
     .run = run,
 };

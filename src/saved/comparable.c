@@ -5,6 +5,9 @@
 #include "base/map.h"
 #include "report/report.h"
 
+/* It changes live_bytes alone, and an older report does not record it. */
+#define LIVE_ONLY_SETTING "stream-node-max-bytes"
+
 static void add_value(struct buffer *text, const json_t *value)
 {
     char *json = value ? json_dumps(value, JSON_ENCODE_ANY) : NULL;
@@ -31,7 +34,8 @@ static bool any_member_differs(struct buffer *text, json_t *a, json_t *b)
     for (size_t side = 0; side < COUNT_OF(both); side++)
         for (void *at = json_object_iter(both[side]); at;
              at = json_object_iter_next(both[side], at))
-            if (differs(text, a, b, json_object_iter_key(at)))
+            if (strcmp(json_object_iter_key(at), LIVE_ONLY_SETTING) != 0 &&
+                differs(text, a, b, json_object_iter_key(at)))
                 return true;
     return false;
 }

@@ -1,3 +1,15 @@
+/* Keeps every core busy on a job that must start and end in order.
+ *
+ * A dump can be framed only from front to back, and its results must be added up in that order, so
+ * that the output never varies. What lies between, most of the work, can be done side by side.
+ * No thread has a fixed role. Each one loops: it reduces the oldest job if that is done, or else
+ * reads a new job and works on it, or else sleeps. With two threads, A and B:
+ *
+ *   A:  read 1  work 1 ..........  reduce 1  reduce 2  read 4
+ *   B:          read 2  work 2  read 3  work 3 ..........  reduce 3
+ *
+ * Job 2 is done first, but waits in the queue until job 1 is reduced, while B goes on. The number
+ * of jobs is limited, which bounds memory: when all are in the queue, reading waits. */
 #include "scan/pipeline.h"
 
 #include <pthread.h>

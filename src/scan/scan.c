@@ -64,6 +64,7 @@ static void choose_models(struct scan *scan, struct batch *batch)
     scan->has_models = true;
     view->has_time = metadata_saved_at_ms(&batch->metadata, &view->now_ms);
     view->pricing.runs_kept = view->options->top;
+    view->pricing.lists_runs_from = scan->sink.lists_runs_from;
     view->pricing.model_count = 1;
     model_init(&view->pricing.models[0], &view->options->model, &batch->metadata,
                batch->record_count ? batch->records : NULL);
@@ -126,7 +127,7 @@ static bool write_out(struct scan *scan, struct worker *w, rdblens_error *error)
            (bytes.len == 0 || sink->write(sink->write_context, bytes, error));
 }
 
-bool part_spill_now(struct part *part)
+static bool spill(struct part *part)
 {
     struct worker *w = (struct worker *)part;
     struct scan *scan = w->scan;
@@ -202,8 +203,10 @@ static bool reduce_stage(void *context, struct job *job)
 
 static bool start_worker(struct scan *scan, struct worker *w, rdblens_error *error)
 {
-    return worker_init(w, scan, &scan->sink,
-                       scan->view.options->redact ? &scan->redaction_key : NULL, error);
+    struct part part = {
+        .view = &scan->view, .context = scan->sink.context, .error = error, .spill = spill
+    };
+    return worker_init(w, scan, &scan->sink, part);
 }
 
 static void task_free(struct job *job)
@@ -235,6 +238,7 @@ struct scan *scan_new(struct input *input, const struct scan_options *options, s
     scan->view.options = options;
     scan->view.keyspace = keyspace_new();
     pattern_rules_init(&scan->view.pattern_rules, options->separators, options->depth);
+    scan->view.redaction_key = options->redact ? &scan->redaction_key : NULL;
     if (options->redact)
         scan->redaction_key = redaction_key_from(
             options->redaction_secret ? slice_of(options->redaction_secret) : input_peek(input));

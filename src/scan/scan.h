@@ -46,7 +46,8 @@ struct scan_view {
     const struct scan_options *options;
     struct pricing pricing;
     struct pattern_rules pattern_rules;
-    bool counts_slots; /* a model needs to know each key's cluster slot */
+    const struct redaction_key *redaction_key; /* NULL unless names are redacted */
+    bool counts_slots;                         /* a model needs to know each key's cluster slot */
     bool has_time;
     int64_t now_ms; /* when the dump was saved */
 
@@ -63,8 +64,9 @@ struct part {
     void *context;     /* the sink's: to be read only */
     void *state;       /* from state_new */
     struct buffer out; /* goes to the sink's `write`, in the order of the dump */
-    uint64_t node;     /* the place of this blob or plain node among its key's */
+    uint64_t node;     /* the index of this blob or plain node among its key's */
     rdblens_error *error;
+    bool (*spill)(struct part *part); /* the scan's: writes `out` once it is this part's turn */
 };
 
 enum second_model {
@@ -77,6 +79,8 @@ enum second_model {
 struct sink {
     void *context;
     enum second_model second_model;
+    uint64_t
+        lists_runs_from; /* keep every cascade run of this many entries; 0 for the worst only */
 
     void *(*state_new)(void *context); /* NULL if memory runs out */
     void (*state_free)(void *state);
@@ -88,6 +92,8 @@ struct sink {
     bool (*item)(struct part *part, const struct key *key, const struct item *item,
                  struct slice text);
     bool blobs_only; /* call `item` just for the name, ziplists and listpacks */
+    /* Give `item` a string larger than a batch in pieces, with no `text`, and never hold it. */
+    bool takes_pieces;
     /* Can spare `item` a measured key. It is not asked of one that streams through. */
     bool (*wants_items)(const struct key *key);
 
@@ -102,12 +108,10 @@ struct sink {
 
 /* Keeps `out` small. The scan calls it after each call of the sink; a sink that writes much in one
  * call should too. */
-bool part_spill_now(struct part *part);
-
 static inline bool part_spill(struct part *part)
 {
     enum { SPILL_BYTES = 2 << 20 };
-    return (part->out.len < SPILL_BYTES && !part->out.failed) || part_spill_now(part);
+    return (part->out.len < SPILL_BYTES && !part->out.failed) || part->spill(part);
 }
 
 struct scan;

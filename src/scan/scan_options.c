@@ -16,9 +16,10 @@ static bool parse_value(enum option option, const char *flag, const char *text, 
     case ALLOCATOR:
         return choice_of_word(flag, text, WORDS_OF(allocator_names), value, error);
     case AS:
-        return choice_of_word(flag, text, layout_names(), value, error);
+        return layout_named(text) || choice_of_word(flag, text, layout_names(), value, error);
     case TOP_BY:
-        return choice_of_word(flag, text, WORDS_OF(top_by_names), value, error);
+        return choice_of_word(flag, strcmp(text, "size") == 0 ? "bytes" : text,
+                              WORDS_OF(top_by_names), value, error);
     case TOP:
         return choice_of_number(flag, text, 0, TOP_LIMIT, value, error);
     case DEPTH:
@@ -66,4 +67,9 @@ bool scan_options_set(struct scan_options *options, const char *name, const char
     else if (option == THREADS)
         options->threads = (unsigned)number;
     return option != SET || settings_parse(&options->model.settings, value, error);
+}
+
+void scan_options_free(struct scan_options *options)
+{
+    filter_free(&options->filter);
 }

@@ -9,4 +9,6 @@
 bool scan_options_set(struct scan_options *options, const char *name, const char *value,
                       rdblens_error *error);
 
+void scan_options_free(struct scan_options *options);
+
 #endif

@@ -1,15 +1,9 @@
 #include "scan/worker.h"
 
-bool worker_init(struct worker *w, struct scan *scan, const struct sink *sink,
-                 const struct redaction_key *redaction_key, rdblens_error *error)
+bool worker_init(struct worker *w, struct scan *scan, const struct sink *sink, struct part part)
 {
-    const struct scan_view *view = scan_view(scan);
     *w = (struct worker){
-        .part = { .view = view, .context = sink->context, .error = error },
-        .scan = scan,
-        .sink = sink,
-        .redaction_key = redaction_key,
-        .meter.pricing = &view->pricing,
+        .part = part, .scan = scan, .sink = sink, .meter.pricing = &part.view->pricing
     };
     if (sink->state_new)
         w->part.state = sink->state_new(sink->context);
@@ -22,7 +16,7 @@ void worker_free(struct worker *w)
         w->sink->state_free(w->part.state);
     meter_free(&w->meter);
     buffer_free(&w->part.out);
-    buffer_free(&w->log.events);
+    keyspace_log_free(&w->log);
     buffer_free(&w->name);
     buffer_free(&w->label);
     buffer_free(&w->text);
@@ -31,14 +25,15 @@ void worker_free(struct worker *w)
 static bool redact(struct worker *w, struct slice name, struct slice *label)
 {
     w->label.len = 0;
-    pattern_add_redacted(&w->label, &w->part.view->pattern_rules, w->redaction_key, name);
+    pattern_add_redacted(&w->label, &w->part.view->pattern_rules, w->part.view->redaction_key,
+                         name);
     *label = buffer_slice(&w->label);
     return !w->label.failed || error_no_memory(w->part.error);
 }
 
 void worker_blame(struct worker *w, rdblens_error *error, struct slice name)
 {
-    if (!w->redaction_key || redact(w, name, &name))
+    if (!w->part.view->redaction_key || redact(w, name, &name))
         error_set_key(error, name);
 }
 
@@ -48,12 +43,15 @@ static bool give_items(struct worker *w, const struct item *item, size_t count,
     const struct key *key = &w->meter.key;
     bool has_containers = blob_is_container(key->record->kind->blob);
     for (const struct item *end = item + count; item < end; item++) {
+        if (key->type == TYPE_MODULE && item->role != ROLE_NAME && item->role != ROLE_MODULE_ID)
+            break; /* only the meter can read a module's fields */
         struct slice text = { 0 };
         if (item->role == ROLE_NAME)
             w->part.node = 0;
         if (!w->sink->blobs_only || item->role == ROLE_NAME ||
             (item->role == ROLE_BLOB && has_containers)) {
-            bool has_text = item->form != ITEM_NUMBER && item->form != ITEM_REAL;
+            bool has_text =
+                item->form == ITEM_BYTES || item->form == ITEM_LZF || item->form == ITEM_INTEGER;
             if ((has_text && !item_text(item, source, &w->text, &text)) ||
                 !w->sink->item(&w->part, key, item, text) || !part_spill(&w->part))
                 return false;
@@ -96,7 +94,7 @@ static ALWAYS_INLINE bool take_record(struct worker *w, const struct record *rec
         return false;
     if (!is_selected(w, key))
         return true;
-    if (w->redaction_key && !redact(w, name, &key->label))
+    if (w->part.view->redaction_key && !redact(w, name, &key->label))
         return false;
     if (sink->item && (!sink->wants_items || sink->wants_items(key)) &&
         !give_items(w, items, record->item_count, source))
@@ -162,7 +160,7 @@ static bool start_pieces(struct worker *w, const struct item *name_item,
     if (w->part.error->code)
         return false;
     meter_start(&w->meter, &w->record, name);
-    return !w->redaction_key || redact(w, name, &w->meter.key.label);
+    return !w->part.view->redaction_key || redact(w, name, &w->meter.key.label);
 }
 
 bool worker_take_piece(struct worker *w, const struct batch *batch,

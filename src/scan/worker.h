@@ -5,10 +5,9 @@
 #include "scan/scan.h"
 
 struct worker {
-    struct part part; /* first, so that part_spill_now can find the rest */
+    struct part part; /* first, so that its `spill` can find the rest */
     struct scan *scan;
     const struct sink *sink;
-    const struct redaction_key *redaction_key; /* NULL unless names are redacted */
 
     struct meter meter;
     struct keyspace_log log;
@@ -21,8 +20,7 @@ struct worker {
 };
 
 /* False if memory runs out. The worker must be freed either way. */
-bool worker_init(struct worker *w, struct scan *scan, const struct sink *sink,
-                 const struct redaction_key *redaction_key, rdblens_error *error);
+bool worker_init(struct worker *w, struct scan *scan, const struct sink *sink, struct part part);
 
 /* For a batch of whole records. */
 bool worker_take_records(struct worker *w, const struct batch *batch);
