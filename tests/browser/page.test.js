@@ -24,6 +24,20 @@ async function visit(args, look, { status = 0, ...options } = {}) {
   await page.close();
 }
 
+// The demo's report, saved after `change` has had its way with it.
+function edited(change, args = []) {
+  const report = JSON.parse(rdblens(["demo.rdb", ...args]));
+  change(report);
+  return saved("edited.json", JSON.stringify(report));
+}
+
+// Gives the keys of one prefix, and so the total, more memory in the running server.
+function growLive(report, prefix, bytes) {
+  const row = report.by_prefix.find((r) => r.prefix === prefix);
+  const sums = [row, report.total, report.by_db[0], report.by_type[0], report.by_encoding[0]];
+  for (const one of sums) one.live_bytes += bytes;
+}
+
 const firstCells = (page, id) => page.locator(`#${id} td:first-child`).allTextContents();
 const tile = (page, prefix) => page.locator(`.tile[aria-label^="${prefix},"]`);
 const trail = (page) => page.locator(".crumb").allTextContents();
@@ -67,11 +81,11 @@ test("zooms by keyboard", () =>
 test("sorts and searches the keys", () =>
   visit(["demo.rdb"], async (page) => {
     const keys = page.locator("#keys");
-    await keys.getByRole("button", { name: "Overhead" }).click();
+    await keys.getByRole("button", { name: "Entry headers" }).click();
     const most = ["events:orders", "queue:emails", "queue:webhooks"];
     assert.deepEqual((await firstCells(page, "keys")).slice(0, 3), most);
     await keys.getByRole("button", { name: "Show all 20" }).click();
-    await keys.getByRole("button", { name: "Overhead" }).click();
+    await keys.getByRole("button", { name: "Entry headers" }).click();
     assert.equal((await firstCells(page, "keys"))[19], "events:orders");
     await keys.getByRole("searchbox").fill("QUEUE:");
     assert.deepEqual(await firstCells(page, "keys"), ["queue:invoices", most[2], most[1]]);
@@ -116,7 +130,15 @@ for (const args of [
   test(`fits a narrow screen: ${args.join(" ")}`, () =>
     visit(
       args,
-      async (page) => assert.equal(await page.locator("html").evaluate((e) => e.scrollWidth), 360),
+      async (page) => {
+        assert.equal(await page.locator("html").evaluate((e) => e.scrollWidth), 360);
+        const links = page.locator("#contents");
+        assert.ok(await links.evaluate((e) => e.scrollWidth <= e.clientWidth));
+        for (const link of await links.locator("a").all()) {
+          const { x, width } = await link.boundingBox();
+          assert.ok(x >= 0 && x + width <= 360);
+        }
+      },
       { viewport: { width: 360, height: 700 } },
     ));
 
@@ -158,9 +180,71 @@ test("shows what grew in a diff", () =>
     assert.match(await page.innerText(".figures"), /\+551\s+3,969 → 4,520/);
     assert.match(await page.innerText("#compact"), /product:\* has 240 keys fewer/);
     assert.equal((await firstCells(page, "prefixes"))[0], "product:*");
+    assert.match(await page.innerText(".leader"), /^product:\* grew most, by 108 KiB\./);
+    assert.match(await page.innerText("#prefixes tbody tr"), /\+89\.8 KiB\s+−7\.27 KiB/);
+    assert.equal(await page.locator(".down, .fall:not([style*='width: 0'])").count(), 0);
   }));
 
 test("shows a diff without a change", () =>
   visit(["diff", "demo.rdb", "demo.rdb"], async (page) =>
     assert.equal(await page.innerText("h1"), "No change in memory"),
   ));
+
+test("leads with the running server, and ranks groups by it", () => {
+  const file = edited((report) => {
+    growLive(report, "session:*", 4 << 20);
+    report.live_server.used_memory = 8 << 20;
+  });
+  return visit([file], async (page) => {
+    assert.match(await page.innerText("h1"), /^5\.6\d MiB now; 1\.61 MiB after a restart$/);
+    assert.match(await page.innerText("#prefixes tbody tr"), /^session:\*[^]*4\.16 MiB\s+164 KiB/);
+  });
+});
+
+test("leads with the figure after a restart if the server counted less", () =>
+  visit([edited((report) => growLive(report, "session:*", 4 << 20))], async (page) => {
+    assert.equal(await page.innerText("h1"), "1.61 MiB in 3,969 keys");
+    assert.match(await page.innerText(".intro"), /has restarted since/);
+    assert.match((await firstCells(page, "prefixes"))[0], /^search:popular/);
+  }));
+
+test("gives each group's overhead, and each advice's command once", () =>
+  visit(["demo.rdb"], async (page) => {
+    assert.match(await page.innerText("#prefixes tbody tr"), /304 KiB\s+84%/);
+    const advice = page.locator("#advice li", { hasText: "Upgrade" });
+    assert.equal(await advice.locator("code").innerText(), "rdblens FILE -f text --as redis-8.8");
+    assert.doesNotMatch(await advice.locator("p").innerText(), /rdblens FILE/);
+  }));
+
+for (const [limit, want] of [
+  ["4mb", /^Headroom\s+1\.55 MiB\s+38\.9% of maxmemory, 4\.00 MiB/],
+  ["2mb", /^Headroom\s+None\s+456 KiB over maxmemory/],
+])
+  test(`shows the headroom under a maxmemory of ${limit}`, () =>
+    visit(["demo.rdb", "--set", `maxmemory=${limit}`], async (page) =>
+      assert.match(await page.innerText(".figures"), want),
+    ));
+
+test("draws a timeline that ends at all the memory that expires", () =>
+  visit(["demo.rdb"], async (page) => {
+    await page.locator(".step").last().hover();
+    assert.match(await page.innerText("#timeline .status"), /expiry frees 456 KiB, 27\.7%/);
+  }));
+
+test("shows a section that its script does not draw, and names one that rdblens does not know", async () => {
+  const html = rdblens([edited((report) => (report.forecast = [1])), "--format", "html"]);
+  const file = saved("new.html", html.replace('{"name":"by_db",', '{"name":"by_shelf",'));
+  const { page, trouble } = await open(browser, file);
+  assert.match(await page.innerText("#section-by_shelf pre"), /^By database\n.*\n +0 +3,789 /);
+  assert.deepEqual(await page.locator("#unknown li").allTextContents(), ["forecast"]);
+  assert.deepEqual(trouble, []);
+  await page.close();
+});
+
+for (const name of ["report-1", "merged-1"])
+  test(`shows ${name}, which the first release saved`, () =>
+    visit([`saved/${name}.json`], async (page) => {
+      assert.ok((await firstCells(page, "prefixes")).length > 3);
+      assert.ok((await page.locator(".tile").count()) > 3);
+      assert.equal(await page.locator("#timeline, #server, #unknown").count(), 0);
+    }));

@@ -1,7 +1,17 @@
 // The page of a diff.
 import { count, counted, percent, pricing, signed, size, snapshot } from "./format.js";
+import { liveDiffers, overheadNote, overheadOf } from "./memory.js";
 import { alerts, bar, card, cutNote, el, figure, largestOf, nameOf, rowsOf } from "./parts.js";
-import { numberColumn, table } from "./table.js";
+import { numberColumn, table, wordColumn } from "./table.js";
+
+const CAUSES = {
+  new: "new",
+  gone: "gone",
+  "more-keys": "more keys",
+  "bigger-keys": "bigger keys",
+  "fewer-keys": "fewer keys",
+  "smaller-keys": "smaller keys",
+};
 
 function change(format, number) {
   const tone = ["down", "muted", "up"][Math.sign(number) + 1];
@@ -10,42 +20,73 @@ function change(format, number) {
 
 function sideLine(label, side) {
   const origin = side.source ? snapshot(side.source) : counted(side.shards, "shard");
-  const facts = el("span.muted", ` · ${origin} · ${pricing(side)}`);
-  return el("p", el("span.side", label), nameOf(side.name), facts);
+  const details = el("span.muted", ` · ${origin} · ${pricing(side)}`);
+  return el("p", el("span.side", label), nameOf(side.name), details);
 }
 
-function diffFigures({ total }) {
-  const item = (label, field, format) =>
+function showsLive({ total }) {
+  return "live_bytes" in total.change && (liveDiffers(total.old) || liveDiffers(total.new));
+}
+
+function diffFigures(diff) {
+  const { old: before, new: after } = diff.total;
+  const item = (label, value, format) =>
     figure(
       label,
-      change(format, total.change[field]),
-      `${format(total.old[field])} → ${format(total.new[field])}`,
+      change(format, value(after) - value(before)),
+      `${format(value(before))} → ${format(value(after))}`,
     );
   return el(
     "dl.figures",
-    item("Memory", "bytes", size),
-    item("Keys", "keys", count),
-    item("Overhead", "overhead_bytes", size),
-    item("Cascade runs", "cascade_runs", count),
+    showsLive(diff) && item("In the running server", (sums) => sums.live_bytes, size),
+    item(showsLive(diff) ? "After a restart" : "Memory", (sums) => sums.bytes, size),
+    item("Keys", (sums) => sums.keys, count),
+    item("Overhead", overheadOf, size),
+    item("Cascade runs", (sums) => sums.cascade_runs, count),
   );
 }
 
-function compactCard({ left_compact: list }) {
-  const item = (row) =>
+function growthOf({ cause, old: before, new: after }) {
+  if (cause === "new") return `It is new, with ${counted(after.keys, "key")}.`;
+  if (cause === "more-keys")
+    return `It has more keys: ${count(before.keys)} → ${count(after.keys)}.`;
+  if (cause !== "bigger-keys") return "";
+  const mean = (sums) => size(Math.round(sums.bytes / sums.keys));
+  return `Its keys are bigger: ${mean(before)} → ${mean(after)} each.`;
+}
+
+function leaderLine({ by_prefix: list }) {
+  const row = rowsOf(list).find(({ rest, keyspace }) => !rest && !keyspace);
+  if (!(row?.change.bytes > 0)) return null;
+  const amount = el("b", size(row.change.bytes));
+  return el("p.leader", nameOf(row.prefix), " grew most, by ", amount, `. ${growthOf(row)}`);
+}
+
+function compactCard({ left_compact: left, gained_expanded: gained }) {
+  const item = (words) => (row) =>
     el(
       "li",
       el("span.saving", change(size, row.change_bytes)),
-      el("p", nameOf(row.prefix), ` has ${counted(row.keys, "key")} fewer in a compact encoding.`),
+      el("p", nameOf(row.prefix), ` has ${counted(row.keys, "key")} ${words}.`),
     );
-  const items = rowsOf(list).map(item);
+  const items = [
+    ...rowsOf(left).map(item("fewer in a compact encoding")),
+    ...rowsOf(gained).map(item("more that are too large for a compact encoding")),
+  ];
   if (items.length === 0) return null;
   const note = "A key that passes a limit such as hash-max-listpack-value takes far more memory.";
-  const body = [el("ul.advice", items), el("p.note", note), cutNote(list)];
-  return card("compact", null, "Keys that left a compact encoding", body);
+  const body = [el("ul.advice", items), el("p.note", note), cutNote(left), cutNote(gained)];
+  return card("compact", null, "Keys that are not compact", body);
+}
+
+// A side that does not list the row leaves only the change to go by.
+function overheadChange(row) {
+  if (row.old && row.new) return overheadOf(row.new) - overheadOf(row.old);
+  return row.change.bytes - row.change.data_bytes;
 }
 
 // Bars grow from a shared zero: to the left for less, to the right for more.
-function changeChart(rows) {
+function changeChart(rows, fallTone) {
   const fall = largestOf(rows, (row) => -row.change.bytes);
   const rise = largestOf(rows, (row) => row.change.bytes);
   const half = (bytes, most, tone) => {
@@ -54,30 +95,48 @@ function changeChart(rows) {
     return node;
   };
   const show = ({ change: { bytes } }) =>
-    el("span.both", half(-bytes, fall, "fall"), half(bytes, rise, "rise"));
+    el("span.both", half(-bytes, fall, fallTone), half(bytes, rise, "rise"));
   return { title: "", kind: "chart", show };
 }
 
-function changeCard(id, title, list, nameIn, search = null) {
+function changeCard(diff, id, title, list, nameIn, search = null) {
   if (rowsOf(list).length === 0) return null;
   const nameOrRest = (row) => (row.keyspace ? "(keyspace)" : nameIn(row));
   const side = (bytes) => (bytes < 0 ? el("span.muted", "unlisted") : size(bytes));
   const changeIn = (label, field, show, minor) =>
     numberColumn(label, (row) => row.change[field], show, minor);
   const quiet = (format) => (number) => el(number ? "span" : "span.muted", signed(format, number));
+  // Keys move from one encoding to another, so a fall in one need not be a gain.
+  const isMoved = id === "encodings";
+  const toned = (bytes) => (isMoved && bytes < 0 ? size(bytes) : change(size, bytes));
   const columns = [
     { title, kind: "label", value: nameOrRest, show: (row) => nameOf(String(nameOrRest(row))) },
     numberColumn("Old", (row) => row.old?.bytes ?? -1, side, true),
     numberColumn("New", (row) => row.new?.bytes ?? -1, side, true),
-    changeIn("Change", "bytes", (bytes) => change(size, bytes), false),
+    changeIn("Change", "bytes", toned, false),
+    showsLive(diff) && changeIn("While running", "live_bytes", toned, true),
+    rowsOf(list).some((row) => row.cause) &&
+      wordColumn("Why", (row) => CAUSES[row.cause] ?? "", true),
     rowsOf(list).some((row) => row.error_bytes > 0) &&
       numberColumn("Give or take", (row) => row.error_bytes ?? 0, size),
-    changeChart(rowsOf(list)),
+    changeChart(rowsOf(list), isMoved ? "moved" : "fall"),
     changeIn("Keys", "keys", quiet(count), false),
-    changeIn("Overhead", "overhead_bytes", quiet(size), true),
+    numberColumn("Overhead", overheadChange, quiet(size), true),
+    changeIn(
+      "Entry headers",
+      "overhead_bytes",
+      (bytes) => el("span.muted", signed(size, bytes)),
+      true,
+    ),
     changeIn("Runs", "cascade_runs", quiet(count), true),
   ];
-  return card(id, title, `By ${title.toLowerCase()}`, table(list, columns, search));
+  return card(
+    id,
+    title,
+    `By ${title.toLowerCase()}`,
+    table(list, columns, search),
+    search && overheadNote(),
+  );
 }
 
 function diffHeadline({ old: before, change: { bytes } }) {
@@ -92,11 +151,19 @@ export function diffPage(diff) {
   return [
     el("div.intro", diffHeadline(diff.total), sideLine("Old", diff.old), sideLine("New", diff.new)),
     alerts(diff),
+    leaderLine(diff),
     diffFigures(diff),
     compactCard(diff),
-    changeCard("prefixes", "Prefix", diff.by_prefix, (row) => row.prefix, search),
-    changeCard("encodings", "Encoding", diff.by_encoding, (row) => `${row.type} ${row.encoding}`),
-    changeCard("types", "Type", diff.by_type, (row) => row.type),
-    changeCard("databases", "Database", diff.by_db, (row) => row.db),
+    changeCard(diff, "prefixes", "Prefix", diff.by_prefix, (row) => row.prefix, search),
+    changeCard(diff, "groups", "Group", diff.by_group, (row) => row.group),
+    changeCard(
+      diff,
+      "encodings",
+      "Encoding",
+      diff.by_encoding,
+      (row) => `${row.type} ${row.encoding}`,
+    ),
+    changeCard(diff, "types", "Type", diff.by_type, (row) => row.type),
+    changeCard(diff, "databases", "Database", diff.by_db, (row) => row.db),
   ];
 }

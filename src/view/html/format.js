@@ -48,8 +48,8 @@ export function moment(ms) {
 
 export function snapshot(source) {
   const saved = moment(source.saved_at_ms);
-  const facts = [source.server, `RDB ${source.rdb_version}`, saved && `saved ${saved}`];
-  return facts.filter(Boolean).join(" · ");
+  const parts = [source.server, `RDB ${source.rdb_version}`, saved && `saved ${saved}`];
+  return parts.filter(Boolean).join(" · ");
 }
 
 export function pricing({ model, filters }) {

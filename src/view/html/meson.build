@@ -2,5 +2,6 @@
 html_sources = files(
   'page.html',
   'page.css', 'table.css', 'charts.css',
-  'format.js', 'parts.js', 'table.js', 'treemap.js', 'packed.js', 'report.js', 'diff.js', 'main.js',
+  'format.js', 'parts.js', 'table.js', 'memory.js', 'treemap.js', 'packed.js', 'server.js',
+  'timeline.js', 'report.js', 'diff.js', 'main.js',
 )

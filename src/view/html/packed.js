@@ -1,20 +1,15 @@
 // Ziplists and listpacks: where their bytes go, and the runs that can cascade.
 import { count, counted, percent, size } from "./format.js";
-import { card, cutNote, el, nameOf, rowsOf } from "./parts.js";
+import { card, cutNote, el, legend, nameOf, rowsOf } from "./parts.js";
 
 const STRIP_ENTRIES = 64;
 const FIRST_RUNS = 5;
 
 const PACKED_PARTS = [
   ["payload_bytes", "payload", "Payload"],
-  ["entry_overhead_bytes", "overhead", "Entry overhead"],
-  ["header_bytes", "headers", "Headers"],
+  ["entry_overhead_bytes", "overhead", "Entry headers"],
+  ["header_bytes", "headers", "Container headers"],
 ];
-
-function legend(items) {
-  const item = ([tone, ...text]) => el("li", el(`span.swatch.${tone}`), text);
-  return el("ul.legend", items.map(item));
-}
 
 function split(noun, packed) {
   if (!(packed?.containers > 0)) return null;
@@ -29,10 +24,10 @@ function split(noun, packed) {
     el("b", size(packed[field])),
     el("span.muted", ` ${percent(packed[field], packed.bytes)}`),
   ];
-  const facts = `${counted(packed.entries, "entry", "entries")} · ${size(packed.bytes)}`;
+  const amounts = `${counted(packed.entries, "entry", "entries")} · ${size(packed.bytes)}`;
   return el(
     "div.split",
-    el("h3", counted(packed.containers, noun), el("span.muted", facts)),
+    el("h3", counted(packed.containers, noun), el("span.muted", amounts)),
     el("div.stack", PACKED_PARTS.map(segment)),
     legend(PACKED_PARTS.map(item)),
   );
@@ -41,9 +36,9 @@ function split(noun, packed) {
 export function overheadCard(report) {
   const splits = [split("ziplist", report.ziplist), split("listpack", report.listpack)];
   const note = splits.some(Boolean)
-    ? "Entry overhead is each entry's link and encoding bytes."
+    ? "An entry's header says how it is encoded, and how to step back over an entry."
     : "No key is held in a ziplist or listpack.";
-  return card("overhead", null, "Payload against overhead", splits, el("p.note", note));
+  return card("overhead", null, "Inside ziplists and listpacks", splits, el("p.note", note));
 }
 
 function strip(run) {
@@ -62,7 +57,7 @@ function strip(run) {
 }
 
 function runItem(run) {
-  const place = [run.shard, `db ${run.db}`, `node ${run.node}`, `index ${run.first_index}`];
+  const where = [run.shard, `db ${run.db}`, `node ${run.node}`, `index ${run.first_index}`];
   const effect = [
     `${counted(run.entries, "entry", "entries")}: rewrites ${count(run.rewritten)}`,
     `grows by ${size(run.growth_bytes)} and moves ${size(run.moved_bytes)}.`,
@@ -71,7 +66,7 @@ function runItem(run) {
   badge.dataset.severity = run.severity;
   return el(
     "li",
-    el("div.head", nameOf(run.key), badge, el("span.muted", place.filter(Boolean).join(" · "))),
+    el("div.head", nameOf(run.key), badge, el("span.muted", where.filter(Boolean).join(" · "))),
     strip(run),
     el("p.note", effect, run.delete_trigger && " Deleting the element before it sets it off."),
   );

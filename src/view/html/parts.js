@@ -51,6 +51,17 @@ export function bar(part, whole, tone = "plain") {
   return el("span.bar", fill);
 }
 
+// Each item is a tone and its text.
+export function legend(items) {
+  const item = ([tone, ...text]) => el("li", el(`span.swatch.${tone}`), text);
+  return el("ul.legend", items.map(item));
+}
+
+// One click selects all of it.
+export function command(line) {
+  return line ? el("code.command", line) : null;
+}
+
 export function largestOf(rows, value) {
   return rows.reduce((most, row) => Math.max(most, value(row)), 0);
 }

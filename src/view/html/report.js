@@ -1,68 +1,91 @@
 // The page of a report, merged or not.
 import { count, counted, duration, moment, percent, pricing, size, snapshot } from "./format.js";
+import {
+  afterRestart,
+  liveDiffers,
+  memoryColumns,
+  memoryField,
+  overheadNote,
+  overheadOf,
+  sumsTable,
+} from "./memory.js";
 import { cascadeCard, overheadCard } from "./packed.js";
-import { alerts, bar, card, cutNote, el, figure, largestOf, nameOf, rowsOf } from "./parts.js";
+import {
+  alerts,
+  bar,
+  card,
+  command,
+  cutNote,
+  el,
+  figure,
+  largestOf,
+  nameOf,
+  rowsOf,
+} from "./parts.js";
+import { headroomFigure, serverCard } from "./server.js";
 import { numberColumn, table, wordColumn } from "./table.js";
+import { timelineCard } from "./timeline.js";
 import { treemap } from "./treemap.js";
 
 const RANKINGS = {
   length: "Longest keys",
-  overhead: "Keys with the most overhead",
+  overhead: "Keys with the most entry headers",
   lfu: "Most used keys",
   idle: "Keys idle for longest",
 };
+
+// Any other section gets a card with its text.
+const DRAWN_SECTIONS = new Set(
+  `source model filters options total live_server shards by_db by_type by_module by_encoding
+   by_prefix by_group prefix_tree top_keys expiry expiry_peaks expiry_timeline ziplist listpack
+   cascade advice warnings`.split(/\s+/),
+);
 
 function shardCount({ shards }) {
   return rowsOf(shards).length + (shards?.at(-1)?.cut ?? 0);
 }
 
-function reportFigures({ total, cascade, ziplist, listpack }) {
+function reportFigures(report) {
+  const { total, cascade } = report;
+  const field = memoryField(report, [total]);
+  const overhead = overheadOf(total, field);
   const lasting = total.bytes - total.keyspace_bytes - total.expiring_bytes;
-  const packed = (ziplist?.bytes ?? 0) + (listpack?.bytes ?? 0);
+  const lastingKeys = counted(total.keys - total.expiring_keys, "key");
   const runs = `in ${counted(cascade.keys, "key")}, longest ${count(cascade.longest_run)}`;
   return el(
     "dl.figures",
-    figure("Data", size(total.data_bytes), `${percent(total.data_bytes, total.bytes)} of memory`),
-    figure("No time to live", size(lasting), counted(total.keys - total.expiring_keys, "key")),
-    figure(
-      "Overhead",
-      size(total.overhead_bytes),
-      `${percent(total.overhead_bytes, packed)} of packed bytes`,
-    ),
+    headroomFigure(report, total[field]),
+    figure("Data", size(total.data_bytes), "the values themselves"),
+    figure("Overhead", size(overhead), `${percent(overhead, total[field])} of memory is not data`),
+    figure("No time to live", size(lasting), lastingKeys + afterRestart(report)),
     figure("Cascade runs", count(cascade.runs), cascade.runs > 0 ? runs : "none found"),
   );
 }
 
-function adviceCard({ advice }) {
-  const item = (row) =>
-    el(
-      "li",
-      el(
-        `span.saving.${row.saves_bytes > 0 ? "down" : "muted"}`,
-        row.saves_bytes
-          ? [row.saves_bytes > 0 ? "saves " : "costs ", size(Math.abs(row.saves_bytes))]
-          : "note",
-      ),
-      el("p", row.text, " ", row.flags?.length > 0 && el("code", row.flags.join(" "))),
-    );
-  const items = rowsOf(advice).map(item);
+function adviceItem(report, row) {
+  const bytes = (report.leads_with_live && row.saves_live_bytes) || row.saves_bytes;
+  const saving = bytes ? `${bytes > 0 ? "saves" : "costs"} ${size(Math.abs(bytes))}` : "note";
+  const ending = ` Next: ${row.command}`;
+  const text = row.text.endsWith(ending) ? row.text.slice(0, -ending.length) : row.text;
+  return el(
+    "li",
+    el(`span.saving.${bytes > 0 ? "down" : "muted"}`, saving),
+    el("div", el("p", text), command(row.command ?? rowsOf(row.flags).join(" "))),
+  );
+}
+
+function adviceCard(report) {
+  const { advice } = report;
+  const items = rowsOf(advice).map((row) => adviceItem(report, row));
   if (items.length === 0) return null;
   return card("advice", "Advice", "Advice", el("ul.advice", items), cutNote(advice));
 }
 
-// `first` names the row; `more` are further columns.
-function sumsTable(report, list, first, more = [], search = null) {
-  const largest = largestOf(rowsOf(list), (row) => row.bytes);
-  const share = (bytes) => percent(bytes, report.total.bytes);
-  const columns = [
-    { kind: "label", ...first },
-    numberColumn("Keys", (row) => row.keys, count),
-    numberColumn("Memory", (row) => row.bytes, size),
-    numberColumn("Share", (row) => row.bytes, share, true),
-    { title: "", kind: "chart", show: (row) => bar(row.bytes, largest) },
-    ...more,
-  ];
-  return table(list, columns, search);
+function mapCard(report) {
+  const field = memoryField(report, rowsOf(report.branches));
+  const when = field === "bytes" ? " after a restart" : " now";
+  const title = `Where the memory is${report.leads_with_live ? when : ""}`;
+  return card("map", "Map", title, treemap(report.branches, field, report.total[field]));
 }
 
 function shardCard(report) {
@@ -80,41 +103,72 @@ function shardCard(report) {
   return card("shards", "Shards", "Shards", sumsTable(report, report.shards, name, [skew]));
 }
 
-function prefixCard(report) {
-  const name = { title: "Prefix", value: (row) => row.prefix, show: (row) => nameOf(row.prefix) };
+function prefixCell({ prefix, library, example = prefix }) {
+  return [
+    nameOf(prefix),
+    library ? el("span.badge", library) : null,
+    example !== prefix && el("span.example", "e.g. ", nameOf(example)),
+  ];
+}
+
+// A table of the user's own keys, by prefix or by group.
+function familyTable(report, list, first, search) {
+  const field = memoryField(report, rowsOf(list));
   const more = [
-    numberColumn("Per key", (row) => Math.round(row.bytes / row.keys), size, true),
+    numberColumn("Per key", (row) => Math.round(row[field] / (row.keys || 1)), size, true),
     numberColumn(
       "With a TTL",
-      (row) => row.expiring_keys / row.keys,
+      (row) => row.expiring_keys / (row.keys || 1),
       (n) => percent(n, 1),
       true,
     ),
   ];
-  const search = { label: "Search prefixes", text: (row) => row.prefix };
-  const rows = sumsTable(report, report.by_prefix, name, more, search);
+  return [...sumsTable(report, list, first, more, search), overheadNote()];
+}
+
+function prefixCard(report) {
+  const name = { title: "Prefix", value: (row) => row.prefix, show: prefixCell };
+  const text = (row) => [row.prefix, row.example, row.library].join("\n");
+  const rows = familyTable(report, report.by_prefix, name, { label: "Search prefixes", text });
   return card("prefixes", "Prefixes", "By prefix", rows);
 }
 
-function groupCards(report) {
-  const type = wordColumn("Type", (row) => row.type);
-  const database = wordColumn("Database", (row) => row.db);
+function groupCard(report) {
+  if (!report.by_group) return null;
+  const name = { title: "Group", value: (row) => row.group, show: (row) => nameOf(row.group) };
+  return card("groups", "Groups", "By group", familyTable(report, report.by_group, name));
+}
+
+function typeOf(row) {
+  return row.module_title ?? row.module ?? row.type;
+}
+
+function smallCards(report) {
   const encoding = {
     title: "Encoding",
+    kind: "word",
     value: (row) => `${row.type} ${row.encoding}`,
-    show: (row) => [el("span.muted", row.type, " "), row.encoding],
+    show: (row) => [row.type !== row.encoding && el("span.muted", row.type, " "), row.encoding],
   };
   const times = rowsOf(report.expiry).filter((row) => row.keys > 0);
   const time = { title: "When saved", value: (row) => times.indexOf(row), show: (row) => row.ttl };
-  const group = (id, link, title, list, first) =>
+  const small = (id, link, title, list, first) =>
     card(id, link, title, sumsTable(report, list, first));
   return el(
     "div.columns",
-    group("encodings", "Types", "By encoding", report.by_encoding, encoding),
-    group("types", null, "By type", report.by_type, type),
+    small("encodings", "Types", "By encoding", report.by_encoding, encoding),
+    small("types", null, "By type", report.by_type, wordColumn("Type", typeOf)),
+    rowsOf(report.by_module).length > 0 &&
+      small("modules", null, "By module", report.by_module, wordColumn("Type", typeOf)),
     rowsOf(report.by_db).length > 1 &&
-      group("databases", null, "By database", report.by_db, database),
-    group("expiry", "Expiry", "Time to live", times, time),
+      small(
+        "databases",
+        null,
+        "By database",
+        report.by_db,
+        wordColumn("Database", (row) => row.db),
+      ),
+    small("expiry", null, `Time to live${afterRestart(report)}`, times, time),
     overheadCard(report),
   );
 }
@@ -132,25 +186,27 @@ function expiryColumn({ source }) {
 function keyCard(report) {
   const keys = rowsOf(report.top_keys);
   if (keys.length === 0) return null;
-  const has = (field) => keys.some((row) => field in row);
-  const largest = largestOf(keys, (row) => row.bytes);
+  const has = (name) => keys.some((row) => name in row);
+  const field = memoryField(report, keys);
+  const largest = largestOf(keys, (row) => row[field]);
   const columns = [
     { title: "Key", kind: "label", value: (row) => row.key, show: (row) => nameOf(row.key) },
     has("shard") && { ...wordColumn("Shard", (row) => row.shard, true), kind: "label" },
     rowsOf(report.by_db).length > 1 && numberColumn("DB", (row) => row.db, String, true),
-    wordColumn("Type", (row) => row.type),
+    wordColumn("Type", typeOf),
     wordColumn("Encoding", (row) => row.encoding, true),
     numberColumn("Length", (row) => row.length, count, true),
-    numberColumn("Overhead", (row) => row.overhead_bytes, size, true),
+    numberColumn("Entry headers", (row) => row.overhead_bytes, size, true),
     has("lfu_counter") && numberColumn("LFU", (row) => row.lfu_counter ?? -1, orDash(count)),
     has("idle_seconds") && numberColumn("Idle", (row) => row.idle_seconds ?? -1, orDash(duration)),
     expiryColumn(report),
-    numberColumn("Memory", (row) => row.bytes, size),
-    { title: "", kind: "chart", minor: true, show: (row) => bar(row.bytes, largest) },
+    ...memoryColumns(field),
+    { title: "", kind: "chart", minor: true, show: (row) => bar(row[field], largest) },
   ];
-  const text = (row) => [row.key, row.type, row.encoding, row.shard].join("\n");
+  const text = (row) => [row.key, typeOf(row), row.encoding, row.shard].join("\n");
   const rows = table(report.top_keys, columns, { label: "Search these keys", text });
-  return card("keys", "Keys", RANKINGS[report.options?.top_by] ?? "Largest keys", rows);
+  const bySize = `Largest keys${afterRestart(report)}`;
+  return card("keys", "Keys", RANKINGS[report.options?.top_by] ?? bySize, rows);
 }
 
 function orDash(format) {
@@ -158,17 +214,18 @@ function orDash(format) {
 }
 
 function modelCard({ model, total, source, live_server: live }) {
-  const facts = [
+  const sentences = [
     ...rowsOf(model?.assumptions),
     total.keyspace_bytes > 0 &&
-      `The total includes ${size(total.keyspace_bytes)} of top-level tables, which belong to no key.`,
+      `The total includes ${size(total.keyspace_bytes)} for the tables that hold the keys.`,
     Number.isFinite(live?.gap_bytes) &&
+      !Number.isFinite(live.unexplained_bytes) &&
       `The server counted ${size(live.used_memory)} when it saved. That includes what no dump ` +
         `holds: ${rowsOf(live.not_in_a_dump).join("; ")}.`,
     source && `Checksum: ${source.checksum}.`,
   ];
-  const items = facts.filter(Boolean).map((fact) => el("li", fact));
-  return card("model", null, "What the figures assume", el("ul.facts", items));
+  const items = sentences.filter(Boolean).map((sentence) => el("li", sentence));
+  return card("model", null, "What the figures assume", el("ul.assumptions", items));
 }
 
 function emptyCard({ filters, complete }) {
@@ -177,30 +234,81 @@ function emptyCard({ filters, complete }) {
   return el("section.card.empty", el("h2", "Nothing to show"), el("p.muted", reason));
 }
 
+function plainCards(report) {
+  const plainCard = ({ name, lines }) => {
+    const text =
+      lines.length > 0 ? rowsOf(lines).join("\n") : JSON.stringify(report[name], null, 2);
+    return card(
+      `section-${name}`,
+      null,
+      name.replaceAll("_", " "),
+      el("pre.scroll", text),
+      cutNote(lines),
+    );
+  };
+  return report.sections.filter(({ name }) => !DRAWN_SECTIONS.has(name)).map(plainCard);
+}
+
+function unknownCard({ unknown }) {
+  if (unknown.length === 0) return null;
+  const text =
+    "This version of rdblens cannot show these parts of the report. A newer version may have " +
+    "saved it. --format json prints them.";
+  const names = rowsOf(unknown).map((name) => el("li", nameOf(name)));
+  return card(
+    "unknown",
+    null,
+    "Not shown",
+    el("p", text),
+    el("ul.assumptions", names),
+    cutNote(unknown),
+  );
+}
+
 function reportBody(report) {
   return [
     reportFigures(report),
+    mapCard(report),
     adviceCard(report),
-    card("map", "Map", "Where the memory is", treemap(report.branches, report.total.bytes)),
     shardCard(report),
+    groupCard(report),
     prefixCard(report),
-    groupCards(report),
+    serverCard(report),
+    smallCards(report),
+    timelineCard(report),
     keyCard(report),
     cascadeCard(report),
   ];
 }
 
-export function reportPage(report) {
-  const { total } = report;
+function reportIntro(report) {
+  const { total, leads_with_live: isLive } = report;
+  const keys = counted(total.keys, "key");
   const origin = report.shards ? counted(shardCount(report), "shard") : snapshot(report.source);
+  const restarted =
+    `The keys took ${size(total.live_bytes)} as they were written, but the server counted less, ` +
+    "so it has restarted since.";
+  return el(
+    "div.intro",
+    isLive
+      ? el(
+          "h1",
+          size(total.live_bytes),
+          el("span.muted", ` now; ${size(total.bytes)} after a restart`),
+        )
+      : el("h1", size(total.bytes), el("span.muted", ` in ${keys}`)),
+    el("p.muted", isLive && `${keys} · `, `${origin} · ${pricing(report)}`),
+    !isLive && liveDiffers(total) && el("p.muted", restarted),
+  );
+}
+
+export function reportPage(report) {
   return [
-    el(
-      "div.intro",
-      el("h1", size(total.bytes), el("span.muted", ` in ${counted(total.keys, "key")}`)),
-      el("p.muted", `${origin} · ${pricing(report)}`),
-    ),
+    reportIntro(report),
     alerts(report),
-    ...(total.keys > 0 ? reportBody(report) : [emptyCard(report)]),
+    ...(report.total.keys > 0 ? reportBody(report) : [emptyCard(report)]),
+    ...plainCards(report),
+    unknownCard(report),
     modelCard(report),
   ];
 }

@@ -1,4 +1,17 @@
 // The prefix tree as a treemap, two levels at a time. Each tile is a button that zooms in.
+//
+// A tile's area is its share of memory. Thin tiles are hard to compare and to label, so the layout
+// is the "squarified" one of Bruls, Huizing and van Wijk. Take the nodes largest first. Lay a strip
+// along the shorter side of the room, and add tiles to it while its worst one gets no thinner. Then
+// do the same in the room that is left. With areas of 8, 8, 4 and 4 in a room of 6 x 4:
+//
+//   strip    its tiles     worst ratio     +-------+---+
+//   8        2 x 4         2               |   8   | 4 |
+//   8 8      4 x 2 each    2: go on        +-------+---+
+//   8 8 4    5 x 0.8       6.25: stop      |   8   | 4 |
+//                                          +-------+---+
+//
+// That leaves 2 x 4, where each 4 is a strip of its own, and a square.
 import { counted, percent, size } from "./format.js";
 import { button, cutNote, el, nameOf, rowsOf } from "./parts.js";
 
@@ -24,14 +37,21 @@ function joinOnlyChildren(node) {
   node.children.forEach(joinOnlyChildren);
 }
 
-function buildTree(branches) {
-  const nodes = new Map(rowsOf(branches).map((row) => [row.id, { ...row, children: [] }]));
+function buildTree(branches, field) {
+  const nodeOf = (row) => [row.id, { ...row, bytes: row[field], children: [] }];
+  const nodes = new Map(rowsOf(branches).map(nodeOf));
   for (const node of nodes.values()) {
     if (node.id !== 0 && node.bytes > 0) nodes.get(node.parent)?.children.push(node);
   }
   nodes.forEach(addRemainder);
   joinOnlyChildren(nodes.get(0));
   return nodes.get(0);
+}
+
+// Where all keys start alike, the map opens inside that start.
+function firstFork(root) {
+  const [only, ...others] = root.children;
+  return others.length === 0 && only?.children.length > 0 ? only : root;
 }
 
 function lineage(node) {
@@ -42,7 +62,6 @@ function pathOf(node) {
   return node.up ? pathOf(node.up) + node.name : "";
 }
 
-// Squarified layout: a strip along the shorter side takes tiles while that makes them squarer.
 function squarify(nodes, { x, y, width, height }) {
   const placed = [];
   let left = nodes.reduce((sum, node) => sum + node.bytes, 0);
@@ -169,11 +188,11 @@ function onMapKey(map, event) {
   event.preventDefault();
 }
 
-// `total` is the bytes that shares are of.
-export function treemap(branches, total) {
+// Tiles are sized by `field`, and `total` is what their shares are of.
+export function treemap(branches, field, total) {
   const map = {
     total,
-    node: buildTree(branches),
+    node: firstFork(buildTree(branches, field)),
     nodeOf: new WeakMap(),
     trail: el("nav.trail"),
     area: el("div.treemap"),
