@@ -3,7 +3,7 @@
 
 usage: scripts/width_table.py > src/text/width_table.h
 
-The facts are those of Python's unicodedata, so a newer Python gives a newer Unicode.
+The widths come from Python's unicodedata, so a newer Python gives a newer Unicode.
 """
 
 import itertools

@@ -2,7 +2,6 @@
 
 #include <inttypes.h>
 #include <limits.h>
-#include <time.h>
 
 #include "report/sections.h"
 #include "report/show.h"
@@ -63,11 +62,8 @@ static void add_snapshot(struct buffer *line, const json_t *source)
     if (*doc_string(source, "server"))
         buffer_printf(line, "%s, ", doc_string(source, "server"));
     buffer_printf(line, "RDB %" PRId64, doc_integer(source, "rdb_version"));
-    time_t seconds = (time_t)(doc_integer(source, "saved_at_ms") / 1000);
-    struct tm t;
-    if (seconds > 0 && gmtime_r(&seconds, &t))
-        buffer_printf(line, ", saved %ld-%02d-%02d at %02d:%02d UTC", t.tm_year + 1900L,
-                      t.tm_mon + 1, t.tm_mday, t.tm_hour, t.tm_min);
+    if (doc_integer(source, "saved_at_ms") > 0)
+        buffer_printf(line, ", saved %s", show_time(doc_integer(source, "saved_at_ms")).text);
 }
 
 static void add_origin(const struct showing *o)

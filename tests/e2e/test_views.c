@@ -11,7 +11,7 @@ Test(views, text_has_the_headline_and_aligned_tables)
 {
     const char *text = shell_ok(DEMO "--format text");
     assert_contains(text, "1.61 MiB in 3,969 keys\n======================\n\n"
-                          "redis-6.2.16, RDB 9, saved 2025-03-14 at 12:00 UTC. "
+                          "redis-6.2.16, RDB 9, saved 2025-03-14 12:00 UTC. "
                           "Priced as redis-6.2 with\njemalloc.\n");
     assert_contains(text, "  - 2,494 keys have no time to live, and take 1.11 MiB.\n");
     assert_contains(text, "By prefix\n"
@@ -65,7 +65,7 @@ Test(views, says_what_was_selected_and_how_keys_are_ranked)
 Test(views, an_empty_dump_has_no_tables)
 {
     assert_text(shell_ok("rdblens \"$FIXTURES/good-empty.rdb\" --format markdown"),
-                "## 0 B in 0 keys\n\nredis-7.0.15, RDB 10, saved 2025-03-14 at 12:00 UTC. "
+                "## 0 B in 0 keys\n\nredis-7.0.15, RDB 10, saved 2025-03-14 12:00 UTC. "
                 "Priced as redis-7.0 with jemalloc.");
     assert_text(shell_ok("rdblens \"$FIXTURES/good-empty.rdb\" --format folded"), "");
 }
