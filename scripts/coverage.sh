@@ -6,7 +6,8 @@ cd "$ROOT"
 
 FOLDER=build-coverage
 
-need_test_tools gcovr
+need_test_tools
+need gcovr
 # A scan has several threads, whose plain counters would lose counts.
 CC=gcc configure $FOLDER -Dtests=enabled -Dbuildtype=debug -Db_coverage=true \
     -Dc_args=-fprofile-update=atomic
