@@ -1,5 +1,5 @@
 project('rdblens', 'c',
-  version: '0.1.0',
+  version: '0.2.0',
   meson_version: '>=1.0.0',
   default_options: ['c_std=c11', 'buildtype=release', 'warning_level=3'],
 )
@@ -32,8 +32,19 @@ strict_args = cc.get_supported_arguments(
 lzf = dependency('liblzf', required: get_option('lzf'))
 isal = dependency('libisal', required: get_option('isal'))
 zstd = dependency('libzstd', required: get_option('zstd'))
+lzma = dependency('liblzma', required: get_option('lzma'))
+lz4 = dependency('liblz4', required: get_option('lz4'))
+bzip2 = cc.find_library('bz2', has_headers: 'bzlib.h', required: get_option('bzip2'))
+archive = dependency('libarchive', required: get_option('archive'))
+if archive.found() and get_option('prefer_static')
+  # Its pkg-config file asks for libacl and libxml2 too, which reading tar and zip never calls.
+  archive = declare_dependency(dependencies: [
+    archive.partial_dependency(compile_args: true),
+    cc.find_library('archive'), cc.find_library('nettle', required: false),
+  ])
+endif
 deps = [
-  lzf, isal, zstd,
+  lzf, isal, archive, zstd, lzma, lz4, bzip2,
   dependency('zlib'),
   dependency('jansson', version: '>=2.14'),
   dependency('libsodium'),
@@ -44,20 +55,19 @@ deps = [
 
 # What a program links beside the static library.
 private_libs = ['-lz', '-ljansson', '-lsodium']
-foreach flag, library : {'-llzf': lzf, '-lisal': isal, '-lzstd': zstd}
-  private_libs += library.found() ? [flag] : []
+foreach name, library : {
+  'LZF': [lzf, '-llzf'], 'ISAL': [isal, '-lisal'], 'ARCHIVE': [archive, '-larchive'],
+  'ZSTD': [zstd, '-lzstd'], 'LZMA': [lzma, '-llzma'], 'LZ4': [lz4, '-llz4'],
+  'BZIP2': [bzip2, '-lbz2'],
+}
+  add_project_arguments('-DHAVE_@0@=@1@'.format(name, library[0].found().to_int()), language: 'c')
+  private_libs += library[0].found() ? [library[1]] : []
 endforeach
 private_libs += ['-lm', '-pthread']
 
 decode_with_liblzf = get_option('lzf_decoder') == 'liblzf'
 assert(lzf.found() or not decode_with_liblzf, 'lzf_decoder=liblzf needs the lzf option')
-add_project_arguments(
-  '-DHAVE_LZF=@0@'.format(lzf.found().to_int()),
-  '-DHAVE_ISAL=@0@'.format(isal.found().to_int()),
-  '-DHAVE_ZSTD=@0@'.format(zstd.found().to_int()),
-  '-DDECODE_WITH_LIBLZF=@0@'.format(decode_with_liblzf.to_int()),
-  language: 'c',
-)
+add_project_arguments('-DDECODE_WITH_LIBLZF=@0@'.format(decode_with_liblzf.to_int()), language: 'c')
 
 includes = include_directories('include', 'src')
 

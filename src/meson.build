@@ -8,16 +8,7 @@ library_sources = files(run_command(list_sources, library_folders, check: true).
 command_sources = files(
   run_command(list_sources, command_folders, 'inspect', 'slots', check: true).stdout().split())
 
-html_sources = [
-  'view/html/page.html',
-  'view/html/page.css', 'view/html/table.css', 'view/html/charts.css',
-  'view/html/format.js', 'view/html/parts.js', 'view/html/table.js',
-  'view/html/treemap.js', 'view/html/packed.js', 'view/html/report.js',
-  'view/html/diff.js', 'view/html/main.js',
-]
-if import('fs').exists('view/html/meson.build')
-  subdir('view/html')
-endif
+subdir('view/html')
 
 # The script is not executable, so that Meson runs it with its own Python.
 html_shell = custom_target(

@@ -26,6 +26,15 @@ static inline bool error_no_memory(rdblens_error *error)
 /* Records "`doing`: the system's text for `errnum`". Returns false. */
 bool error_system(rdblens_error *error, uint64_t offset, const char *doing, int errnum);
 
+/* Records the cause of `failure` again, at `offset` if it has an offset at all. Returns false. */
+static inline bool error_pass_on(rdblens_error *error, const rdblens_error *failure,
+                                 uint64_t offset)
+{
+    return error_set(error, failure->code,
+                     failure->offset == RDBLENS_NO_OFFSET ? RDBLENS_NO_OFFSET : offset, "%s",
+                     failure->what);
+}
+
 /* Names the key in which the failure lies, unless one is named. */
 void error_set_key(rdblens_error *error, struct slice key);
 

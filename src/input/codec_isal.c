@@ -22,7 +22,7 @@ static void *isal_open(void)
     return calloc(1, sizeof(struct isal));
 }
 
-static void isal_start_member(void *state)
+static void isal_start_frame(void *state)
 {
     struct isal *s = state;
     isal_inflate_init(&s->inflate);
@@ -81,7 +81,7 @@ const struct codec codec_isal = {
     .name = "gzip",
     .may_start = codec_may_start_gzip,
     .open = isal_open,
-    .start_member = isal_start_member,
+    .start_frame = isal_start_frame,
     .step = isal_step,
     .close = free,
 };

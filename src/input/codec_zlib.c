@@ -22,7 +22,7 @@ static void *zlib_open(void)
     return z;
 }
 
-static void zlib_start_member(void *state)
+static void zlib_start_frame(void *state)
 {
     (void)inflateReset(state);
 }
@@ -61,7 +61,7 @@ const struct codec codec_zlib = {
     .name = "gzip",
     .may_start = codec_may_start_gzip,
     .open = zlib_open,
-    .start_member = zlib_start_member,
+    .start_frame = zlib_start_frame,
     .step = zlib_step,
     .close = zlib_close,
 };

@@ -1,12 +1,16 @@
 /* zstd through libzstd. */
 #include "input/codec.h"
 
+bool codec_may_start_skippable(struct slice bytes)
+{
+    return bytes.data[0] >> 4 == 5 &&
+           memcmp(bytes.data + 1, "\x2a\x4d\x18", min_u64(bytes.len, 4) - 1) == 0;
+}
+
 bool codec_may_start_zstd(struct slice bytes)
 {
-    size_t len = min_u64(bytes.len, CODEC_MAGIC_BYTES);
-    bool skippable =
-        bytes.data[0] >> 4 == 5 && memcmp(bytes.data + 1, "\x2a\x4d\x18", len - 1) == 0;
-    return skippable || memcmp(bytes.data, "\x28\xb5\x2f\xfd", len) == 0;
+    return codec_may_start_skippable(bytes) ||
+           memcmp(bytes.data, "\x28\xb5\x2f\xfd", min_u64(bytes.len, 4)) == 0;
 }
 
 #if HAVE_ZSTD
@@ -37,11 +41,11 @@ static void *zstd_open(void)
         zstd_close(s);
         return NULL;
     }
-    (void)ZSTD_DCtx_setParameter(s->context, ZSTD_d_windowLogMax, CODEC_ZSTD_WINDOW_BITS);
+    (void)ZSTD_DCtx_setParameter(s->context, ZSTD_d_windowLogMax, CODEC_WINDOW_BITS);
     return s;
 }
 
-static void zstd_start_member(void *state)
+static void zstd_start_frame(void *state)
 {
     struct zstd *s = state;
     s->wanted = CODEC_MAGIC_BYTES;
@@ -87,7 +91,7 @@ const struct codec codec_zstd = {
     .name = "zstd",
     .may_start = codec_may_start_zstd,
     .open = zstd_open,
-    .start_member = zstd_start_member,
+    .start_frame = zstd_start_frame,
     .step = zstd_step,
     .close = zstd_close,
 };

@@ -83,6 +83,8 @@ uint64_t crc64_update(uint64_t crc, struct slice bytes)
 #endif
 }
 
+#define POLYNOMIAL UINT64_C(0x95ac9329ac4bc9b5)
+
 /* A CRC is the remainder of a polynomial, with x^0 in its highest bit. Appending n zero bytes
  * multiplies it by x^(8n), and zero_bytes[k] is that factor for n = 2^k. */
 static const uint64_t zero_bytes[64] = {
@@ -106,11 +108,10 @@ static const uint64_t zero_bytes[64] = {
 
 static uint64_t multiply(uint64_t a, uint64_t b)
 {
-    const uint64_t polynomial = table[0][128];
     uint64_t product = 0;
     for (; a; a <<= 1) {
         product ^= b & -(a >> 63);
-        b = b >> 1 ^ (polynomial & -(b & 1));
+        b = b >> 1 ^ (POLYNOMIAL & -(b & 1));
     }
     return product;
 }
@@ -121,4 +122,15 @@ uint64_t crc64_combine(uint64_t first, uint64_t second, uint64_t second_len)
         if (second_len & 1)
             first = multiply(first, zero_bytes[k]);
     return first ^ second;
+}
+
+/* A step forward shifts a zero in at the top, so a one there shows that it added the polynomial. */
+uint64_t crc64_undo(uint64_t crc, struct slice bytes)
+{
+    for (size_t i = bytes.len; i-- > 0;) {
+        for (int bit = 0; bit < 8; bit++)
+            crc = crc >> 63 ? (crc ^ POLYNOMIAL) << 1 | 1 : crc << 1;
+        crc ^= bytes.data[i];
+    }
+    return crc;
 }

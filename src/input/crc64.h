@@ -10,6 +10,10 @@ uint64_t crc64_update(uint64_t crc, struct slice bytes);
 /* The CRC of two pieces end to end, from the CRC of each. `second` was started from 0. */
 uint64_t crc64_combine(uint64_t first, uint64_t second, uint64_t second_len);
 
+/* From the CRC of something that ends in `bytes`, that of what came before them. It goes bit by
+ * bit, so it suits only a few bytes. */
+uint64_t crc64_undo(uint64_t crc, struct slice bytes);
+
 /* What crc64_update does in a build without ISA-L. */
 uint64_t crc64_update_by_table(uint64_t crc, struct slice bytes);
 

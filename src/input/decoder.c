@@ -2,26 +2,25 @@
 
 #include <stdlib.h>
 
-#include "input/input.h"
-
 struct decoder {
     const struct codec *codec;
     void *state;
-    struct source *source;
-    bool in_member, ended;
+    struct byte_reader *from;
+    bool in_frame, ended;
     rdblens_error failure; /* held back until the bytes before it are read */
     uint64_t made_bytes;
     size_t pos, len; /* the unread part of `out` */
-    uint8_t out[INPUT_PEEK_BYTES + CODEC_STEP_BYTES];
+    uint8_t out[CODEC_STEP_BYTES];
 };
 
-struct decoder *decoder_open(const struct codec *codec, struct source *source)
+struct decoder *decoder_open(const struct codec *codec, struct byte_reader *from)
 {
-    struct decoder *d = calloc(1, sizeof *d);
+    struct decoder *d = malloc(sizeof *d);
     if (!d)
         return NULL;
+    memset(d, 0, offsetof(struct decoder, out));
     d->codec = codec;
-    d->source = source;
+    d->from = from;
     d->state = codec->open();
     if (!d->state) {
         free(d);
@@ -31,32 +30,32 @@ struct decoder *decoder_open(const struct codec *codec, struct source *source)
 }
 
 /* Tapes and `dd conv=sync` pad a file with zeros. */
-static void skip_padding(struct source *source)
+static void skip_padding(struct byte_reader *from)
 {
     size_t zeros = 0;
     do {
-        struct slice next = source_look(source, 1);
+        struct slice next = byte_reader_look(from, 1);
         for (zeros = 0; zeros < next.len && next.data[zeros] == 0;)
             zeros++;
-        source_skip(source, zeros);
+        byte_reader_skip(from, zeros);
     } while (zeros > 0);
 }
 
 /* This and the next two are false once no more bytes will come. */
-static bool start_member(struct decoder *d)
+static bool start_frame(struct decoder *d)
 {
-    skip_padding(d->source);
-    struct slice next = source_look(d->source, CODEC_MAGIC_BYTES);
+    skip_padding(d->from);
+    struct slice next = byte_reader_look(d->from, CODEC_MAGIC_BYTES);
     if (next.len == 0) {
-        (void)source_ended_well(d->source, d->made_bytes, &d->failure);
+        (void)byte_reader_ended_well(d->from, d->made_bytes, &d->failure);
         return false;
     }
     if (!d->codec->may_start(next))
         return error_set(&d->failure, RDBLENS_ERR_CORRUPT, d->made_bytes,
                          "the %s data is followed by bytes that are not %s", d->codec->name,
                          d->codec->name);
-    d->codec->start_member(d->state);
-    d->in_member = true;
+    d->codec->start_frame(d->state);
+    d->in_frame = true;
     return true;
 }
 
@@ -75,15 +74,15 @@ static bool fail(struct decoder *d, rdblens_status status, const char *why)
 
 static bool decode_step(struct decoder *d)
 {
-    if (!d->in_member && !start_member(d))
+    if (!d->in_frame && !start_frame(d))
         return false;
-    struct slice in = source_look(d->source, 1);
-    struct codec_step step = d->codec->step(d->state, in, d->out + d->len);
-    source_skip(d->source, step.used);
-    d->len += step.made;
+    struct slice in = byte_reader_look(d->from, 1);
+    struct codec_step step = d->codec->step(d->state, in, d->out);
+    byte_reader_skip(d->from, step.used);
+    d->len = step.made;
     d->made_bytes += step.made;
-    d->in_member = step.status != RDBLENS_END;
-    if (!d->in_member)
+    d->in_frame = step.status != RDBLENS_END;
+    if (!d->in_frame)
         return true;
     if (step.status != RDBLENS_OK)
         return fail(d, step.status, step.why);
@@ -91,19 +90,13 @@ static bool decode_step(struct decoder *d)
         return true;
     if (in.len > 0)
         return fail(d, RDBLENS_ERR_CORRUPT, "it cannot be decoded");
-    return source_ended_well(d->source, d->made_bytes, &d->failure) &&
+    return byte_reader_ended_well(d->from, d->made_bytes, &d->failure) &&
            fail(d, RDBLENS_ERR_TRUNCATED, "ends too soon: the file is truncated");
 }
 
-struct slice decoder_peek(struct decoder *d)
+size_t decoder_read(void *decoder, uint8_t *out, size_t want, rdblens_error *error)
 {
-    while (d->len < INPUT_PEEK_BYTES && !d->ended)
-        d->ended = !decode_step(d);
-    return (struct slice){ d->out, d->len };
-}
-
-size_t decoder_read(struct decoder *d, uint8_t *out, size_t want, rdblens_error *error)
-{
+    struct decoder *d = decoder;
     size_t done = 0;
     for (;;) {
         size_t len = min_u64(want - done, d->len - d->pos);
@@ -116,7 +109,7 @@ size_t decoder_read(struct decoder *d, uint8_t *out, size_t want, rdblens_error 
         d->ended = !decode_step(d);
     }
     if (done < want && d->failure.code != RDBLENS_OK)
-        error_record(error, d->failure.code, d->failure.offset, "%s", d->failure.what);
+        (void)error_pass_on(error, &d->failure, d->made_bytes);
     return done;
 }
 

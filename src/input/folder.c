@@ -4,15 +4,13 @@
 #include <errno.h>
 #include <stdlib.h>
 #include <sys/stat.h>
-#include <unistd.h>
 
-#include "input/input.h"
 #include "input/path.h"
-#include "input/sniff.h"
+#include "input/probe.h"
 
 /* From worst to best. A manifest beats the base file beside it; a dump, which is whole, beats an
- * AOF, whose later commands are not counted. */
-enum rank { RANK_NONE, RANK_AOF, RANK_AOF_FOLDER, RANK_DUMP, RANK_MANIFEST };
+ * AOF, whose later commands are not counted. Anything beats a backup that lies beside it. */
+enum rank { RANK_NONE, RANK_BACKUP, RANK_DFS, RANK_AOF, RANK_AOF_FOLDER, RANK_DUMP, RANK_MANIFEST };
 
 enum { NAMES_SHOWN = 3 };
 
@@ -51,59 +49,17 @@ static void choice_offer(struct choice *choice, enum rank rank, char *path)
     free(path);
 }
 
-/* Other programs write *.manifest files too. */
-static bool looks_like_manifest(struct slice start)
-{
-    return memmem(start.data, start.len, "file ", 5) && memmem(start.data, start.len, " seq ", 5);
-}
-
-/* A file that cannot be read does not fit; only a lack of memory is a failure. */
-static bool content_fits(const char *path, bool (*fits)(struct slice), rdblens_error *error)
-{
-    int fd = path_open_at_once(path);
-    if (fd < 0)
-        return false;
-    rdblens_error failure = { 0 };
-    struct input *in = input_open_fd(fd, &failure);
-    struct slice start = in ? input_peek(in) : slice_of("");
-    bool answer = fits(start);
-    uint8_t byte = 0;
-    if (in && start.len == 0)
-        (void)input_read(in, &byte, 1, &failure);
-    input_close(in);
-    (void)close(fd);
-    return failure.code == RDBLENS_ERR_MEMORY ? error_no_memory(error) : answer;
-}
-
 static bool is_manifest(const char *path, rdblens_error *error)
 {
+    /* Other programs write *.manifest files too. */
     return path_ends_with(path, ".aof.manifest") ||
-           (path_ends_with(path, ".manifest") && content_fits(path, looks_like_manifest, error));
-}
-
-/* Formats that are refused count too: the refusal says what to do. */
-static bool has_dump_name(const char *path)
-{
-    static const char *const endings[] = {
-        ".rdb", ".rdb.gz", ".rdb.zst", ".rdb.xz", ".rdb.bz2", ".rdb.lz4", ".rdb.zip",
-    };
-    for (size_t i = 0; i < COUNT_OF(endings); i++)
-        if (path_ends_with(path, endings[i]))
-            return true;
-    return false;
+           (path_ends_with(path, ".manifest") && probe_file(path, error) == PROBE_MANIFEST);
 }
 
 typedef enum rank rank_fn(const char *path, mode_t mode, rdblens_error *error);
 
-/* A server writes to temp-* and renames it when done. Hidden files are those of other programs:
- * rsync's unfinished copies, and the "._dump.rdb" of macOS. */
-static bool is_passed_over(const char *name)
-{
-    return name[0] == '.' || strncmp(name, "temp-", 5) == 0;
-}
-
 /* Offers each entry to `choice`. Returns 0, or the system's reason for failing. */
-static int survey(const char *folder, rank_fn *rank_of, struct choice *choice)
+static int offer_entries(const char *folder, rank_fn *rank_of, struct choice *choice)
 {
     DIR *dir = opendir(folder);
     if (!dir)
@@ -117,7 +73,7 @@ static int survey(const char *folder, rank_fn *rank_of, struct choice *choice)
             errnum = errno;
             break;
         }
-        if (is_passed_over(entry->d_name))
+        if (path_is_passed_over(entry->d_name))
             continue;
         char *path = path_join(slice_of(folder), entry->d_name, choice->error);
         struct stat status;
@@ -140,7 +96,7 @@ static bool is_aof_folder(const char *path, rdblens_error *error)
     if (strcmp(path_name(path), "appendonlydir") == 0)
         return true;
     struct choice inner = { .error = error };
-    if (survey(path, rank_manifest, &inner) == ENOMEM)
+    if (offer_entries(path, rank_manifest, &inner) == ENOMEM)
         error_no_memory(error);
     bool found = inner.count > 0;
     choice_clear(&inner);
@@ -158,7 +114,19 @@ static enum rank rank_entry(const char *path, mode_t mode, rdblens_error *error)
         return RANK_MANIFEST;
     if (path_ends_with(path, ".aof"))
         return RANK_AOF;
-    return has_dump_name(path) || content_fits(path, sniff_is_dump, error) ? RANK_DUMP : RANK_NONE;
+    if (path_ends_with(path, ".dfs"))
+        return RANK_DFS;
+    enum probe_result content = path_has_dump_name(path) ? PROBE_DUMP : probe_file(path, error);
+    if (content == PROBE_ARCHIVE || content == PROBE_PACKED_DUMP)
+        return RANK_BACKUP;
+    return content == PROBE_DUMP ? RANK_DUMP : RANK_NONE;
+}
+
+static const char *plural_of(enum rank rank)
+{
+    if (rank == RANK_BACKUP)
+        return "backups";
+    return rank == RANK_DUMP ? "dumps" : "AOFs";
 }
 
 static void refuse_several(const struct choice *choice)
@@ -174,7 +142,7 @@ static void refuse_several(const struct choice *choice)
     if (names.failed)
         error_no_memory(choice->error);
     error_record(choice->error, RDBLENS_ERR_FOREIGN, 0, "the folder holds %zu %s; name one: %s",
-                 choice->count, choice->rank == RANK_DUMP ? "dumps" : "AOFs", text);
+                 choice->count, plural_of(choice->rank), text);
     buffer_free(&names);
 }
 
@@ -182,10 +150,14 @@ static void refuse_several(const struct choice *choice)
 static char *choose(const char *folder, rank_fn *rank_of, enum rank *rank, rdblens_error *error)
 {
     struct choice choice = { .error = error };
-    int errnum = survey(folder, rank_of, &choice);
+    int errnum = offer_entries(folder, rank_of, &choice);
     if (errnum)
         error_system(error, RDBLENS_NO_OFFSET,
                      *rank ? "cannot list the AOF folder in it" : "cannot list the folder", errnum);
+    else if (choice.rank == RANK_DFS)
+        error_record(error, RDBLENS_ERR_UNSUPPORTED, 0,
+                     "the folder holds .dfs files, Dragonfly's own format, which cannot be read; "
+                     "run SAVE RDB on the server, and give the .rdb file that it writes");
     else if (choice.count > 1)
         refuse_several(&choice);
     else if (choice.count == 0)
@@ -211,6 +183,6 @@ char *folder_choose(const char *folder, rdblens_error *error)
         free(inner);
     }
     if (!path)
-        error_record(error, failure.code, failure.offset, "%s", failure.what);
+        (void)error_pass_on(error, &failure, failure.offset);
     return path;
 }

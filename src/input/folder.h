@@ -4,8 +4,8 @@
 
 #include "base/error.h"
 
-/* The path of a dump, an AOF or an AOF manifest, which the caller frees. NULL if there is none, or
- * more than one of the best kind. */
+/* The path of a dump, an archive, an AOF or its manifest, which the caller frees. NULL if there is
+ * none, or more than one of the best kind. */
 char *folder_choose(const char *folder, rdblens_error *error);
 
 #endif

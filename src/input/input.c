@@ -3,15 +3,20 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-#include "input/decoder.h"
+#include "input/codec.h"
 #include "input/locate.h"
+#include "input/member_search.h"
 
 struct input {
     struct input_metadata metadata;
-    struct located file;     /* if opened by path */
-    struct decoder *decoder; /* NULL for plain bytes */
+    struct located file; /* if opened by path */
+    struct layers layers;
+    struct member_search search; /* if it is an archive */
+    bool ended;
+    uint64_t given_bytes;
+    rdblens_error failure; /* why it ended early, for every later read to repeat */
+    size_t start_len;
     uint8_t start[INPUT_PEEK_BYTES];
-    struct source source;
 };
 
 static struct input *input_new(rdblens_error *error)
@@ -22,52 +27,43 @@ static struct input *input_new(rdblens_error *error)
         return NULL;
     }
     in->file.fd = -1;
-    in->metadata.compression = "none";
-    return in;
-}
-
-static bool start_decoder(struct input *in, const struct codec *codec, rdblens_error *error)
-{
-    in->metadata.compression = codec->name;
-    in->decoder = decoder_open(codec, &in->source);
-    return in->decoder || error_no_memory(error);
-}
-
-static bool detect_compression(struct input *in, rdblens_error *error)
-{
-    struct slice start = source_look(&in->source, CODEC_MAGIC_BYTES);
-    if (start.len < CODEC_MAGIC_BYTES)
-        return true;
-    if (codec_may_start_gzip(start)) {
-#if HAVE_ISAL
-        return start_decoder(in, &codec_isal, error);
-#else
-        return start_decoder(in, &codec_zlib, error);
-#endif
-    }
-    if (codec_may_start_zstd(start)) {
-#if HAVE_ZSTD
-        return start_decoder(in, &codec_zstd, error);
-#else
-        return error_set(error, RDBLENS_ERR_UNSUPPORTED, 0,
-                         "compressed with zstd, which this build cannot read; try: "
-                         "zstd -dc FILE | rdblens -");
-#endif
-    }
-    return true;
-}
-
-/* Returns `in`, or closes it and returns NULL. */
-static struct input *finish_opening(struct input *in, rdblens_error *error)
-{
-    in->metadata.size_bytes = in->source.size_bytes;
-    if (detect_compression(in, error))
+    if (layers_open(&in->layers, error))
         return in;
     input_close(in);
     return NULL;
 }
 
-struct input *input_open_path(const char *path, rdblens_error *error)
+static bool find_content(struct input *in, const char *member, rdblens_error *error)
+{
+    if (!layers_decompress(&in->layers, error))
+        return false;
+    struct slice start = layers_peek(&in->layers);
+    if (!HAVE_ZSTD && start.len >= CODEC_MAGIC_BYTES && codec_may_start_zstd(start))
+        return error_set(error, RDBLENS_ERR_UNSUPPORTED, 0,
+                         "compressed with zstd, which this build cannot read; try: "
+                         "zstd -dc FILE | rdblens -");
+    enum archive_format format = HAVE_ARCHIVE ? sniff_archive(start) : ARCHIVE_NONE;
+    return format == ARCHIVE_NONE || (layers_enter_archive(&in->layers, format, error) &&
+                                      member_search_start(&in->search, &in->layers, member, error));
+}
+
+/* Returns `in`, or closes it and returns NULL. */
+static struct input *finish_opening(struct input *in, const char *member, rdblens_error *error)
+{
+    in->metadata.size_bytes = layers_top(&in->layers)->size_bytes;
+    if (!find_content(in, member, error)) {
+        input_close(in);
+        return NULL;
+    }
+    in->metadata.compression = in->layers.compression ? in->layers.compression : "none";
+    in->metadata.member = in->search.has_found ? buffer_text(&in->search.found) : NULL;
+    struct slice start = layers_peek(&in->layers);
+    memcpy(in->start, start.data, start.len);
+    in->start_len = start.len;
+    return in;
+}
+
+struct input *input_open_path_member(const char *path, const char *member, rdblens_error *error)
 {
     struct input *in = input_new(error);
     if (!in)
@@ -78,17 +74,27 @@ struct input *input_open_path(const char *path, rdblens_error *error)
     }
     in->metadata.path = in->file.path;
     in->metadata.later_command_bytes = in->file.later_command_bytes;
-    source_start_fd(&in->source, in->file.fd);
-    return finish_opening(in, error);
+    byte_reader_start_fd(layers_top(&in->layers), in->file.fd);
+    return finish_opening(in, member, error);
 }
 
-struct input *input_open_fd(int fd, rdblens_error *error)
+struct input *input_open_fd_member(int fd, const char *member, rdblens_error *error)
 {
     struct input *in = input_new(error);
     if (!in)
         return NULL;
-    source_start_fd(&in->source, fd);
-    return finish_opening(in, error);
+    byte_reader_start_fd(layers_top(&in->layers), fd);
+    return finish_opening(in, member, error);
+}
+
+struct input *input_open_path(const char *path, rdblens_error *error)
+{
+    return input_open_path_member(path, NULL, error);
+}
+
+struct input *input_open_fd(int fd, rdblens_error *error)
+{
+    return input_open_fd_member(fd, NULL, error);
 }
 
 struct input *input_open_memory(struct slice bytes, rdblens_error *error)
@@ -96,29 +102,49 @@ struct input *input_open_memory(struct slice bytes, rdblens_error *error)
     struct input *in = input_new(error);
     if (!in)
         return NULL;
-    source_start_memory(&in->source, bytes);
-    return finish_opening(in, error);
+    byte_reader_start_memory(layers_top(&in->layers), bytes);
+    return finish_opening(in, NULL, error);
 }
 
 size_t input_read(struct input *in, uint8_t *out, size_t want, rdblens_error *error)
 {
     if (want == 0)
         return 0;
-    size_t got = in->decoder ? decoder_read(in->decoder, out, want, error)
-                             : source_read(&in->source, out, want);
-    if (got < want && !in->decoder)
-        (void)source_ended_well(&in->source, in->source.used_bytes, error);
-    in->metadata.read_bytes = in->source.used_bytes;
+    size_t got = in->ended ? 0 : byte_reader_read(layers_top(&in->layers), out, want);
+    in->given_bytes += got;
+    if (got < want && !in->ended) {
+        in->ended = true;
+        if (byte_reader_ended_well(layers_top(&in->layers), 0, &in->failure) &&
+            in->search.has_found)
+            (void)member_search_finish(&in->search, &in->layers, &in->metadata.later_command_bytes,
+                                       &in->failure);
+    }
+    if (in->failure.code)
+        (void)error_pass_on(error, &in->failure, in->given_bytes);
+    in->metadata.read_bytes = in->layers.stack[0]->bytes.used_bytes;
     return got;
+}
+
+bool input_is_seekable(const struct input *in)
+{
+    return in->layers.count == 1 && !in->search.has_found &&
+           byte_reader_is_seekable(layers_top(&in->layers));
+}
+
+size_t input_read_at(const struct input *in, uint64_t offset, uint8_t *out, size_t want,
+                     rdblens_error *error)
+{
+    return byte_reader_read_at(layers_top(&in->layers), offset, out, want, error);
+}
+
+void input_set_read_bytes(struct input *in, uint64_t read_bytes)
+{
+    in->metadata.read_bytes = read_bytes;
 }
 
 struct slice input_peek(struct input *in)
 {
-    struct slice start =
-        in->decoder ? decoder_peek(in->decoder) : source_look(&in->source, INPUT_PEEK_BYTES);
-    size_t len = min_u64(start.len, sizeof in->start);
-    memcpy(in->start, start.data, len);
-    return (struct slice){ in->start, len };
+    return (struct slice){ in->start, in->start_len };
 }
 
 const struct input_metadata *input_metadata(const struct input *in)
@@ -130,7 +156,8 @@ void input_close(struct input *in)
 {
     if (!in)
         return;
-    decoder_close(in->decoder);
+    member_search_free(&in->search);
+    layers_close(&in->layers);
     if (in->file.fd >= 0)
         (void)close(in->file.fd);
     free(in->file.path);

@@ -6,25 +6,25 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "input/byte_reader.h"
 #include "input/folder.h"
 #include "input/manifest.h"
 #include "input/path.h"
-#include "input/source.h"
 
 /* Reads one byte past the limit, for the parser to refuse. */
 static bool load_manifest(int fd, struct manifest *manifest, rdblens_error *error)
 {
-    struct source *source = calloc(1, sizeof *source);
+    struct byte_reader *from = malloc(sizeof *from);
     uint8_t *text = malloc(MANIFEST_MAX_BYTES + 1);
-    bool ok = (source && text) || error_no_memory(error);
+    bool ok = (from && text) || error_no_memory(error);
     if (ok) {
-        source_start_fd(source, fd);
-        size_t len = source_read(source, text, MANIFEST_MAX_BYTES + 1);
-        ok = source_ended_well(source, RDBLENS_NO_OFFSET, error) &&
+        byte_reader_start_fd(from, fd);
+        size_t len = byte_reader_read(from, text, MANIFEST_MAX_BYTES + 1);
+        ok = byte_reader_ended_well(from, RDBLENS_NO_OFFSET, error) &&
              manifest_parse((struct slice){ text, len }, manifest, error);
     }
     free(text);
-    free(source);
+    free(from);
     return ok;
 }
 

@@ -31,6 +31,48 @@ bool path_ends_with(const char *path, const char *suffix)
     return len >= strlen(suffix) && strcasecmp(path + len - strlen(suffix), suffix) == 0;
 }
 
+const char *path_without_root(const char *path)
+{
+    while (path[0] == '/' || (path[0] == '.' && (path[1] == '/' || !path[1])))
+        path++;
+    return path;
+}
+
+bool path_has_dump_name(const char *path)
+{
+    static const char *const endings[] = {
+        ".rdb", ".rdb.gz", ".rdb.zst", ".rdb.xz", ".rdb.bz2", ".rdb.lz4", ".rdb.zip",
+    };
+    for (size_t i = 0; i < COUNT_OF(endings); i++)
+        if (path_ends_with(path, endings[i]))
+            return true;
+    return false;
+}
+
+/* A server writes to temp-* and renames it when done. Hidden files are those of other programs:
+ * rsync's unfinished copies, and the "._dump.rdb" of macOS. */
+bool path_is_passed_over(const char *path)
+{
+    const char *name = path_name(path);
+    return name[0] == '.' || strncmp(name, "temp-", 5) == 0;
+}
+
+struct path_text path_shown(struct slice path)
+{
+    struct path_text shown = { "" };
+    /* Any byte may take four, so a buffer on this room never allocates. */
+    uint8_t room[4 * sizeof shown.text + 8];
+    for (size_t len = min_u64(path.len, sizeof shown.text);; len--) {
+        struct buffer text = { .data = room, .cap = sizeof room };
+        buffer_add_text(&text, len < path.len ? "..." : "");
+        text_add_printable(&text, (struct slice){ path.data + path.len - len, len });
+        if (text.len < sizeof shown.text) {
+            memcpy(shown.text, room, text.len);
+            return shown;
+        }
+    }
+}
+
 void path_add_name(struct buffer *out, const char *path)
 {
     enum { SHOWN_BYTES = 64 };

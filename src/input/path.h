@@ -14,6 +14,21 @@ const char *path_name(const char *path);
 /* In any letter case. */
 bool path_ends_with(const char *path, const char *suffix);
 
+/* The path without any "/" or "./" at its start. */
+const char *path_without_root(const char *path);
+
+/* Whether it ends in .rdb, .rdb.gz or the like. */
+bool path_has_dump_name(const char *path);
+
+/* Whether a search for a dump leaves this file alone. */
+bool path_is_passed_over(const char *path);
+
+/* A whole path as printable text. A very long one loses its start. */
+struct path_text {
+    char text[144];
+};
+struct path_text path_shown(struct slice path);
+
 /* Adds the last part of the path as printable text, cut short if it is long. */
 void path_add_name(struct buffer *out, const char *path);
 

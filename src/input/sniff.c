@@ -3,7 +3,6 @@
 #include "base/text.h"
 #include "input/codec.h"
 #include "input/crc64.h"
-#include "input/input.h"
 
 enum { MAGIC_BYTES = 9 };
 
@@ -64,34 +63,23 @@ static bool is_empty(struct slice start)
     return start.len == 0;
 }
 
-static bool is_zeros(struct slice start)
+bool sniff_is_zeros(struct slice start)
 {
-    return start.data[0] == 0 && memcmp(start.data, start.data + 1, start.len - 1) == 0;
+    return start.len > 0 && start.data[0] == 0 &&
+           memcmp(start.data, start.data + 1, start.len - 1) == 0;
 }
 
-static bool is_xz(struct slice start)
+static bool contains(struct slice bytes, const char *text)
 {
-    return has_at(start, 0, "\3757zXZ");
+    for (size_t at = 0; at < bytes.len; at++)
+        if (has_at(bytes, at, text))
+            return true;
+    return false;
 }
 
-static bool is_bzip2(struct slice start)
+bool sniff_is_manifest(struct slice start)
 {
-    return has_at(start, 0, "BZh") && count_digits(after(start, 3)) > 0;
-}
-
-static bool is_lz4(struct slice start)
-{
-    return has_at(start, 0, "\x04\x22\x4d\x18") || has_at(start, 0, "\x02\x21\x4c\x18");
-}
-
-static bool is_zip(struct slice start)
-{
-    return has_at(start, 0, "PK\3\4") || has_at(start, 0, "PK\5\6");
-}
-
-static bool is_tar(struct slice start)
-{
-    return has_at(start, 257, "ustar") && !is_text(start);
+    return contains(start, "file ") && contains(start, " seq ");
 }
 
 static bool is_gzip(struct slice start)
@@ -104,9 +92,83 @@ static bool is_zstd(struct slice start)
     return start.len >= CODEC_MAGIC_BYTES && codec_may_start_zstd(start);
 }
 
+static bool is_xz(struct slice start)
+{
+    return start.len >= CODEC_MAGIC_BYTES && codec_may_start_xz(start);
+}
+
+static bool is_bzip2(struct slice start)
+{
+    return start.len >= CODEC_MAGIC_BYTES && codec_may_start_bzip2(start);
+}
+
+static bool is_lz4(struct slice start)
+{
+    return start.len >= CODEC_MAGIC_BYTES && codec_may_start_lz4(start);
+}
+
+static bool is_legacy_lz4(struct slice start)
+{
+    return has_at(start, 0, "\x02\x21\x4c\x18");
+}
+
 static bool is_valkey_compressed(struct slice start)
 {
     return has_at(start, 0, "VCS") && !is_text(start);
+}
+
+static bool is_7z_or_rar(struct slice start)
+{
+    return has_at(start, 0, "7z\xbc\xaf\x27\x1c") || has_at(start, 0, "Rar!\x1a\x07");
+}
+
+bool sniff_is_compressed(struct slice start)
+{
+    return is_gzip(start) || is_zstd(start) || is_xz(start) || is_bzip2(start) || is_lz4(start) ||
+           is_legacy_lz4(start) || is_valkey_compressed(start) || is_7z_or_rar(start);
+}
+
+/* "PK\7\10" and "PK00" lead a zip that might have been split, and was not. */
+static bool is_zip(struct slice start)
+{
+    size_t lead = has_at(start, 0, "PK\7\10") || has_at(start, 0, "PK00") ? 4 : 0;
+    return has_at(start, lead, "PK\3\4") || has_at(start, 0, "PK\5\6");
+}
+
+/* The checksum is the sum of the header's bytes, its own eight taken as spaces, in octal. */
+bool sniff_has_tar_checksum(struct slice start)
+{
+    enum { HEADER_BYTES = 512, CHECKSUM_AT = 148, CHECKSUM_BYTES = 8 };
+    if (start.len < HEADER_BYTES)
+        return false;
+    struct slice field = { start.data + CHECKSUM_AT, CHECKSUM_BYTES };
+    struct slice digits = after(field, count_leading(field, " "));
+    unsigned stored = 0;
+    for (size_t i = 0; i < count_leading(digits, "01234567"); i++)
+        stored = stored * 8 + (digits.data[i] - (unsigned)'0');
+    unsigned sum = 0;
+    for (size_t i = 0; stored && i < HEADER_BYTES; i++)
+        sum += i - CHECKSUM_AT < CHECKSUM_BYTES ? ' ' : start.data[i];
+    return stored && stored == sum;
+}
+
+/* A tar starts with a file's name, which may look like a dump's magic. The oldest kind lacks
+ * "ustar", and a damaged one lacks the checksum. */
+static bool is_tar(struct slice start)
+{
+    bool has_magic = has_at(start, 257, "ustar");
+    bool has_checksum = sniff_has_tar_checksum(start);
+    if (has_magic && has_checksum)
+        return true;
+    return (has_magic || has_checksum) && !sniff_is_dump(start) && !is_zip(start) &&
+           !is_text(start);
+}
+
+enum archive_format sniff_archive(struct slice start)
+{
+    if (is_tar(start))
+        return ARCHIVE_TAR;
+    return is_zip(start) ? ARCHIVE_ZIP : ARCHIVE_NONE;
 }
 
 /* "*2\r\n$6\r\nSELECT...", or a "#TS:1700000000\r\n" annotation before it. */
@@ -152,7 +214,19 @@ static bool is_utf16_dump(struct slice start)
     return sniff_is_dump((struct slice){ magic, sizeof magic });
 }
 
-static bool is_utf8_dump(struct slice start)
+/* The byte after the magic is an opcode, fa or fe. Read as UTF-8, it becomes U+FFFD; read as
+ * Latin-1, the two bytes of a letter; and read as ASCII, a question mark. */
+bool sniff_is_reencoded_dump(struct slice start)
+{
+    static const char *const forms[] = { "\xef\xbf\xbd", "\xc3\xba", "\xc3\xbe", "?\tredis-ver",
+                                         "?\nvalkey-ver" };
+    for (size_t i = 0; i < COUNT_OF(forms); i++)
+        if (has_at(start, MAGIC_BYTES, forms[i]))
+            return sniff_is_dump(start);
+    return false;
+}
+
+static bool is_dump_with_bom(struct slice start)
 {
     return sniff_is_dump(without_bom(start));
 }
@@ -178,24 +252,28 @@ static const struct {
     const char *text;
 } kinds[] = {
     { is_empty, "the input is empty; to take a dump, run: " TAKE_A_DUMP },
-    { is_zeros, "it starts with only zero bytes, as an unfinished copy may; copy it again" },
+    { sniff_is_zeros, "it starts with only zero bytes, as an unfinished copy may; copy it again" },
     { is_payload,
       "it is the DUMP payload of one key; RESTORE it into a server, then run: " TAKE_A_DUMP },
     { is_tar, "it is a tar archive; try: tar -xOf FILE --wildcards '*.rdb' | rdblens -" },
     { is_xz, "it is compressed with xz; try: xz -dc FILE | rdblens -" },
     { is_bzip2, "it is compressed with bzip2; try: bzip2 -dc FILE | rdblens -" },
-    { is_lz4, "it is compressed with lz4; try: lz4 -dc FILE | rdblens -" },
     { is_zip, "it is a zip archive; try: unzip -p FILE '*.rdb' | rdblens -" },
-    { is_gzip, "it is compressed twice, with gzip inside; undo the outer layer, as in: "
-               "gzip -dc FILE | rdblens -" },
-    { is_zstd, "it is compressed twice, with zstd inside; undo the outer layer, as in: "
-               "zstd -dc FILE | rdblens -" },
-    { is_valkey_compressed, "it seems to be a compressed Valkey file (VCS); try: "
-                            "tail -c +8 FILE | lz4 -dc | rdblens -" },
+    { is_zstd, "it is compressed with zstd; try: zstd -dc FILE | rdblens -" },
+    { is_lz4, "it is compressed with lz4; try: lz4 -dc FILE | rdblens -" },
+    { is_legacy_lz4, "it is compressed in lz4's legacy format; try: lz4 -dc FILE | rdblens -" },
+    { is_7z_or_rar, "it is a 7z or RAR archive; try: 7z x -so FILE '-ir!*.rdb' | rdblens -" },
+    { is_valkey_compressed,
+      HAVE_LZ4
+          ? "it is a compressed Valkey file (VCS), but is cut short, or of a version, codec or "
+            "kind that this build cannot read"
+          : "it is a compressed Valkey file (VCS); try: tail -c +8 FILE | lz4 -dc | rdblens -" },
     { is_commands, "it is an AOF of commands only, with no snapshot in it; load it into a server, "
                    "then run: " TAKE_A_DUMP },
-    { is_utf16_dump, "it was re-encoded as UTF-16 text, as by PowerShell's >, " COPY_AS_BINARY },
-    { is_utf8_dump, "it was re-encoded as UTF-8 text, " COPY_AS_BINARY },
+    { is_utf16_dump, "it was re-encoded as text (UTF-16, as by PowerShell's >), " COPY_AS_BINARY },
+    { sniff_is_reencoded_dump,
+      "it was re-encoded as text (its bytes above 127 were replaced), " COPY_AS_BINARY },
+    { is_dump_with_bom, "it was re-encoded as text (UTF-8), " COPY_AS_BINARY },
     { is_json, "it is a JSON document; for a saved report, use rdblens diff or rdblens merge" },
     { is_any_text, "it is text; to take a dump, run: " TAKE_A_DUMP },
 };

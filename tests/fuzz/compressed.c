@@ -13,20 +13,20 @@ struct answer {
 
 static struct answer decode(const struct codec *codec, struct slice stored, uint8_t *room)
 {
-    struct source *source = calloc(1, sizeof *source);
-    REQUIRE(source);
-    source_start_memory(source, stored);
-    struct decoder *d = decoder_open(codec, source);
+    struct byte_reader *from = calloc(1, sizeof *from);
+    REQUIRE(from);
+    byte_reader_start_memory(from, stored);
+    struct decoder *d = decoder_open(codec, from);
     REQUIRE(d);
     struct answer a = { 0 };
     a.len = decoder_read(d, room, MOST_BYTES, &a.error);
-    REQUIRE(source->used_bytes <= stored.len);
+    REQUIRE(from->used_bytes <= stored.len);
     if (a.error.code != RDBLENS_OK) {
         require_explained(&a.error);
         REQUIRE(a.error.offset == a.len);
     }
     decoder_close(d);
-    free(source);
+    free(from);
     return a;
 }
 

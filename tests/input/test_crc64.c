@@ -75,3 +75,10 @@ Test(crc64, twice_as_many_zeros_are_two_runs_of_zeros)
         cr_assert_eq(crc64_combine(crc, 0, 2 * len),
                      crc64_combine(crc64_combine(crc, 0, len), 0, len));
 }
+
+Test(crc64, the_last_bytes_can_be_undone)
+{
+    cr_assert_eq(crc64_undo(0xe9c6d914c4b8d9caU, slice_of("56789")),
+                 crc_by_bits(0, slice_of("1234")));
+    cr_assert_eq(crc64_undo(0xe9c6d914c4b8d9caU, slice_of("123456789")), 0);
+}

@@ -130,14 +130,14 @@ static const struct codec *const gzip_codecs[] = {
 
 static struct reading decode(const struct codec *codec, struct slice stored)
 {
-    struct source *source = calloc(1, sizeof *source);
-    source_start_memory(source, stored);
-    struct decoder *d = decoder_open(codec, source);
+    struct byte_reader *from = calloc(1, sizeof *from);
+    byte_reader_start_memory(from, stored);
+    struct decoder *d = decoder_open(codec, from);
     struct reading r = { 0 };
     r.bytes.len = decoder_read(d, buffer_room(&r.bytes, 99999), 99999, &r.error);
-    cr_assert_leq(source->used_bytes, stored.len);
+    cr_assert_leq(from->used_bytes, stored.len);
     decoder_close(d);
-    free(source);
+    free(from);
     return r;
 }
 
@@ -155,7 +155,7 @@ Test(gzip, a_member_may_lie_across_the_edge_of_the_read_window)
     for (size_t before_edge = 0; before_edge < 56; before_edge++) {
         struct buffer b = { 0 };
         add_member_with_every_field(&b);
-        size_t padding = SOURCE_WINDOW_BYTES - b.len - before_edge;
+        size_t padding = BYTE_READER_WINDOW_BYTES - b.len - before_edge;
         memset(buffer_extend(&b, padding), 0, padding);
         add_member_with_every_field(&b);
         add_member_with_every_field(&b);

@@ -36,6 +36,11 @@ Test(folder, finds_the_one_dump)
         { "dump dump.rdb; dump temp-42.rdb; dump ._dump.rdb; mkfifo p.rdb; mkdir q.rdb", "",
           "dump.rdb", 0 },
         { "dump dump.rdb; echo 1 >dump.rdb.sha256; echo {} >backup.manifest", "", "dump.rdb", 0 },
+        { "dump dump.rdb; tar -czf a.tgz dump.rdb; xz <dump.rdb >old.xz; dump d-0000.dfs", "",
+          "dump.rdb", 0 },
+#if HAVE_ARCHIVE
+        { "dump a; tar -czf a.tgz a; rm a", "", "a.tgz", 0 },
+#endif
         { "dump snapshot; ln -s gone broken", "", "snapshot", 0 },
         { "dump backup; gzip backup; echo hello | gzip >log.gz", "", "backup.gz", 0 },
         { "dump ../real; ln -s ../real dump.rdb", "", "dump.rdb", 0 },
@@ -70,6 +75,9 @@ Test(folder, says_why_it_cannot_choose)
         { "dump $'a\\n\\e'; dump $(printf b%.0s {1..200})", ": a\\x0a\\x1b, bbb",
           RDBLENS_ERR_FOREIGN },
         { "dump a; dump $(printf b%.0s {1..200})", "bbb...", RDBLENS_ERR_FOREIGN },
+        { "dump d-0000.dfs; dump d-summary.dfs", "SAVE RDB", RDBLENS_ERR_UNSUPPORTED },
+        { "dump a; tar -cf b.tar a; tar -czf c.tgz a; rm a", "2 backups; name one: b.tar, c.tgz",
+          RDBLENS_ERR_FOREIGN },
         { "aof x; aof y", "2 AOFs; name one: x, y", RDBLENS_ERR_FOREIGN },
         { "aof .; touch b.aof.manifest", "a.aof.manifest, b.aof.manifest", RDBLENS_ERR_FOREIGN },
         { "aof .; sed -i 1d a.aof.manifest", "commands only", RDBLENS_ERR_FOREIGN },

@@ -29,8 +29,8 @@ Test(sniff, names_archives_and_compression)
     assert_named(BYTES("\x04\x22\x4d\x18\x64\x40"), "lz4 -dc FILE | rdblens -");
     assert_named(BYTES("\x02\x21\x4c\x18\x64\x40"), "lz4 -dc FILE | rdblens -");
     assert_named(BYTES("PK\3\4\n\0"), "unzip -p");
-    assert_named(BYTES("\x1f\x8b\x08\0"), "twice, with gzip inside");
-    assert_named(BYTES("\x28\xb5\x2f\xfd"), "twice, with zstd inside");
+    assert_named(BYTES("7z\xbc\xaf\x27\x1c\0\4"), "7z x -so");
+    assert_named(BYTES("\x28\xb5\x2f\xfd"), "zstd -dc FILE");
     assert_named(BYTES("VCS\1\1\0\0\x04\x22\x4d\x18"), "compressed Valkey file");
     assert_named(filtered("tar -c in", BYTES(HEADER)), "tar archive");
     assert_named(filtered("cp in BZh1; tar -c --format=pax BZh1", BYTES(HEADER)), "tar archive");
@@ -52,7 +52,14 @@ Test(sniff, names_a_dump_that_was_taken_for_text)
     assert_named(BYTES("\xff\xfeR\0E\0D\0I\0S\0000\0000\0001\0001\0"), "UTF-16");
     assert_named(BYTES("\xfe\xff\0R\0E\0D\0I\0S\0000\0000\0001\0001"), "UTF-16");
     assert_named(BYTES("V\0A\0L\0K\0E\0Y\0000\0008\0000\0"), "UTF-16");
-    assert_named(BYTES("\xef\xbb\xbfREDIS0011\xef\xbf\xbd"), "UTF-8");
+    assert_named(BYTES("\xef\xbb\xbfREDIS0011\xef\xbf\xbd"), "as text");
+    static const char *const replaced[] = { "REDIS0009\xef\xbf\xbd\tredis-ver", "REDIS0006\xc3\xbe",
+                                            "VALKEY080\xc3\xba\n", "REDIS0011?\tredis-ver" };
+    for (size_t i = 0; i < COUNT_OF(replaced); i++) {
+        cr_assert(sniff_is_reencoded_dump(slice_of(replaced[i])));
+        assert_named(slice_of(replaced[i]), "re-encoded as text");
+    }
+    cr_assert_not(sniff_is_reencoded_dump(BYTES(HEADER "\xef\xbf\xbd")));
 }
 
 Test(sniff, names_text_and_the_rest)

@@ -6,7 +6,7 @@
 
 #include "reading.h"
 
-Test(source, reads_a_file_of_any_size)
+Test(byte_reader, reads_a_file_of_any_size)
 {
     static const size_t sizes[] = { 0, 1, 4095, 4096, 4097, 131071, 131072, 131073, 600000 };
     for (size_t i = 0; i < COUNT_OF(sizes); i++) {
@@ -27,7 +27,7 @@ Test(source, reads_a_file_of_any_size)
     assert_gives(read_memory((struct slice){ NULL, 0 }), BYTES(""));
 }
 
-Test(source, a_peek_outlives_reads)
+Test(byte_reader, a_peek_outlives_reads)
 {
     struct slice bytes = sample(300000);
     struct input *in = input_open_memory(filtered("gzip", bytes), NULL);
@@ -38,7 +38,7 @@ Test(source, a_peek_outlives_reads)
     input_close(in);
 }
 
-Test(source, a_descriptor_is_read_from_where_it_stands_and_left_open)
+Test(byte_reader, a_descriptor_is_read_from_where_it_stands_and_left_open)
 {
     int fd = open(scratch_file("dump", BYTES("skip:rest")), O_RDONLY);
     cr_assert_eq(lseek(fd, 5, SEEK_SET), 5);
@@ -49,7 +49,27 @@ Test(source, a_descriptor_is_read_from_where_it_stands_and_left_open)
     cr_assert_eq(close(fd), 0);
 }
 
-Test(source, names_what_the_system_refuses)
+Test(byte_reader, only_plain_files_and_memory_are_read_at_an_offset)
+{
+    int fd = open(scratch_file("dump", BYTES("skip:the rest")), O_RDONLY);
+    cr_assert_eq(lseek(fd, 5, SEEK_SET), 5);
+    struct input *inputs[] = { input_open_fd(fd, NULL),
+                               input_open_memory(BYTES("the rest"), NULL) };
+    for (size_t i = 0; i < COUNT_OF(inputs); i++) {
+        uint8_t out[9];
+        cr_assert(input_is_seekable(inputs[i]));
+        cr_assert_eq(input_read_at(inputs[i], 4, out, sizeof out, NULL), 4);
+        cr_assert_arr_eq(out, "rest", 4);
+        cr_assert_eq(input_read_at(inputs[i], 99, out, sizeof out, NULL), 0);
+        assert_gives(read_all(inputs[i], 3), BYTES("the rest"));
+    }
+    cr_assert_eq(close(fd), 0);
+    struct input *in = input_open_memory(filtered("gzip", sample(99)), NULL);
+    cr_assert_not(input_is_seekable(in));
+    input_close(in);
+}
+
+Test(byte_reader, names_what_the_system_refuses)
 {
     rdblens_error error = { 0 };
     cr_assert_null(input_open_path("", &error));
@@ -120,7 +140,7 @@ static struct reading read_dripped(struct slice stored, int flags, size_t want)
 
 static const char *const packers[] = { "cat", "gzip", HAVE_ZSTD ? "zstd" : "gzip -1" };
 
-Test(source, copes_with_short_reads_signals_and_non_blocking_pipes)
+Test(byte_reader, copes_with_short_reads_signals_and_non_blocking_pipes)
 {
     struct slice bytes = sample(400000);
     for (size_t i = 0; i < COUNT_OF(packers); i++) {
@@ -130,7 +150,7 @@ Test(source, copes_with_short_reads_signals_and_non_blocking_pipes)
     }
 }
 
-Test(source, reads_a_fifo_by_name)
+Test(byte_reader, reads_a_fifo_by_name)
 {
     char path[128];
     (void)snprintf(path, sizeof path, "%s/fifo", scratch_folder());
@@ -141,7 +161,7 @@ Test(source, reads_a_fifo_by_name)
     cr_assert_eq(pthread_join(writer, NULL), 0);
 }
 
-Test(source, damage_reads_the_same_however_the_bytes_are_split)
+Test(byte_reader, damage_reads_the_same_however_the_bytes_are_split)
 {
     uint64_t seed = 5;
     for (size_t i = 1; i < COUNT_OF(packers); i++) {
