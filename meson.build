@@ -8,12 +8,26 @@ cc = meson.get_compiler('c')
 
 add_project_arguments(
   '-D_GNU_SOURCE',
+  '-D_XOPEN_SOURCE=700',
   '-D_FILE_OFFSET_BITS=64',
   '-DRDBLENS_VERSION="@0@"'.format(meson.project_version()),
   # The model repeats the servers' floating-point sums, which are not fused.
   '-ffp-contract=off',
   language: 'c',
 )
+
+# The x87 unit would round those sums differently.
+if host_machine.cpu_family() == 'x86'
+  add_project_arguments('-msse2', '-mfpmath=sse', language: 'c')
+endif
+
+# For src/base/system.c.
+foreach name, header : {
+  'getrandom': 'sys/random.h', 'sched_getaffinity': 'sched.h', 'secure_getenv': 'stdlib.h',
+}
+  found = cc.has_header_symbol(header, name, args: '-D_GNU_SOURCE')
+  add_project_arguments('-DHAVE_@0@=@1@'.format(name.to_upper(), found.to_int()), language: 'c')
+endforeach
 
 # GCC clears and copies mid-sized structs with `rep`, whose start-up costs more than a small key.
 add_project_arguments(

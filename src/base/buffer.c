@@ -1,6 +1,5 @@
 #include "base/buffer.h"
 
-#include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
 
@@ -21,21 +20,27 @@ bool buffer_grow(struct buffer *b, size_t more)
     return true;
 }
 
-void buffer_printf(struct buffer *b, const char *format, ...)
+void buffer_vprintf(struct buffer *b, const char *format, va_list args)
 {
-    va_list args;
-    va_start(args, format);
-    int len = vsnprintf(NULL, 0, format, args);
-    va_end(args);
+    va_list measured;
+    va_copy(measured, args);
+    int len = vsnprintf(NULL, 0, format, measured);
+    va_end(measured);
     char *room = len < 0 ? NULL : (char *)buffer_room(b, (size_t)len + 1);
     if (!room) {
         b->failed = true;
         return;
     }
-    va_start(args, format);
     (void)vsnprintf(room, (size_t)len + 1, format, args);
-    va_end(args);
     b->len += (size_t)len;
+}
+
+void buffer_printf(struct buffer *b, const char *format, ...)
+{
+    va_list args;
+    va_start(args, format);
+    buffer_vprintf(b, format, args);
+    va_end(args);
 }
 
 const char *buffer_text(struct buffer *b)

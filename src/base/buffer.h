@@ -3,6 +3,8 @@
 #ifndef BASE_BUFFER_H
 #define BASE_BUFFER_H
 
+#include <stdarg.h>
+
 #include "base/bytes.h"
 
 struct buffer {
@@ -13,6 +15,8 @@ struct buffer {
 
 bool buffer_grow(struct buffer *b, size_t more);
 void buffer_printf(struct buffer *b, const char *format, ...) PRINTF_LIKE(2);
+void buffer_vprintf(struct buffer *b, const char *format, va_list args)
+    __attribute__((format(printf, 2, 0)));
 void buffer_free(struct buffer *b);
 
 /* The bytes as a C string, valid until the next change; "" after a failure. */

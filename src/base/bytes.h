@@ -47,6 +47,13 @@ static inline int slice_compare(struct slice a, struct slice b)
     return order ? order : (a.len > b.len) - (a.len < b.len);
 }
 
+/* Copies, and returns the end of the copy. */
+static ALWAYS_INLINE void *bytes_put(void *to, const void *from, size_t len)
+{
+    memcpy(to, from, len);
+    return (uint8_t *)to + len;
+}
+
 struct cursor {
     const uint8_t *data;
     size_t len, pos; /* pos <= len */

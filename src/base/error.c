@@ -1,3 +1,4 @@
+#undef _GNU_SOURCE
 #include "base/error.h"
 
 #include <errno.h>
@@ -35,9 +36,10 @@ bool error_system(rdblens_error *error, uint64_t offset, const char *doing, int 
 {
     if (errnum == ENOMEM)
         return error_no_memory(error);
-    char room[128];
-    return error_set(error, RDBLENS_ERR_IO, offset, "%s: %s", doing,
-                     strerror_r(errnum, room, sizeof room));
+    char cause[128];
+    if (strerror_r(errnum, cause, sizeof cause) != 0)
+        (void)snprintf(cause, sizeof cause, "error %d", errnum);
+    return error_set(error, RDBLENS_ERR_IO, offset, "%s: %s", doing, cause);
 }
 
 void error_set_key(rdblens_error *error, struct slice key)

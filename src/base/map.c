@@ -1,10 +1,11 @@
 #include "base/map.h"
 
 #include <stdlib.h>
-#include <sys/random.h>
 
 #define XXH_INLINE_ALL
 #include <xxhash.h>
+
+#include "base/system.h"
 
 struct map_key {
     uint64_t tag;
@@ -13,10 +14,7 @@ struct map_key {
 
 struct map map_new(size_t row_size)
 {
-    struct map map = { .row_size = row_size };
-    if (getrandom(&map.seed, sizeof map.seed, GRND_NONBLOCK) != sizeof map.seed)
-        map.seed = (uintptr_t)&map;
-    return map;
+    return (struct map){ .row_size = row_size, .seed = system_random_seed() };
 }
 
 static const struct map_key *key_at(const struct map *map, size_t index)

@@ -5,11 +5,12 @@
 #include <stdlib.h>
 #include <unistd.h>
 
+#include "base/system.h"
+
 static FILE *open_unnamed(void)
 {
-    const char *folder = secure_getenv("TMPDIR");
     char path[PATH_MAX];
-    (void)snprintf(path, sizeof path, "%s/rdblens-XXXXXX", folder && *folder ? folder : "/tmp");
+    (void)snprintf(path, sizeof path, "%s/rdblens-XXXXXX", system_temporary_folder());
     int fd = mkstemp(path);
     if (fd < 0)
         return NULL;

@@ -6,18 +6,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-enum { PIPE_BYTES = 1024 * 1024 }; /* the most that Linux allows any user by default */
-
-/* Lets the writer run ahead. A refusal costs only speed. */
-static void enlarge_pipe(int fd)
-{
-#ifdef F_SETPIPE_SZ
-    if (fcntl(fd, F_GETPIPE_SZ) < PIPE_BYTES)
-        (void)fcntl(fd, F_SETPIPE_SZ, PIPE_BYTES);
-#else
-    (void)fd;
-#endif
-}
+#include "base/system.h"
 
 void byte_reader_start(struct byte_reader *r, pull_fn *pull, void *context)
 {
@@ -58,7 +47,7 @@ void byte_reader_start_fd(struct byte_reader *r, int fd)
     if (fstat(fd, &status) != 0)
         return; /* the first read reports it */
     if (S_ISFIFO(status.st_mode))
-        enlarge_pipe(fd);
+        system_enlarge_pipe(fd);
     if (S_ISREG(status.st_mode)) {
         off_t start = lseek(fd, 0, SEEK_CUR);
         if (start >= 0 && start < status.st_size) {
