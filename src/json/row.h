@@ -29,9 +29,9 @@ static ALWAYS_INLINE uint8_t *row_field(struct row *row, const char *name)
     if (row->format == ROW_JSON)
         *at++ = '"';
     if (row->format != ROW_CSV)
-        at = mempcpy(at, name, len);
+        at = bytes_put(at, name, len);
     if (row->format == ROW_JSON)
-        at = mempcpy(at, "\":", 2);
+        at = bytes_put(at, "\":", 2);
     row->out->len = (size_t)(at - row->out->data);
     return row->format == ROW_CSV_HEADER ? NULL : at;
 }

@@ -1,8 +1,6 @@
 #include "text/page.h"
 
 #include <stdarg.h>
-#include <stdio.h>
-#include <stdlib.h>
 
 #include "text/escape.h"
 #include "text/wrap.h"
@@ -35,12 +33,11 @@ static size_t page_width(const struct page *page)
 __attribute__((format(printf, 2, 0))) static struct buffer
 escape_formatted(size_t most, const char *format, va_list args)
 {
-    char *text = NULL;
-    if (vasprintf(&text, format, args) < 0)
-        return (struct buffer){ .failed = true };
-    struct buffer escaped = { 0 };
-    escape_fitted(&escaped, slice_of(text), most);
-    free(text);
+    struct buffer text = { 0 };
+    buffer_vprintf(&text, format, args);
+    struct buffer escaped = { .failed = text.failed };
+    escape_fitted(&escaped, buffer_slice(&text), most);
+    buffer_free(&text);
     return escaped;
 }
 
