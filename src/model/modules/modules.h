@@ -13,6 +13,11 @@
  * is not a known one. */
 const char *module_title(const char *name);
 
+static inline unsigned module_version(uint64_t module_id)
+{
+    return module_id & 1023;
+}
+
 enum { MODULE_MODELS = 2 };
 
 struct module_meter;
@@ -36,7 +41,7 @@ void module_meter_free(struct module_meter *meter);
 
 struct module_totals;
 
-/* Each of these three is false if memory runs out. */
+/* Each of these four is false if memory runs out. */
 
 /* Adds the value that `meter` finished last. */
 bool module_totals_add(struct module_totals **totals, const struct module_meter *meter);
@@ -47,6 +52,44 @@ bool module_totals_merge(struct module_totals **totals, struct module_totals *fr
 /* Adds the modules' share of the keyspace to *bytes. `totals` may be NULL. */
 bool module_totals_bytes(const struct module_totals *totals, const struct model *m,
                          uint64_t *bytes);
+
+/* The same, by its parts. */
+struct module_shares {
+    uint64_t json_strings_bytes, label_index_bytes;
+};
+
+bool module_totals_shared(const struct module_totals *totals, const struct model *m,
+                          struct module_shares *shares);
+
+/* Why a value counts at its uncompressed size in the dump. */
+enum module_fault {
+    MODULE_PRICED,
+    MODULE_UNKNOWN_TYPE,
+    MODULE_UNKNOWN_VERSION,
+    MODULE_BAD_LAYOUT,
+    MODULE_TOO_DEEP,
+};
+
+enum { UNPRICED_MODULE_LIMIT = 8 };
+
+struct unpriced_modules {
+    uint64_t keys; /* also of those that have no row */
+    size_t count;
+    struct unpriced_module {
+        uint64_t id, keys;
+        enum module_fault fault;
+    } rows[UNPRICED_MODULE_LIMIT];
+};
+
+/* What the reader should be warned of. */
+struct module_doubts {
+    struct unpriced_modules unpriced;
+    bool json_strings_are_sampled, labels_are_sampled;
+    uint64_t repeated_string_bytes; /* by which the keys and the keyspace together are too high */
+};
+
+struct module_doubts module_totals_doubts(const struct module_totals *totals,
+                                          const struct model *m);
 
 void module_totals_free(struct module_totals *totals);
 

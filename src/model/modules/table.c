@@ -1,24 +1,21 @@
-/* The types of module value that can be priced. */
-#include "model/modules/modules.h"
+/* The types of module value that can be priced. A new one is a file and a row. */
+#include "model/modules/module_type.h"
 
-static const struct {
-    const char *name, *title;
-} types[] = {
-    { "ReJSON-RL", "JSON" },
-    { "vectorset", "vector set" },
-    { "TSDB-TYPE", "time series" },
-    { "MBbloom--", "Bloom filter" },
-    { "bloomfltr", "Bloom filter" },
-    { "MBbloomCF", "cuckoo filter" },
-    { "CMSk-TYPE", "count-min sketch" },
-    { "TopK-TYPE", "top-k" },
-    { "TDIS-TYPE", "t-digest" },
+const struct module_type *const module_types[MODULE_TYPE_COUNT] = {
+    &json_value_type, &vector_set_type, &time_series_type, &bloom_type,    &valkey_bloom_type,
+    &cuckoo_type,     &count_min_type,  &top_k_type,       &t_digest_type,
 };
+
+size_t module_type_index(const char *name)
+{
+    size_t index = 0;
+    while (index < MODULE_TYPE_COUNT && strcmp(module_types[index]->name, name) != 0)
+        index++;
+    return index;
+}
 
 const char *module_title(const char *name)
 {
-    for (size_t i = 0; i < COUNT_OF(types); i++)
-        if (strcmp(types[i].name, name) == 0)
-            return types[i].title;
-    return NULL;
+    size_t index = module_type_index(name);
+    return index < MODULE_TYPE_COUNT ? module_types[index]->title : NULL;
 }
