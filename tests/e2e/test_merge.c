@@ -74,7 +74,8 @@ Test(merge, top_lists_are_those_of_all_keys)
 Test(merge, merging_in_steps_gives_the_same_bytes)
 {
     save_reports();
-    shell_ok("rdblens merge a.json b.json c.json >all && rdblens merge a.json c.json >ac && "
+    shell_ok("rdblens merge a.json b.json c.json >all && test -s all && rdblens merge a.json "
+             "c.json >ac && "
              "rdblens merge ac b.json | cmp - all && rdblens merge all | cmp - all");
 }
 
