@@ -1,6 +1,7 @@
 /* The last section, which takes in what the others had to warn of. */
 #include "report/warnings.h"
 #include "report/notes.h"
+#include "report/warnings_modules.h"
 
 json_t *report_warnings(const struct scan_view *view)
 {
@@ -8,6 +9,7 @@ json_t *report_warnings(const struct scan_view *view)
     warn_of_dump(&warnings, view);
     warn_of_model(&warnings, view);
     warn_of_keys(&warnings, view);
+    warn_of_modules(&warnings, view);
     return warnings;
 }
 
