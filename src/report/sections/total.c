@@ -1,8 +1,19 @@
-/* The sums of all keys. Its `bytes` also has the tables that hold the keys, `keyspace_bytes`. */
+/* The sums of all keys. Its `bytes` also has `keyspace_bytes`, which belongs to no one key: the
+ * tables that hold the keys, and what modules share between them. */
+#include "model/modules/modules.h"
 #include "report/live.h"
 #include "report/show.h"
 #include "report/sum_table.h"
 #include "report/summary.h"
+
+/* Beside the sums. A report saved by rdblens 0.1 has only the first. */
+static const struct field_rule shared_fields[] = {
+    { "keyspace_bytes", IS_COUNT },
+    { "live_keyspace_bytes", IS_COUNT | IS_ABSENT },
+    { "json_strings_bytes", IS_COUNT | IS_ABSENT },
+    { "label_index_bytes", IS_COUNT | IS_ABSENT },
+    { 0 },
+};
 
 static void build(struct building *b)
 {
@@ -13,16 +24,18 @@ static void build(struct building *b)
     report_set_sums(&total, &sums);
     doc_set(&total, "keyspace_bytes", doc_count(b->keyspace_bytes));
     doc_set(&total, "live_keyspace_bytes", doc_count(b->live_keyspace_bytes));
+    struct module_shares shares = { 0 };
+    bool has_shares =
+        module_totals_shared(b->view->keyspace.modules, &b->view->pricing.models[0], &shares);
+    doc_set(&total, "json_strings_bytes", has_shares ? doc_count(shares.json_strings_bytes) : NULL);
+    doc_set(&total, "label_index_bytes", doc_count(shares.label_index_bytes));
     doc_set(&b->report, "total", total);
 }
 
 static bool validate(const struct json_at *report, const struct section *section)
 {
-    static const struct field_rule fields[] = { { "keyspace_bytes", IS_COUNT },
-                                                { "live_keyspace_bytes", IS_COUNT | IS_ABSENT },
-                                                { 0 } };
     struct json_at total = validate_member(report, section->name);
-    return validate_sums(&total, SUM_COUNT) && validate_fields(&total, fields);
+    return validate_sums(&total, SUM_COUNT) && validate_fields(&total, shared_fields);
 }
 
 static bool merge_add(struct merging *m, void *state)
@@ -34,8 +47,10 @@ static bool merge_add(struct merging *m, void *state)
     for (size_t i = 0; i < SUM_COUNT; i++)
         if (!merge_count(*sum, more, sum_names[i], m->error))
             return false;
-    return merge_count(*sum, more, "keyspace_bytes", m->error) &&
-           merge_count(*sum, more, "live_keyspace_bytes", m->error);
+    for (const struct field_rule *field = shared_fields; field->name; field++)
+        if (!merge_count(*sum, more, field->name, m->error))
+            return false;
+    return true;
 }
 
 static void show_live(const struct showing *o, const json_t *total)
@@ -70,6 +85,29 @@ static void show_headroom(const struct showing *o)
                   units_size(most).text, user, units_size(used - most).text);
 }
 
+static void show_shared(const struct showing *o, const json_t *total)
+{
+    uint64_t strings = doc_unsigned(total, "json_strings_bytes");
+    uint64_t labels = doc_unsigned(total, "label_index_bytes");
+    uint64_t all =
+        doc_unsigned(total, o->leads_with_live ? "live_keyspace_bytes" : "keyspace_bytes");
+    struct buffer parts = { 0 };
+    if (strings > 0)
+        buffer_printf(&parts, ", %s of strings that JSON documents share",
+                      units_size(strings).text);
+    if (labels > 0)
+        buffer_printf(&parts, ", %s for the index of time series' labels", units_size(labels).text);
+    if (strings + labels > 0)
+        page_item(o->page, "%s is in no group below: %s for the key tables%s.",
+                  units_size(all).text, units_size(all - min_u64(all, strings + labels)).text,
+                  buffer_text(&parts));
+    else
+        page_item(o->page, "The key tables take %s, which is in no group below.",
+                  units_size(all).text);
+    o->page->out->failed |= parts.failed;
+    buffer_free(&parts);
+}
+
 static void show(const struct showing *o)
 {
     const json_t *total = show_part(o, "total");
@@ -77,16 +115,14 @@ static void show(const struct showing *o)
     show_live(o, total);
     show_headroom(o);
     if (data < o->bytes)
-        page_item(
-            o->page,
-            "The values are %s of data. The other %s of the memory is overhead: key names, "
-            "headers, pointers, "
-            "spare room, and the key tables (%s).",
-            units_size(data).text, show_share(o->bytes - data, o->bytes).text,
-            show_size(total, o->leads_with_live ? "live_keyspace_bytes" : "keyspace_bytes").text);
+        page_item(o->page,
+                  "The values are %s of data. The other %s of the memory is overhead: key names, "
+                  "headers, pointers and spare room.",
+                  units_size(data).text, show_share(o->bytes - data, o->bytes).text);
     else
         page_item(o->page, "The values are %s of data as text, which the server holds in less.",
                   units_size(data).text);
+    show_shared(o, total);
     uint64_t lasting = doc_unsigned(total, "keys") - doc_unsigned(total, "expiring_keys");
     uint64_t lasting_bytes = doc_unsigned(total, "bytes") - doc_unsigned(total, "keyspace_bytes") -
                              doc_unsigned(total, "expiring_bytes");
