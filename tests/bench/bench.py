@@ -82,6 +82,11 @@ def print_table(dump: Path, timings: dict[str, Timing | None]) -> None:
     print(flush=True)
 
 
+def print_stages(stages: str, dump: Path) -> None:
+    done = subprocess.run([stages, str(dump)], capture_output=True, text=True, check=False)
+    print(done.stdout or done.stderr, flush=True)
+
+
 def machine() -> str:
     lines = Path("/proc/cpuinfo").read_text().splitlines()
     models = [line.partition(":")[2].strip() for line in lines if line.startswith("model name")]
@@ -97,11 +102,12 @@ def positive(text: str) -> int:
 def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="./dev bench", description=__doc__)
     parser.add_argument("dumps", nargs="*", type=Path, metavar="DUMP",
-                        help="with none, a Redis server makes three")
+                        help="with none, a Redis server makes one of each kind")
     parser.add_argument("--megabytes", type=positive, default=100,
                         help="the size of each dump that is made (default 100)")
     parser.add_argument("--runs", type=positive, default=5, help="timed runs (default 5)")
     parser.add_argument("--rdblens", required=True, help="the binary to time")
+    parser.add_argument("--stages", required=True, help="the program that times the stages")
     parser.add_argument("--folder", required=True, type=Path, help="where made dumps are kept")
     args = parser.parse_intermixed_args()
     for dump in args.dumps:
@@ -119,6 +125,7 @@ def main() -> int:
         timings = {name: measure(name, command, args.runs)
                    for name, command in commands(args.rdblens, str(dump.absolute())).items()}
         print_table(dump, timings)
+        print_stages(args.stages, dump)
         if any(name.startswith("rdblens") and not timing for name, timing in timings.items()):
             status = 1
     return status

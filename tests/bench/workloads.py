@@ -22,6 +22,15 @@ local function several(n, make)
     end
     return unpack(items)
 end
+local function letters(set, n)
+    local picked = {}
+    for i = 1, n do
+        local at = random(#set)
+        picked[i] = set:sub(at, at)
+    end
+    return table.concat(picked)
+end
+local function name() return letters('bdklmnprst', 1) .. letters('aeioulmnrs', random(4, 9)) end
 local function number() return random(100000) end
 local function field(i) return 'field' .. i, i % 2 == 0 and number() or text(2) end
 local function scored() return number(), 'item:' .. number() end
@@ -54,6 +63,42 @@ WORKLOADS = {
         for id = round * 10000, round * 10000 + 9999 do
             call('SET', words[id % #words + 1] .. ':' .. id, number())
         end
+    """,
+    "real-names": """
+        local base64 = 'ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789-_'
+        for id = round * 1000, round * 1000 + 999 do
+            local address = string.format('2001:db8:%x:%x::%x', random(65535), random(65535), id)
+            call('SET', 'sess:' .. letters(base64, 32), text(3), 'PXAT', 4102444800000 + id * 1000)
+            call('SET', 'profile:' .. name() .. '.' .. name(), text(2))
+            call('SET', 'article:' .. text(3):gsub(' ', '-') .. '-' .. name(), number())
+            call('SET', 'reset:' .. name() .. '@' .. name() .. '.example.com', hex())
+            call('SET', 'limit:' .. address, random(100))
+        end
+    """,
+    "json-cache": """
+        for id = round * 100, round * 100 + 99 do
+            local items = {}
+            for i = 1, random(10, 200) do
+                items[i] = {id = number(), sku = hex(), title = text(4), price = number() / 100}
+            end
+            call('SET', 'cache:search:' .. id, cjson.encode(items))
+        end
+    """,
+    "big-collections": """
+        for id = round * 10, round * 10 + 9 do
+            call('HSET', 'index:' .. id, several(random(600, 2000), field))
+            call('ZADD', 'ranking:' .. id, several(random(200, 2000), scored))
+            call('SADD', 'seen:' .. id, several(random(200, 2000), hex))
+        end
+    """,
+    "streams": """
+        local log = 'log:' .. round
+        for id = round * 2000, round * 2000 + 1999 do
+            call('XADD', log, (id + 1) .. '-0', several(4, field))
+            if id % 8 == 0 then call('XADD', 'result:' .. id, '1-0', several(3, field)) end
+        end
+        call('XGROUP', 'CREATE', log, 'workers', '0')
+        call('XREADGROUP', 'GROUP', 'workers', 'first', 'COUNT', 500, 'STREAMS', log, '>')
     """,
 }
 
