@@ -63,8 +63,8 @@ json_t *table_named_row(const struct map *map, const struct table_kind *table, s
     struct slice name = map_name(map, index);
     if (!names[1])
         return json_pack("{so}", names[0], doc_text(name));
-    return json_pack("{soso}", names[0], doc_text((struct slice){ name.data, tag }), names[1],
-                     doc_text((struct slice){ name.data + tag, name.len - tag }));
+    return json_pack("{soso}", names[0], doc_text((struct slice){ name.data, (size_t)tag }),
+                     names[1], doc_text((struct slice){ name.data + tag, name.len - (size_t)tag }));
 }
 
 struct sums table_sums(const json_t *row)
