@@ -14,12 +14,14 @@ static bool show(void *error, const rdblens_key *key, const rdblens_packed *pack
 
     size_t payload = 0;
     rdblens_entry entry;
-    for (bool more = rdblens_ziplist_first(&list, &entry); more; more = rdblens_ziplist_next(&list, &entry))
+    for (bool more = rdblens_ziplist_first(&list, &entry); more;
+         more = rdblens_ziplist_next(&list, &entry))
         payload += entry.payload_bytes;
     /* A name may hold any bytes. */
     for (size_t i = 0; i < key->name_len; i++)
         putchar(key->name[i] >= ' ' && key->name[i] <= '~' ? key->name[i] : '?');
-    printf(" node %" PRIu64 ": %zu of %zu bytes are overhead\n", packed->node, list.len - payload, list.len);
+    printf(" node %" PRIu64 ": %zu of %zu bytes are overhead\n", packed->node, list.len - payload,
+           list.len);
 
     rdblens_run_finder finder;
     rdblens_run run;

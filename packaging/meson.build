@@ -1,7 +1,7 @@
 # What is installed beside the command: the libraries, the man page and the completions.
 
 # Raise the first number when a program built against the last release could no longer run.
-abi_version = '0.1.0'
+abi_version = '0.2.0'
 
 library_objects = internal.extract_objects(library_sources)
 installed = [rdblens]
@@ -11,6 +11,8 @@ if get_option('default_library') != 'static'
     objects: library_objects,
     dependencies: deps,
     version: abi_version,
+    link_args: '-Wl,--version-script=' + meson.current_source_dir() / 'rdblens.map',
+    link_depends: 'rdblens.map',
     # Clang leaves a sanitizer's runtime for the program to link.
     override_options: get_option('b_sanitize') == 'none' ? [] : ['b_lundef=false'],
     install: true,

@@ -5,7 +5,7 @@
 source "$(dirname "$0")/../dev"
 export LC_ALL=C
 
-need "${BUILD_PACKAGES[@]}" g++ bash-completion zsh groff-base
+need "${BUILD_PACKAGES[@]}" g++ bash-completion zsh groff-base jq
 WORK=$(mktemp -d)
 trap 'rm -rf "$WORK"' EXIT
 PREFIX=$(realpath "${1:-$WORK/prefix}")
@@ -21,6 +21,8 @@ export PKG_CONFIG_PATH
 LIBDIR=$(dirname "${PKG_CONFIG_PATH:?rdblens.pc is not installed}")
 EXAMPLE=$ROOT/examples/big_keys.c
 DEMO=$ROOT/fixtures/demo.rdb
+
+grep -o 'rdblens_\w*' "$ROOT/packaging/rdblens.map" | sort >symbols
 
 # compile COMPILER STANDARD ARGUMENT...
 compile() {
@@ -56,19 +58,20 @@ cxx_links_every_function() {
     read -ra libs <<<"$(pkg-config --libs rdblens)"
     {
         echo '#include <rdblens/rdblens.h>'
-        sed 's/.*/auto use_& = \&&;/' "$ROOT/packaging/symbols.txt"
+        sed 's/.*/auto use_& = \&&;/' symbols
         echo 'int main() {}'
     } >every.cpp
     compile c++ c++11 every.cpp "${libs[@]}" -o every
 }
 
 shared_symbols_are_listed() {
-    nm -D --defined-only -j "$LIBDIR/librdblens.so" | sort | diff "$ROOT/packaging/symbols.txt" -
-    sed '/^rdblens_/d' "$ROOT/packaging/symbols.txt" | none
+    nm -D --defined-only -j "$LIBDIR/librdblens.so" |
+        sed '/^RDBLENS_0\./d; s/@@RDBLENS_0\.[0-9]*$/ versioned/' |
+        sort | diff <(sed 's/$/ versioned/' symbols | sort) -
 }
 
 static_symbols_are_listed() {
-    nm -g --defined-only -j "$LIBDIR/librdblens.a" | sort | diff "$ROOT/packaging/symbols.txt" -
+    nm -g --defined-only -j "$LIBDIR/librdblens.a" | sort | diff symbols -
 }
 
 # .data.rel.ro holds constant pointers, which only the loader writes.
@@ -86,9 +89,8 @@ never_prints_or_exits() {
 }
 
 example_is_documented() {
-    (($(wc -l <"$EXAMPLE") < 40))
     awk '/^```/ { if (inside) exit; inside = /^```c$/; next } inside' "$ROOT/docs/library.md" |
-        diff "$EXAMPLE" -
+        diff "$ROOT/examples/ziplists.c" -
 }
 
 example_answers() {
@@ -108,6 +110,26 @@ example_runs_shared() {
     example_answers env LD_LIBRARY_PATH="$LIBDIR" ./shared
 }
 
+# Release 0.1 had no symbol versions. A library of empty functions stands for it at link time.
+example_linked_without_versions_runs() {
+    sed 's/.*/void &(void) {}/' symbols >plain.c
+    cc -shared -fPIC -Wl,-soname,librdblens.so.0 plain.c -o libplain.so
+    compile cc c11 "$EXAMPLE" libplain.so -o unversioned
+    example_answers env LD_LIBRARY_PATH="$LIBDIR" ./unversioned
+}
+
+ziplists_example_agrees_with_the_command() {
+    local libs
+    read -ra libs <<<"$(pkg-config --libs rdblens)"
+    compile cc c11 "$ROOT/examples/ziplists.c" "${libs[@]}" -o ziplists
+    LD_LIBRARY_PATH=$LIBDIR ./ziplists "$DEMO" |
+        awk '/^  a run/ { runs++; next } { count++; sum += $(NF - 5) }
+             END { print runs, count, sum }' >figures
+    "$PREFIX/bin/rdblens" "$DEMO" |
+        jq -r '[.cascade.runs, (.ziplist | .containers, .bytes - .payload_bytes)] | join(" ")' |
+        diff - figures
+}
+
 # Beside a function of the program's own that has the name of one inside the library.
 example_runs_static() {
     local libs
@@ -124,7 +146,8 @@ manual_and_completions_match_help() {
 
 checks=(command_reports headers_compile_alone cxx_links_every_function shared_symbols_are_listed
     static_symbols_are_listed has_no_mutable_state never_prints_or_exits example_is_documented
-    example_runs_shared example_runs_static manual_and_completions_match_help)
+    example_runs_shared example_linked_without_versions_runs example_runs_static
+    ziplists_example_agrees_with_the_command manual_and_completions_match_help)
 failed=0
 for check in "${checks[@]}"; do
     # Not in a condition, where a failing line would not end the check.

@@ -19,6 +19,15 @@ extern "C" {
 #define RDBLENS_API
 #endif
 
+/* The release of these headers. rdblens_version() gives that of the library in use. */
+#define RDBLENS_VERSION_MAJOR 0
+#define RDBLENS_VERSION_MINOR 2
+#define RDBLENS_VERSION_PATCH 0
+
+/* For `#if RDBLENS_VERSION_NUMBER >= 200`: 1.2.3 is 10203. Release 0.1 does not define it. */
+#define RDBLENS_VERSION_NUMBER                                                                     \
+    (RDBLENS_VERSION_MAJOR * 10000 + RDBLENS_VERSION_MINOR * 100 + RDBLENS_VERSION_PATCH)
+
 typedef enum {
     RDBLENS_OK = 0,
     RDBLENS_END,             /* no more items; not a failure */

@@ -3,6 +3,7 @@
 
 #include <stdlib.h>
 
+#include "api/visit.h"
 #include "base/choice.h"
 #include "report/report.h"
 #include "scan/scan_options.h"
@@ -18,7 +19,12 @@ struct rdblens_reader {
     size_t next_key;
     rdblens_key key;
 
+    struct visit visit;
     struct buffer json;
+
+    json_t *warnings;
+    size_t next_warning;
+    rdblens_warning warning;
 };
 
 /* Hands our own record of a failure to the caller's, which may be NULL or hold an earlier one. */
@@ -77,33 +83,7 @@ rdblens_status rdblens_set(rdblens_reader *reader, const char *name, const char 
 
 static bool write_key(struct part *part, const struct key *key)
 {
-    const struct record *record = key->record;
-    bool has_usage = part->view->pricing.models[0].layout->usage.exists;
-    rdblens_key row = {
-        .db = record->db,
-        .name_len = key->name.len,
-        .type = key_type_names[key->type],
-        .encoding = encoding_names[key->encoding],
-        .expires = record->expires,
-        .has_idle_seconds = record->has_idle,
-        .has_lfu_counter = record->has_lfu,
-        .has_memory_usage = has_usage,
-        .lfu_counter = record->lfu_counter,
-        .expires_at_ms = record->expires_at_ms,
-        .idle_seconds = record->idle_seconds,
-        .length = key->length,
-        .data_bytes = key->data_bytes,
-        .largest_element = key->largest_element,
-        .dump_bytes = record->dump_bytes,
-        .bytes = key->bytes,
-        .memory_usage = has_usage ? key->memory_usage : 0,
-        .packed_bytes = key->packed_bytes,
-        .overhead_bytes = key->overhead_bytes,
-        .cascade_runs = key->cascade_runs,
-        .longest_run = key->longest_run,
-    };
-    if (key->type == TYPE_MODULE)
-        module_name(key->module_id, row.module);
+    rdblens_key row = public_key(key, part->view);
     buffer_add(&part->out, &row, sizeof row);
     buffer_add(&part->out, key->name.data, key->name.len);
     buffer_add_byte(&part->out, 0);
@@ -144,6 +124,55 @@ rdblens_status rdblens_next(rdblens_reader *reader, const rdblens_key **key, rdb
     reader->key.name = row + sizeof reader->key;
     reader->next_key += sizeof reader->key + reader->key.name_len + 1;
     *key = &reader->key;
+    return RDBLENS_OK;
+}
+
+rdblens_status rdblens_visit(rdblens_reader *reader, const rdblens_visitor *visitor, void *context,
+                             rdblens_error *error)
+{
+    rdblens_error ours = { 0 };
+    if (!is_unread(reader, &ours))
+        return pass_on(&ours, error);
+    reader->has_started = true;
+    reader->visit = (struct visit){ .visitor = visitor, .context = context };
+    reader->scan = scan_new(reader->input, &reader->options, visit_sink(&reader->visit));
+    if (!reader->scan) {
+        error_no_memory(&ours);
+        return pass_on(&ours, error);
+    }
+    while (!reader->has_ended)
+        reader->has_ended = !scan_step(reader->scan);
+    const struct scan_view *view = scan_view(reader->scan);
+    if (reader->visit.was_stopped)
+        return RDBLENS_OK;
+    return view->complete ? RDBLENS_END : pass_on(&view->error, error);
+}
+
+static bool find_warnings(rdblens_reader *reader, rdblens_error *error)
+{
+    const struct scan_view *view =
+        reader->scan && reader->has_ended ? scan_view(reader->scan) : NULL;
+    if (!view || reader->visit.was_stopped)
+        return error_of_choice(error, "the warnings are known only once the dump has been read");
+    if (!reader->warnings)
+        reader->warnings =
+            view->complete || scan_met_damage(view) ? report_warnings(view) : json_array();
+    return reader->warnings || error_no_memory(error);
+}
+
+rdblens_status rdblens_next_warning(rdblens_reader *reader, const rdblens_warning **warning,
+                                    rdblens_error *error)
+{
+    rdblens_error ours = { 0 };
+    *warning = NULL;
+    if (!find_warnings(reader, &ours))
+        return pass_on(&ours, error);
+    const json_t *next = json_array_get(reader->warnings, reader->next_warning);
+    if (!next)
+        return RDBLENS_END;
+    reader->next_warning++;
+    reader->warning = (rdblens_warning){ doc_string(next, "id"), doc_string(next, "text") };
+    *warning = &reader->warning;
     return RDBLENS_OK;
 }
 
@@ -188,5 +217,6 @@ void rdblens_close(rdblens_reader *reader)
     filter_free(&reader->options.filter);
     buffer_free(&reader->keys);
     buffer_free(&reader->json);
+    json_decref(reader->warnings);
     free(reader);
 }

@@ -54,14 +54,16 @@ static bool obey(struct part *part, bool goes_on)
         return true;
     ((struct visit *)part->context)->was_stopped = true;
     ((struct elements *)part->state)->has_stopped = true;
-    return error_set(part->error, RDBLENS_ERR_ARGUMENT, RDBLENS_NO_OFFSET, "a callback has stopped the reader");
+    return error_set(part->error, RDBLENS_ERR_ARGUMENT, RDBLENS_NO_OFFSET,
+                     "a callback has stopped the reader");
 }
 
 static void give_element(struct elements *c, struct slice name, struct slice value)
 {
     const struct visit *visit = c->part->context;
     const struct visiting *v = (const struct visiting *)c;
-    rdblens_element element = { name.data, value.data, name.len, value.len, v->entry.ms, v->entry.sequence };
+    rdblens_element element = { name.data, value.data,  name.len,
+                                value.len, v->entry.ms, v->entry.sequence };
     if (!c->has_stopped)
         obey(c->part, visit->visitor->element(visit->context, &v->key, &element));
 }
@@ -93,7 +95,8 @@ static bool start_key(struct part *part, const struct key *key)
     return !v->name.failed || error_no_memory(part->error);
 }
 
-static bool take_item(struct part *part, const struct key *key, const struct item *item, struct slice text)
+static bool take_item(struct part *part, const struct key *key, const struct item *item,
+                      struct slice text)
 {
     const struct visit *visit = part->context;
     const struct visiting *v = part->state;
@@ -101,7 +104,8 @@ static bool take_item(struct part *part, const struct key *key, const struct ite
     if (item->role == ROLE_NAME && !start_key(part, key))
         return false;
     if (visit->visitor->packed && item->role == ROLE_BLOB && blob_is_container(kind->blob)) {
-        rdblens_packed packed = { text.data, text.len, part->node, kind->blob == BLOB_ZIPLIST, kind->stride == 2 };
+        rdblens_packed packed = { text.data, text.len, part->node, kind->blob == BLOB_ZIPLIST,
+                                  kind->stride == 2 };
         if (!obey(part, visit->visitor->packed(visit->context, &v->key, &packed)))
             return false;
     }

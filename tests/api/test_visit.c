@@ -15,14 +15,16 @@ static bool log_packed(void *context, const rdblens_key *key, const rdblens_pack
 {
     rdblens_ziplist list;
     cr_assert_eq(rdblens_ziplist_open(&list, packed->data, packed->len, NULL), RDBLENS_OK);
-    buffer_printf(&((struct seen *)context)->log, "[%s %" PRIu64 " %zu %d]", key->name, packed->node, list.count, packed->has_pairs);
+    buffer_printf(&((struct seen *)context)->log, "[%s %" PRIu64 " %zu %d]", key->name,
+                  packed->node, list.count, packed->has_pairs);
     return packed->is_ziplist;
 }
 
 static bool log_element(void *context, const rdblens_key *key, const rdblens_element *e)
 {
     struct seen *seen = context;
-    buffer_printf(&seen->log, "(%s %.*s=%.*s)", key->type, (int)e->name_len, e->name, (int)e->value_len, e->value);
+    buffer_printf(&seen->log, "(%s %.*s=%.*s)", key->type, (int)e->name_len, e->name,
+                  (int)e->value_len, e->value);
     return ++seen->elements != seen->stop_at;
 }
 
@@ -51,7 +53,8 @@ Test(visit, gives_blobs_then_elements_then_the_key)
     rdblens_visitor all = { log_packed, log_element, log_key };
     struct seen seen = { .stop_at = 0 };
     cr_assert_eq(visit(&dump, all, &seen), RDBLENS_END);
-    assert_text(buffer_text(&seen.log), "(string =7)s:1 (set a=)(set b=)t:2 [h 0 2 1](hash f=5)h:1 ");
+    assert_text(buffer_text(&seen.log),
+                "(string =7)s:1 (set a=)(set b=)t:2 [h 0 2 1](hash f=5)h:1 ");
     buffer_free(&seen.log);
 
     seen = (struct seen){ .stop_at = 2 };
@@ -87,7 +90,8 @@ Test(visit, streams_a_key_that_is_larger_than_a_batch)
         dump_hex(&dump, "10 10000000 0d000000 0200 00 01 'f' 03 f6 ff");
     dump_end(&dump);
     struct seen seen = { .stop_at = 0 };
-    cr_assert_eq(visit(&dump, (rdblens_visitor){ count_node, count_element, log_key }, &seen), RDBLENS_END);
+    cr_assert_eq(visit(&dump, (rdblens_visitor){ count_node, count_element, log_key }, &seen),
+                 RDBLENS_END);
     cr_assert(seen.nodes == 50000 && seen.elements == 100000);
     assert_text(buffer_text(&seen.log), "l:100000 ");
     buffer_free(&seen.log);
@@ -96,7 +100,8 @@ Test(visit, streams_a_key_that_is_larger_than_a_batch)
 
 static bool log_entry(void *context, const rdblens_key *key, const rdblens_element *e)
 {
-    buffer_printf(&((struct seen *)context)->log, "%s %" PRIu64 "-%" PRIu64 " %.*s\n", key->name, e->id_ms, e->id_sequence, (int)e->name_len, e->name);
+    buffer_printf(&((struct seen *)context)->log, "%s %" PRIu64 "-%" PRIu64 " %.*s\n", key->name,
+                  e->id_ms, e->id_sequence, (int)e->name_len, e->name);
     return true;
 }
 
@@ -104,11 +109,14 @@ Test(visit, gives_the_fields_of_a_stream_with_their_ids)
 {
     rdblens_reader *reader = NULL;
     struct seen seen = { .stop_at = 0 };
-    cr_assert_eq(rdblens_open(SOURCE_ROOT "/fixtures/good-all-types.rdb", &reader, NULL), RDBLENS_OK);
+    cr_assert_eq(rdblens_open(SOURCE_ROOT "/fixtures/good-all-types.rdb", &reader, NULL),
+                 RDBLENS_OK);
     cr_assert_eq(rdblens_set(reader, "match", "stream:groups", NULL), RDBLENS_OK);
-    cr_assert_eq(rdblens_visit(reader, &(rdblens_visitor){ .element = log_entry }, &seen, NULL), RDBLENS_END);
+    cr_assert_eq(rdblens_visit(reader, &(rdblens_visitor){ .element = log_entry }, &seen, NULL),
+                 RDBLENS_END);
     rdblens_close(reader);
-    assert_text(buffer_text(&seen.log), "stream:groups 1-0 f\nstream:groups 3-0 g\nstream:groups 3-0 h\n");
+    assert_text(buffer_text(&seen.log),
+                "stream:groups 1-0 f\nstream:groups 3-0 g\nstream:groups 3-0 h\n");
     buffer_free(&seen.log);
 }
 
@@ -133,6 +141,7 @@ Test(warnings, come_once_the_dump_is_read)
 Test(version, the_macros_match_the_library)
 {
     char text[32];
-    (void)snprintf(text, sizeof text, "%d.%d.%d", RDBLENS_VERSION_NUMBER / 10000, RDBLENS_VERSION_NUMBER / 100 % 100, RDBLENS_VERSION_NUMBER % 100);
+    (void)snprintf(text, sizeof text, "%d.%d.%d", RDBLENS_VERSION_NUMBER / 10000,
+                   RDBLENS_VERSION_NUMBER / 100 % 100, RDBLENS_VERSION_NUMBER % 100);
     assert_text(rdblens_version(), text);
 }
