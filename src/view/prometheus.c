@@ -21,7 +21,7 @@ static const struct gauge sums[] = {
     { "data_bytes", "Length of the values themselves" },
     { "expiring_bytes", "Memory of the keys that have a time to live" },
     { "expiring_keys", "Number of keys that have a time to live" },
-    { "keyspace_bytes", "Memory of the tables that hold the keys" },
+    { "keyspace_bytes", "Memory that is in no key, such as the tables that hold the keys" },
     { "cascade_runs", "Number of runs of ziplist entries that can cascade" },
 };
 

@@ -81,11 +81,24 @@ function adviceCard(report) {
   return card("advice", "Advice", "Advice", el("ul.advice", items), cutNote(advice));
 }
 
+// Memory that belongs to no key, and so is in no tile or row.
+function keyspaceNote(total, field) {
+  const { json_strings_bytes: strings = 0, label_index_bytes: labels = 0 } = total;
+  const all = (field === "live_bytes" && total.live_keyspace_bytes) || total.keyspace_bytes;
+  const parts = [
+    `${size(all - strings - labels)} of tables that hold the keys`,
+    strings > 0 && `${size(strings)} of strings that JSON documents share`,
+    labels > 0 && `${size(labels)} for the index of time series' labels`,
+  ];
+  return all > 0 && el("p.note", `In no key: ${parts.filter(Boolean).join(", ")}.`);
+}
+
 function mapCard(report) {
   const field = memoryField(report, rowsOf(report.branches));
   const when = field === "bytes" ? " after a restart" : " now";
   const title = `Where the memory is${report.leads_with_live ? when : ""}`;
-  return card("map", "Map", title, treemap(report.branches, field, report.total[field]));
+  const map = treemap(report.branches, field, report.total[field]);
+  return card("map", "Map", title, map, keyspaceNote(report.total, field));
 }
 
 function shardCard(report) {
@@ -213,11 +226,9 @@ function orDash(format) {
   return (number) => (number < 0 ? "–" : format(number));
 }
 
-function modelCard({ model, total, source, live_server: live }) {
+function modelCard({ model, source, live_server: live }) {
   const sentences = [
     ...rowsOf(model?.assumptions),
-    total.keyspace_bytes > 0 &&
-      `The total includes ${size(total.keyspace_bytes)} for the tables that hold the keys.`,
     Number.isFinite(live?.gap_bytes) &&
       !Number.isFinite(live.unexplained_bytes) &&
       `The server counted ${size(live.used_memory)} when it saved. That includes what no dump ` +
