@@ -257,11 +257,16 @@ static json_t *parse(struct buffer *text, rdblens_error *error)
     return document;
 }
 
+bool load_text(struct input *in, size_t most_bytes, struct buffer *text, rdblens_error *error)
+{
+    return read_all(in, most_bytes, text, error) && convert_to_utf8(text, error);
+}
+
 json_t *load_json(struct input *in, size_t most_bytes, rdblens_error *error)
 {
     struct buffer text = { 0 };
     json_t *document = NULL;
-    if (read_all(in, most_bytes, &text, error) && convert_to_utf8(&text, error))
+    if (load_text(in, most_bytes, &text, error))
         document = parse(&text, error);
     buffer_free(&text);
     return document;
