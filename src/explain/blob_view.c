@@ -79,7 +79,7 @@ struct blob_view blob_view_of(enum container container, struct slice bytes, bool
     }
     s.damage = error;
     if (bytes.len <= header) {
-        s.entries_end = s.damage.offset = bytes.len;
+        s.damage.offset = s.entries_end = bytes.len;
     } else if (error.offset >= header && error.offset < bytes.len - 1) {
         s.entries_end = (size_t)error.offset;
         s.damage.offset = blame(&s, s.entries_end);

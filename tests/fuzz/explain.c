@@ -66,8 +66,8 @@ static void explain_lookup(const struct scan_view *view, const struct key_lookup
     /* A part that had wrapped below zero would still add up. */
     uint64_t left = lookup->first.key.bytes;
     for (size_t part = 0; part < PART_COUNT; part++) {
-        REQUIRE(lookup->first.items.bytes[part] <= left);
-        left -= lookup->first.items.bytes[part];
+        REQUIRE(lookup->first.parts.bytes[part] <= left);
+        left -= lookup->first.parts.bytes[part];
     }
     REQUIRE(left == 0);
 
