@@ -24,6 +24,18 @@ static bool parse_word(struct condition *c, const char *flag, const char *const 
     return true;
 }
 
+static bool add_table(struct condition *c, const char *text, rdblens_error *error)
+{
+    c->table = malloc(sizeof *c->table);
+    if (!c->table)
+        return error_no_memory(error);
+    if (!regex_table_build(c->table, text)) {
+        free(c->table);
+        c->table = NULL;
+    }
+    return true;
+}
+
 static bool compile(struct condition *c, const char *text, rdblens_error *error)
 {
     /* POSIX would take these as plain letters, and silently match the wrong keys. */
@@ -36,7 +48,7 @@ static bool compile(struct condition *c, const char *text, rdblens_error *error)
     c->regex = malloc(sizeof *c->regex);
     int code = c->regex ? regcomp(c->regex, text, REG_EXTENDED | REG_NOSUB) : REG_ESPACE;
     if (code == 0)
-        return true;
+        return add_table(c, text, error);
     char cause[128];
     regerror(code, NULL, cause, sizeof cause);
     free(c->regex);
@@ -77,6 +89,7 @@ static void condition_free(const struct condition *c)
     if (c->regex)
         regfree(c->regex);
     free(c->regex);
+    free(c->table);
     free(c->text);
 }
 
@@ -154,7 +167,7 @@ static bool holds(const struct condition *c, const struct record *record, struct
     case FILTER_TTL:
         return ttl_holds((enum ttl_filter)c->number, record, now_ms);
     case FILTER_REGEX:
-        return regex_holds(c->regex, name, error);
+        return c->table ? regex_table_finds(c->table, name) : regex_holds(c->regex, name, error);
     case FILTER_MIN_BYTES:
         return true;
     default:

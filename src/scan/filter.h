@@ -7,6 +7,7 @@
 #include "base/buffer.h"
 #include "base/error.h"
 #include "rdb/record.h"
+#include "scan/regex_table.h"
 
 enum filter_kind {
     FILTER_DB,
@@ -29,6 +30,7 @@ struct condition {
     char *text;      /* in one spelling for each meaning */
     uint64_t number; /* a database, a type, a size or an enum ttl_filter */
     regex_t *regex;
+    struct regex_table *table; /* the same expression, unless it is beyond a table */
 };
 
 /* Start it zeroed. A key must meet one condition of each kind that there is, and match nothing

@@ -150,6 +150,15 @@ Test(filter, a_name_is_matched_past_a_nul)
         "zset");
 }
 
+Test(filter, an_expression_beyond_the_table_still_matches)
+{
+    assert_text(selected("--regex '(.)\\1et:|^set:int([0-9]){2}{1}$' --exclude '*4'"),
+                "set:int16 set:int32");
+    assert_text(
+        shell_ok("rdblens keys --regex '\\<byte$' $FIXTURES/good-odd-names.rdb | jq -r .type"),
+        "zset");
+}
+
 Test(filter, the_keyspace_is_that_of_the_selected_keys)
 {
     /* 128 slots for 113 keys, and the 4 of an unused expiry table. */
