@@ -15,7 +15,7 @@ trap 'rm -rf "$WORK"' EXIT
 configure_hardened() (
     eval "$(DEB_BUILD_MAINT_OPTIONS=hardening=+all dpkg-buildflags --export=sh)"
     CFLAGS=${CFLAGS/-g -O2/}
-    configure "$@" -Dtests=disabled -Dzstd=enabled
+    configure "$@" -Dtests=disabled -Dauto_features=enabled
 )
 
 # Whoever makes the package.
@@ -55,7 +55,7 @@ make_deb() {
     local tree=$WORK/debian/rdblens architecture libdir library
     architecture=$(dpkg-architecture -qDEB_HOST_ARCH)
     libdir=lib/$(dpkg-architecture -qDEB_HOST_MULTIARCH)
-    configure_hardened build-deb --prefix=/usr --libdir="$libdir" -Disal=enabled -Db_pie=true
+    configure_hardened build-deb --prefix=/usr --libdir="$libdir" -Db_pie=true
     build build-deb installed
     meson install -C build-deb --no-rebuild --quiet --destdir "$tree"
 
@@ -97,7 +97,7 @@ for part; do
         exit 2
     fi
 done
-need "${BUILD_PACKAGES[@]}" dpkg-dev git
+need "${BUILD_PACKAGES[@]}" dpkg-dev git nettle-dev # a static libarchive needs nettle
 # No file in the package is then dated later than the commit.
 if [[ -e .git ]]; then
     export SOURCE_DATE_EPOCH=${SOURCE_DATE_EPOCH:-$(git log -1 --format=%ct)}

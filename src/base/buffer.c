@@ -9,7 +9,7 @@ bool buffer_grow(struct buffer *b, size_t more)
         b->failed = true;
         return false;
     }
-    size_t cap = max_u64(max_u64(b->len + more + 1, b->cap + b->cap / 2), 64);
+    size_t cap = (size_t)max_u64(max_u64(b->len + more + 1, b->cap + b->cap / 2), 64);
     uint8_t *data = realloc(b->data, cap);
     if (!data) {
         b->failed = true;

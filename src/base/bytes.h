@@ -129,4 +129,12 @@ static inline uint64_t max_u64(uint64_t a, uint64_t b)
     return a > b ? a : b;
 }
 
+#if SIZE_MAX < UINT64_MAX
+/* The smaller of a size_t and any number fits a size_t, as does the larger of two size_t. The mask
+ * changes no value. It tells -Wconversion so, which then warns only where bits can be lost. */
+#define FITS_SIZE(number) (sizeof(number) <= sizeof(size_t))
+#define min_u64(a, b) (min_u64(a, b) & (FITS_SIZE(a) || FITS_SIZE(b) ? SIZE_MAX : UINT64_MAX))
+#define max_u64(a, b) (max_u64(a, b) & (FITS_SIZE(a) && FITS_SIZE(b) ? SIZE_MAX : UINT64_MAX))
+#endif
+
 #endif

@@ -4,7 +4,7 @@
 bool codec_may_start_skippable(struct slice bytes)
 {
     return bytes.data[0] >> 4 == 5 &&
-           memcmp(bytes.data + 1, "\x2a\x4d\x18", min_u64(bytes.len, 4) - 1) == 0;
+           memcmp(bytes.data + 1, "\x2a\x4d\x18", min_u64(bytes.len - 1, 3)) == 0;
 }
 
 bool codec_may_start_zstd(struct slice bytes)
