@@ -1,5 +1,6 @@
 #include "input/locate.h"
 
+#include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <stdlib.h>
@@ -12,19 +13,17 @@
 #include "input/path.h"
 
 /* Reads one byte past the limit, for the parser to refuse. */
-static bool load_manifest(int fd, struct manifest *manifest, rdblens_error *error)
+static bool read_manifest(int fd, struct buffer *text, rdblens_error *error)
 {
-    struct byte_reader *from = malloc(sizeof *from);
-    uint8_t *text = malloc(MANIFEST_MAX_BYTES + 1);
-    bool ok = (from && text) || error_no_memory(error);
+    struct byte_reader *file = malloc(sizeof *file);
+    uint8_t *room = buffer_room(text, MANIFEST_MAX_BYTES + 1);
+    bool ok = (file && room) || error_no_memory(error);
     if (ok) {
-        byte_reader_start_fd(from, fd);
-        size_t len = byte_reader_read(from, text, MANIFEST_MAX_BYTES + 1);
-        ok = byte_reader_ended_well(from, RDBLENS_NO_OFFSET, error) &&
-             manifest_parse((struct slice){ text, len }, manifest, error);
+        byte_reader_start_fd(file, fd);
+        text->len = byte_reader_read(file, room, MANIFEST_MAX_BYTES + 1);
+        ok = byte_reader_ended_well(file, RDBLENS_NO_OFFSET, error);
     }
-    free(text);
-    free(from);
+    free(file);
     return ok;
 }
 
@@ -75,8 +74,7 @@ static bool move_to_base(struct located *out, const struct manifest *manifest, r
         return error_set(error, RDBLENS_ERR_FOREIGN, 0,
                          "the AOF has commands only, and no base file; load it into a server, "
                          "then run: redis-cli --rdb dump.rdb");
-    struct slice folder = { (const uint8_t *)out->path,
-                            (size_t)(path_name(out->path) - out->path) };
+    struct slice folder = path_folder(out->path);
     char *base = path_join(folder, (const char *)manifest->base.data, error);
     uint64_t size = 0;
     if (base && measure_listed(base, &size, error) &&
@@ -103,7 +101,52 @@ bool locate_dump(const char *path, struct located *out, rdblens_error *error)
     if (!path_ends_with(out->path, ".manifest"))
         return true;
     struct manifest manifest = { 0 };
-    bool ok = load_manifest(out->fd, &manifest, error) && move_to_base(out, &manifest, error);
+    struct buffer text = { 0 };
+    bool ok = read_manifest(out->fd, &text, error) &&
+              manifest_parse(buffer_slice(&text), &manifest, error) &&
+              move_to_base(out, &manifest, error);
+    buffer_free(&text);
     manifest_free(&manifest);
     return ok;
+}
+
+static bool file_lists(const char *manifest_path, const char *name, rdblens_error *error)
+{
+    struct stat status;
+    if (stat(manifest_path, &status) != 0 || !S_ISREG(status.st_mode))
+        return false;
+    int fd = path_open_at_once(manifest_path);
+    if (fd < 0)
+        return false;
+    struct buffer text = { 0 };
+    rdblens_error failure = { 0 };
+    bool is_listed =
+        read_manifest(fd, &text, &failure) && manifest_lists(buffer_slice(&text), name, &failure);
+    if (failure.code == RDBLENS_ERR_MEMORY)
+        error_no_memory(error);
+    buffer_free(&text);
+    (void)close(fd);
+    return is_listed;
+}
+
+bool locate_is_listed(const char *path, rdblens_error *error)
+{
+    rdblens_error failure = { 0 };
+    char *folder = path_join(path_folder(path), ".", &failure);
+    DIR *dir = folder ? opendir(folder) : NULL;
+    if (!dir && errno == ENOMEM)
+        error_no_memory(&failure);
+    bool is_listed = false;
+    /* NOLINTNEXTLINE(concurrency-mt-unsafe): no other thread has this stream. */
+    for (struct dirent *entry = NULL; dir && !is_listed && (entry = readdir(dir)) != NULL;) {
+        if (!path_ends_with(entry->d_name, ".manifest"))
+            continue;
+        char *manifest_path = path_join(path_folder(path), entry->d_name, &failure);
+        is_listed = manifest_path && file_lists(manifest_path, path_name(path), &failure);
+        free(manifest_path);
+    }
+    if (dir)
+        (void)closedir(dir);
+    free(folder);
+    return is_listed || (failure.code && !error_no_memory(error));
 }

@@ -14,4 +14,8 @@ struct located {
  * after a failure too. */
 bool locate_dump(const char *path, struct located *out, rdblens_error *error);
 
+/* Whether a *.manifest in the same folder lists this file. The only failure is a lack of memory,
+ * which gives true. */
+bool locate_is_listed(const char *path, rdblens_error *error);
+
 #endif

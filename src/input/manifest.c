@@ -137,6 +137,32 @@ static bool parse_line(struct parser *p, struct manifest *out)
     return !names->failed || error_no_memory(p->error);
 }
 
+static struct cursor lines_of(struct slice text)
+{
+    size_t bom_len = slice_starts_with(text, slice_of("\xef\xbb\xbf")) ? 3 : 0;
+    return (struct cursor){ text.data, text.len, bom_len };
+}
+
+static bool take_line(struct parser *p, struct cursor *rest)
+{
+    size_t left = rest->len - rest->pos;
+    if (left == 0)
+        return false;
+    const uint8_t *start = rest->data + rest->pos;
+    const uint8_t *end = memchr(start, '\n', left);
+    p->line = (struct cursor){ start, end ? (size_t)(end - start) : left, 0 };
+    p->line_number++;
+    rest->pos += p->line.len + (end != NULL);
+    return true;
+}
+
+static void parser_free(struct parser *p)
+{
+    buffer_free(&p->key);
+    buffer_free(&p->value);
+    buffer_free(&p->name);
+}
+
 bool manifest_parse(struct slice text, struct manifest *out, rdblens_error *error)
 {
     if (text.len > MANIFEST_MAX_BYTES)
@@ -148,21 +174,27 @@ bool manifest_parse(struct slice text, struct manifest *out, rdblens_error *erro
                          "the AOF manifest is in UTF-16; save it as UTF-8");
     struct parser p = { .error = error };
     bool ok = true;
-    size_t at = slice_starts_with(text, slice_of("\xef\xbb\xbf")) ? 3 : 0;
-    for (; ok && at < text.len; at += p.line.len + 1) {
-        const uint8_t *start = text.data + at;
-        const uint8_t *end = memchr(start, '\n', text.len - at);
-        p.line = (struct cursor){ start, end ? (size_t)(end - start) : text.len - at, 0 };
-        p.line_number++;
+    for (struct cursor rest = lines_of(text); ok && take_line(&p, &rest);)
         ok = parse_line(&p, out);
-    }
-    buffer_free(&p.key);
-    buffer_free(&p.value);
-    buffer_free(&p.name);
+    parser_free(&p);
     if (ok && out->base.len + out->increments.len == 0)
         return error_set(error, RDBLENS_ERR_CORRUPT, RDBLENS_NO_OFFSET,
                          "the AOF manifest lists no files");
     return ok;
+}
+
+bool manifest_lists(struct slice text, const char *name, rdblens_error *error)
+{
+    struct parser p = { 0 };
+    struct entry entry = { 0 };
+    bool is_listed = false;
+    for (struct cursor rest = lines_of(text); !is_listed && take_line(&p, &rest);)
+        while (!is_listed && skip_spaces(&p.line) && take_pair(&p, &entry))
+            is_listed = slice_equal(buffer_slice(&p.name), slice_of(name));
+    if (p.key.failed || p.value.failed || p.name.failed)
+        error_no_memory(error);
+    parser_free(&p);
+    return is_listed;
 }
 
 void manifest_free(struct manifest *manifest)

@@ -21,6 +21,10 @@ struct manifest {
 /* `out` starts zeroed, and needs manifest_free after a failure too. */
 bool manifest_parse(struct slice text, struct manifest *out, rdblens_error *error);
 
+/* Whether any line names this file, of whatever type, and even if other lines are broken. The only
+ * failure is a lack of memory. */
+bool manifest_lists(struct slice text, const char *name, rdblens_error *error);
+
 void manifest_free(struct manifest *manifest);
 
 #endif

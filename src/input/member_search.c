@@ -192,8 +192,7 @@ static bool fail_without_dump(struct member_search *s, rdblens_error *error)
 static void set_wanted(struct member_search *s, const char *wanted)
 {
     wanted = path_without_root(wanted);
-    size_t len =
-        path_ends_with(wanted, ".manifest") ? (size_t)(path_name(wanted) - wanted) : strlen(wanted);
+    size_t len = path_ends_with(wanted, ".manifest") ? path_folder(wanted).len : strlen(wanted);
     while (len > 0 && wanted[len - 1] == '/')
         len--;
     buffer_add(&s->wanted, wanted, len);

@@ -25,6 +25,11 @@ const char *path_name(const char *path)
     return slash ? slash + 1 : path;
 }
 
+struct slice path_folder(const char *path)
+{
+    return (struct slice){ (const uint8_t *)path, (size_t)(path_name(path) - path) };
+}
+
 bool path_ends_with(const char *path, const char *suffix)
 {
     size_t len = strlen(path);

@@ -11,6 +11,9 @@ char *path_join(struct slice folder, const char *name, rdblens_error *error);
 /* What follows the last slash. */
 const char *path_name(const char *path);
 
+/* What comes before path_name: empty, or ending in a slash. */
+struct slice path_folder(const char *path);
+
 /* In any letter case. */
 bool path_ends_with(const char *path, const char *suffix);
 

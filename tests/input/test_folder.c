@@ -1,3 +1,4 @@
+#include "input/locate.h"
 #include "reading.h"
 
 /* Runs `script` in an empty folder, where `dump NAME` and `aof FOLDER` make what they say, then
@@ -104,4 +105,15 @@ Test(folder, a_manifest_may_be_1_mib_and_no_more)
     assert_gives(read_all(in, 100), BYTES("REDIS0011"));
     cr_assert_null(open_after("aof .; truncate -s 1048577 a.aof.manifest", "", &error));
     cr_assert_eq(error.code, RDBLENS_ERR_LIMIT);
+}
+
+Test(folder, knows_each_file_that_a_manifest_lists)
+{
+    shell_ok(
+        "printf '%%s\\n' 'file old seq 1 type h' 'file \"broken' 'seq 2 file \"a b\"' >x.manifest;"
+        "echo 'file other seq 1 type b' >notes; mkfifo y.manifest");
+    cr_assert(locate_is_listed(scratch_file("old", BYTES("")), NULL));
+    cr_assert(locate_is_listed(scratch_file("a b", BYTES("")), NULL));
+    cr_assert_not(locate_is_listed(scratch_file("other", BYTES("")), NULL));
+    cr_assert_not(locate_is_listed(scratch_file("h", BYTES("")), NULL));
 }
