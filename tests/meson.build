@@ -33,4 +33,7 @@ foreach suite : run_command('sh', '-c', list_suites, check: true).stdout().split
   )
 endforeach
 
+executable('stages', 'bench/stages.c', link_args: '-Wl,--wrap=pipeline_new',
+  dependencies: internal_dep)
+
 subdir('fuzz')
