@@ -28,6 +28,7 @@ enum {
 
 struct archive_reader {
     struct archive *archive;
+    struct archive_entry *entry; /* libarchive does not check that it got its own */
     enum archive_format format;
     struct byte_reader *from;
     locale_t utf8; /* or none, if the system has no such locale */
@@ -83,7 +84,7 @@ static bool fail_cut(struct archive_reader *r)
 static bool fail(struct archive_reader *r)
 {
     const char *why = archive_error_string(r->archive);
-    if (archive_errno(r->archive) == ENOMEM)
+    if (archive_errno(r->archive) == ENOMEM || (!why && !r->is_open))
         return error_no_memory(&r->failure);
     if (why ? strstr(why, "runcated") != NULL : r->from->ended)
         return fail_cut(r);
@@ -108,8 +109,9 @@ struct archive_reader *archive_reader_open(enum archive_format format, struct by
     /* libarchive converts names to the locale's encoding, and drops those that do not fit. */
     r->utf8 = newlocale(LC_CTYPE_MASK, "C.UTF-8", (locale_t)0);
     r->archive = archive_read_new();
+    r->entry = r->archive ? archive_entry_new2(r->archive) : NULL;
     /* A tar is read on past its blocks of zeros, since damage can look like them. */
-    if (r->archive &&
+    if (r->entry &&
         (format == ARCHIVE_ZIP
              ? archive_read_support_format_zip_streamable(r->archive) == ARCHIVE_OK
              : archive_read_support_format_tar(r->archive) == ARCHIVE_OK &&
@@ -181,15 +183,22 @@ static const char *why_unreadable(const struct archive_reader *r, struct archive
     return NULL;
 }
 
+/* archive_read_open does the same, but goes on after a failed allocation. */
+static bool start_reading(struct archive_reader *r)
+{
+    return archive_read_set_read_callback(r->archive, feed) == ARCHIVE_OK &&
+           archive_read_set_callback_data(r->archive, r) == ARCHIVE_OK &&
+           archive_read_open1(r->archive) == ARCHIVE_OK;
+}
+
 static bool read_header(struct archive_reader *r, struct member *member)
 {
-    if ((r->is_open ? archive_read_data_skip(r->archive)
-                    : archive_read_open(r->archive, r, NULL, feed, NULL)) != ARCHIVE_OK)
+    if (r->is_open ? archive_read_data_skip(r->archive) != ARCHIVE_OK : !start_reading(r))
         return fail(r);
     r->is_open = r->in_header = true;
     r->header_bytes = 0;
-    struct archive_entry *entry = NULL;
-    int result = archive_read_next_header(r->archive, &entry);
+    struct archive_entry *entry = r->entry;
+    int result = archive_read_next_header2(r->archive, entry);
     r->in_header = false;
     if (result == ARCHIVE_EOF) {
         (void)(r->format == ARCHIVE_ZIP ? check_zip_end(r) : check_tar_end(r));
@@ -241,6 +250,7 @@ void archive_reader_close(struct archive_reader *r)
 {
     if (!r)
         return;
+    archive_entry_free(r->entry);
     (void)archive_read_free(r->archive);
     if (r->utf8)
         freelocale(r->utf8);

@@ -88,6 +88,15 @@ Test(allocation, compressed_input_and_folders)
 #endif
 }
 
+#if HAVE_ARCHIVE && HAVE_LZMA && HAVE_BZIP2 && HAVE_LZ4
+Test(allocation, archives)
+{
+    shell_ok("mkdir aof && lz4 <" VALKEY " >aof/a.1.base.rdb && echo '*1' >aof/a.1.incr.aof && "
+             "echo log | bzip2 >aof/log && tar -c aof | xz -0 >a.txz && zip -q a.zip a.txz");
+    fail_each("json", "keys --threads 1 a.zip");
+}
+#endif
+
 Test(allocation, explain)
 {
     fail_each("json,text", "explain --threads 1 --key list-ziplist --insert 1=x " EVERY_RECORD);

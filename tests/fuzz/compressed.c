@@ -1,4 +1,6 @@
-/* A gzip or zstd file. No codec uses more bytes than there are, and ISA-L agrees with zlib. */
+/* A compressed file or an archive. No codec uses more bytes than there are, ISA-L agrees with zlib,
+ * and what is taken from an archive is a dump. */
+#include <stdio.h>
 #include <stdlib.h>
 
 #include "fuzz.h"
@@ -13,7 +15,7 @@ struct answer {
 
 static struct answer decode(const struct codec *codec, struct slice stored, uint8_t *room)
 {
-    struct byte_reader *from = calloc(1, sizeof *from);
+    struct byte_reader *from = malloc(sizeof *from);
     REQUIRE(from);
     byte_reader_start_memory(from, stored);
     struct decoder *d = decoder_open(codec, from);
@@ -47,15 +49,48 @@ static void decode_gzip(struct slice stored)
 #endif
 }
 
+/* Mutations would seldom get past a tar header's checksum. */
+static void mend_tar_checksums(uint8_t *bytes, size_t len)
+{
+    for (uint8_t *header = bytes; bytes + len - header >= 512; header += 512) {
+        if (memcmp(header + 257, "ustar", 5) != 0)
+            continue;
+        memset(header + 148, ' ', 8);
+        unsigned sum = 0;
+        for (size_t i = 0; i < 512; i++)
+            sum += header[i];
+        (void)snprintf((char *)header + 148, 7, "%06o", sum & 0777777);
+    }
+}
+
+static void read_through_layers(struct slice stored)
+{
+    static uint8_t room[MOST_BYTES];
+    rdblens_error error = { 0 };
+    struct input *in = input_open_memory(stored, &error);
+    if (in) {
+        struct slice start = input_peek(in);
+        REQUIRE(!input_metadata(in)->member || sniff_is_dump(start));
+        size_t len = input_read(in, room, sizeof room, &error);
+        REQUIRE(slice_starts_with((struct slice){ room, len }, start));
+        REQUIRE(input_metadata(in)->read_bytes <= stored.len);
+        REQUIRE(!error.code || error.offset == len || error.offset == RDBLENS_NO_OFFSET);
+    }
+    if (!in || error.code)
+        require_explained(&error);
+    input_close(in);
+}
+
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
-    struct slice stored = { data, size };
-    if (size > 0 && codec_may_start_gzip(stored))
-        decode_gzip(stored);
-#if HAVE_ZSTD
-    static uint8_t room[MOST_BYTES];
-    if (size > 0 && codec_may_start_zstd(stored))
-        (void)decode(&codec_zstd, stored, room);
-#endif
+    uint8_t *copy = fuzz_copy((struct slice){ data, size }, 0);
+    struct slice stored = { copy, size };
+    if (size > 0) {
+        mend_tar_checksums(copy, size);
+        if (codec_may_start_gzip(stored))
+            decode_gzip(stored);
+    }
+    read_through_layers(stored);
+    free(copy);
     return 0;
 }

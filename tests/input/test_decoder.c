@@ -7,11 +7,20 @@
 
 static const struct {
     const char *name;
-    size_t checksum_from_end;
+    size_t checksum_from_end; /* 0 where it is not the last thing */
 } formats[] = {
     { "gzip", 8 },
 #if HAVE_ZSTD
     { "zstd", 4 },
+#endif
+#if HAVE_LZMA
+    { "xz", 0 },
+#endif
+#if HAVE_BZIP2
+    { "bzip2", 0 },
+#endif
+#if HAVE_LZ4
+    { "lz4", 4 },
 #endif
 };
 
@@ -40,7 +49,7 @@ static struct slice filtered_with(const char *name, const char *script, struct s
     return filtered(command, bytes);
 }
 
-Test(decoder, joins_members_and_passes_over_padding)
+Test(decoder, joins_frames_and_passes_over_padding)
 {
     static const char *const scripts[] = {
         "head -c 3 in | $z; $z </dev/null; tail -c +4 in | $z",
@@ -61,14 +70,14 @@ Test(decoder, joins_members_and_passes_over_padding)
     }
 }
 
-Test(decoder, refuses_other_bytes_after_the_last_member)
+Test(decoder, refuses_other_bytes_after_the_last_frame)
 {
     for (size_t f = 0; f < COUNT_OF(formats); f++)
         assert_fails(read_memory(filtered_with(formats[f].name, "$z; echo done", sample(900))),
                      RDBLENS_ERR_CORRUPT, 900, "is followed by bytes that are not");
 }
 
-Test(decoder, a_cut_anywhere_inside_a_member_is_truncation)
+Test(decoder, a_cut_anywhere_inside_a_frame_is_truncation)
 {
     struct slice bytes = sample(600);
     for (size_t f = 0; f < COUNT_OF(formats); f++) {
@@ -108,7 +117,7 @@ Test(decoder, a_flipped_bit_never_gives_other_bytes_without_a_failure)
         struct slice good = filtered(formats[f].name, bytes);
         struct buffer bad = { 0 };
         buffer_add(&bad, good.data, good.len);
-        for (size_t at = 4; at < bad.len; at++) {
+        for (size_t at = 6; at < bad.len; at++) {
             bad.data[at] ^= 1U << at % 8;
             struct reading r = read_memory(buffer_slice(&bad));
             if (r.error.code == RDBLENS_OK)
@@ -263,3 +272,62 @@ Test(zstd, is_refused_with_the_command_that_helps)
     assert_contains(error.what, "zstd -dc FILE | rdblens -");
 }
 #endif
+
+#if HAVE_LZMA
+/* A header that claims a dictionary needs no memory to write, as the real thing would. */
+static struct reading read_xz_claiming(uint8_t dictionary_code)
+{
+    enum { BLOCK_AT = 12, CODE_AT = 4, CRC_AT = 8 };
+    struct slice good = filtered("xz -T1 -0", sample(500));
+    struct buffer b = { 0 };
+    buffer_add(&b, good.data, good.len);
+    uint8_t *block = b.data + BLOCK_AT;
+    block[CODE_AT] = dictionary_code;
+    uint32_t crc = (uint32_t)crc32(0, block, CRC_AT);
+    for (size_t i = 0; i < 4; i++)
+        block[CRC_AT + i] = (uint8_t)(crc >> 8 * i);
+    struct reading r = read_memory(buffer_slice(&b));
+    buffer_free(&b);
+    return r;
+}
+
+Test(xz, takes_a_dictionary_of_128_mib_and_no_more)
+{
+    assert_gives(read_xz_claiming(30), sample(500));
+    assert_fails(read_xz_claiming(31), RDBLENS_ERR_LIMIT, 0, "128 MiB; try: xz -dc FILE");
+    assert_fails(read_xz_claiming(40), RDBLENS_ERR_LIMIT, 0, "128 MiB");
+}
+#endif
+
+#if HAVE_LZ4
+Test(lz4, reads_every_size_and_kind_of_block)
+{
+    static const char *const commands[] = { "lz4 -B4 -BD", "lz4 -B7 -BX --no-frame-crc",
+                                            "lz4 -B5 -c --content-size in" };
+    for (size_t i = 0; i < COUNT_OF(commands); i++)
+        assert_gives(read_memory(filtered(commands[i], sample(700000))), sample(700000));
+}
+
+Test(lz4, reads_valkeys_file_but_no_other_version_or_kind)
+{
+    struct slice bytes = sample(5000);
+    assert_gives(read_memory(filtered("printf 'VCS\\1\\1\\0\\1'; lz4", bytes)), bytes);
+    static const char *const others[] = { "printf 'VCS\\2\\1\\0\\1'; lz4",
+                                          "printf 'VCS\\1\\1\\1\\1'; lz4",
+                                          "printf 'VCS\\1\\1\\0\\2'; lz4" };
+    for (size_t i = 0; i < COUNT_OF(others); i++) {
+        struct slice stored = filtered(others[i], bytes);
+        assert_gives(read_memory(stored), stored);
+    }
+}
+#endif
+
+Test(decoder, undoes_five_layers_and_no_more)
+{
+    struct slice bytes = sample(5000);
+    assert_gives(read_memory(filtered("gzip | gzip | gzip | gzip | gzip", bytes)), bytes);
+    rdblens_error error = { 0 };
+    cr_assert_null(
+        input_open_memory(filtered("gzip | gzip | gzip | gzip | gzip | gzip", bytes), &error));
+    cr_assert_eq(error.code, RDBLENS_ERR_LIMIT);
+}

@@ -77,9 +77,9 @@ UNCHECKED void free(void *ptr)
     REAL(free)(ptr);
 }
 
-/* These two do not survive a failed allocation, so theirs are neither counted nor failed: glibc's
- * regcomp leaks, and jansson's lexer goes on without the byte that it could not keep. The linker's
- * --wrap sends their callers here. */
+/* These do not survive a failed allocation, so theirs are neither counted nor failed: glibc's
+ * regcomp leaks, jansson's lexer goes on without the byte that it could not keep, and libarchive
+ * 3.6 aborts inside a member's header. The linker's --wrap sends their callers here. */
 #define WRAP(type, name, parameters, arguments)                                                    \
     type real_##name parameters __asm__("__real_" #name);                                          \
     type wrap_##name parameters __asm__("__wrap_" #name);                                          \
@@ -94,9 +94,12 @@ UNCHECKED void free(void *ptr)
 WRAP(int, regcomp, (regex_t * regex, const char *text, int flags), (regex, text, flags))
 WRAP(void *, json_loadb, (const char *text, size_t len, size_t flags, json_error_t *error),
      (text, len, flags, error))
+#if HAVE_ARCHIVE
+WRAP(int, archive_read_next_header2, (void *archive, void *entry), (archive, entry))
+#endif
 
-/* For that reason the command exits at once if jansson gets no memory. These runs share a process,
- * so they take the library's way, in which the failure is passed up. */
+/* Because of that lexer, the command exits at once if jansson gets no memory. These runs share a
+ * process, so they take the library's way, in which the failure is passed up. */
 void wrap_set_alloc_funcs(json_malloc_t allocate,
                           json_free_t release) __asm__("__wrap_json_set_alloc_funcs");
 
