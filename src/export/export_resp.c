@@ -35,7 +35,7 @@ static void add_length(struct buffer *out, uint8_t mark, uint64_t length)
     if (!at)
         return;
     *at = mark;
-    at = mempcpy(number_put_unsigned(at + 1, length), "\r\n", 2);
+    at = bytes_put(number_put_unsigned(at + 1, length), "\r\n", 2);
     out->len = (size_t)(at - out->data);
 }
 

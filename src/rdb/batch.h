@@ -8,8 +8,9 @@
 
 /* Start it zeroed. Each filling reuses its memory. */
 struct batch {
-    struct buffer bytes;
-    uint64_t offset; /* in the dump, of the first byte */
+    struct buffer memory;
+    size_t start;    /* in `memory`, of the first byte */
+    uint64_t offset; /* in the dump, of the same */
 
     struct record *records;
     size_t record_count;
@@ -27,9 +28,16 @@ static inline bool batch_is_piece(const struct batch *batch)
     return batch->record_count == 1 && !(batch->records->starts && batch->records->ends);
 }
 
+/* Its records' bytes, and maybe some that follow them. */
+static inline struct slice batch_bytes(const struct batch *batch)
+{
+    return (struct slice){ buffer_slice(&batch->memory).data + batch->start,
+                           batch->memory.len - batch->start };
+}
+
 static inline struct item_source batch_source(const struct batch *batch, rdblens_error *error)
 {
-    return (struct item_source){ batch->bytes.data, batch->offset,
+    return (struct item_source){ batch_bytes(batch).data, batch->offset,
                                  batch->record_count ? batch->records->offset : 0, error,
                                  (const struct lzf_job *)batch->lzf_jobs.data };
 }

@@ -4,6 +4,7 @@
 
 #include "packed/intset.h"
 #include "rdb/stream_node.h"
+#include "rdb/templates.h"
 
 struct blob_walk blob_walk_start(enum blob_form form, struct slice bytes)
 {
@@ -15,8 +16,38 @@ struct blob_walk blob_walk_start(enum blob_form form, struct slice bytes)
     return walk;
 }
 
+/* Takes the first entry of the listpack of a hash with a template. */
+static const struct hash_template *take_template(const struct value_kind *kind,
+                                                 struct blob_walk *walk, rdblens_error *error)
+{
+    rdblens_entry id = { 0 };
+    if (blob_walk_next(walk, &id) && !id.text && id.integer >= 0)
+        return templates_find(kind->templates, (uint64_t)id.integer, id.offset, error);
+    error_record(error, RDBLENS_ERR_CORRUPT, LISTPACK_HEADER_BYTES,
+                 "a hash's listpack does not start with the id of its template");
+    return NULL;
+}
+
+struct blob_walk blob_walk_value(const struct value_kind *kind, struct slice bytes)
+{
+    struct blob_walk walk = blob_walk_start(kind->blob, bytes);
+    const struct hash_template *template =
+        kind->has_template ? take_template(kind, &walk, NULL) : NULL;
+    if (template)
+        walk.template_names = template_names(kind->templates, template);
+    return walk;
+}
+
 bool blob_walk_next(struct blob_walk *walk, rdblens_entry *entry)
 {
+    if (UNLIKELY(walk->template_names) && walk->at < walk->bytes.len - 1) {
+        walk->gave_field = !walk->gave_field;
+        if (walk->gave_field) {
+            struct slice name = template_next_name(&walk->template_names);
+            *entry = (rdblens_entry){ .text = name.data, .payload_bytes = name.len };
+            return true;
+        }
+    }
     if (blob_is_container(walk->form)) {
         if (container_decode(blob_container(walk->form), walk->bytes, walk->at, entry))
             return false;
@@ -74,7 +105,7 @@ static bool digest_intset(struct slice bytes, struct blob_digest *digest, rdblen
 static bool digest_pairs(const struct value_kind *kind, struct slice bytes,
                          struct blob_digest *digest, rdblens_error *error)
 {
-    struct blob_walk walk = blob_walk_start(kind->blob, bytes);
+    struct blob_walk walk = blob_walk_value(kind, bytes);
     rdblens_entry entry;
     uint64_t count = 0;
     for (; blob_walk_next(&walk, &entry); count++) {
@@ -88,6 +119,29 @@ static bool digest_pairs(const struct value_kind *kind, struct slice bytes,
     return true;
 }
 
+static bool digest_template_values(const struct value_kind *kind, struct slice bytes,
+                                   struct blob_digest *digest, rdblens_error *error)
+{
+    const struct survey *s = &digest->survey;
+    struct blob_walk walk = blob_walk_start(kind->blob, bytes);
+    const struct hash_template *template = take_template(kind, &walk, error);
+    if (!template)
+        return false;
+    if (s->entries - 1 != template->field_count)
+        return error_set(error, RDBLENS_ERR_CORRUPT, 0,
+                         "a hash has %u values, but its template has %u fields", s->entries - 1,
+                         template->field_count);
+    /* The survey counts the id among the values. */
+    unsigned id_len = number_len((int64_t) template->id);
+    uint64_t largest = max_u64(template->longest_name, max_u64(s->longest[0], s->longest[1]));
+    if (largest == id_len)
+        return digest_pairs(kind, bytes, digest, error);
+    digest->elements = template->field_count;
+    digest->data_bytes = template->name_bytes + s->text_bytes[0] + s->text_bytes[1] - id_len;
+    digest->largest_element = largest;
+    return true;
+}
+
 static bool digest_container(const struct value_kind *kind, struct slice bytes,
                              struct blob_digest *digest, rdblens_error *error)
 {
@@ -96,6 +150,8 @@ static bool digest_container(const struct value_kind *kind, struct slice bytes,
         return false;
     if (kind->type == TYPE_STREAM)
         return stream_node_measure(bytes, digest, error);
+    if (kind->has_template)
+        return digest_template_values(kind, bytes, digest, error);
     if (kind->stride == 2 ? s->entries % 2 : kind->stride == 3 && s->entries % 3)
         return error_set(error, RDBLENS_ERR_CORRUPT, 0,
                          "the %u entries of a %s do not come in groups of %u", s->entries,
@@ -124,7 +180,7 @@ static bool digest_blob(const struct value_kind *kind, struct slice bytes,
 }
 
 /* Turns an offset in the blob into one in the dump. */
-static void place_error(const struct item *item, const struct item_source *source)
+static void locate_error(const struct item *item, const struct item_source *source)
 {
     rdblens_error inner = *source->error;
     uint64_t start = item_offset(item, source);
@@ -145,6 +201,6 @@ bool blob_open(const struct value_kind *kind, const struct item *item,
     if (digest_blob(kind, *bytes, digest, source->error))
         return true;
     if (source->error)
-        place_error(item, source);
+        locate_error(item, source);
     return false;
 }

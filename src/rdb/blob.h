@@ -37,11 +37,18 @@ struct blob_walk {
     size_t at;
     rdblens_zipmap zipmap;
     rdblens_zipmap_pair pair;
+    const uint8_t *template_names; /* NULL unless the fields come from a template */
+    bool gave_field;
 };
 
 struct blob_walk blob_walk_start(enum blob_form form, struct slice bytes);
 
-/* Of an intset's or zipmap's entry, only the value is set: text, payload_bytes and integer. */
+/* As blob_walk_start, for the strings of the value. They differ for a hash with a template, whose
+ * listpack holds that template's id and only the values. */
+struct blob_walk blob_walk_value(const struct value_kind *kind, struct slice bytes);
+
+/* Of a template's field, or an intset's or zipmap's entry, only the value is set: text,
+ * payload_bytes and integer. */
 bool blob_walk_next(struct blob_walk *walk, rdblens_entry *entry);
 
 static inline struct element element_of_entry(const rdblens_entry *e)

@@ -3,6 +3,7 @@
 #include <inttypes.h>
 
 #include "rdb/item.h"
+#include "rdb/templates.h"
 
 /* Shorter strings may be integers, so they are never passed over. */
 enum { PASSED_MIN_BYTES = 64 };
@@ -10,18 +11,20 @@ enum { PASSED_MIN_BYTES = 64 };
 static enum progress pass_string(struct body *body, struct window *w, struct item **items)
 {
     struct cursor *c = &w->bytes;
-    struct slice piece = { c->data + c->pos, min_u64(c->len - c->pos, body->passed.left) };
+    struct slice piece = { c->data + c->pos, (size_t)min_u64(c->len - c->pos, body->passed.left) };
     bool is_last = piece.len == body->passed.left;
     bool is_lzf = body->passed.item.form == ITEM_LZF;
     size_t used = is_lzf ? lzf_gauge_feed(&body->passed.gauge, piece) : piece.len;
     c->pos += used;
     body->passed.left -= used;
-    if (body->passed.item.role == ROLE_MODULE_FIELD && used > 0)
-        *(*items)++ = (struct item){ .data = piece.data,
-                                     .len = body->passed.item.len,
-                                     .stored_len = (uint32_t)used,
-                                     .form = is_lzf ? ITEM_LZF_PIECE : ITEM_PIECE,
-                                     .role = ROLE_MODULE_FIELD };
+    enum role role = body->passed.item.role;
+    if (used > 0 && (role == ROLE_MODULE_FIELD || (role != ROLE_NONE && body->string_pieces)))
+        *(*items)++ =
+            (struct item){ .data = piece.data,
+                           .len = body->passed.item.len,
+                           .stored_len = (uint32_t)used,
+                           .form = is_lzf ? ITEM_LZF_PIECE : ITEM_PIECE,
+                           .role = role == ROLE_MODULE_FIELD ? ROLE_MODULE_FIELD : ROLE_PIECE };
     if (!is_last) {
         w->need = c->len + 1;
         return SHORT;
@@ -142,6 +145,67 @@ static enum progress take_module_item(struct body *body, struct window *w, struc
                          : fail_tag(w, start, "a module's data", tag);
 }
 
+static enum progress take_template_id(struct body *body, struct window *w, struct item *item)
+{
+    uint64_t at = window_offset(w);
+    uint64_t id = 0;
+    enum progress got = take_length(w, &id);
+    if (got)
+        return got;
+    const struct hash_template *template = templates_find(body->kind->templates, id, at, w->error);
+    if (!template)
+        return FAILED;
+    item->number = body->kept = template->field_count;
+    body->template_names = template_names(body->kind->templates, template);
+    return TOOK;
+}
+
+static enum progress give_template_field(struct body *body, struct item *item)
+{
+    struct slice name = template_next_name(&body->template_names);
+    item->form = ITEM_BYTES;
+    item->data = name.data;
+    item->len = name.len;
+    return TOOK;
+}
+
+static enum progress take_dragonfly_expiry(struct window *w, struct item *item)
+{
+    enum { EPOCH_SECONDS = 1675209600 }; /* common.h, kMemberExpiryBase */
+    uint64_t at = window_offset(w);
+    struct item text = { 0 };
+    int64_t seconds = 0;
+    enum progress got = take_string(w, &text, KEY_BYTES_LIMIT);
+    if (got)
+        return got;
+    if (!string_as_integer(&text, &seconds) || seconds < -1 || seconds > UINT32_MAX)
+        return window_fail(w, RDBLENS_ERR_CORRUPT, at, "a member's expiry is not a time");
+    item->integer = seconds < 0 ? 0 : (seconds + EPOCH_SECONDS) * 1000;
+    return TOOK;
+}
+
+static enum progress take_factor(struct body *body, struct window *w)
+{
+    uint64_t at = window_offset(w);
+    uint64_t factor = 0;
+    enum progress got = take_length(w, &factor);
+    if (!got && __builtin_mul_overflow(body->kept, factor, &body->kept))
+        return window_fail(w, RDBLENS_ERR_CORRUPT, at, "a sketch has an impossible size");
+    return got;
+}
+
+static enum progress take_chunk(struct body *body, struct window *w, struct item *item)
+{
+    uint64_t at = window_offset(w);
+    enum progress got = take_any_string(body, w, item, w->bytes.pos);
+    if (got)
+        return got;
+    if (item->form != ITEM_BYTES || item->len == 0 || item->len > body->kept)
+        return window_fail(w, RDBLENS_ERR_CORRUPT, at, "a chunk does not fit its filter");
+    body->kept -= item->len;
+    return TOOK;
+}
+
 static bool opens_loop(const struct step *step)
 {
     return step->op == OP_REPEAT || step->op == OP_OPTIONAL || step->op == OP_REPEAT_KEPT;
@@ -230,6 +294,23 @@ static enum progress take_step(struct body *body, struct window *w, struct item 
         got = take_module_item(body, w, item, &is_last);
         *next = body->step + is_last;
         return got;
+    case OP_KIND_MODULE:
+        item->number = module_id_of(body->kind->module, body->kind->module_version);
+        return TOOK;
+    case OP_TEMPLATE_NAME:
+        return take_string(w, item, TEMPLATE_BYTES_LIMIT);
+    case OP_TEMPLATE_ID:
+        return take_template_id(body, w, item);
+    case OP_TEMPLATE_FIELD:
+        return give_template_field(body, item);
+    case OP_DRAGONFLY_EXPIRY:
+        return take_dragonfly_expiry(w, item);
+    case OP_KEPT_FACTOR:
+        return take_factor(body, w);
+    case OP_KEPT_CHUNKS:
+        got = body->kept ? take_chunk(body, w, item) : TOOK;
+        *next = body->step + (body->kept == 0);
+        return got;
     default:
         return open_loop(body, w, item, next);
     }
@@ -281,7 +362,7 @@ enum progress body_read(struct body *body, struct window *w, struct item **items
             return TOOK;
         if (step->op == OP_AGAIN)
             continue;
-        if (step->since > body->revision) {
+        if (step->since && step->since > body->kind->revision) {
             body->step = step_over(step);
             continue;
         }

@@ -1,25 +1,48 @@
+/* A record does not say how long it is, so only a walk from the start of the dump finds the next
+ * one. That walk is the one part of a scan that cannot be shared among threads. So it does as
+ * little as it can: it follows lengths, and notes each string as an item that points into the
+ * batch. It copies, inflates and checks no value.
+ *
+ *   fe 00   fc 00d8c32cbb030000   04  01 "h"   01      01 "f"    c0 07
+ *   db 0    expires in 2100       a hash, h    1 pair  f         7
+ *                                 items: NAME  COUNT   ELEMENT   VALUE
+ *
+ * The input comes in chunks (chunks.c). A batch is the next chunk, behind whatever the last batch
+ * left over, and holds the records that end inside it:
+ *
+ *   chunks    |  a  b  c  d|d  e  f|f f f f f|f f  g  h  |
+ *   batches      a b c      d e     f f f f f f   f f   g h
+ *
+ * Key d is cut, so it is put back and starts the next batch. So is f; but f is cut again, and so
+ * goes on in pieces, each alone in its batch. body.c can stop between any two steps of a value. A
+ * single step that is larger than a batch either streams past unheld, or makes its batch grow. */
 #include "rdb/framer.h"
 
 #include <stdlib.h>
 
 #include "input/crc64.h"
-#include "input/sniff.h"
+#include "rdb/chunks.h"
 #include "rdb/header_footer.h"
 #include "rdb/records.h"
 
 /* Large enough that hand-offs between threads cost little, and small enough that a batch is still
  * in its core's cache when it is decoded. */
-enum { DEFAULT_BATCH_BYTES = 256 * 1024, SMALLEST_RECORD_BYTES = 3, SPARE_ITEMS = 32 };
+enum { DEFAULT_CHUNK_BYTES = 256 * 1024, SMALLEST_RECORD_BYTES = 3, SPARE_ITEMS = 32 };
 
 struct framer {
     struct input *input;
-    struct framer_options options;
+    struct chunks *chunks;
+    size_t chunk_bytes;
+    size_t window_bytes; /* the most that is framed for one batch, but for a single larger step */
+    bool skip_checksum;
     struct records records;
-    struct buffer carried; /* read, and not part of the last batch */
+
+    struct buffer carried; /* taken from the input, and not part of the last batch */
     uint64_t offset;       /* in the dump, of the first byte carried */
-    uint64_t crc64;        /* of all before it */
+    struct chunk last;     /* its error counts only once its bytes are used up */
+    struct buffer extra;   /* holds a chunk that does not start a batch */
+    uint64_t crc64;        /* of all chunks so far */
     bool input_ended;
-    rdblens_error input_error; /* counts only once the bytes before it are used up */
 };
 
 struct framer *framer_new(struct input *input, struct framer_options options)
@@ -27,167 +50,209 @@ struct framer *framer_new(struct input *input, struct framer_options options)
     struct framer *f = calloc(1, sizeof *f);
     if (!f)
         return NULL;
-    if (!options.batch_bytes)
-        options.batch_bytes = DEFAULT_BATCH_BYTES;
     f->input = input;
-    f->options = options;
+    f->chunk_bytes = options.batch_bytes ? options.batch_bytes : DEFAULT_CHUNK_BYTES;
+    f->window_bytes = f->chunk_bytes + f->chunk_bytes / 4;
+    f->skip_checksum = options.skip_checksum;
     f->records.body.whole_strings = options.whole_strings;
-    return f;
+    f->records.body.string_pieces = options.string_pieces;
+    f->chunks = chunks_new(input, f->chunk_bytes, f->window_bytes);
+    if (f->chunks)
+        return f;
+    free(f);
+    return NULL;
 }
 
 void framer_free(struct framer *framer)
 {
     if (!framer)
         return;
+    chunks_free(framer->chunks);
     records_free(&framer->records);
     buffer_free(&framer->carried);
+    buffer_free(&framer->extra);
     free(framer);
 }
 
 void batch_free(struct batch *batch)
 {
-    buffer_free(&batch->bytes);
+    buffer_free(&batch->memory);
     buffer_free(&batch->lzf_jobs);
     buffer_free(&batch->inflated);
     free(batch->records);
     free(batch->items);
 }
 
-/* Reads until the batch has `want` bytes or the input ends. Room is taken in steps as bytes
- * arrive, since `want` may come from a length that lies. */
-static bool fill(struct framer *f, struct batch *batch, uint64_t want)
+void framer_read_ahead(struct framer *framer)
 {
-    struct buffer *bytes = &batch->bytes;
-    do {
-        size_t step =
-            f->input_ended || want <= bytes->len
-                ? 0
-                : min_u64(want - bytes->len, max_u64(f->options.batch_bytes, bytes->len / 2));
-        uint8_t *room = buffer_room(bytes, step + LZF_SLACK);
-        if (!room || bytes->failed)
-            return error_no_memory(&batch->error);
-        size_t got = step ? input_read(f->input, room, step, &f->input_error) : 0;
-        memset(room + got, 0, LZF_SLACK);
-        bytes->len += got;
-        f->input_ended |= got < step;
-    } while (bytes->len < want && !f->input_ended);
+    chunks_load_ahead(framer->chunks);
+}
+
+const struct input_metadata *framer_input_metadata(const struct framer *framer)
+{
+    return &framer->last.input;
+}
+
+static bool take_chunk(struct framer *f, struct buffer *memory, rdblens_error *error)
+{
+    if (!chunks_take(f->chunks, memory, &f->last))
+        return error_no_memory(error);
+    f->crc64 = crc64_combine(f->crc64, f->last.crc64, f->last.bytes.len);
+    f->input_ended = f->last.bytes.len < f->chunk_bytes;
     return true;
+}
+
+static bool append(struct batch *batch, struct slice bytes)
+{
+    buffer_add(&batch->memory, bytes.data, bytes.len);
+    uint8_t *slack = buffer_room(&batch->memory, LZF_SLACK);
+    if (!slack || batch->memory.failed)
+        return error_no_memory(&batch->error);
+    memset(slack, 0, LZF_SLACK);
+    return true;
+}
+
+/* Adds chunks until the batch has `want` bytes or the input ends. Room is taken as they arrive,
+ * since `want` may come from a length that lies. */
+static bool grow(struct framer *f, struct batch *batch, uint64_t want)
+{
+    while (batch_bytes(batch).len < want && !f->input_ended)
+        if (!take_chunk(f, &f->extra, &batch->error) || !append(batch, f->last.bytes))
+            return false;
+    return true;
+}
+
+/* Sized for the densest input, so that framing needs no checks. Pages not used cost nothing. */
+static bool allocate_records(const struct framer *f, struct batch *batch)
+{
+    size_t most_bytes = f->window_bytes + SPARE_ITEMS;
+    /* Each value of a hash with a template has an item for its field too. */
+    size_t items_per_byte = f->records.grammar.opcodes[RDB_OPCODE_HASH_TEMPLATE] ? 2 : 1;
+    if (!batch->items)
+        batch->items = malloc(most_bytes * items_per_byte * sizeof *batch->items);
+    if (!batch->records)
+        batch->records = malloc(most_bytes / SMALLEST_RECORD_BYTES * sizeof *batch->records);
+    return (batch->items && batch->records) || error_no_memory(&batch->error);
 }
 
 static bool start_batch(struct framer *f, struct batch *batch)
 {
-    /* Sized for the densest input, so that framing needs no checks. Pages not used cost nothing. */
-    size_t most_bytes = f->options.batch_bytes + SPARE_ITEMS;
-    if (!batch->items)
-        batch->items = malloc(most_bytes * sizeof *batch->items);
-    if (!batch->records)
-        batch->records = malloc(most_bytes / SMALLEST_RECORD_BYTES * sizeof *batch->records);
-    if (batch->bytes.cap > 4 * (size_t)DEFAULT_BATCH_BYTES)
-        buffer_free(&batch->bytes);
-
+    struct slice carried = buffer_slice(&f->carried);
+    if (batch->memory.cap > 8 * (size_t)DEFAULT_CHUNK_BYTES)
+        buffer_free(&batch->memory);
     batch->offset = f->offset;
-    batch->error = (rdblens_error){ 0 };
-    batch->bytes.len = 0;
-    if (!batch->items || !batch->records)
-        return error_no_memory(&batch->error);
-    buffer_add(&batch->bytes, f->carried.data, f->carried.len);
-    return fill(f, batch, f->options.batch_bytes);
-}
-
-static bool read_magic(struct framer *f, struct batch *batch)
-{
-    struct slice start = input_peek(f->input);
-    if (start.len < MAGIC_BYTES) {
-        uint8_t all[MAGIC_BYTES];
-        start = (struct slice){ all, input_read(f->input, all, sizeof all, &batch->error) };
-        return header_read(start, &f->records.metadata, &batch->error);
-    }
-    if (!header_read(start, &f->records.metadata, &batch->error))
+    batch->start = batch->memory.len = 0;
+    if (!allocate_records(f, batch))
         return false;
-    f->records.metadata.looks_mangled = sniff_has_mangled_line_ends(start);
-    grammar_dialect(f->records.metadata.valkey_magic, f->records.kinds, f->records.skipped);
-
-    uint8_t magic[MAGIC_BYTES];
-    f->offset = input_read(f->input, magic, sizeof magic, &f->input_error);
-    f->crc64 = crc64_update(0, (struct slice){ magic, sizeof magic });
+    if (f->input_ended || carried.len >= f->window_bytes)
+        return append(batch, carried);
+    if (!take_chunk(f, &batch->memory, &batch->error))
+        return false;
+    batch->start = f->window_bytes - carried.len;
+    memcpy(batch->memory.data + batch->start, carried.data, carried.len);
     return true;
 }
 
-static void fail_cut(struct framer *f, struct batch *batch, const char *where)
+static bool start_first_batch(struct framer *f, struct batch *batch)
 {
-    error_record(&batch->error, RDBLENS_ERR_TRUNCATED, batch->offset + batch->bytes.len,
-                 "the dump is cut short %s", where);
-    if (!f->input_error.code)
-        return;
-    /* The input knows why it ended; only the key is ours to add. */
-    batch->error.code = f->input_error.code;
-    memcpy(batch->error.what, f->input_error.what, sizeof batch->error.what);
+    if (!header_read(f->input, &f->records.metadata, &batch->error))
+        return false;
+    records_start(&f->records);
+    if (!start_batch(f, batch) || !grow(f, batch, MAGIC_BYTES))
+        return false;
+    /* All of it, unless the file has shrunk since it was looked at. */
+    size_t magic_bytes = (size_t)min_u64(MAGIC_BYTES, batch_bytes(batch).len);
+    batch->start += magic_bytes;
+    batch->offset = f->offset = magic_bytes;
+    return true;
 }
 
-/* `end` is just past the end mark. */
-static void read_end(struct framer *f, struct batch *batch, size_t end)
+static void fail_cut(struct framer *f, struct batch *batch, uint64_t offset, const char *where)
+{
+    error_record(&batch->error, RDBLENS_ERR_TRUNCATED, offset, "the dump is cut short %s", where);
+    if (!f->last.error.code)
+        return;
+    /* The input knows why it ended; only the key is ours to add. */
+    batch->error.code = f->last.error.code;
+    memcpy(batch->error.what, f->last.error.what, sizeof batch->error.what);
+}
+
+/* False at the end of the input, or if memory runs out. The batch may not grow, since items point
+ * into it. */
+static bool read_more_footer(struct framer *f, struct footer *footer, rdblens_error *error)
+{
+    if (f->input_ended || !take_chunk(f, &f->extra, error))
+        return false;
+    footer_add(footer, f->last.bytes);
+    return true;
+}
+
+/* `rest` is what has been taken of the input after the end mark. */
+static void read_end(struct framer *f, struct batch *batch, struct slice rest)
 {
     struct rdb_metadata *metadata = &f->records.metadata;
-    size_t stored_len = metadata->version >= FIRST_CHECKSUM_VERSION ? CHECKSUM_BYTES : 0;
-    /* The batch may not grow, since items point into it. */
-    uint8_t stored[CHECKSUM_BYTES] = { 0 };
-    size_t held = min_u64(batch->bytes.len - end, stored_len);
-    memcpy(stored, batch->bytes.data + end, held);
-    size_t got = f->input_ended
-                     ? 0
-                     : input_read(f->input, stored + held, stored_len - held, &f->input_error);
-    if (held + got < stored_len) {
-        fail_cut(f, batch, "inside its checksum");
-        batch->error.offset += got;
-        return;
+    uint64_t crc64 = crc64_undo(f->crc64, rest);
+    struct footer footer = footer_start(metadata, f->offset);
+    footer_add(&footer, rest);
+    while (footer.stored_len < footer.checksum_bytes) {
+        if (!read_more_footer(f, &footer, &batch->error)) {
+            fail_cut(f, batch, f->offset + footer.stored_len, "inside its checksum");
+            return;
+        }
     }
-    metadata->crc64 = f->crc64;
-    metadata->rdb_bytes = batch->offset + end + stored_len;
-    metadata->checksum = stored_len ? CHECKSUM_DISABLED : CHECKSUM_ABSENT;
-    if (stored_len && !f->options.skip_checksum &&
-        !footer_check_sum(load_le64(stored), metadata, &batch->error))
+    if (!footer_check_sum(&footer, crc64, f->skip_checksum, metadata, &batch->error))
         return;
-    batch->error = f->input_error;
-    struct slice rest = { batch->bytes.data + end + held, batch->bytes.len - end - held };
+    while (read_more_footer(f, &footer, &batch->error))
+        continue;
     if (!batch->error.code)
-        footer_read_rest(f->input, rest, metadata, &batch->error);
+        batch->error = f->last.error;
+    if (!batch->error.code)
+        footer_finish(&footer, &f->last.input, metadata, &batch->error);
 }
 
 /* Returns true if more batches follow. */
 static bool frame(struct framer *f, struct batch *batch)
 {
-    struct window w = { .offset = batch->offset, .error = &batch->error };
+    struct window w = { .offset = batch->offset, .need = f->window_bytes, .error = &batch->error };
+    struct slice held;
     enum progress got = SHORT;
+    bool is_final = false;
     for (;;) {
-        w.bytes = (struct cursor){ batch->bytes.data, batch->bytes.len, 0 };
-        got = records_read(&f->records, &w, batch, f->input_ended);
-        if (got != SHORT || w.bytes.pos > 0 || f->input_ended)
+        held = batch_bytes(batch);
+        w.bytes = (struct cursor){ held.data, (size_t)min_u64(held.len, w.need), 0 };
+        is_final = f->input_ended && w.bytes.len == held.len;
+        got = records_read(&f->records, &w, batch, is_final);
+        if (got != SHORT || w.bytes.pos > 0 || is_final)
             break;
         /* One step is larger than a batch. */
-        if (!fill(f, batch, w.need))
+        if (!grow(f, batch, w.need))
             return false;
     }
-    if (got == SHORT && f->input_ended)
-        fail_cut(f, batch, f->records.index == IN_KEY ? "inside a value" : "before its end mark");
+    if (got == SHORT && is_final)
+        fail_cut(f, batch, batch->offset + held.len,
+                 f->records.state == IN_KEY ? "inside a value" : "before its end mark");
     if (batch->error.code)
         return false;
 
-    size_t used = w.bytes.pos;
-    f->crc64 = crc64_update(f->crc64, (struct slice){ w.bytes.data, used });
-    f->offset += used;
+    struct slice rest = { held.data + w.bytes.pos, held.len - w.bytes.pos };
+    f->offset += w.bytes.pos;
     if (got == TOOK) {
-        read_end(f, batch, used);
+        read_end(f, batch, rest);
         return false;
     }
     f->carried.len = 0;
-    buffer_add(&f->carried, w.bytes.data + used, w.bytes.len - used);
+    buffer_add(&f->carried, rest.data, rest.len);
     return !f->carried.failed || error_no_memory(&batch->error);
 }
 
 void framer_next(struct framer *framer, struct batch *batch)
 {
     batch->record_count = batch->item_count = 0;
-    batch->is_last = !((framer->offset > 0 || read_magic(framer, batch)) &&
-                       start_batch(framer, batch) && frame(framer, batch));
+    batch->error = (rdblens_error){ 0 };
+    bool has_started = framer->records.metadata.version > 0;
+    batch->is_last =
+        !((has_started ? start_batch : start_first_batch)(framer, batch) && frame(framer, batch));
     batch->metadata = framer->records.metadata;
+    if (batch->is_last)
+        chunks_stop(framer->chunks);
 }

@@ -9,6 +9,7 @@
 struct framer_options {
     size_t batch_bytes; /* 0 for the default; tests use small ones to put a seam everywhere */
     bool whole_strings; /* no ITEM_PASSED: hold each string, however large */
+    bool string_pieces; /* an ITEM_PASSED comes after its bytes, as items of ROLE_PIECE */
     bool skip_checksum; /* accept any stored checksum, for fuzzing */
 };
 
@@ -19,6 +20,13 @@ struct framer *framer_new(struct input *input, struct framer_options options);
 
 /* Fills the next batch, which may have no records. Not to be called after one that is_last. */
 void framer_next(struct framer *framer, struct batch *batch);
+
+/* Reads and sums the bytes of a later batch, so that framer_next need not. Any thread may call it
+ * at any time after the first framer_next. It changes no result. */
+void framer_read_ahead(struct framer *framer);
+
+/* How far the input had been read for the last batch. For the caller of framer_next. */
+const struct input_metadata *framer_input_metadata(const struct framer *framer);
 
 void framer_free(struct framer *framer);
 

@@ -49,9 +49,39 @@ GRAMMAR(stream,
 GRAMMAR(array, READ(KEPT_LENGTH, COUNT), MAYBE(READ(LENGTH, INSERT_INDEX)),
     SKIP(REPEAT_KEPT), READ(LENGTH, INDEX), SKIP(ARRAY_VALUE), SKIP(AGAIN));
 
+GRAMMAR(template_values, READ(TEMPLATE_ID, COUNT),
+    SKIP(REPEAT_KEPT), READ(TEMPLATE_FIELD, ELEMENT), READ(STRING, VALUE), SKIP(AGAIN));
+GRAMMAR(paths, EACH(NONE,
+    READ(BLOB, PATH), EACH(COUNT, READ(STRING, ELEMENT), READ(STRING, VALUE))));
+
+/* KeyDB's rdb.cpp, rdbSaveObject: the script, its start and interval, its keys and arguments. */
+GRAMMAR(cron, READ(KIND_MODULE, MODULE_ID),
+    SKIP(STRING), SKIP(TIME), SKIP(TIME), EACH(NONE, SKIP(STRING)), EACH(NONE, SKIP(STRING)));
+
+/* Dragonfly's rdb_save.cc, from SaveSetObject to SaveCuckooFilterObject. */
+GRAMMAR(members_dragonfly_expiry,
+    EACH(COUNT, READ(STRING, ELEMENT), READ(DRAGONFLY_EXPIRY, FIELD_EXPIRY)));
+GRAMMAR(pairs_dragonfly_expiry,
+    EACH(COUNT, READ(STRING, ELEMENT), READ(STRING, VALUE), READ(DRAGONFLY_EXPIRY, FIELD_EXPIRY)));
+GRAMMAR(json, READ(KIND_MODULE, MODULE_ID), READ(STRING, MODULE_FIELD));
+#define THREE_LENGTHS SKIP(LENGTH), SKIP(LENGTH), SKIP(LENGTH)
+#define CHUNKS SKIP(KEPT_LENGTH), SKIP(KEPT_CHUNKS)
+#define BLOOM_HEAD \
+    READ(KIND_MODULE, MODULE_ID), SKIP(LENGTH), SKIP(DOUBLE), SKIP(DOUBLE), THREE_LENGTHS
+GRAMMAR(bloom, BLOOM_HEAD, EACH(NONE, SKIP(LENGTH), SKIP(STRING)));
+GRAMMAR(bloom_in_chunks, BLOOM_HEAD, EACH(NONE, SKIP(LENGTH), CHUNKS));
+/* Its width and depth, its total, and 8 bytes for each counter. */
+GRAMMAR(sketch, READ(KIND_MODULE, MODULE_ID), SKIP(KEPT_LENGTH), SKIP(KEPT_FACTOR), SKIP(LENGTH),
+    SKIP(REPEAT_KEPT), SKIP(DOUBLE), SKIP(AGAIN));
+GRAMMAR(top_k, READ(KIND_MODULE, MODULE_ID), SKIP(LENGTH), THREE_LENGTHS, SKIP(DOUBLE),
+    EACH(NONE, SKIP(STRING), SKIP(LENGTH)), SKIP(STRING));
+GRAMMAR(cuckoo, READ(KIND_MODULE, MODULE_ID), THREE_LENGTHS, THREE_LENGTHS, EACH(NONE, CHUNKS));
+
+GRAMMAR(eight_bytes, SKIP(TIME));
+GRAMMAR(hash_template, READ(LENGTH, TEMPLATE_ID), EACH(NONE, READ(TEMPLATE_NAME, ELEMENT)));
 GRAMMAR(one_length, SKIP(LENGTH));
 GRAMMAR(two_lengths, SKIP(LENGTH), SKIP(LENGTH));
-GRAMMAR(three_lengths, SKIP(LENGTH), SKIP(LENGTH), SKIP(LENGTH));
+GRAMMAR(three_lengths, THREE_LENGTHS);
 GRAMMAR(function, SKIP(STRING));
 GRAMMAR(function_preview, SKIP(STRING), SKIP(STRING), MAYBE(SKIP(STRING)), SKIP(STRING));
 /* When it was saved is the first tagged item. */
@@ -63,95 +93,166 @@ GRAMMAR(slot_import, SKIP(STRING), EACH(NONE, SKIP(LENGTH), SKIP(LENGTH)));
     { .grammar = (steps), .type = TYPE_##type_name, .blob = BLOB_##form, .stride = __VA_ARGS__ }
 #define STREAM(number) KIND(stream, STREAM, LISTPACK, 1, .has_nodes = true, .revision = (number))
 
-static const struct value_kind redis_kinds[] = {
-    [0] = KIND(string, STRING, NONE, 1),
-    [1] = KIND(members, LIST, NONE, 1),
-    [2] = KIND(members, SET, NONE, 1),
-    [3] = KIND(text_scores, ZSET, NONE, 2),
-    [4] = KIND(pairs, HASH, NONE, 2),
-    [5] = KIND(scores, ZSET, NONE, 2),
-    [7] = KIND(module, MODULE, NONE, 1),
-    [9] = KIND(blob, HASH, ZIPMAP, 2),
-    [10] = KIND(blob, LIST, ZIPLIST, 1),
-    [11] = KIND(blob, SET, INTSET, 1),
-    [12] = KIND(blob, ZSET, ZIPLIST, 2),
-    [13] = KIND(blob, HASH, ZIPLIST, 2),
-    [14] = KIND(nodes, LIST, ZIPLIST, 1, .has_nodes = true),
-    [15] = STREAM(1),
-    [16] = KIND(blob, HASH, LISTPACK, 2),
-    [17] = KIND(blob, ZSET, LISTPACK, 2),
-    [18] = KIND(tagged_nodes, LIST, LISTPACK, 1, .has_nodes = true),
-    [19] = STREAM(2),
-    [20] = KIND(blob, SET, LISTPACK, 1),
-    [21] = STREAM(3),
-    [22] = KIND(pairs_preview_expiry, HASH, NONE, 3, .has_field_expiry = true),
-    [23] = KIND(blob, HASH, LISTPACK, 3, .has_field_expiry = true),
-    [24] = KIND(pairs_redis_expiry, HASH, NONE, 3, .has_field_expiry = true),
-    [25] = KIND(timed_blob, HASH, LISTPACK, 3, .has_field_expiry = true),
-    [26] = STREAM(4),
-    [27] = STREAM(5),
-    [28] = KIND(array, ARRAY, NONE, 1),
+static const struct value_kind shared_kinds[] = {
+    [RDB_TYPE_STRING] = KIND(string, STRING, NONE, 1),
+    [RDB_TYPE_LIST] = KIND(members, LIST, NONE, 1),
+    [RDB_TYPE_SET] = KIND(members, SET, NONE, 1),
+    [RDB_TYPE_ZSET] = KIND(text_scores, ZSET, NONE, 2),
+    [RDB_TYPE_HASH] = KIND(pairs, HASH, NONE, 2),
+    [RDB_TYPE_ZSET_2] = KIND(scores, ZSET, NONE, 2),
+    [RDB_TYPE_MODULE_2] = KIND(module, MODULE, NONE, 1),
+    [RDB_TYPE_HASH_ZIPMAP] = KIND(blob, HASH, ZIPMAP, 2),
+    [RDB_TYPE_LIST_ZIPLIST] = KIND(blob, LIST, ZIPLIST, 1),
+    [RDB_TYPE_SET_INTSET] = KIND(blob, SET, INTSET, 1),
+    [RDB_TYPE_ZSET_ZIPLIST] = KIND(blob, ZSET, ZIPLIST, 2),
+    [RDB_TYPE_HASH_ZIPLIST] = KIND(blob, HASH, ZIPLIST, 2),
+    [RDB_TYPE_LIST_QUICKLIST] = KIND(nodes, LIST, ZIPLIST, 1, .has_nodes = true),
+    [RDB_TYPE_STREAM_LISTPACKS] = STREAM(1),
+    [RDB_TYPE_HASH_LISTPACK] = KIND(blob, HASH, LISTPACK, 2),
+    [RDB_TYPE_ZSET_LISTPACK] = KIND(blob, ZSET, LISTPACK, 2),
+    [RDB_TYPE_LIST_QUICKLIST_2] = KIND(tagged_nodes, LIST, LISTPACK, 1, .has_nodes = true),
+    [RDB_TYPE_STREAM_LISTPACKS_2] = STREAM(2),
+    [RDB_TYPE_SET_LISTPACK] = KIND(blob, SET, LISTPACK, 1),
+    [RDB_TYPE_STREAM_LISTPACKS_3] = STREAM(3),
 };
-/* clang-format on */
 
-enum { FIRST_UNSHARED_TYPE = 22, NEWEST_REDIS_VERSION = 14, VALKEY_VERSION = 80 };
+static const struct value_kind redis_kinds[] = {
+    [RDB_TYPE_HASH_METADATA_PRE_GA] =
+        KIND(pairs_preview_expiry, HASH, NONE, 3, .has_field_expiry = true),
+    [RDB_TYPE_HASH_LISTPACK_EX_PRE_GA] = KIND(blob, HASH, LISTPACK, 3, .has_field_expiry = true),
+    [RDB_TYPE_HASH_METADATA] = KIND(pairs_redis_expiry, HASH, NONE, 3, .has_field_expiry = true),
+    [RDB_TYPE_HASH_LISTPACK_EX] = KIND(timed_blob, HASH, LISTPACK, 3, .has_field_expiry = true),
+    [RDB_TYPE_STREAM_LISTPACKS_4] = STREAM(4),
+    [RDB_TYPE_STREAM_LISTPACKS_5] = STREAM(5),
+    [RDB_TYPE_ARRAY] = KIND(array, ARRAY, NONE, 1),
+};
 
 static const struct value_kind valkey_hash =
     KIND(pairs_valkey_expiry, HASH, NONE, 3, .has_field_expiry = true);
+static const struct value_kind path_hash = KIND(paths, PATH_HASH, NONE, 2);
 
-void grammar_dialect(bool valkey, const struct value_kind *kinds[256],
-                     const struct step *skipped[256])
+/* Under the names that Dragonfly's TYPE gives. Its JSON is the text that RedisJSON saves. The rest
+ * are laid out unlike those modules' values, and so have a version that no module has reached. */
+enum { REDIS_JSON_VERSION = 3, OWN_VERSION = 1023 };
+#define AS_MODULE(steps, name, version) \
+    KIND(steps, MODULE, NONE, 1, .module = (name), .module_version = (version))
+
+static const struct value_kind dragonfly_kinds[] = {
+    [RDB_TYPE_JSON_OLD] = AS_MODULE(json, "ReJSON-RL", REDIS_JSON_VERSION),
+    [RDB_TYPE_JSON] = AS_MODULE(json, "ReJSON-RL", REDIS_JSON_VERSION),
+    [RDB_TYPE_HASH_WITH_EXPIRY] =
+        KIND(pairs_dragonfly_expiry, HASH, NONE, 3, .has_field_expiry = true),
+    /* No Redis lets a set's members expire, so it is priced as a plain one. */
+    [RDB_TYPE_SET_WITH_EXPIRY] = KIND(members_dragonfly_expiry, SET, NONE, 2),
+    [RDB_TYPE_SBF] = AS_MODULE(bloom, "MBbloom--", OWN_VERSION),
+    [RDB_TYPE_SBF2] = AS_MODULE(bloom_in_chunks, "MBbloom--", OWN_VERSION),
+    [RDB_TYPE_CMS] = AS_MODULE(sketch, "CMSk-TYPE", OWN_VERSION),
+    [RDB_TYPE_TOPK] = AS_MODULE(top_k, "TopK-TYPE", OWN_VERSION),
+    [RDB_TYPE_CUCKOO] = AS_MODULE(cuckoo, "MBbloomCF", OWN_VERSION),
+};
+
+static const struct value_kind keydb_cron = AS_MODULE(cron, "KeyDBcron", OWN_VERSION);
+/* clang-format on */
+
+enum { FIRST_TEMPLATE_VERSION = 15, FIRST_PATH_HASH_VERSION = 81 };
+
+static void add_kinds(struct grammar *g, const struct value_kind *kinds, size_t count)
 {
-    size_t known = valkey ? FIRST_UNSHARED_TYPE : COUNT_OF(redis_kinds);
-    for (size_t byte = 0; byte < 256; byte++) {
-        kinds[byte] = byte < known && redis_kinds[byte].grammar ? &redis_kinds[byte] : NULL;
-        skipped[byte] = NULL;
-    }
-    if (valkey)
-        kinds[FIRST_UNSHARED_TYPE] = &valkey_hash;
-    else
-        skipped[OPCODE_RAM_LRU] = one_length;
-    skipped[OPCODE_METADATA] = valkey ? slot_import : key_metadata;
-    skipped[OPCODE_SLOT_INFO] = three_lengths;
-    skipped[OPCODE_FUNCTION] = function;
-    skipped[OPCODE_FUNCTION_PREVIEW] = function_preview;
-    skipped[OPCODE_MODULE_AUX] = module_aux;
-    skipped[OPCODE_SIZE_HINT] = two_lengths;
+    for (size_t type = 0; type < count; type++)
+        if (kinds[type].grammar)
+            g->kinds[type] = &kinds[type];
 }
 
-const char *grammar_rumour(bool valkey, uint8_t byte)
+static void add_valkey(struct grammar *g, unsigned version)
+{
+    g->kinds[RDB_TYPE_HASH_2] = &valkey_hash;
+    if (version >= FIRST_PATH_HASH_VERSION)
+        g->kinds[RDB_TYPE_PATH_HASH] = &path_hash;
+    g->opcodes[RDB_OPCODE_SLOT_IMPORT] = slot_import;
+}
+
+static void add_redis(struct grammar *g, unsigned version, const struct templates *templates)
+{
+    add_kinds(g, redis_kinds, COUNT_OF(redis_kinds));
+    g->opcodes[RDB_OPCODE_KEY_META] = key_metadata;
+    g->opcodes[RDB_OPCODE_RAM_LRU] = g->opcodes[RDB_OPCODE_SLOT_NUM] = one_length;
+    if (version == FORK_VERSION)
+        g->kinds[RDB_TYPE_CRON] = &keydb_cron;
+    if (version < FIRST_TEMPLATE_VERSION)
+        return;
+    g->template_listpack = (struct value_kind)KIND(blob, HASH, LISTPACK, 2, .has_template = true);
+    g->template_array =
+        (struct value_kind)KIND(template_values, HASH, NONE, 2, .has_template = true);
+    g->template_listpack.templates = g->template_array.templates = templates;
+    g->kinds[RDB_TYPE_HASH_TMPL_LP_REF] = &g->template_listpack;
+    g->kinds[RDB_TYPE_HASH_TMPL_ARRAY_REF] = &g->template_array;
+    g->opcodes[RDB_OPCODE_HASH_TEMPLATE] = hash_template;
+}
+
+void grammar_choose(struct grammar *g, const struct rdb_metadata *metadata,
+                    const struct templates *templates)
+{
+    *g = (struct grammar){ .opcodes = { [RDB_OPCODE_SLOT_INFO] = three_lengths,
+                                        [RDB_OPCODE_FUNCTION2] = function,
+                                        [RDB_OPCODE_FUNCTION_PRE_GA] = function_preview,
+                                        [RDB_OPCODE_MODULE_AUX] = module_aux,
+                                        [RDB_OPCODE_RESIZEDB] = two_lengths } };
+    add_kinds(g, shared_kinds, COUNT_OF(shared_kinds));
+    if (metadata->valkey_magic) {
+        add_valkey(g, metadata->version);
+    } else if (metadata->dialect == DIALECT_DRAGONFLY) {
+        add_kinds(g, dragonfly_kinds, COUNT_OF(dragonfly_kinds));
+        g->opcodes[RDB_OPCODE_FULLSYNC_END] = eight_bytes;
+    } else {
+        add_redis(g, metadata->version, templates);
+    }
+}
+
+/* Dragonfly has named itself in its dumps only since November 2024. */
+static const char *dragonfly_rumour(uint8_t byte)
+{
+    if (byte == RDB_OPCODE_COMPRESSED_ZSTD_BLOB_START ||
+        byte == RDB_OPCODE_COMPRESSED_LZ4_BLOB_START || byte == RDB_OPCODE_TAGGED_CHUNK)
+        return "part of Dragonfly's own format (.dfs); SAVE RDB writes a file that can be read";
+    if ((byte >= RDB_TYPE_JSON && byte <= RDB_TYPE_SBF) || byte == RDB_OPCODE_DF_MASK)
+        return "from an older Dragonfly, which wrote no df-ver; save it again with a newer one";
+    return NULL;
+}
+
+const char *grammar_rumour(const struct rdb_metadata *metadata, uint8_t byte)
 {
     static const char *const redis_rumours[256] = {
-        [29] = "a hash template of Redis 8.10, or a rate limit of a Redis built with ENABLE_GCRA",
-        [30] = "a hash with shared field names, of Redis 8.10",
-        [31] = "a hash template of Redis 8.10",
-        [32] = "a hash with shared field names, of Redis 8.10",
-        [33] = "a bitmap of Redis 8.12",
-        [34] = "a set with member expiry, of Redis 8.12",
-        [35] = "a set with member expiry, of Redis 8.12",
-        [64] = "a cron job of KeyDB",
-        [241] = "the mark of a key that Redis 8.12 may not evict",
-        [242] = "a hash template of Redis 8.10",
+        [RDB_TYPE_HASH_TMPL_LP] = "a hash with a template as DUMP gives it in Redis 8.10, or a "
+                                  "rate limit of a Redis built with ENABLE_GCRA",
+        [RDB_TYPE_HASH_TMPL_LP_REF] = "a hash with a template, of Redis 8.10",
+        [RDB_TYPE_HASH_TMPL_ARRAY] = "a hash with a template as DUMP gives it in Redis 8.10",
+        [RDB_TYPE_HASH_TMPL_ARRAY_REF] = "a hash with a template, of Redis 8.10",
+        [RDB_TYPE_BITMAP] = "a bitmap of Redis 8.12",
+        [RDB_TYPE_SET_LISTPACK_EX] = "a set with member expiry, of Redis 8.12",
+        [RDB_TYPE_SET_METADATA] = "a set with member expiry, of Redis 8.12",
+        [RDB_TYPE_CRON] = "a cron job of KeyDB",
+        [RDB_OPCODE_KEY_NOEVICT] = "the mark of a key that Redis 8.12 may not evict",
+        [RDB_OPCODE_HASH_TEMPLATE] = "a hash template of Redis 8.10",
     };
     static const char *const valkey_rumours[256] = {
-        [23] = "a path hash of Valkey 9.2",
-        [242] = "a replication command of Valkey 9.2",
+        [RDB_TYPE_PATH_HASH] = "a path hash of Valkey 9.2",
+        [RDB_OPCODE_UPDATE] = "a command that Valkey 9.2 sends to a replica; BGSAVE writes a file "
+                              "without them",
     };
-    if (byte == 6)
+    if (byte == RDB_TYPE_MODULE_PRE_GA)
         return "a module value of the Redis 4.0 previews, which only its module can read";
-    return (valkey ? valkey_rumours : redis_rumours)[byte];
+    if (metadata->version == FORK_VERSION && dragonfly_rumour(byte))
+        return dragonfly_rumour(byte);
+    return (metadata->valkey_magic ? valkey_rumours : redis_rumours)[byte];
 }
 
 const char *grammar_version_writer(bool valkey, unsigned version)
 {
-    if (valkey)
-        return version == 81 ? "Valkey 9.2" : NULL;
-    if (version == 15)
-        return "Redis 8.10";
-    return version == 16 || version == 17 ? "Redis after 8.10, up to 8.12" : NULL;
+    return !valkey && (version == 16 || version == 17) ? "Redis after 8.10, up to 8.12" : NULL;
 }
 
 bool grammar_reads_version(bool valkey, unsigned version)
 {
-    return valkey ? version == VALKEY_VERSION : version >= 1 && version <= NEWEST_REDIS_VERSION;
+    return valkey ? version >= FIRST_VALKEY_VERSION && version <= NEWEST_VALKEY_VERSION
+                  : version >= 1 && version <= NEWEST_REDIS_VERSION;
 }

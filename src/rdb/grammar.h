@@ -3,6 +3,8 @@
 #ifndef RDB_GRAMMAR_H
 #define RDB_GRAMMAR_H
 
+#include "rdb/metadata.h"
+#include "rdb/numbers.h"
 #include "rdb/record.h"
 
 enum op {
@@ -26,6 +28,15 @@ enum op {
     OP_LIST_NODE,    /* a tag, then a listpack or one plain element */
     OP_ARRAY_VALUE,  /* a tag, then a string, an integer or a double */
     OP_MODULE_BODY,  /* tagged items up to a tag of 0 */
+    OP_KIND_MODULE,  /* no bytes: the id of the module that the value's kind names */
+
+    OP_TEMPLATE_NAME,  /* a string that is held whole, within the limit on templates */
+    OP_TEMPLATE_ID,    /* a length; gives the count of that template's fields, and keeps it */
+    OP_TEMPLATE_FIELD, /* no bytes: the next of those fields */
+
+    OP_DRAGONFLY_EXPIRY, /* an integer as a string: seconds since Dragonfly's epoch; -1 for none */
+    OP_KEPT_FACTOR,      /* a length, by which the kept number is multiplied */
+    OP_KEPT_CHUNKS,      /* strings, until their lengths add up to the kept number */
 };
 
 struct step {
@@ -36,30 +47,27 @@ struct step {
 
 enum { GRAMMAR_MAX_DEPTH = 4 };
 
-enum opcode {
-    OPCODE_RAM_LRU = 107,
-    OPCODE_METADATA = 243, /* Redis; in Valkey a slot import */
-    OPCODE_SLOT_INFO = 244,
-    OPCODE_FUNCTION = 245,
-    OPCODE_FUNCTION_PREVIEW = 246,
-    OPCODE_MODULE_AUX = 247,
-    OPCODE_IDLE = 248,
-    OPCODE_LFU = 249,
-    OPCODE_AUX = 250,
-    OPCODE_SIZE_HINT = 251,
-    OPCODE_EXPIRY_MS = 252,
-    OPCODE_EXPIRY_SECONDS = 253,
-    OPCODE_SELECT_DB = 254,
-    OPCODE_END = 255,
+enum {
+    FORK_VERSION = 9, /* KeyDB and Dragonfly have stayed at that of Redis 6 */
+    NEWEST_REDIS_VERSION = 15,
+    FIRST_VALKEY_VERSION = 80,
+    NEWEST_VALKEY_VERSION = 81,
 };
 
-/* Fills in what each first byte of a record means in a dump with Redis's or Valkey's magic: a
- * type of value, the grammar of an opcode whose content is not needed, or NULL. */
-void grammar_dialect(bool valkey, const struct value_kind *kinds[256],
-                     const struct step *skipped[256]);
+/* What each first byte of a record means in one dump. Both are NULL for the opcodes that
+ * records.c reads by itself, and for a byte that means nothing. */
+struct grammar {
+    const struct value_kind *kinds[256];
+    const struct step *opcodes[256];
+    struct value_kind template_listpack, template_array; /* these point to the dump's templates */
+};
 
-/* What a first byte that the dialect lacks is reported to be, and who writes it; or NULL. */
-const char *grammar_rumour(bool valkey, uint8_t byte);
+/* Goes by the magic, the version and the dialect. */
+void grammar_choose(struct grammar *grammar, const struct rdb_metadata *metadata,
+                    const struct templates *templates);
+
+/* What a first byte that the grammar lacks is reported to be, and who writes it; or NULL. */
+const char *grammar_rumour(const struct rdb_metadata *metadata, uint8_t byte);
 
 /* Who is reported to write a version that cannot be read; NULL if no one is. */
 const char *grammar_version_writer(bool valkey, unsigned version);

@@ -38,8 +38,8 @@ static ALWAYS_INLINE struct token read_token(const uint8_t *p)
 {
     const struct token_form *form = &forms[*p];
     size_t distance = form->distance + (size_t)p[form->size - 1];
-    return (struct token){ form->size, form->count + (size_t)(p[1] & form->count_mask),
-                           distance & (size_t)(ptrdiff_t)form->if_reference };
+    return (struct token){ form->size, form->count + ((size_t)p[1] & form->count_mask),
+                           distance & (size_t)(int64_t)form->if_reference };
 }
 
 static inline void copy_wide(uint8_t *to, const uint8_t *from)
@@ -234,7 +234,7 @@ size_t lzf_gauge_feed(struct lzf_gauge *gauge, struct slice piece)
         produced += t.count;
         read += t.size;
     }
-    size_t used = min_u64(read, piece.len);
+    size_t used = (size_t)min_u64(read, piece.len);
     *gauge = (struct lzf_gauge){ produced, read - used, broken };
     return used;
 }

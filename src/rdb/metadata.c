@@ -16,9 +16,23 @@ static void keep_text(struct header_text *kept, struct slice text)
     memcpy(kept->bytes, text.data, kept->len);
 }
 
+/* Both forks give Redis's magic and a redis-ver. KeyDB adds a field only with active replication,
+ * but Redis itself had no 6.3. */
+static void note_dialect(struct rdb_metadata *metadata, struct slice name, struct slice value)
+{
+    if (slice_equal(name, slice_of("df-ver")))
+        metadata->dialect = DIALECT_DRAGONFLY;
+    else if (metadata->dialect == DIALECT_REDIS && (slice_equal(name, slice_of("mvcc-tstamp")) ||
+                                                    (slice_equal(name, slice_of("redis-ver")) &&
+                                                     slice_starts_with(value, slice_of("6.3.")))))
+        metadata->dialect = DIALECT_KEYDB;
+}
+
 void metadata_add_field(struct rdb_metadata *metadata, struct slice name, struct slice value,
                         bool in_header)
 {
+    if (in_header && !metadata->valkey_magic)
+        note_dialect(metadata, name, value);
     if (slice_equal(name, slice_of("lua"))) {
         metadata->scripts++;
     } else if (in_header && slice_equal(name, slice_of("slot-info"))) {

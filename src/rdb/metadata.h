@@ -19,12 +19,16 @@ enum checksum_state {
     CHECKSUM_WRONG
 };
 
+/* Valkey, which has a magic and header fields of its own, counts as DIALECT_REDIS. */
+enum dialect { DIALECT_REDIS, DIALECT_DRAGONFLY, DIALECT_KEYDB };
+
 struct rdb_metadata {
     bool valkey_magic;
     unsigned version;   /* 0 until the magic is read */
     bool looks_mangled; /* as by a copy in text mode; a hint for when it fails to read */
 
     /* From before the first key. */
+    enum dialect dialect;
     bool has_slots;
     size_t field_count;
     struct {
@@ -32,7 +36,9 @@ struct rdb_metadata {
     } fields[HEADER_FIELD_LIMIT];
 
     uint64_t functions, scripts, module_aux_records, keys_with_metadata;
-    uint64_t search_indexes; /* that modules define; valkey-search counts as one */
+    uint64_t search_indexes;            /* that modules define; valkey-search counts as one */
+    uint64_t templates, template_bytes; /* hash templates, and their field names */
+    uint64_t keys_with_member_expiries; /* KeyDB's */
 
     /* From the end. */
     enum checksum_state checksum;
@@ -40,6 +46,7 @@ struct rdb_metadata {
     uint64_t rdb_bytes;           /* from the magic through the checksum */
     uint64_t later_command_bytes; /* of an AOF */
     uint64_t trailing_bytes;      /* after the checksum, of no known kind */
+    bool is_padded;               /* those are only padding */
 };
 
 static inline struct slice header_slice(const struct header_text *text)

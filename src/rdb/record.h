@@ -13,6 +13,7 @@ enum key_type {
     TYPE_STREAM,
     TYPE_ARRAY,
     TYPE_MODULE,
+    TYPE_PATH_HASH,
     TYPE_COUNT
 };
 
@@ -61,7 +62,20 @@ enum role {
     ROLE_INDEX,
     ROLE_ARRAY_STRING,
     ROLE_ARRAY_INLINE, /* an integer, a double or a short string, which needs no allocation */
+
+    ROLE_PATH,        /* of a path hash; a ROLE_COUNT and that many fields and values follow */
+    ROLE_TEMPLATE_ID, /* in the record that defines a template, which is no key */
+
+    /* The rest have no part in a key's price. */
+    ROLE_EXPIRING_MEMBER, /* KeyDB names these after the value, each before its time */
+    ROLE_MEMBER_EXPIRY,   /* Unix milliseconds */
+    ROLE_PIECE,           /* of the next ITEM_PASSED; see framer_options */
 };
+
+static inline bool role_is_priced(unsigned role)
+{
+    return role < ROLE_EXPIRING_MEMBER;
+}
 
 enum item_form {
     ITEM_BYTES,   /* `len` bytes at `data` */
@@ -70,7 +84,8 @@ enum item_form {
     ITEM_PASSED,  /* a string of `len` bytes that was checked and not kept */
     ITEM_NUMBER,  /* `number`: a length, a time or a count */
     ITEM_REAL,    /* `real` */
-    /* A module's string that is passed over comes in pieces, and then as an ITEM_PASSED. */
+    /* A module's string that is passed over comes in pieces, and then as an ITEM_PASSED. So does
+     * any other, if the framer is asked for string_pieces. */
     ITEM_PIECE,     /* the next `stored_len` bytes, at `data`, of a string of `len` */
     ITEM_LZF_PIECE, /* likewise, of its LZF data; only a run of literals can span two pieces */
 };
@@ -84,7 +99,7 @@ struct item {
     };
     uint64_t len;
     uint32_t stored_len;
-    uint16_t job; /* of an ITEM_LZF: 1 more than its place in the batch's LZF jobs, or 0 */
+    uint16_t job; /* of an ITEM_LZF: 1 more than its index in the batch's LZF jobs, or 0 */
     uint8_t form; /* enum item_form */
     uint8_t role; /* enum role */
 };
@@ -92,6 +107,7 @@ struct item {
 enum { STREAM_ID_BYTES = 16 };
 
 struct step;
+struct templates;
 
 /* One of the dump's value types. */
 struct value_kind {
@@ -102,6 +118,11 @@ struct value_kind {
     uint8_t revision; /* of a stream's layout */
     bool has_nodes;   /* the value is a row of blobs and not one */
     bool has_field_expiry;
+    bool has_template; /* a hash whose field names are those of one of `templates` */
+    const struct templates *templates;
+    /* A type that is built into another server is given as a module's, under this name. */
+    const char *module;
+    uint16_t module_version;
 };
 
 struct record {
@@ -122,5 +143,8 @@ struct record {
 enum { MODULE_NAME_SIZE = 10 };
 
 void module_name(uint64_t module_id, char name[MODULE_NAME_SIZE]);
+
+/* The reverse, with the version of the module's format. */
+uint64_t module_id_of(const char *name, unsigned version);
 
 #endif

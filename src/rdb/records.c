@@ -2,6 +2,20 @@
 
 #include <inttypes.h>
 
+#include "rdb/header_footer.h"
+#include "rdb/keydb.h"
+
+void records_start(struct records *r)
+{
+    grammar_choose(&r->grammar, &r->metadata, &r->templates);
+}
+
+/* Dragonfly's SaveAux writes these only in its own format. */
+static bool names_dfs_shard(struct slice field)
+{
+    return slice_equal(field, slice_of("shard-id")) || slice_equal(field, slice_of("shard-count"));
+}
+
 static enum progress take_aux(struct records *r, struct window *w)
 {
     struct item items[2];
@@ -15,8 +29,24 @@ static enum progress take_aux(struct records *r, struct window *w)
     for (size_t i = 0; i < 2; i++)
         if (!item_text(&items[i], &source, &r->scratch[i], &text[i]))
             return FAILED;
+    enum dialect before = r->metadata.dialect;
     metadata_add_field(&r->metadata, text[0], text[1], !r->past_header);
+    if (r->metadata.dialect != before)
+        records_start(r);
+    if (r->metadata.dialect == DIALECT_DRAGONFLY && names_dfs_shard(text[0]) &&
+        !header_refuse_dfs(w->error))
+        return FAILED;
     return TOOK;
+}
+
+/* Whether the next key is sticky, and whether Memcached's flags follow. */
+static enum progress take_dragonfly_mask(struct window *w)
+{
+    enum { DF_MASK_FLAG_MC_FLAGS = 2 };
+    const uint8_t *p = NULL;
+    if (take_bytes(w, 4, &p))
+        return SHORT;
+    return load_le32(p) & DF_MASK_FLAG_MC_FLAGS ? take_bytes(w, 4, &p) : TOOK;
 }
 
 static enum progress take_db(struct records *r, struct window *w)
@@ -35,7 +65,7 @@ static enum progress take_db(struct records *r, struct window *w)
 static enum progress refuse_byte(const struct records *r, struct window *w, uint8_t byte)
 {
     const char *noun = byte < 128 ? "value type" : "opcode";
-    const char *rumour = grammar_rumour(r->metadata.valkey_magic, byte);
+    const char *rumour = grammar_rumour(&r->metadata, byte);
     uint64_t at = window_offset(w) - 1;
     if (rumour)
         return window_fail(w, RDBLENS_ERR_UNSUPPORTED, at,
@@ -54,26 +84,30 @@ static ALWAYS_INLINE enum progress take_opcode(struct records *r, struct window 
     size_t start = w->bytes.pos - 1;
     const uint8_t *p = NULL;
     enum progress got = TOOK;
-    if (opcode == OPCODE_EXPIRY_MS || opcode == OPCODE_EXPIRY_SECONDS) {
-        if (take_bytes(w, opcode == OPCODE_EXPIRY_MS ? 8 : 4, &p))
+    if (opcode == RDB_OPCODE_EXPIRETIME_MS || opcode == RDB_OPCODE_EXPIRETIME) {
+        if (take_bytes(w, opcode == RDB_OPCODE_EXPIRETIME_MS ? 8 : 4, &p))
             return SHORT;
-        next->expires_at_ms = opcode == OPCODE_EXPIRY_MS ? (int64_t)load_le64(p)
-                                                         : (int64_t)(int32_t)load_le32(p) * 1000;
+        next->expires_at_ms = opcode == RDB_OPCODE_EXPIRETIME_MS
+                                  ? (int64_t)load_le64(p)
+                                  : (int64_t)(int32_t)load_le32(p) * 1000;
         next->expires = true;
-    } else if (opcode == OPCODE_LFU) {
+    } else if (opcode == RDB_OPCODE_FREQ) {
         if (take_bytes(w, 1, &p))
             return SHORT;
         next->lfu_counter = *p;
         next->has_lfu = true;
-    } else if (opcode == OPCODE_IDLE) {
+    } else if (opcode == RDB_OPCODE_IDLE) {
         if ((got = take_length(w, &next->idle_seconds)))
             return got;
         next->idle_seconds = min_u64(next->idle_seconds, INT64_MAX);
         next->has_idle = true;
-    } else if (opcode == OPCODE_AUX) {
+    } else if (opcode == RDB_OPCODE_AUX) {
         return take_aux(r, w);
+    } else if (opcode == RDB_OPCODE_DF_MASK && r->metadata.dialect == DIALECT_DRAGONFLY) {
+        if (take_dragonfly_mask(w))
+            return SHORT;
     } else {
-        return opcode == OPCODE_SELECT_DB ? take_db(r, w) : refuse_byte(r, w, opcode);
+        return opcode == RDB_OPCODE_SELECTDB ? take_db(r, w) : refuse_byte(r, w, opcode);
     }
     next->dump_bytes += w->bytes.pos - start;
     return TOOK;
@@ -100,20 +134,37 @@ static enum progress peek_module_aux(struct records *r, struct window *w)
     return TOOK;
 }
 
-/* Goes on through an opcode whose content is not needed. It may span windows. */
-static enum progress skip_opcode(struct records *r, struct window *w)
+static bool add_to_templates(struct records *r, struct window *w, const struct item *item)
 {
-    struct item unused;
-    struct item *items = &unused;
-    enum progress got = body_read(&r->body, w, &items);
+    struct item_source source = { w->bytes.data, w->offset, r->body_offset, w->error, NULL };
+    if (item->role == ROLE_TEMPLATE_ID) {
+        r->metadata.templates++;
+        return templates_start(&r->templates, item->number, r->body_offset, w->error);
+    }
+    struct slice name;
+    r->metadata.template_bytes += item->len;
+    return item_text(item, &source, &r->scratch[0], &name) &&
+           templates_add_field(&r->templates, name, r->body_offset, w->error);
+}
+
+/* Goes on through an opcode that has a grammar, and so may span windows. Only a template gives
+ * items, which need no longer stay at `room` once they are copied. */
+static enum progress follow_opcode(struct records *r, struct window *w, struct item *room)
+{
+    struct item *end = room;
+    enum progress got = body_read(&r->body, w, &end);
+    for (const struct item *item = room; item < end && got != FAILED; item++)
+        if (!add_to_templates(r, w, item))
+            return FAILED;
     if (got)
         return got;
-    r->index = BETWEEN_RECORDS;
+    r->state = BETWEEN_RECORDS;
     struct rdb_metadata *metadata = &r->metadata;
-    metadata->functions += r->opcode == OPCODE_FUNCTION || r->opcode == OPCODE_FUNCTION_PREVIEW;
-    metadata->module_aux_records += r->opcode == OPCODE_MODULE_AUX;
-    metadata->has_slots |= r->opcode == OPCODE_SLOT_INFO && !r->past_header;
-    if (r->opcode == OPCODE_METADATA && !metadata->valkey_magic) {
+    metadata->functions +=
+        r->opcode == RDB_OPCODE_FUNCTION2 || r->opcode == RDB_OPCODE_FUNCTION_PRE_GA;
+    metadata->module_aux_records += r->opcode == RDB_OPCODE_MODULE_AUX;
+    metadata->has_slots |= r->opcode == RDB_OPCODE_SLOT_INFO && !r->past_header;
+    if (r->opcode == RDB_OPCODE_KEY_META && !metadata->valkey_magic) {
         metadata->keys_with_metadata++;
         r->next.dump_bytes += window_offset(w) - r->body_offset;
     }
@@ -139,11 +190,11 @@ static ALWAYS_INLINE void add_record(struct records *r, const struct window *w, 
     record->expires = next->expires;
     record->has_idle = next->has_idle;
     record->has_lfu = next->has_lfu;
-    record->starts = r->index == BETWEEN_RECORDS;
+    record->starts = r->state == BETWEEN_RECORDS;
     record->ends = ends;
     batch->item_count += item_count;
     r->past_header = true;
-    r->index = ends ? BETWEEN_RECORDS : IN_KEY;
+    r->state = ends ? BETWEEN_RECORDS : IN_KEY;
     if (ends)
         r->next = (struct record){ .db = next->db };
 }
@@ -160,6 +211,39 @@ static void blame_key(struct records *r, struct window *w, const struct item *na
         error_set_key(w->error, text);
 }
 
+/* Call it when a value has ended. As after body_read, SHORT leaves the key to be gone on with. */
+static enum progress take_member_expiries(struct records *r, struct window *w, struct item **items,
+                                          bool is_final)
+{
+    static const struct step ended = { .op = OP_END };
+    enum key_type type = r->next.kind->type;
+    if (r->metadata.version != FORK_VERSION ||
+        (type != TYPE_HASH && type != TYPE_SET && type != TYPE_ZSET))
+        return TOOK;
+    const struct item *first = *items;
+    body_start(&r->body, &ended, r->next.kind);
+    enum progress got = keydb_take_member_expiries(w, items, is_final);
+    r->has_member_expiries |= *items > first;
+    if (got == TOOK) {
+        r->metadata.keys_with_member_expiries += r->has_member_expiries;
+        r->has_member_expiries = false;
+    }
+    return got;
+}
+
+static ALWAYS_INLINE bool may_have_aux_next(const struct window *w)
+{
+    return w->bytes.pos == w->bytes.len || w->bytes.data[w->bytes.pos] == RDB_OPCODE_AUX;
+}
+
+static enum progress ready_templates(struct records *r, struct window *w, const struct batch *batch)
+{
+    if (!r->templates.is_sealed && !templates_seal(&r->templates, window_offset(w) - 1, w->error))
+        return FAILED;
+    /* Fields take items and no bytes, so hashes of short values would double a batch's memory. */
+    return batch->item_count > w->bytes.len / 2 ? PAUSED : TOOK;
+}
+
 /* Takes a key, after its type byte. One that the window cuts is put back, unless it has had the
  * whole window: then what there is of it becomes a piece. */
 static ALWAYS_INLINE enum progress take_key(struct records *r, struct window *w,
@@ -167,8 +251,8 @@ static ALWAYS_INLINE enum progress take_key(struct records *r, struct window *w,
 {
     size_t start = w->bytes.pos - 1;
     struct item *name = *items;
-    enum progress got = take_string(w, name, KEY_BYTES_LIMIT);
-    if (got) {
+    enum progress got = UNLIKELY(r->next.kind->has_template) ? ready_templates(r, w, batch) : TOOK;
+    if (got || (got = take_string(w, name, KEY_BYTES_LIMIT))) {
         w->bytes.pos = start;
         return got;
     }
@@ -179,9 +263,11 @@ static ALWAYS_INLINE enum progress take_key(struct records *r, struct window *w,
     if (body_read_lone_string(r->next.kind->grammar, w, end)) {
         end++;
     } else {
-        body_start(&r->body, r->next.kind->grammar, r->next.kind->revision);
+        body_start(&r->body, r->next.kind->grammar, r->next.kind);
         got = body_read(&r->body, w, &end);
     }
+    if (got == TOOK && UNLIKELY(may_have_aux_next(w)))
+        got = take_member_expiries(r, w, &end, is_final);
     if (UNLIKELY(got == FAILED || (got == SHORT && is_final)))
         blame_key(r, w, name, got == SHORT);
     else if (got == TOOK || start == 0)
@@ -193,10 +279,13 @@ static ALWAYS_INLINE enum progress take_key(struct records *r, struct window *w,
 }
 
 /* A batch holds one piece and nothing else, so even the last piece ends it. */
-static enum progress take_piece(struct records *r, struct window *w, struct batch *batch)
+static enum progress take_piece(struct records *r, struct window *w, struct batch *batch,
+                                bool is_final)
 {
     struct item *end = batch->items;
     enum progress got = body_read(&r->body, w, &end);
+    if (got == TOOK)
+        got = take_member_expiries(r, w, &end, is_final);
     if (got != SHORT || w->bytes.pos > 0)
         add_record(r, w, batch, (size_t)(end - batch->items), got == TOOK);
     return got == TOOK ? PAUSED : got;
@@ -204,27 +293,27 @@ static enum progress take_piece(struct records *r, struct window *w, struct batc
 
 enum progress records_read(struct records *r, struct window *w, struct batch *batch, bool is_final)
 {
-    if (r->index == IN_KEY)
-        return take_piece(r, w, batch);
-    enum progress got = r->index == IN_OPCODE ? skip_opcode(r, w) : TOOK;
+    if (r->state == IN_KEY)
+        return take_piece(r, w, batch, is_final);
     struct item *items = batch->items;
+    enum progress got = r->state == IN_OPCODE ? follow_opcode(r, w, items) : TOOK;
     while (got == TOOK) {
         size_t start = w->bytes.pos;
         const uint8_t *first = NULL;
         if (take_bytes(w, 1, &first))
             return SHORT;
-        if (LIKELY(r->kinds[*first])) {
-            r->next.kind = r->kinds[*first];
+        if (LIKELY(r->grammar.kinds[*first])) {
+            r->next.kind = r->grammar.kinds[*first];
             got = take_key(r, w, batch, &items, is_final);
-        } else if (*first == OPCODE_MODULE_AUX && (got = peek_module_aux(r, w))) {
+        } else if (*first == RDB_OPCODE_MODULE_AUX && (got = peek_module_aux(r, w))) {
             w->bytes.pos = start;
-        } else if (r->skipped[*first]) {
-            r->index = IN_OPCODE;
+        } else if (r->grammar.opcodes[*first]) {
+            r->state = IN_OPCODE;
             r->opcode = *first;
             r->body_offset = w->offset + start;
-            body_start(&r->body, r->skipped[*first], 0);
-            got = skip_opcode(r, w);
-        } else if (*first == OPCODE_END) {
+            body_start(&r->body, r->grammar.opcodes[*first], NULL);
+            got = follow_opcode(r, w, items);
+        } else if (*first == RDB_OPCODE_EOF) {
             return TOOK;
         } else if ((got = take_opcode(r, w, *first)) == SHORT) {
             w->bytes.pos = start;
@@ -235,6 +324,7 @@ enum progress records_read(struct records *r, struct window *w, struct batch *ba
 
 void records_free(struct records *r)
 {
+    templates_free(&r->templates);
     buffer_free(&r->scratch[0]);
     buffer_free(&r->scratch[1]);
 }

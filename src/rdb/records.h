@@ -4,21 +4,26 @@
 
 #include "rdb/batch.h"
 #include "rdb/body.h"
+#include "rdb/templates.h"
 
 /* What carries over from one window to the next. */
 struct records {
-    const struct value_kind *kinds[256];
-    const struct step *skipped[256];
+    struct grammar grammar;
+    struct templates templates;
     struct rdb_metadata metadata;
     bool past_header; /* a key has been seen */
 
     struct record next; /* what opcodes have said so far of the next key, or the one under way */
     struct body body;
-    enum { BETWEEN_RECORDS, IN_KEY, IN_OPCODE } index;
-    uint8_t opcode;       /* being skipped */
-    uint64_t body_offset; /* of the opcode being skipped, or of the value being read */
+    enum { BETWEEN_RECORDS, IN_KEY, IN_OPCODE } state;
+    uint8_t opcode;           /* being read by its grammar */
+    uint64_t body_offset;     /* of that opcode, or of the value being read */
+    bool has_member_expiries; /* the key under way has */
     struct buffer scratch[2];
 };
+
+/* Call it once `metadata` has the magic and the version. */
+void records_start(struct records *r);
 
 /* Adds to the batch. TOOK means that the window stands after the end mark. After SHORT or PAUSED it
  * stands at the first byte that the next window must start with. If `is_final`, no more bytes will

@@ -64,8 +64,7 @@ enum progress take_string_head(struct window *w, struct item *item, uint64_t *st
 
 enum progress take_long_string(struct window *w, struct item *item, uint64_t limit);
 
-/* Reads the `width` bytes of an integer string. A batch has slack after its
- * end. */
+/* Reads the `width` bytes of an integer string. A batch has slack after its end. */
 static ALWAYS_INLINE void read_integer_string(const uint8_t *p, unsigned width, struct item *item)
 {
     item->integer = (int32_t)(load_le32(p) << (32 - 8 * width)) >> (32 - 8 * width);
@@ -99,6 +98,15 @@ static ALWAYS_INLINE bool take_short_string(struct cursor *c, struct item *item)
 static ALWAYS_INLINE enum progress take_string(struct window *w, struct item *item, uint64_t limit)
 {
     return take_short_string(&w->bytes, item) ? TOOK : take_long_string(w, item, limit);
+}
+
+/* Whether a string that was taken is the text of an integer. No server compresses one. */
+static inline bool string_as_integer(const struct item *item, int64_t *value)
+{
+    *value = item->integer;
+    return item->form == ITEM_INTEGER ||
+           (item->form == ITEM_BYTES &&
+            number_parse((struct slice){ item->data, (size_t)item->len }, value));
 }
 
 /* Reads a score as RDB 7 and older store it: a length byte and text, or a mark. */

@@ -5,6 +5,9 @@
 #include "rdb/stream_node.h"
 #include "scan/real_text.h"
 
+/* The first argument after the function's name must be called `c`. */
+#define CALL(function, ...) (c->writer->function ? c->writer->function(__VA_ARGS__) : (void)0)
+
 static const struct slice nothing = { (const uint8_t *)"", 0 };
 
 struct slice stream_id_text(struct stream_id id, uint8_t room[STREAM_ID_TEXT_SIZE])
@@ -18,14 +21,14 @@ struct slice stream_id_text(struct stream_id id, uint8_t room[STREAM_ID_TEXT_SIZ
 static void begin(struct elements *c)
 {
     if (!c->so_far.has_begun)
-        c->writer->begin(c);
+        CALL(begin, c);
     c->so_far.has_begun = true;
 }
 
 static void give_element(struct elements *c, struct slice name, struct slice value)
 {
     begin(c);
-    c->writer->element(c, name, value);
+    CALL(element, c, name, value);
 }
 
 static void hold(struct elements *c, struct slice name)
@@ -46,7 +49,7 @@ static struct slice respell_score(const rdblens_entry *e, uint8_t room[REAL_TEXT
 static void take_blob(struct elements *c, struct slice bytes)
 {
     const struct value_kind *kind = c->key->record->kind;
-    struct blob_walk walk = blob_walk_start(kind->blob, bytes);
+    struct blob_walk walk = blob_walk_value(kind, bytes);
     uint8_t rooms[2][REAL_TEXT_SIZE];
     for (rdblens_entry e; elements_spill(c) && blob_walk_next(&walk, &e);) {
         struct slice name = entry_text(&e, rooms[0]);
@@ -56,7 +59,7 @@ static void take_blob(struct elements *c, struct slice bytes)
         bool is_list = kind->type == TYPE_LIST;
         give_element(c, is_list ? nothing : name, is_list ? name : value);
         if (kind->stride > 2 && blob_walk_next(&walk, &e) && e.integer > 0)
-            c->writer->field_expiry(c, name, (uint64_t)e.integer);
+            CALL(field_expiry, c, name, (uint64_t)e.integer);
     }
 }
 
@@ -77,9 +80,21 @@ static void take_hash_part(struct elements *c, const struct item *item, struct s
     }
     if (expires && c->so_far.has_value && c->so_far.has_expiry) {
         if (c->so_far.expiry)
-            c->writer->field_expiry(c, buffer_slice(&c->held), c->so_far.expiry);
+            CALL(field_expiry, c, buffer_slice(&c->held), c->so_far.expiry);
         c->so_far.has_value = c->so_far.has_expiry = false;
     }
+}
+
+static void take_set_part(struct elements *c, const struct item *item, struct slice text)
+{
+    if (item->role == ROLE_FIELD_EXPIRY) {
+        if (item->number)
+            CALL(field_expiry, c, buffer_slice(&c->held), item->number);
+        return;
+    }
+    give_element(c, text, nothing);
+    if (c->key->record->kind->stride > 1)
+        hold(c, text);
 }
 
 static void take_array_part(struct elements *c, const struct item *item, struct slice text)
@@ -103,16 +118,16 @@ static void take_stream_entry(struct elements *c, struct slice node, const struc
     struct blob_walk shared = { .form = BLOB_LISTPACK, .bytes = node, .at = e->fields_at };
     struct blob_walk own = { .form = BLOB_LISTPACK, .bytes = node, .at = e->values_at };
     struct stream_id base = c->so_far.node_id;
-    c->writer->entry(c,
-                     (struct stream_id){ base.ms + (uint64_t)e->ms_offset,
-                                         base.sequence + (uint64_t)e->sequence_offset },
-                     e->pairs);
+    CALL(entry, c,
+         (struct stream_id){ base.ms + (uint64_t)e->ms_offset,
+                             base.sequence + (uint64_t)e->sequence_offset },
+         e->pairs);
     rdblens_entry field;
     rdblens_entry value;
     uint8_t rooms[2][NUMBER_MAX_LEN];
     for (uint64_t i = 0; i < e->pairs && elements_spill(c); i++)
         if (blob_walk_next(e->fields_at ? &shared : &own, &field) && blob_walk_next(&own, &value))
-            c->writer->element(c, entry_text(&field, rooms[0]), entry_text(&value, rooms[1]));
+            CALL(element, c, entry_text(&field, rooms[0]), entry_text(&value, rooms[1]));
 }
 
 static void take_stream_node(struct elements *c, struct slice bytes)
@@ -133,7 +148,6 @@ static struct stream_id id_of(struct slice bytes)
 
 static void take_group_part(struct elements *c, const struct item *item, struct slice text)
 {
-    const struct elements_writer *writer = c->writer;
     unsigned revision = c->key->record->kind->revision;
     struct group *group = &c->so_far.group;
     struct pending *pending = &c->so_far.pending;
@@ -160,7 +174,7 @@ static void take_group_part(struct elements *c, const struct item *item, struct 
         break;
     case ROLE_DELIVERY_COUNT:
         pending->delivery_count = item->number;
-        writer->pending(c, pending);
+        CALL(pending, c, pending);
         break;
     case ROLE_CONSUMER:
         hold(c, text);
@@ -173,18 +187,18 @@ static void take_group_part(struct elements *c, const struct item *item, struct 
         consumer->active_at_ms = item->integer;
         break;
     case ROLE_CONSUMER_ID:
-        writer->owned(c, id_of(text));
+        CALL(owned, c, id_of(text));
         break;
     case ROLE_RELEASED_ID:
-        writer->released(c, id_of(text));
+        CALL(released, c, id_of(text));
         break;
     default:
         c->so_far.has_producers = true;
     }
     if (item->role == (revision >= 2 ? ROLE_ENTRIES_READ : ROLE_GROUP_SEQUENCE))
-        writer->group(c, group);
+        CALL(group, c, group);
     if (item->role == (revision >= 3 ? ROLE_ACTIVE_TIME : ROLE_SEEN_TIME))
-        writer->consumer(c, consumer);
+        CALL(consumer, c, consumer);
 }
 
 static void take_stream_part(struct elements *c, const struct item *item, struct slice text)
@@ -220,7 +234,7 @@ static void take_stream_part(struct elements *c, const struct item *item, struct
         take_group_part(c, item, text);
     }
     if (item->role == (metadata->has_counters ? ROLE_ENTRIES_ADDED : ROLE_LAST_SEQUENCE))
-        c->writer->stream_metadata(c, metadata);
+        CALL(stream_metadata, c, metadata);
 }
 
 static void take_loose_part(struct elements *c, const struct item *item, struct slice text)
@@ -229,13 +243,13 @@ static void take_loose_part(struct elements *c, const struct item *item, struct 
     switch (c->key->type) {
     case TYPE_STRING:
         begin(c);
-        c->writer->string(c, text);
+        CALL(string, c, text);
         break;
     case TYPE_LIST:
         give_element(c, nothing, text);
         break;
     case TYPE_SET:
-        give_element(c, text, nothing);
+        take_set_part(c, item, text);
         break;
     case TYPE_ZSET:
         if (item->role == ROLE_SCORE)
@@ -244,6 +258,7 @@ static void take_loose_part(struct elements *c, const struct item *item, struct 
             hold(c, text);
         break;
     case TYPE_HASH:
+    case TYPE_PATH_HASH:
         take_hash_part(c, item, text);
         break;
     case TYPE_ARRAY:
@@ -265,6 +280,14 @@ static bool take_item(struct part *part, const struct key *key, const struct ite
         c->has_dead_pending = false;
     } else if (item->role == ROLE_COUNT) {
         return true;
+    } else if (item->role == ROLE_PATH) {
+        begin(c);
+        CALL(path, c, text);
+    } else if (item->role == ROLE_EXPIRING_MEMBER) {
+        hold(c, text);
+    } else if (item->role == ROLE_MEMBER_EXPIRY) {
+        if (c->so_far.has_begun)
+            CALL(member_expiry, c, buffer_slice(&c->held), item->number);
     } else if (key->type == TYPE_STREAM) {
         take_stream_part(c, item, text);
     } else if (item->role == ROLE_BLOB) {
@@ -281,8 +304,8 @@ static bool end_key(struct part *part, const struct key *key)
     c->key = key;
     begin(c);
     if (c->so_far.has_insert_index)
-        c->writer->insert_index(c, c->so_far.insert_index);
-    c->writer->end(c);
+        CALL(insert_index, c, c->so_far.insert_index);
+    CALL(end, c);
     c->losses.with_producers += c->so_far.has_producers;
     c->losses.with_dead_pending += c->has_dead_pending;
     return !c->has_stopped;

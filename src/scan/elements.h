@@ -42,18 +42,24 @@ struct losses {
 
 struct elements;
 
-/* The calls come in this order, from `begin` to `end`. Their slices last only for the call. */
+/* The calls come in this order, from `begin` to `end`. Their slices last only for the call. Any of
+ * the functions may be NULL. */
 struct elements_writer {
     size_t state_size; /* of a struct that starts with a struct elements; it starts zeroed */
-    void (*free)(struct elements *c); /* may be NULL */
+    void (*free)(struct elements *c);
 
     void (*begin)(struct elements *c);
     void (*string)(struct elements *c, struct slice value);
 
+    void (*path)(struct elements *c, struct slice path); /* of a path hash; then its elements */
+
     /* A list gives no name, and a set no value. The others give a member and its score, a field
      * and its value, or an index and its value. */
     void (*element)(struct elements *c, struct slice name, struct slice value);
-    void (*field_expiry)(struct elements *c, struct slice field, uint64_t at_ms); /* of the last */
+    /* Of the last element: a hash's field, or in Dragonfly a set's member. */
+    void (*field_expiry)(struct elements *c, struct slice field, uint64_t at_ms);
+    /* KeyDB's, of any member of a hash, set or sorted set, after all of the elements. */
+    void (*member_expiry)(struct elements *c, struct slice member, uint64_t at_ms);
     void (*insert_index)(struct elements *c, uint64_t last_inserted);
 
     void (*entry)(struct elements *c, struct stream_id id, uint64_t pairs); /* then its elements */

@@ -22,7 +22,7 @@ static uint8_t *put_expanded(uint8_t *out, const char *digits, long exponent)
     if (*digits == '-')
         *out++ = (uint8_t)*digits++;
     if (exponent < 0)
-        out = mempcpy(out, "0.", 2);
+        out = bytes_put(out, "0.", 2);
     for (long zeros = -exponent - 1; zeros > 0; zeros--)
         *out++ = '0';
     for (; *digits != 'e'; digits++) {
@@ -44,8 +44,9 @@ struct slice array_real_text(double value, uint8_t room[REAL_TEXT_SIZE])
     const char *mark = strchr(text, 'e');
     long exponent = mark ? strtol(mark + 1, NULL, 10) : 0;
     bool is_plain = isfinite(value) && labs(exponent) <= WIDEST_EXPONENT;
-    uint8_t *end = mark && is_plain ? put_expanded(room, text, exponent) : mempcpy(room, text, len);
+    uint8_t *end =
+        mark && is_plain ? put_expanded(room, text, exponent) : bytes_put(room, text, len);
     if (is_plain && !memchr(room, '.', (size_t)(end - room)))
-        end = mempcpy(end, ".0", 2);
+        end = bytes_put(end, ".0", 2);
     return (struct slice){ room, (size_t)(end - room) };
 }

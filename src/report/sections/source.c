@@ -19,14 +19,29 @@ static json_t *header_fields(const struct rdb_metadata *metadata)
     return fields;
 }
 
+/* Dragonfly's redis-ver is always 6.2.11. Its own is like "df-v1.40.0". */
+static struct slice dragonfly_version(const struct rdb_metadata *metadata)
+{
+    struct slice version = metadata_field(metadata, "df-ver");
+    size_t skipped = slice_starts_with(version, slice_of("df-v")) ? strlen("df-v") : 0;
+    return skipped ? (struct slice){ version.data + skipped, version.len - skipped } : version;
+}
+
 static json_t *named_server(const struct rdb_metadata *metadata)
 {
     bool is_valkey = false;
     struct slice version = model_named_version(metadata, &is_valkey);
+    const char *family = is_valkey ? "valkey-" : "redis-";
+    if (metadata->dialect == DIALECT_DRAGONFLY) {
+        family = "dragonfly-";
+        version = dragonfly_version(metadata);
+    } else if (metadata->dialect == DIALECT_KEYDB) {
+        family = "keydb-";
+    }
     if (!version.data)
         return json_null();
     struct buffer name = { 0 };
-    buffer_add_text(&name, is_valkey ? "valkey-" : "redis-");
+    buffer_add_text(&name, family);
     text_add_printable(&name, version);
     json_t *server = name.failed ? NULL : doc_text(buffer_slice(&name));
     buffer_free(&name);
