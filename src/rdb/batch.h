@@ -29,7 +29,7 @@ static inline bool batch_is_piece(const struct batch *batch)
 }
 
 /* Its records' bytes, and maybe some that follow them. */
-static inline struct slice batch_bytes(const struct batch *batch)
+static inline struct slice batch_slice(const struct batch *batch)
 {
     return (struct slice){ buffer_slice(&batch->memory).data + batch->start,
                            batch->memory.len - batch->start };
@@ -37,7 +37,7 @@ static inline struct slice batch_bytes(const struct batch *batch)
 
 static inline struct item_source batch_source(const struct batch *batch, rdblens_error *error)
 {
-    return (struct item_source){ batch_bytes(batch).data, batch->offset,
+    return (struct item_source){ batch_slice(batch).data, batch->offset,
                                  batch->record_count ? batch->records->offset : 0, error,
                                  (const struct lzf_job *)batch->lzf_jobs.data };
 }

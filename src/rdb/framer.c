@@ -116,7 +116,7 @@ static bool append(struct batch *batch, struct slice bytes)
  * since `want` may come from a length that lies. */
 static bool grow(struct framer *f, struct batch *batch, uint64_t want)
 {
-    while (batch_bytes(batch).len < want && !f->input_ended)
+    while (batch_slice(batch).len < want && !f->input_ended)
         if (!take_chunk(f, &f->extra, &batch->error) || !append(batch, f->last.bytes))
             return false;
     return true;
@@ -161,7 +161,7 @@ static bool start_first_batch(struct framer *f, struct batch *batch)
     if (!start_batch(f, batch) || !grow(f, batch, MAGIC_BYTES))
         return false;
     /* All of it, unless the file has shrunk since it was looked at. */
-    size_t magic_bytes = (size_t)min_u64(MAGIC_BYTES, batch_bytes(batch).len);
+    size_t magic_bytes = (size_t)min_u64(MAGIC_BYTES, batch_slice(batch).len);
     batch->start += magic_bytes;
     batch->offset = f->offset = magic_bytes;
     return true;
@@ -218,7 +218,7 @@ static bool frame(struct framer *f, struct batch *batch)
     enum progress got = SHORT;
     bool is_final = false;
     for (;;) {
-        held = batch_bytes(batch);
+        held = batch_slice(batch);
         w.bytes = (struct cursor){ held.data, (size_t)min_u64(held.len, w.need), 0 };
         is_final = f->input_ended && w.bytes.len == held.len;
         got = records_read(&f->records, &w, batch, is_final);
