@@ -1,7 +1,5 @@
 #include "listing/listings.h"
 
-#include "json/json.h"
-
 /* Stand in for a row's subject while the header is written. */
 static const struct record no_record;
 static const struct key no_key = { .record = &no_record };
@@ -21,60 +19,6 @@ static ALWAYS_INLINE void row_count_if(struct row *row, const char *name, bool h
         row_count(row, name, value);
     else
         row_absent(row, name);
-}
-
-static ALWAYS_INLINE void add_key_row(struct buffer *out, enum row_format format,
-                                      const struct key *key, bool has_usage)
-{
-    const struct record *record = key->record;
-    struct row row = start_row(out, format, key);
-    row_word(&row, "type", key_type_names[key->type]);
-    if (key->type == TYPE_MODULE) {
-        char name[MODULE_NAME_SIZE];
-        module_name(key->module_id, name);
-        if (row_field(&row, "module"))
-            (format == ROW_JSON ? json_add_string : csv_add_cell)(out, slice_of(name));
-    } else {
-        row_absent(&row, "module");
-    }
-    row_word(&row, "encoding", encoding_names[key->encoding]);
-    row_count(&row, "length", key->length);
-    row_count(&row, "data_bytes", key->data_bytes);
-    row_count(&row, "largest_element", key->largest_element);
-    if (record->expires)
-        row_integer(&row, "expires_at_ms", record->expires_at_ms);
-    else
-        row_null(&row, "expires_at_ms");
-    row_count_if(&row, "idle_seconds", record->has_idle, record->idle_seconds);
-    row_count_if(&row, "lfu_counter", record->has_lfu, record->lfu_counter);
-    row_count(&row, "dump_bytes", record->dump_bytes);
-    row_count(&row, "bytes", key->bytes);
-    if (has_usage)
-        row_count(&row, "memory_usage", key->memory_usage);
-    else
-        row_null(&row, "memory_usage");
-    row_count(&row, "packed_bytes", key->packed_bytes);
-    row_count(&row, "overhead_bytes", key->overhead_bytes);
-    row_end(&row);
-}
-
-static bool list_key(struct part *part, const struct key *key)
-{
-    const struct listing *listing = part->context;
-    bool has_usage = part->view->pricing.models[0].layout->usage.exists;
-    /* Two calls, so that each is compiled for its format. */
-    if (listing->format == ROW_JSON)
-        add_key_row(&part->out, ROW_JSON, key, has_usage);
-    else
-        add_key_row(&part->out, ROW_CSV, key, has_usage);
-    return true;
-}
-
-struct sink listing_of_keys(struct listing *listing, struct buffer *header)
-{
-    if (listing->format == ROW_CSV)
-        add_key_row(header, ROW_CSV_HEADER, &no_key, false);
-    return (struct sink){ .context = listing, .key = list_key };
 }
 
 struct placed_entry {

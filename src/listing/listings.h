@@ -5,11 +5,22 @@
 #include "scan/scan.h"
 #include "json/row.h"
 
+enum { SMALL_NUMBERS = 1000 };
+
 /* A sink's context, which must outlive its scan. */
 struct listing {
     enum row_format format; /* ROW_JSON or ROW_CSV */
     bool with_values;       /* of entries */
     uint64_t min_run;       /* of runs */
+
+    /* Ready-made pieces of a row, which listing_of_keys fills in. */
+    struct small_number {
+        uint8_t digits[3], len;
+    } numbers[SMALL_NUMBERS];
+    struct row_word {
+        char text[31];
+        uint8_t len;
+    } types[TYPE_COUNT], encodings[ENCODING_COUNT];
 };
 
 /* Each also adds the CSV header to `header`, if the format has one. */

@@ -77,12 +77,13 @@ Test(rows, keys_in_each_format)
         "{\"db\":2,\"key\":\"z\",\"type\":\"zset\",\"encoding\":\"ziplist\",\"length\":1,\"data_"
         "bytes\":1,"
         "\"largest_element\":1,\"expires_at_ms\":1741957698171,\"dump_bytes\":28,\"bytes\":88,"
-        "\"memory_usage\":63,\"packed_bytes\":15,\"overhead_bytes\":15}");
+        "\"memory_usage\":63,\"packed_bytes\":15,\"overhead_bytes\":15,\"live_bytes\":88}");
     assert_text(
         list("keys --format csv"),
         "db,key,key_hex,type,module,encoding,length,data_bytes,largest_element,expires_at_ms,"
-        "idle_seconds,lfu_counter,dump_bytes,bytes,memory_usage,packed_bytes,overhead_bytes\r\n"
-        "2,z,,zset,,ziplist,1,1,1,1741957698171,,,28,88,63,15,15\r");
+        "idle_seconds,lfu_counter,dump_bytes,bytes,memory_usage,packed_bytes,overhead_bytes,live_"
+        "bytes\r\n"
+        "2,z,,zset,,ziplist,1,1,1,1741957698171,,,28,88,63,15,15,88\r");
     assert_text(list("keys --format rdbtools-csv"),
                 "database,type,key,size_in_bytes,encoding,num_elements,len_largest_element,expiry\n"
                 "2,sortedset,z,88,ziplist,1,1,2025-03-14T13:08:18.171000");
@@ -122,9 +123,10 @@ Test(rows, a_run_moves_what_its_server_would_move)
 
 Test(rows, a_reports_key_records_are_those_of_the_listing)
 {
-    shell_ok("for f in $FIXTURES/good-{every-record,odd-names}.rdb; do "
-             "cmp <(rdblens keys $f | jq -c . | sort) <(rdblens $f --top 99 | jq -c '.top_keys[]' "
-             "| sort) || exit; done");
+    shell_ok(
+        "for f in $FIXTURES/good-{every-record,odd-names}.rdb; do "
+        "cmp <(rdblens keys $f | jq -cS . | sort) <(rdblens $f --top 99 | jq -cS '.top_keys[]' "
+        "| sort) || exit; done");
     shell_ok("cmp <(rdblens cascade $FIXTURES/demo.rdb | jq -c . | sort) <(rdblens "
              "$FIXTURES/demo.rdb | jq -c '.cascade.worst[]' | sort)");
 }
