@@ -15,7 +15,7 @@ static enum exit_status run(const struct invocation *invocation)
 const struct command command_cascade = {
     .name = "cascade",
     .operands = "FILE",
-    .summary = "a line for each run of ziplist entries that can cascade",
+    .summary = "a line for each run of ziplist entries that can slow down a write",
     .examples = "  rdblens cascade dump.rdb --min-run 100\n"
                 "  rdblens cascade dump.rdb | jq 'select(.severity != \"low\")'\n",
     .formats = { "json", "csv" },

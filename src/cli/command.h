@@ -24,7 +24,7 @@ enum {
     OBEYS_GROUPS = 1 << 7,   /* --group, --groups */
     OBEYS_REDACT = 1 << 8,
     OBEYS_PARTIAL = 1 << 9,
-    OBEYS_READING = 1 << 10, /* --threads, --no-progress */
+    OBEYS_READING = 1 << 10, /* --threads, --no-progress, --member */
 
     OBEYS_MODEL = OBEYS_AS | OBEYS_SETTINGS | OBEYS_ALLOCATOR,
     OBEYS_SCAN = OBEYS_FILTERS | OBEYS_PARTIAL | OBEYS_READING,
@@ -49,6 +49,11 @@ struct command {
     enum exit_status (*run)(const struct invocation *invocation);
 };
 
+/* A file that a flag names for reading. */
+struct flag_file {
+    const char *flag, *path;
+};
+
 struct invocation {
     const struct command *command;
     bool names_command; /* it is not just the default one */
@@ -56,12 +61,14 @@ struct invocation {
     const char *format; /* one of the command's */
     bool names_format;  /* with --format */
     const char *output; /* NULL for standard output */
+    const char *member; /* of an archive, or NULL */
     bool no_progress;
     bool has_scan_flags; /* a flag was given that changes a report, which a saved one cannot obey */
     bool has_top;        /* --top was given */
     bool ran_out_of_memory;           /* while the flags were read */
     bool is_given[SHARED_FLAG_LIMIT]; /* by index in shared_flags */
     const char *own_values[OWN_FLAG_LIMIT];
+    struct buffer flag_files;
     char **files;
     size_t file_count;
 };
@@ -83,6 +90,17 @@ void invocation_warn_ignored(const struct invocation *invocation, unsigned ignor
 /* The same for one of the command's own flags, if it was given. */
 void invocation_warn_own_ignored(const struct invocation *invocation, const char *name,
                                  const char *when);
+
+static inline size_t invocation_flag_file_count(const struct invocation *invocation)
+{
+    return invocation->flag_files.len / sizeof(struct flag_file);
+}
+
+static inline const struct flag_file *invocation_flag_file(const struct invocation *invocation,
+                                                           size_t i)
+{
+    return (const struct flag_file *)invocation->flag_files.data + i;
+}
 
 static inline bool invocation_wants(const struct invocation *invocation, const char *format)
 {

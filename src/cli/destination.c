@@ -1,3 +1,11 @@
+/* --output leads to one of three things:
+ *
+ *   /dev/stderr, /dev/fd/3   a descriptor that the shell opened, perhaps to append: it is used as
+ * is a FIFO or a device       opened and written a file, or a new name    written under another
+ * name in the same folder, then renamed into place
+ *
+ * Links are followed one at a time, since /dev/fd/3 is itself a link to the file behind it, and
+ * since the last one may lead to a file that does not exist yet. */
 #include "cli/destination.h"
 
 #include <errno.h>
@@ -9,13 +17,16 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "base/number.h"
 #include "cli/messages.h"
 #include "cli/terminal.h"
-#include "input/sniff.h"
+#include "input/path.h"
 #include "text/page.h"
 
-/* Beside the target, so that a rename can replace it. Static, for the signal handler. */
-static char temporary[PATH_MAX + 16];
+enum { LINK_LIMIT = 40, SUFFIX_ROOM = 32 };
+
+/* Static, for the signal handler. */
+static char temporary[PATH_MAX + SUFFIX_ROOM];
 
 void destination_abandon(void)
 {
@@ -32,23 +43,13 @@ static void remove_and_die(int signal_number)
 
 static void remove_on_signals(void)
 {
-    static const int fatal[] = { SIGHUP, SIGINT, SIGTERM };
-    for (size_t i = 0; i < COUNT_OF(fatal); i++)
-        if (signal(fatal[i], remove_and_die) == SIG_IGN)
-            (void)signal(fatal[i], SIG_IGN);
-}
-
-static bool is_same_inode(const struct stat *a, const struct stat *b)
-{
-    return a->st_dev == b->st_dev && a->st_ino == b->st_ino;
-}
-
-bool is_same_file(const char *a, const char *b)
-{
-    struct stat first;
-    struct stat second;
-    return (strcmp(a, "-") == 0 ? fstat(STDIN_FILENO, &first) : stat(a, &first)) == 0 &&
-           stat(b, &second) == 0 && S_ISREG(first.st_mode) && is_same_inode(&first, &second);
+    static const int fatal[] = { SIGHUP,  SIGINT,  SIGQUIT, SIGTERM,   SIGPIPE, SIGALRM, SIGUSR1,
+                                 SIGUSR2, SIGXCPU, SIGPROF, SIGVTALRM, SIGABRT, SIGBUS,  SIGSEGV };
+    for (size_t i = 0; i < COUNT_OF(fatal); i++) {
+        struct sigaction before;
+        if (sigaction(fatal[i], NULL, &before) == 0 && before.sa_handler == SIG_DFL)
+            (void)signal(fatal[i], remove_and_die);
+    }
 }
 
 static enum exit_status fail(struct destination *d, int errnum)
@@ -59,61 +60,120 @@ static enum exit_status fail(struct destination *d, int errnum)
     return EXIT_INPUT;
 }
 
-static bool holds_dump(const char *path)
+static int folder_len(const char *path)
 {
-    uint8_t start[16];
-    int fd = open(path, O_RDONLY | O_CLOEXEC);
-    ssize_t got = fd < 0 ? 0 : read(fd, start, sizeof start);
-    if (fd >= 0)
-        close(fd);
-    return got > 0 && sniff_is_dump((struct slice){ start, (size_t)got });
+    return (int)(path_name(path) - path);
+}
+
+/* N if the path is /dev/fd/N by any spelling, such as /proc/self/fd/N; else -1. */
+static int descriptor_named(const char *path)
+{
+    char folder[PATH_MAX + SUFFIX_ROOM];
+    char real[PATH_MAX];
+    char ours[PATH_MAX];
+    int64_t fd = -1;
+    if (!number_parse(slice_of(path_name(path)), &fd) || fd > INT_MAX)
+        return -1;
+    (void)snprintf(folder, sizeof folder, "%.*s.", folder_len(path), path);
+    bool is_ours =
+        realpath(folder, real) && ((realpath("/dev/fd", ours) && strcmp(real, ours) == 0) ||
+                                   (realpath("/proc/self/fd", ours) && strcmp(real, ours) == 0));
+    return is_ours && fd >= 0 ? (int)fd : -1;
+}
+
+/* Sets d->target. Returns 0, or the system's reason for failing. */
+static int follow_links(struct destination *d)
+{
+    if (snprintf(d->target, sizeof d->target, "%s", d->name) >= PATH_MAX)
+        return ENAMETOOLONG;
+    for (int links = 0; links < LINK_LIMIT; links++) {
+        char next[PATH_MAX];
+        ssize_t len = descriptor_named(d->target) < 0 ? readlink(d->target, next, sizeof next) : 0;
+        if (len <= 0)
+            return 0;
+        size_t kept = *next == '/' ? 0 : (size_t)folder_len(d->target);
+        if (kept + (size_t)len >= sizeof d->target)
+            return ENAMETOOLONG;
+        memcpy(d->target + kept, next, (size_t)len);
+        d->target[kept + (size_t)len] = 0;
+    }
+    return ELOOP;
+}
+
+static enum exit_status refuse(const char *path, const char *reason)
+{
+    if (reason == protected_unknown)
+        return complain_of_memory();
+    return complain_of_usage("--output %s %s, so it is never written to. Choose another name", path,
+                             reason);
+}
+
+static enum exit_status check_replaceable(const struct destination *d, const char *path)
+{
+    struct stat status;
+    if (stat(path, &status) != 0 || !S_ISREG(status.st_mode))
+        return EXIT_DONE;
+    const char *reason = protected_as_input(d->invocation, path);
+    reason = reason ? reason : protected_as_data(path);
+    return reason ? refuse(path, reason) : EXIT_DONE;
 }
 
 static enum exit_status open_replacement(struct destination *d, const struct stat *old)
 {
-    if (!realpath(d->name, d->target) &&
-        snprintf(d->target, sizeof d->target, "%s", d->name) >= PATH_MAX)
-        return fail(d, ENAMETOOLONG);
-    (void)snprintf(temporary, sizeof temporary, "%s.XXXXXX", d->target);
-    d->fd = mkstemp(temporary);
-    if (d->fd < 0)
-        return fail(d, errno);
-    d->is_replacing = true;
+    /* A link may have an AOF's name, or lie in its folder, and so may the file behind it. */
+    enum exit_status status = check_replaceable(d, d->name);
+    if (status == EXIT_DONE && strcmp(d->name, d->target) != 0)
+        status = check_replaceable(d, d->target);
+    if (status != EXIT_DONE)
+        return status;
     remove_on_signals();
+    (void)snprintf(temporary, sizeof temporary, "%.*stemp-rdblens-XXXXXX", folder_len(d->target),
+                   d->target);
+    d->fd = mkstemp(temporary);
+    if (d->fd < 0) {
+        *temporary = 0;
+        return fail(d, errno);
+    }
+    d->is_replacing = true;
     mode_t mask = umask(0);
     umask(mask);
-    fchmod(d->fd, d->target_exists ? old->st_mode & 0777 : 0666 & ~mask);
+    mode_t mode = d->target_exists ? old->st_mode & 0777 : 0666 & ~mask;
+    /* Only root can give a file away. If the group cannot be kept either, ours gains nothing. */
+    if (d->target_exists && fchown(d->fd, old->st_uid, old->st_gid) != 0 &&
+        fchown(d->fd, (uid_t)-1, old->st_gid) != 0)
+        mode &= ~(mode_t)S_IRWXG | (mode & S_IRWXO) << 3;
+    fchmod(d->fd, mode);
     return EXIT_DONE;
 }
 
-static enum exit_status open_output(struct destination *d, const struct invocation *invocation)
+static enum exit_status open_output(struct destination *d)
 {
-    *d = (struct destination){ .fd = STDOUT_FILENO, .name = "standard output" };
-    if (!invocation->output || strcmp(invocation->output, "-") == 0)
-        return EXIT_DONE;
-    d->name = invocation->output;
+    /* This comes first, since the system may refuse to follow a link that readlink shows. */
     struct stat old;
-    struct stat ours;
     d->target_exists = stat(d->name, &old) == 0;
-    if (d->target_exists && strncmp(d->name, "/dev/", 5) == 0 && fstat(STDOUT_FILENO, &ours) == 0 &&
-        is_same_inode(&old, &ours))
-        return EXIT_DONE;
-    if (d->target_exists && !S_ISREG(old.st_mode)) {
-        d->fd = open(d->name, O_WRONLY | O_CLOEXEC);
-        return d->fd < 0 ? fail(d, errno) : EXIT_DONE;
-    }
-    for (size_t i = 0; i < invocation->file_count; i++)
-        if (is_same_file(invocation->files[i], d->name))
-            return complain_of_usage("--output %s is also the input, which is never written to",
-                                     d->name);
-    if (d->target_exists && holds_dump(d->name))
-        return complain_of_usage("--output %s is a dump, which is never written to", d->name);
-    return open_replacement(d, &old);
+    int errnum = d->target_exists || errno == ENOENT ? follow_links(d) : errno;
+    if (errnum)
+        return fail(d, errnum);
+    int fd = descriptor_named(d->target);
+    if (fd < 0 && (!d->target_exists || S_ISREG(old.st_mode)))
+        return open_replacement(d, &old);
+    const char *reason = protected_as_input(d->invocation, d->name);
+    if (reason)
+        return refuse(d->name, reason);
+    d->fd = fd >= 0 ? dup(fd) : open(d->name, O_WRONLY | O_CLOEXEC | O_NOCTTY);
+    return d->fd < 0 ? fail(d, errno) : EXIT_DONE;
 }
 
 enum exit_status destination_open(struct destination *d, const struct invocation *invocation)
 {
-    enum exit_status status = open_output(d, invocation);
+    *d = (struct destination){ .invocation = invocation,
+                               .fd = STDOUT_FILENO,
+                               .name = "standard output" };
+    enum exit_status status = EXIT_DONE;
+    if (invocation->output && strcmp(invocation->output, "-") != 0) {
+        d->name = invocation->output;
+        status = open_output(d);
+    }
     page_set_default_width(terminal_columns(d->fd));
     return status;
 }
@@ -144,6 +204,20 @@ enum exit_status destination_put(struct destination *d, struct buffer *bytes)
     return status;
 }
 
+static void move_into_place(struct destination *d, bool is_partial)
+{
+    bool goes_aside = is_partial && d->target_exists;
+    char path[PATH_MAX + SUFFIX_ROOM];
+    (void)snprintf(path, sizeof path, "%s%s", d->target, goes_aside ? ".partial" : "");
+    /* Again, since a server may have saved a dump there during a long scan. */
+    if (check_replaceable(d, path) != EXIT_DONE)
+        d->has_failed = true;
+    else if (rename(temporary, path) != 0)
+        fail(d, errno);
+    else if (goes_aside)
+        complain("%s is left as it was; the partial result is in %s", d->name, path);
+}
+
 enum exit_status destination_close(struct destination *d, enum exit_status status, bool is_partial)
 {
     bool keeps = status == EXIT_DONE || status == EXIT_OVER_BUDGET || is_partial;
@@ -151,16 +225,10 @@ enum exit_status destination_close(struct destination *d, enum exit_status statu
         fail(d, errno);
     if (d->fd > STDERR_FILENO && close(d->fd) != 0)
         fail(d, errno);
-    if (d->is_replacing) {
-        bool goes_aside = is_partial && d->target_exists;
-        char path[PATH_MAX + 16];
-        (void)snprintf(path, sizeof path, "%s%s", d->target, goes_aside ? ".partial" : "");
-        if (keeps && !d->has_failed && rename(temporary, path) != 0)
-            fail(d, errno);
-        if (!keeps || d->has_failed)
-            unlink(temporary);
-        else if (goes_aside)
-            complain("%s is left as it was; the partial result is in %s", d->name, path);
-    }
+    if (d->is_replacing && keeps && !d->has_failed)
+        move_into_place(d, is_partial);
+    if (!keeps || d->has_failed)
+        destination_abandon();
+    *temporary = 0;
     return d->has_failed ? EXIT_INPUT : status;
 }

@@ -4,13 +4,14 @@
 
 #include <limits.h>
 
-#include "cli/command.h"
+#include "cli/protected.h"
 
 struct destination {
+    const struct invocation *invocation;
     int fd;
     const char *name; /* for messages */
     bool is_replacing, target_exists, has_failed;
-    char target[PATH_MAX];
+    char target[PATH_MAX]; /* the name, with its links followed */
 };
 
 /* Complains if it fails. Only one can be open at a time. */
@@ -28,8 +29,5 @@ enum exit_status destination_close(struct destination *d, enum exit_status statu
 
 /* Removes any unfinished file, before a sudden exit. Safe in a signal handler. */
 void destination_abandon(void);
-
-/* Whether two paths name one existing file. */
-bool is_same_file(const char *a, const char *b);
 
 #endif

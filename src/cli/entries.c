@@ -7,6 +7,8 @@ static enum exit_status run(const struct invocation *invocation)
         .format = invocation_wants(invocation, "csv") ? ROW_CSV : ROW_JSON,
         .with_values = invocation_flag(invocation, "--values") && !invocation->scan.redact,
     };
+    if (invocation->scan.redact)
+        invocation_warn_own_ignored(invocation, "--values", "with --redact");
     struct buffer header = { 0 };
     return operand_stream(invocation, &header, listing_of_entries(&listing, &header));
 }

@@ -48,11 +48,18 @@ static bool take_output(struct invocation *invocation, const char *name, const c
     return *value;
 }
 
+static bool take_member(struct invocation *invocation, const char *name, const char *value)
+{
+    (void)name;
+    invocation->member = value;
+    return true;
+}
+
 /* clang-format off */
 const struct shared_flag shared_flags[] = {
     { { "--format", "NAME", "the format of the output" }, 'f', 0, take_format },
     { { "--output", "FILE", "write to FILE; a name that ends in .html, .md or .csv also chooses the format" }, 'o', 0, take_output },
-    { { "--top", "N", "how many rows each list of the largest has" }, 'n', OBEYS_TOP, take_option },
+    { { "--top", "N", "list the N largest" }, 'n', OBEYS_TOP, take_option },
     { { "--top-by", "WHAT", "rank keys by bytes (default), length, overhead, lfu or idle" }, 0, OBEYS_TOP_BY, take_option },
     { { "--redact", NULL, "hide the IDs in key names, and show no values" }, 0, OBEYS_REDACT, take_switch },
 
@@ -67,10 +74,12 @@ const struct shared_flag shared_flags[] = {
     { { "--separator", "CHARS", "the characters that separate the parts of a key name (default :)" }, 0, OBEYS_PREFIXES, take_option },
     { { "--depth", "N", "how many parts of a name a prefix keeps (default 6)" }, 0, OBEYS_PREFIXES, take_option },
 
-    { { "--set", "NAME=VALUE", "one redis.conf setting, such as hash-max-listpack-value=128" }, 0, OBEYS_SETTINGS, take_option },
+    { { "--config", "FILE", "the server's redis.conf, or the output of CONFIG GET *" }, 0, OBEYS_SETTINGS, NULL },
+    { { "--set", "NAME=VALUE", "one setting, such as hash-max-listpack-value=128; it wins over --config" }, 0, OBEYS_SETTINGS, take_option },
     { { "--as", "SERVER", "as if another server loaded the dump, such as redis-7.4 or valkey-9.1" }, 0, OBEYS_AS, take_option },
     { { "--allocator", "NAME", "jemalloc (default), jemalloc-16 (in the packages of Linux distributions) or libc" }, 0, OBEYS_ALLOCATOR, take_option },
 
+    { { "--member", "NAME", "the dump to read in a tar or zip that has several" }, 0, OBEYS_READING, take_member },
     { { "--partial", NULL, "if the dump is damaged, give what comes before the damage; the exit status is still 3" }, 0, OBEYS_PARTIAL, take_switch },
     { { "--threads", "N", "how many threads to use (default: one for each core)" }, 0, OBEYS_READING, take_option },
     { { "--no-progress", NULL, "show no progress bar" }, 0, OBEYS_READING, take_switch },

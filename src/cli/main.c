@@ -1,3 +1,4 @@
+#include <fcntl.h>
 #include <signal.h>
 #include <stdlib.h>
 #include <unistd.h>
@@ -5,6 +6,7 @@
 #include "cli/destination.h"
 #include "cli/help.h"
 #include "cli/messages.h"
+#include "cli/operand.h"
 #include "cli/options.h"
 
 static enum exit_status answer(enum request request, const struct command *command)
@@ -29,8 +31,21 @@ static void *allocate_or_exit(size_t size)
     _exit((int)complain_of_memory());
 }
 
+/* Otherwise the next file to be opened takes the free number, and gets the warnings or the rows.
+ * Each is opened in the wrong direction, so that using it still fails. */
+static bool fill_closed_descriptors(void)
+{
+    for (int fd = STDIN_FILENO; fd <= STDERR_FILENO; fd++)
+        if (fcntl(fd, F_GETFD) < 0 &&
+            open("/dev/null", fd == STDIN_FILENO ? O_WRONLY : O_RDONLY) != fd)
+            return false;
+    return true;
+}
+
 int main(int argc, char **argv)
 {
+    if (!fill_closed_descriptors())
+        return EXIT_INPUT;
     /* A file-size limit is then a failed write, like a full disk. */
     (void)signal(SIGXFSZ, SIG_IGN);
 
@@ -43,6 +58,8 @@ int main(int argc, char **argv)
         status = invocation.command->run(&invocation);
     else if (request != REQUEST_REFUSED)
         status = answer(request, invocation.command);
-    filter_free(&invocation.scan.filter);
+    if (request == REQUEST_RUN && status <= EXIT_OVER_BUDGET)
+        operand_warn_of_idle_flags(&invocation);
+    options_free(&invocation);
     return (int)status;
 }

@@ -37,7 +37,8 @@ static enum exit_status put_merged(struct destination *destination, const json_t
         return complain_of_memory();
     int64_t top = doc_integer(json_object_get(merged, "options"), "top");
     if (invocation->has_top && (uint64_t)top < invocation->scan.top)
-        complain("warning: a report was saved with --top %" PRId64 ", so the lists are no longer",
+        complain("warning: a report was saved with --top %" PRId64
+                 ", so no list has more rows than that",
                  top);
     if (reports_format_hides_warnings(invocation))
         reports_warn_of_all(NULL, merged);
@@ -52,7 +53,9 @@ static enum exit_status put_merged(struct destination *destination, const json_t
 static enum exit_status run(const struct invocation *invocation)
 {
     if (invocation->file_count == 0)
-        return complain_of_usage("merge takes the saved reports of shards, such as reports/*.json");
+        return complain_of_usage("merge needs the dump or the saved report of each shard, as in: "
+                                 "rdblens merge reports/*.json");
+    reports_warn_of_flags(invocation);
     struct destination destination;
     enum exit_status status = destination_open(&destination, invocation);
     if (status != EXIT_DONE)
@@ -74,10 +77,10 @@ static enum exit_status run(const struct invocation *invocation)
 
 const struct command command_merge = {
     .name = "merge",
-    .operands = "REPORT...",
-    .summary = "one report for the shards of a cluster, from their saved reports or dumps",
-    .examples = "  rdblens merge reports/*.json --output cluster.json\n"
-                "  rdblens merge eu.json us.json --format text\n",
+    .operands = "FILE...",
+    .summary = "one report for all shards, from their dumps or saved reports",
+    .examples = "  rdblens merge reports/*.json -o cluster.json\n"
+                "  rdblens merge eu.json us.json -f text\n",
     .formats = { "json", "text", "markdown", "html", "folded", "prometheus", "ncdu" },
     .obeys = OBEYS_SCAN | OBEYS_MODEL | OBEYS_TOP | OBEYS_TOP_BY | OBEYS_PREFIXES | OBEYS_GROUPS |
              OBEYS_REDACT,

@@ -66,17 +66,23 @@ void complain(const char *format, ...)
 
 enum exit_status complain_of(const char *file, const rdblens_error *error)
 {
+    return complain_with_hint(file, error, "");
+}
+
+enum exit_status complain_with_hint(const char *file, const rdblens_error *error, const char *hint)
+{
     uint8_t room[4 * sizeof error->key + 64];
-    struct buffer index = FIXED_BUFFER(room);
+    struct buffer where = FIXED_BUFFER(room);
     if (error->offset != RDBLENS_NO_OFFSET)
-        buffer_printf(&index, "offset %" PRIu64 ": ", error->offset);
+        buffer_printf(&where, "offset %" PRIu64 ": ", error->offset);
     if (error->has_key) {
-        buffer_add_text(&index, "key \"");
+        buffer_add_text(&where, "key \"");
         text_add_printable(
-            &index, (struct slice){ error->key, min_u64(error->key_len, sizeof error->key) });
-        buffer_add_text(&index, error->key_len > sizeof error->key ? "...\": " : "\": ");
+            &where, (struct slice){ error->key, min_u64(error->key_len, sizeof error->key) });
+        buffer_add_text(&where, error->key_len > sizeof error->key ? "...\": " : "\": ");
     }
-    complain("%.900s%s%s%s", file ? file : "", file ? ": " : "", buffer_text(&index), error->what);
+    complain("%.900s%s%s%s%s", file ? file : "", file ? ": " : "", buffer_text(&where), error->what,
+             hint);
     return error->code == RDBLENS_ERR_ARGUMENT ? EXIT_USAGE : EXIT_INPUT;
 }
 

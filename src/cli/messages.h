@@ -17,6 +17,9 @@ void complain(const char *format, ...) PRINTF_LIKE(1);
  * and EXIT_INPUT for any other. */
 enum exit_status complain_of(const char *file, const rdblens_error *error);
 
+/* The same, with `hint` after the cause. */
+enum exit_status complain_with_hint(const char *file, const rdblens_error *error, const char *hint);
+
 enum exit_status complain_of_memory(void);
 
 struct shell_word {

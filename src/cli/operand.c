@@ -9,6 +9,11 @@
 #include "input/sniff.h"
 #include "report/report.h"
 
+/* Of all the operands of this run. */
+static struct {
+    bool file, scan, key, archive;
+} has_met;
+
 enum exit_status operand_open(struct operand *operand, const struct invocation *invocation,
                               const char *path)
 {
@@ -17,16 +22,38 @@ enum exit_status operand_open(struct operand *operand, const struct invocation *
     rdblens_error error = { 0 };
     *operand = (struct operand){
         .name = is_stdin ? "standard input" : path,
-        .input = is_stdin ? input_open_fd(STDIN_FILENO, &error) : input_open_path(path, &error),
+        .input = is_stdin ? input_open_fd_member(STDIN_FILENO, invocation->member, &error)
+                          : input_open_path_member(path, invocation->member, &error),
         .options = invocation->scan,
+        .can_be_partial = path != invocation_flag(invocation, "--baseline") &&
+                          !invocation_flag(invocation, "--init"),
         .shows_progress = !invocation->no_progress && isatty(STDERR_FILENO) &&
                           !(terminal && strcmp(terminal, "dumb") == 0),
     };
     if (!operand->input)
         return complain_of(operand->name, &error);
-    if (input_metadata(operand->input)->path)
-        operand->name = input_metadata(operand->input)->path;
+    const struct input_metadata *metadata = input_metadata(operand->input);
+    has_met.file = true;
+    if (metadata->path)
+        operand->name = metadata->path;
+    if (metadata->member) {
+        has_met.archive = true;
+        (void)snprintf(operand->name_with_member, sizeof operand->name_with_member,
+                       "%.300s (%.200s)", operand->name, metadata->member);
+        operand->name = operand->name_with_member;
+    }
     return EXIT_DONE;
+}
+
+static enum exit_status complain_of_scan(const struct operand *operand)
+{
+    const struct scan_view *view = scan_view(operand->scan);
+    const char *hint = "";
+    if (scan_met_damage(view) && view->metadata.looks_mangled)
+        hint = "; its line ends look converted (CRLF), so copy it again in binary mode";
+    else if (scan_met_damage(view) && operand->can_be_partial && !operand->is_partial)
+        hint = ". To use the keys that could be read, add --partial";
+    return complain_with_hint(operand->name, &view->error, hint);
 }
 
 enum exit_status operand_scan(struct operand *operand, struct sink sink,
@@ -38,28 +65,24 @@ enum exit_status operand_scan(struct operand *operand, struct sink sink,
         operand->options.progress = progress_update;
         operand->options.progress_context = &clock;
     }
-    sink.write = destination ? destination_write : NULL;
-    sink.write_context = destination;
+    if (destination) {
+        sink.write = destination_write;
+        sink.write_context = destination;
+    }
     operand->scan = scan_new(operand->input, &operand->options, sink);
     bool is_complete = operand->scan && scan_run(operand->scan);
     operand->options.progress_context = NULL;
     progress_erase();
+    has_met.scan = true;
+    has_met.key |= operand->scan && operand_has_keys(operand);
     if (is_complete)
         return EXIT_DONE;
     if (!operand->scan)
         return complain_of_memory();
     if (destination && destination->has_failed)
         return EXIT_INPUT;
-
-    const struct scan_view *view = scan_view(operand->scan);
-    rdblens_error error = view->error;
-    operand->is_partial = operand->options.partial && scan_met_damage(view);
-    if (scan_met_damage(view) && view->metadata.looks_mangled) {
-        size_t len = strlen(error.what);
-        (void)snprintf(error.what + len, sizeof error.what - len,
-                       "; its line ends look converted (CRLF), so copy it again in binary mode");
-    }
-    return complain_of(operand->name, &error);
+    operand->is_partial = operand->options.partial && scan_met_damage(scan_view(operand->scan));
+    return complain_of_scan(operand);
 }
 
 enum exit_status operand_report(struct operand *operand, json_t **report)
@@ -92,6 +115,36 @@ void operand_warn_of(const struct operand *operand, bool (*keeps)(const char *id
     if (!warnings)
         complain("%s: warning: out of memory for any warnings", operand->name);
     json_decref(warnings);
+}
+
+bool operand_has_keys(const struct operand *operand)
+{
+    return scan_view(operand->scan)->keyspace.databases.count > 0;
+}
+
+static void warn_of_exact_match(const struct invocation *invocation, const char *pattern)
+{
+    char starred[256];
+    if (strpbrk(pattern, "*?[\\"))
+        return;
+    bool can_quote = !invocation->scan.redact &&
+                     snprintf(starred, sizeof starred, "%s*", pattern) < (int)sizeof starred;
+    complain("warning: no key was selected. --match compares the whole name; for names that start "
+             "with it, add a *%s%s",
+             can_quote ? ": --match " : "", can_quote ? shell_word(starred).text : "");
+}
+
+void operand_warn_of_idle_flags(const struct invocation *invocation)
+{
+    const struct filter *filter = &invocation->scan.filter;
+    for (size_t i = 0; has_met.scan && !has_met.key && i < filter_count(filter); i++)
+        if (filter_at(filter, i)->kind == FILTER_MATCH)
+            warn_of_exact_match(invocation, filter_at(filter, i)->text);
+    /* explain --hex reads no file, and says so itself. */
+    if (!has_met.scan && has_met.file)
+        invocation_warn_ignored(invocation, OBEYS_PARTIAL | OBEYS_READING, "on a saved report");
+    if (invocation->member && has_met.scan && !has_met.archive)
+        complain("warning: --member has no effect, since no input is a tar or zip archive");
 }
 
 void operand_close(struct operand *operand)

@@ -11,11 +11,13 @@ struct operand {
     struct input *input;
     struct scan_options options; /* the invocation's; a command may change them before the scan */
     struct scan *scan;
+    char name_with_member[512];
     bool shows_progress;
-    bool is_partial; /* the scan met damage, and --partial asks for what came before */
+    bool can_be_partial; /* --partial would act on it */
+    bool is_partial;     /* the scan met damage, and --partial asks for what came before */
 };
 
-/* `path` is "-" for standard input. The source must be closed either way. */
+/* `path` is "-" for standard input. The operand must be closed either way. */
 enum exit_status operand_open(struct operand *operand, const struct invocation *invocation,
                               const char *path);
 
@@ -23,7 +25,7 @@ enum exit_status operand_open(struct operand *operand, const struct invocation *
 enum exit_status operand_scan(struct operand *operand, struct sink sink,
                               struct destination *destination);
 
-/* Scans it into a report. *report is NULL on failure, unless the source is_partial. */
+/* Scans it into a report. *report is NULL on failure, unless the operand is_partial. */
 enum exit_status operand_report(struct operand *operand, json_t **report);
 
 /* Prints the scan's warnings, for a command whose output has no place for them. */
@@ -31,6 +33,13 @@ void operand_warn(const struct operand *operand);
 
 /* As operand_warn, but only those whose id `keeps` accepts. */
 void operand_warn_of(const struct operand *operand, bool (*keeps)(const char *id));
+
+/* Whether the scan selected any key. */
+bool operand_has_keys(const struct operand *operand);
+
+/* After a whole run: warns of flags that found nothing to act on in any file, such as --member with
+ * no archive, or a --match with no wildcard that selected no key. */
+void operand_warn_of_idle_flags(const struct invocation *invocation);
 
 void operand_close(struct operand *operand);
 

@@ -3,10 +3,12 @@
 #include <stdio.h>
 #include <unistd.h>
 
+#include "cli/config_files.h"
 #include "cli/flags.h"
 #include "cli/messages.h"
 #include "cli/mistakes.h"
 #include "input/path.h"
+#include "scan/scan_options.h"
 
 static bool is_flag(const char *word)
 {
@@ -65,12 +67,15 @@ static bool take_flag(struct invocation *invocation, char **argv, int *at)
         complain("%s needs a value, as in %s %s", word, word, flag->value);
         return false;
     }
+    if (flag->value && strcmp(flag->value, "FILE") == 0 && strcmp(flag->name, "--output") != 0)
+        buffer_add(&invocation->flag_files, &(struct flag_file){ flag->name, value },
+                   sizeof(struct flag_file));
     if (own)
         return keep_own_value(invocation, own, value);
     invocation->is_given[shared - shared_flags] = true;
     invocation->has_scan_flags |=
         (shared->kind & ~(unsigned)(OBEYS_TOP | OBEYS_PARTIAL | OBEYS_READING)) != 0;
-    return shared->take(invocation, flag->name, value);
+    return !shared->take || shared->take(invocation, flag->name, value);
 }
 
 /* Finds the command and any request for help. The command may stand among flags, or after a file
@@ -152,9 +157,20 @@ enum request options_parse(struct invocation *invocation, int argc, char **argv)
     }
     if (mistake_in_files(invocation))
         return REQUEST_REFUSED;
+    enum exit_status status =
+        invocation->flag_files.failed ? complain_of_memory() : config_files_apply(invocation);
+    invocation->ran_out_of_memory = status == EXIT_INPUT;
+    if (status != EXIT_DONE)
+        return REQUEST_REFUSED;
     invocation->names_format = invocation->format != NULL;
     if (!invocation->names_format)
         invocation->format = default_format(invocation);
     warn_of_unused_flags(invocation);
     return REQUEST_RUN;
+}
+
+void options_free(struct invocation *invocation)
+{
+    scan_options_free(&invocation->scan);
+    buffer_free(&invocation->flag_files);
 }

@@ -8,7 +8,9 @@
 enum request { REQUEST_RUN, REQUEST_HELP, REQUEST_VERSION, REQUEST_REFUSED };
 
 /* Complains before it refuses. For help, the command is NULL unless one was named. The files are
- * gathered at the front of argv. Free invocation->scan.filter afterwards. */
+ * gathered at the front of argv. Call options_free afterwards, either way. */
 enum request options_parse(struct invocation *invocation, int argc, char **argv);
+
+void options_free(struct invocation *invocation);
 
 #endif

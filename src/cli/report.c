@@ -6,6 +6,7 @@
 
 static enum exit_status run(const struct invocation *invocation)
 {
+    reports_warn_of_flags(invocation);
     const char *path = invocation_file(invocation);
     struct operand operand = { 0 };
     struct destination destination;

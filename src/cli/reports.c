@@ -23,8 +23,8 @@ enum exit_status reports_load(const struct operand *operand, json_t **report)
 enum exit_status reports_refuse_flags(const struct operand *operand)
 {
     return complain_of_usage(
-        "%s is a saved report, so filters, --as, --set, --allocator, --top-by, --separator, "
-        "--depth and --redact cannot apply; give them when the report is made from its dump",
+        "%s is a saved report, so flags that select, group, rank, redact or price keys cannot "
+        "apply. Give them when you make the report from its dump",
         operand->name);
 }
 
@@ -41,7 +41,8 @@ enum exit_status reports_read(struct operand *operand, const struct invocation *
         return status;
     int64_t made_with = doc_integer(json_object_get(*report, "options"), "top");
     if ((uint64_t)made_with < invocation->scan.top)
-        complain("%s: warning: it was saved with --top %" PRId64 ", so its lists are no longer",
+        complain("%s: warning: it was saved with --top %" PRId64
+                 ", so no list has more rows than that",
                  operand->name, made_with);
     saved_cut_lists(*report, invocation->scan.top);
     return status;
@@ -63,6 +64,12 @@ bool reports_format_hides_warnings(const struct invocation *invocation)
 {
     static const char *const formats[] = { "folded", "prometheus", "ncdu" };
     return words_find(WORDS_OF(formats), invocation->format) >= 0;
+}
+
+void reports_warn_of_flags(const struct invocation *invocation)
+{
+    if (invocation_wants(invocation, "folded") || invocation_wants(invocation, "ncdu"))
+        invocation_warn_ignored(invocation, OBEYS_TOP_BY, "in this format, which lists no keys");
 }
 
 void reports_warn_of_all(const char *file, const json_t *report)

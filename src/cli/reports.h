@@ -1,14 +1,14 @@
-/* A report from an open source that is either a dump or a saved report. Each function complains of
+/* A report from an open operand that is either a dump or a saved report. Each function complains of
  * its own failure. */
 #ifndef CLI_REPORTS_H
 #define CLI_REPORTS_H
 
 #include "cli/operand.h"
 
-/* Only before the source is read. */
+/* Only before the operand is read. */
 bool reports_is_saved(const struct operand *operand);
 
-/* As source_report for a dump. A saved report is validated and its top lists are cut to --top; it
+/* As operand_report for a dump. A saved report is validated and its top lists are cut to --top; it
  * is refused if a flag was given that only a dump can obey. */
 enum exit_status reports_read(struct operand *operand, const struct invocation *invocation,
                               json_t **report);
@@ -24,6 +24,9 @@ void reports_warn(const json_t *document);
 
 /* Whether the format has no place for the text of a warning. */
 bool reports_format_hides_warnings(const struct invocation *invocation);
+
+/* Warns of --top-by if the format lists no keys. */
+void reports_warn_of_flags(const struct invocation *invocation);
 
 /* Prints every warning of a report, and says if it is incomplete. `file` may be NULL. */
 void reports_warn_of_all(const char *file, const json_t *report);

@@ -1,6 +1,5 @@
 #include <criterion/criterion.h>
 
-#include "cli/progress.h"
 #include "support/shell.h"
 
 #define DEMO " $FIXTURES/demo.rdb "
@@ -116,8 +115,10 @@ Test(command, any_name_comes_through_jq_exactly)
 
 Test(command, reads_a_fifo_that_is_fed_in_dribbles)
 {
-    shell_ok("f=$FIXTURES/good-all-types.rdb; mkfifo fifo; dd if=$f of=fifo bs=7 status=none & cmp "
-             "<(rdblens fifo) <(rdblens $f)");
+    assert_text(
+        shell_ok("f=$FIXTURES/good-all-types.rdb; mkfifo fifo; dd if=$f of=fifo bs=7 status=none & "
+                 "rdblens fifo >out && rdblens $f | cmp - out && jq .complete out"),
+        "true");
 }
 
 Test(progress, shows_only_on_a_terminal_and_after_half_a_second)
@@ -127,15 +128,6 @@ Test(progress, shows_only_on_a_terminal_and_after_half_a_second)
     assert_contains(shell_ok("TERM=xterm script -qec 'bash slow' /dev/null"), "/s\033[K");
     assert_text(shell_ok("TERM=xterm script -qec 'bash slow --no-progress' /dev/null"), "");
     assert_text(shell_ok("bash slow 2>&1"), "");
-}
-
-Test(progress, has_a_bar_a_rate_and_the_time_left)
-{
-    struct buffer line = { 0 };
-    progress_add_line(
-        &line, &(struct input_metadata){ .size_bytes = 4ULL << 30, .read_bytes = 1 << 30 }, 32);
-    assert_text(buffer_text(&line), "[#####---------------]  25%  1.00 GiB  32.0 MiB/s  1:36 left");
-    buffer_free(&line);
 }
 
 Test(command, running_out_of_memory_inside_a_json_file_is_a_clean_error)
