@@ -51,12 +51,16 @@ typedef struct {
  *   hash     field     value
  *   stream   field     value, with the entry's ID in id_ms and id_sequence
  *   array    index     value
+ *   pathhash field     value, with its path in `path`
  *
- * A part that is not there has length 0. A module's value has no elements. */
+ * Later releases may add fields at the end. A part that is not there has length 0. A module's value
+ * has no elements. */
 typedef struct {
     const uint8_t *name, *value; /* any bytes, not terminated */
     size_t name_len, value_len;
     uint64_t id_ms, id_sequence;
+    const uint8_t *path;
+    size_t path_len;
 } rdblens_element;
 
 /* What rdblens_visit calls for each key: `packed` and `element` for its parts, and then `key`. Any

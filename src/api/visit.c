@@ -5,7 +5,7 @@
 struct visiting {
     struct elements elements;
     rdblens_key key;
-    struct buffer name;
+    struct buffer name, path;
     struct stream_id entry;
 };
 
@@ -62,8 +62,14 @@ static void give_element(struct elements *c, struct slice name, struct slice val
 {
     const struct visit *visit = c->part->context;
     const struct visiting *v = (const struct visiting *)c;
-    rdblens_element element = { name.data, value.data,  name.len,
-                                value.len, v->entry.ms, v->entry.sequence };
+    rdblens_element element = { name.data,
+                                value.data,
+                                name.len,
+                                value.len,
+                                v->entry.ms,
+                                v->entry.sequence,
+                                buffer_slice(&v->path).data,
+                                v->path.len };
     if (!c->has_stopped)
         obey(c->part, visit->visitor->element(visit->context, &v->key, &element));
 }
@@ -79,15 +85,24 @@ static void start_entry(struct elements *c, struct stream_id id, uint64_t pairs)
     ((struct visiting *)c)->entry = id;
 }
 
-static void free_name(struct elements *c)
+static void start_path(struct elements *c, struct slice path)
 {
+    struct buffer *held = &((struct visiting *)c)->path;
+    held->len = 0;
+    buffer_add(held, path.data, path.len);
+    elements_check(c, held);
+}
+
+static void free_copies(struct elements *c)
+{
+    buffer_free(&((struct visiting *)c)->path);
     buffer_free(&((struct visiting *)c)->name);
 }
 
 static bool start_key(struct part *part, const struct key *key)
 {
     struct visiting *v = part->state;
-    v->name.len = 0;
+    v->name.len = v->path.len = 0;
     buffer_add(&v->name, key->name.data, key->name.len);
     v->key = key_before_value(key);
     v->key.name = (const uint8_t *)buffer_text(&v->name);
@@ -124,10 +139,11 @@ struct sink visit_sink(struct visit *visit)
 {
     static const struct elements_writer writer = {
         .state_size = sizeof(struct visiting),
-        .free = free_name,
+        .free = free_copies,
         .string = give_string,
         .element = give_element,
         .entry = start_entry,
+        .path = start_path,
     };
     visit->job.writer = &writer;
     visit->elements = elements_sink(&visit->job);
