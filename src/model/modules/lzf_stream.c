@@ -19,11 +19,13 @@ static void copy_reference(struct lzf_stream *s, struct cursor *in, unsigned con
     uint8_t *to = s->window.data + s->window.len;
     const uint8_t *from = to - distance;
     s->window.len += count;
-    if (count <= distance)
-        memcpy(to, from, count);
-    else
-        while (count-- > 0)
-            *to++ = *from++;
+    /* Where it overlaps what it writes, each copy doubles the pattern. */
+    while (count > 0) {
+        size_t step = (size_t)min_u64(count, (size_t)(to - from));
+        memcpy(to, from, step);
+        to += step;
+        count -= step;
+    }
 }
 
 static void fill_window(struct lzf_stream *s, struct cursor *in)
