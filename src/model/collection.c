@@ -18,10 +18,11 @@ enum {
 
 #define NOWHERE UINT64_MAX
 
-uint64_t collection_value_trial(const struct model *m, unsigned trial)
+uint64_t collection_value_trial(const struct model *m, enum key_type type, unsigned trial)
 {
     uint64_t len = (uint64_t)128 << trial;
-    if (m->layout->cascade == CASCADE_NEVER || len <= CASCADE_SAFE_LEN)
+    /* A sorted set's scores lie between its members, so its long strings are never neighbours. */
+    if (m->layout->cascade == CASCADE_NEVER || type == TYPE_ZSET || len <= CASCADE_SAFE_LEN)
         return len;
     return len / 2 < CASCADE_SAFE_LEN ? CASCADE_SAFE_LEN : 0;
 }
@@ -48,8 +49,9 @@ static void note_longest(struct tally *t, uint64_t len)
 {
     t->longest = len;
     for (unsigned i = 0; i <= VALUE_TRIALS; i++) {
+        enum key_type type = t->kind->type;
         uint64_t limit =
-            i ? collection_value_trial(t->model, i - 1) : t->model->limits[t->kind->type].value;
+            i ? collection_value_trial(t->model, type, i - 1) : t->model->limits[type].value;
         if (len > limit && t->first_long[i] == NOWHERE)
             t->first_long[i] = t->count;
     }
@@ -57,9 +59,14 @@ static void note_longest(struct tally *t, uint64_t len)
 
 static ALWAYS_INLINE void pack(struct tally *t, struct element e)
 {
-    t->last_entry_bytes = append_entry_bytes(t->model->layout->container, t->last_entry_bytes,
-                                             e.len, e.is_integer ? &e.integer : NULL);
-    t->packed_bytes += t->last_entry_bytes;
+    uint64_t size = append_entry_bytes(t->model->layout->container, t->last_entry_bytes, e.len,
+                                       e.is_integer ? &e.integer : NULL);
+    if (t->runs)
+        runs_add_entry(t->runs, (struct built_entry){ t->packed_entries++,
+                                                      ZIPLIST_HEADER_BYTES + t->packed_bytes, size,
+                                                      t->last_entry_bytes });
+    t->last_entry_bytes = size;
+    t->packed_bytes += size;
 }
 
 static ALWAYS_INLINE void pack_member(struct tally *t, const struct member *member)
@@ -177,7 +184,8 @@ static struct cost packed_cost(const struct tally *t, uint64_t bytes)
 static uint64_t first_long(const struct tally *t, const struct limits *limits)
 {
     for (unsigned trial = 0; trial < VALUE_TRIALS; trial++)
-        if (limits->value && limits->value == collection_value_trial(t->model, trial))
+        if (limits->value &&
+            limits->value == collection_value_trial(t->model, t->kind->type, trial))
             return t->first_long[1 + trial];
     return t->first_long[0];
 }

@@ -4,14 +4,15 @@
 #define MODEL_COLLECTION_H
 
 #include "model/model.h"
+#include "model/runs.h"
 #include "rdb/blob.h"
 
-/* Advice tries the entry limit doubled up to this many times, and these value limits. The last
- * of those gives way to the longest string that cannot cascade, on a server that can. */
+/* Advice tries the entry limit doubled up to this many times, and these value limits. For a
+ * hash in a ziplist, they stop at the longest string that cannot cascade. */
 enum { ENTRY_TRIALS = 2, VALUE_TRIALS = 3, CASCADE_SAFE_LEN = 246 };
 
 /* 0 if there is no such trial. */
-uint64_t collection_value_trial(const struct model *m, unsigned trial);
+uint64_t collection_value_trial(const struct model *m, enum key_type type, unsigned trial);
 
 /* A member, with its value or score and its expiry where the type has them. */
 struct member {
@@ -24,15 +25,16 @@ struct member {
 struct tally {
     const struct model *model;
     const struct value_kind *kind;
+    struct runs *runs;  /* unless NULL, takes the entries of the ziplist that a load would build */
     uint64_t announced; /* the count that the record gave */
     bool may_pack;      /* under some limit that will be tried */
     bool timed;         /* it has field expiry, and so has the server */
 
     uint64_t count, longest;
-    /* The place of the first member over the model's value limit, then over each trial's. */
+    /* The index of the first member over the model's value limit, then over each trial's. */
     uint64_t first_long[1 + VALUE_TRIALS];
     uint64_t leading_integers, widest_leading_entry, intset_width;
-    uint64_t packed_bytes, last_entry_bytes;
+    uint64_t packed_entries, packed_bytes, last_entry_bytes;
     struct cost strings; /* as a table would hold them */
     double skiplist_nodes;
 };

@@ -2,8 +2,6 @@
 #ifndef MODEL_KEY_H
 #define MODEL_KEY_H
 
-#include <rdblens/cascade.h>
-
 #include "model/collection.h"
 #include "model/modules/modules.h"
 
@@ -11,15 +9,8 @@
 struct packed_sums {
     uint64_t containers, entries, bytes, payload_bytes;
     uint64_t wide_prevlens, needlessly_wide_prevlens;
+    uint64_t backlens[BACKLEN_FORM_COUNT];
     uint64_t by_encoding[ENTRY_ENCODING_COUNT];
-};
-
-enum { SHORTEST_REPORTED_RUN = 2 };
-
-struct key_run {
-    rdblens_run run;
-    uint64_t node;
-    uint64_t moved_bytes; /* by the modelled server */
 };
 
 /* The other limits that advice prices each collection under. */
@@ -47,9 +38,9 @@ enum note {
 struct key_detail {
     enum container container;
     struct packed_sums packed;
-    uint64_t cascade_links;     /* entries in runs of any length */
-    const struct key_run *runs; /* the worst ones, in no order */
-    size_t run_count;
+    uint64_t cascade_links; /* entries of the dump's ziplists in runs of any length */
+    struct runs *runs;      /* NULL unless the server holds the value in ziplists */
+    uint64_t runs_if_packed, longest_run_if_packed;
     uint64_t earliest_field_expiry;    /* 0 for none */
     const struct module_meter *module; /* of a module's value; else NULL */
     bool has_idempotent_ids;
@@ -76,15 +67,13 @@ struct key {
 
     /* Of the ziplists or listpacks in the dump. Overhead is all but the entries' payload. */
     uint64_t packed_bytes, overhead_bytes;
-    uint64_t cascade_runs, longest_run;
+
+    uint64_t cascade_runs, longest_run; /* in the ziplists that the modelled server holds */
 
     const struct key_detail *detail; /* NULL for a string */
 };
 
 uint64_t run_moved_bytes(const struct model *m, const rdblens_run *run);
-
-/* "none", "low", "medium" or "high". */
-const char *run_severity(uint64_t moved_bytes);
 
 /* The limits of a trial for this type. False if the trial does not apply. */
 bool trial_limits(const struct model *m, enum key_type type, enum trial trial,

@@ -6,7 +6,15 @@
 #include "model/key_cost.h"
 
 struct event {
-    enum { EVENT_KEYS, EVENT_SLOT, EVENT_NAME, EVENT_TIMED_HASH, EVENT_IDEMPOTENT_STREAM } kind;
+    enum {
+        EVENT_KEYS,
+        EVENT_SLOT,
+        EVENT_NAME,
+        EVENT_TIMED_HASH,
+        EVENT_IDEMPOTENT_STREAM,
+        EVENT_WIDE_BACKLEN,
+        EVENT_NARROW_BACKLEN
+    } kind;
     uint32_t db, slot;
     struct key_counts counts;
     uint64_t number; /* a time, the length of the name that follows, or the size of its object */
@@ -25,8 +33,20 @@ void keyspace_log_flush(struct keyspace_log *log)
     log->counts = (struct key_counts){ 0 };
 }
 
-void keyspace_log_detail(struct keyspace_log *log, const struct key_detail *detail)
+static void log_label(struct keyspace_log *log, struct event event, struct slice label)
 {
+    event.number = min_u64(label.len, NAMED_KEY_BYTES + 1);
+    log_event(log, event);
+    buffer_add(&log->events, label.data, (size_t)event.number);
+}
+
+void keyspace_log_detail(struct keyspace_log *log, const struct key *key)
+{
+    const struct key_detail *detail = key->detail;
+    if (detail->packed.backlens[BACKLEN_WIDE])
+        log_label(log, (struct event){ .kind = EVENT_WIDE_BACKLEN }, key->label);
+    if (detail->packed.backlens[BACKLEN_NARROW])
+        log_label(log, (struct event){ .kind = EVENT_NARROW_BACKLEN }, key->label);
     if (detail->earliest_field_expiry) {
         log->counts.timed_hashes++;
         log_event(log, (struct event){ .kind = EVENT_TIMED_HASH,
@@ -94,6 +114,18 @@ static bool apply_to_slot(struct keyspace *keyspace, struct database *db, const 
     return true;
 }
 
+static bool name_key(struct named_keys *keys, const struct event *event, struct cursor *rest)
+{
+    size_t len = (size_t)event->number;
+    const uint8_t *label = cursor_take(rest, len);
+    if (keys->count++ >= NAMED_KEYS)
+        return true;
+    buffer_add_text(&keys->labels, keys->count > 1 ? ", " : "");
+    buffer_add(&keys->labels, label, (size_t)min_u64(len, NAMED_KEY_BYTES));
+    buffer_add_text(&keys->labels, len > NAMED_KEY_BYTES ? "..." : "");
+    return !keys->labels.failed;
+}
+
 static bool apply_events(struct keyspace *keyspace, struct cursor events, rdblens_error *error)
 {
     struct database *db = NULL;
@@ -102,6 +134,13 @@ static bool apply_events(struct keyspace *keyspace, struct cursor events, rdblen
         struct event event;
         memcpy(&event, events.data + events.pos, sizeof event);
         events.pos += sizeof event;
+        if (event.kind == EVENT_WIDE_BACKLEN || event.kind == EVENT_NARROW_BACKLEN) {
+            bool is_wide = event.kind == EVENT_WIDE_BACKLEN;
+            if (!name_key(&keyspace->with_backlens[is_wide ? BACKLEN_WIDE : BACKLEN_NARROW], &event,
+                          &events))
+                return error_no_memory(error);
+            continue;
+        }
         if (!db || event.db != db_number)
             db = map_get(&keyspace->databases, event.db, slice_of(""));
         if (!db)
@@ -149,4 +188,6 @@ void keyspace_free(struct keyspace *keyspace)
     map_free(&keyspace->databases);
     module_totals_free(keyspace->modules);
     buffer_free(&keyspace->slot_names.held);
+    for (size_t i = 0; i < BACKLEN_FORM_COUNT; i++)
+        buffer_free(&keyspace->with_backlens[i].labels);
 }

@@ -26,7 +26,7 @@ struct keyspace_log {
 
 void keyspace_log_free(struct keyspace_log *log);
 void keyspace_log_flush(struct keyspace_log *log);
-void keyspace_log_detail(struct keyspace_log *log, const struct key_detail *detail);
+void keyspace_log_detail(struct keyspace_log *log, const struct key *key);
 
 static inline void keyspace_log_key(struct keyspace_log *log, const struct key *key)
 {
@@ -37,7 +37,7 @@ static inline void keyspace_log_key(struct keyspace_log *log, const struct key *
     log->counts.keys++;
     log->counts.expiring += key->record->expires;
     if (key->detail)
-        keyspace_log_detail(log, key->detail);
+        keyspace_log_detail(log, key);
 }
 
 /* In cluster mode, call this too for the key that was logged last. */
@@ -50,12 +50,22 @@ struct database {
     uint64_t idempotent_streams;
 };
 
+enum { NAMED_KEYS = 5, NAMED_KEY_BYTES = 100 };
+
+/* The keys that a warning is about: how many, and the labels of the first few. */
+struct named_keys {
+    uint64_t count;
+    struct buffer labels; /* with commas between them */
+};
+
 struct keyspace {
     struct map databases;
     struct module_totals *modules; /* NULL if no key is a module's */
     /* Of database 0, for the servers that index its keys by slot: */
     struct slot_names slot_names;
     uint64_t name_object_bytes; /* where a skiplist of all keys holds each name again */
+
+    struct named_keys with_backlens[BACKLEN_FORM_COUNT];
 };
 
 struct keyspace keyspace_new(void);

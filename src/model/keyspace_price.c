@@ -105,8 +105,9 @@ static uint64_t database_bytes(const struct model *m, const struct database *db,
         return bytes +
                tables_bytes(m, db->counts, (struct growth){ .is_sized = m->sizes_databases });
     for (size_t slot = 0; slot < CLUSTER_SLOTS; slot++)
-        bytes += tables_bytes(m, db->slots[slot],
-                              (struct growth){ .is_slot = true, .is_sized = m->sizes_slots });
+        if (db->slots[slot].keys > 0)
+            bytes += tables_bytes(m, db->slots[slot],
+                                  (struct growth){ .is_slot = true, .is_sized = m->sizes_slots });
     return bytes;
 }
 

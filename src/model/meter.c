@@ -24,6 +24,30 @@ bool meter_takes_digests(const struct pricing *pricing, const struct value_kind 
     return kind->has_nodes;
 }
 
+/* Only the first model's runs are wanted. */
+static void start_runs(struct meter *m, const struct value_kind *kind)
+{
+    const struct model *model = &m->pricing->models[0];
+    bool has_nodes = meter_fills_quicklist(model, kind->type);
+    /* A load sorts a plain sorted set, so where its entries end up is not known. None of them can
+     * be in a run of two. */
+    bool may_be_ziplist = kind->type == TYPE_LIST || kind->type == TYPE_HASH ||
+                          (kind->type == TYPE_ZSET && kind->blob != BLOB_NONE);
+    m->finds_runs = RUNS_NONE;
+    if (model->layout->container != CONTAINER_ZIPLIST || !may_be_ziplist)
+        return;
+    m->runs.model = model;
+    m->runs.kept = m->pricing->runs_kept;
+    m->runs.lists_from = m->pricing->lists_runs_from;
+    runs_start(&m->runs, kind->type == TYPE_LIST ? 1 : 2, has_nodes);
+    m->finds_runs =
+        kind->blob == BLOB_ZIPLIST && kind->has_nodes == has_nodes ? RUNS_OF_DUMP : RUNS_OF_LOAD;
+    if (m->finds_runs == RUNS_OF_LOAD && has_nodes)
+        m->sides[0].quicklist.runs = &m->runs;
+    else if (m->finds_runs == RUNS_OF_LOAD)
+        m->sides[0].tally.runs = &m->runs;
+}
+
 void meter_start(struct meter *m, const struct record *record, struct slice name)
 {
     const struct value_kind *kind = record->kind;
@@ -35,7 +59,7 @@ void meter_start(struct meter *m, const struct record *record, struct slice name
     m->detail.module = NULL;
     m->member = (struct member){ 0 };
     m->member_parts = 0;
-    m->nodes = m->runs.len = 0;
+    m->nodes = 0;
     sample_clear(&m->field_expiries);
     EACH_SIDE (m, side) {
         const struct model *model = model_of(m, side);
@@ -48,6 +72,7 @@ void meter_start(struct meter *m, const struct record *record, struct slice name
         else
             tally_start(&side->tally, model, kind);
     }
+    start_runs(m, kind);
 }
 
 static inline void count_string(struct key *key, uint64_t len)
@@ -83,38 +108,10 @@ static void tally_blob(struct meter *m, struct slice bytes, struct tally **talli
     }
 }
 
-static int compare_runs(const void *a, const void *b)
+static bool may_have_runs(const struct meter *m, const struct blob_digest *digest)
 {
-    const struct key_run *left = a;
-    const struct key_run *right = b;
-    const uint64_t ranks[][2] = { { right->moved_bytes, left->moved_bytes },
-                                  { right->run.entries, left->run.entries },
-                                  { left->node, right->node },
-                                  { left->run.offset, right->run.offset } };
-    for (size_t i = 0; i < COUNT_OF(ranks); i++)
-        if (ranks[i][0] != ranks[i][1])
-            return ranks[i][0] < ranks[i][1] ? -1 : 1;
-    return 0;
-}
-
-static void find_runs(struct meter *m, struct slice ziplist)
-{
-    size_t kept = m->pricing->runs_kept;
-    struct key_run found = { .node = m->nodes };
-    rdblens_run_finder finder;
-    rdblens_runs_start(&finder, ziplist.data, ziplist.len, m->key.record->kind->stride == 2);
-    while (rdblens_runs_next(&finder, &found.run)) {
-        if (found.run.entries < SHORTEST_REPORTED_RUN)
-            continue;
-        m->key.cascade_runs++;
-        m->key.longest_run = max_u64(m->key.longest_run, found.run.entries);
-        found.moved_bytes = run_moved_bytes(&m->pricing->models[0], &found.run);
-        buffer_add(&m->runs, &found, sizeof found);
-        if (m->runs.len / sizeof found > 2 * kept) {
-            qsort(m->runs.data, m->runs.len / sizeof found, sizeof found, compare_runs);
-            m->runs.len = kept * sizeof found;
-        }
-    }
+    return m->finds_runs == RUNS_OF_DUMP &&
+           digest->survey.cascade_links >= runs_shortest_wanted(&m->runs);
 }
 
 static void add_survey(struct key_detail *detail, const struct survey *s)
@@ -126,6 +123,8 @@ static void add_survey(struct key_detail *detail, const struct survey *s)
     sums->payload_bytes += s->payload_bytes;
     sums->wide_prevlens += s->wide_prevlens;
     sums->needlessly_wide_prevlens += s->needlessly_wide_prevlens;
+    for (size_t i = 0; i < BACKLEN_FORM_COUNT; i++)
+        sums->backlens[i] += s->backlens[i];
     for (size_t i = 0; i < ENTRY_ENCODING_COUNT; i++)
         sums->by_encoding[i] += s->by_encoding[i];
     detail->cascade_links += s->cascade_links;
@@ -136,7 +135,7 @@ static bool feed_blob(struct meter *m, const struct item *item, const struct blo
 {
     const struct value_kind *kind = m->key.record->kind;
     struct slice bytes = { 0 };
-    if (!digest || digest->survey.cascade_links >= SHORTEST_REPORTED_RUN) {
+    if (!digest || may_have_runs(m, digest)) {
         if (!blob_open(kind, item, source, &m->scratch, &bytes, &m->digest))
             return false;
         digest = &m->digest;
@@ -146,8 +145,8 @@ static bool feed_blob(struct meter *m, const struct item *item, const struct blo
     m->key.largest_element = max_u64(m->key.largest_element, digest->largest_element);
     if (blob_is_container(kind->blob))
         add_survey(&m->detail, &digest->survey);
-    if (digest->survey.cascade_links >= SHORTEST_REPORTED_RUN)
-        find_runs(m, bytes);
+    if (may_have_runs(m, digest))
+        runs_add_ziplist(&m->runs, bytes, m->nodes);
     m->nodes++;
 
     struct tally *tallies[MOST_MODELS];
@@ -307,7 +306,7 @@ bool meter_feed(struct meter *m, const struct item *items, size_t count,
 void meter_free(struct meter *m)
 {
     module_meter_free(m->module);
-    buffer_free(&m->runs);
+    runs_free(&m->runs);
     buffer_free(&m->scratch);
     buffer_free(&m->field_expiries.items);
     for (size_t i = 0; i < MOST_MODELS; i++) {

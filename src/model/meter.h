@@ -33,7 +33,9 @@ struct meter {
     unsigned member_parts;
     struct blob_digest digest; /* of the last blob */
     uint64_t nodes, stored_length;
-    struct buffer runs, scratch;
+    struct buffer scratch;
+    struct runs runs;
+    enum { RUNS_NONE, RUNS_OF_DUMP, RUNS_OF_LOAD } finds_runs; /* in whose ziplists */
     struct sample field_expiries;
     struct module_meter *module;
     const struct module_value *module_value;

@@ -88,6 +88,8 @@ static bool price(struct meter *m, size_t index, struct cost *cost)
         *cost = array_finish(&side->array);
     } else if (m->key.type == TYPE_MODULE) {
         *cost = m->module_value->costs[index];
+        if (model->layout->name_home != NAME_IN_OBJECT)
+            object.usage = 0; /* objectComputeSize takes the module's figure as it is */
     } else if (meter_fills_quicklist(model, m->key.type)) {
         *cost = quicklist_finish(&side->quicklist, object);
         ok = !side->quicklist.failed;
@@ -135,6 +137,22 @@ static bool finish_module(struct meter *m)
     return true;
 }
 
+/* The runs are those of the value if it is packed, which is known only now. */
+static bool finish_runs(struct meter *m, rdblens_error *error)
+{
+    struct key *key = &m->key;
+    if (m->finds_runs == RUNS_OF_LOAD && key->encoding != ENCODING_QUICKLIST)
+        runs_end_ziplist(&m->runs, 0, ZIPLIST_HEADER_BYTES + m->sides[0].tally.packed_bytes + 1);
+    m->detail.runs_if_packed = m->runs.count;
+    m->detail.longest_run_if_packed = m->runs.longest;
+    if (key->encoding == ENCODING_ZIPLIST || key->encoding == ENCODING_QUICKLIST) {
+        m->detail.runs = &m->runs;
+        key->cascade_runs = m->runs.count;
+        key->longest_run = m->runs.longest;
+    }
+    return runs_finish(&m->runs, error);
+}
+
 bool meter_finish(struct meter *m, rdblens_error *error)
 {
     struct key *key = &m->key;
@@ -145,8 +163,8 @@ bool meter_finish(struct meter *m, rdblens_error *error)
     key->detail = &m->detail;
     key->packed_bytes = m->detail.packed.bytes;
     key->overhead_bytes = key->packed_bytes - m->detail.packed.payload_bytes;
-    m->detail.runs = (const struct key_run *)m->runs.data;
-    m->detail.run_count = m->runs.len / sizeof(struct key_run);
+    m->detail.runs = NULL;
+    m->detail.runs_if_packed = m->detail.longest_run_if_packed = 0;
     m->detail.has_trials = false;
     if (key->type == TYPE_MODULE && !finish_module(m))
         return error_no_memory(error);
@@ -157,7 +175,7 @@ bool meter_finish(struct meter *m, rdblens_error *error)
 
     struct cost costs[MOST_MODELS] = { { 0 } };
     for (size_t i = 0; i < m->pricing->model_count && i < MOST_MODELS; i++)
-        if (!price(m, i, &costs[i]) || m->runs.failed)
+        if (!price(m, i, &costs[i]))
             return error_no_memory(error);
     key->encoding = costs[0].encoding;
     key->bytes = key->live_bytes = costs[0].bytes;
@@ -167,5 +185,5 @@ bool meter_finish(struct meter *m, rdblens_error *error)
     key->memory_usage = costs[0].usage;
     key->other_bytes = costs[1].bytes;
     note_doubts(m);
-    return true;
+    return m->finds_runs == RUNS_NONE || finish_runs(m, error);
 }

@@ -2,6 +2,7 @@
 
 #if HAVE_LZF
 #include <lzf.h>
+#include <sodium.h>
 #endif
 
 enum {
@@ -22,6 +23,7 @@ void quicklist_start(struct quicklist *q, const struct model *m, const struct va
 {
     q->model = m;
     q->kind = kind;
+    q->runs = NULL;
     q->nodes = q->elements = q->open_count = 0;
     q->cost = (struct cost){ 0 };
     q->savings.len = 0;
@@ -33,7 +35,7 @@ void quicklist_start(struct quicklist *q, const struct model *m, const struct va
 static __attribute__((noinline)) void clear_stack(void)
 {
     uint8_t table[(512 + 4) * 1024];
-    explicit_bzero(table, sizeof table);
+    sodium_memzero(table, sizeof table);
 }
 #endif
 
@@ -96,6 +98,8 @@ static void close_node(struct quicklist *q)
     if (q->open_count == 0)
         return;
     q->open_count = 0;
+    if (q->runs)
+        runs_end_ziplist(q->runs, q->nodes, q->open_bytes);
     if (q->model->compress_depth && !builder_finish(&q->builder))
         q->failed = true;
     else
@@ -111,9 +115,13 @@ static void add_to_node(struct quicklist *q, struct element e, struct slice text
         if (q->model->compress_depth)
             builder_start(&q->builder, container);
     }
-    q->last_entry_bytes =
+    uint64_t size =
         append_entry_bytes(container, q->last_entry_bytes, e.len, e.is_integer ? &e.integer : NULL);
-    q->open_bytes += q->last_entry_bytes;
+    if (q->runs)
+        runs_add_entry(q->runs, (struct built_entry){ q->open_count - 1, q->open_bytes - 1, size,
+                                                      q->last_entry_bytes });
+    q->last_entry_bytes = size;
+    q->open_bytes += size;
     if (q->model->compress_depth)
         builder_add(&q->builder, text);
 }

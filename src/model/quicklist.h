@@ -4,6 +4,7 @@
 #define MODEL_QUICKLIST_H
 
 #include "model/model.h"
+#include "model/runs.h"
 #include "packed/append.h"
 #include "rdb/blob.h"
 
@@ -11,6 +12,7 @@
 struct quicklist {
     const struct model *model;
     const struct value_kind *kind;
+    struct runs *runs; /* unless NULL, takes the ziplists that are filled here */
     uint64_t nodes, elements;
     struct cost cost; /* of the nodes and their blobs */
     uint64_t last_node_bytes;

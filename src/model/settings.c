@@ -76,9 +76,12 @@ bool settings_parse(struct settings *settings, const char *assignment, rdblens_e
     memcpy(name, assignment, min_u64(name_len, sizeof name - 1));
     struct words all = { names, (size_t)SETTING_COUNT * CONTAINER_COUNT, sizeof names[0][0] };
     int found = words_find(all, name);
-    if (found < 0)
+    if (found < 0 && words_suggest(all, name))
         return error_of_choice(error, "the model has no setting \"%s\"; did you mean %s?", name,
-                               words_nearest(all, name));
+                               words_suggest(all, name));
+    if (found < 0)
+        return error_of_choice(
+            error, "the model has no setting \"%s\"; `man rdblens` lists those that it has", name);
     const char *text = assignment + name_len + strspn(assignment + name_len, "= ");
     if (!*text)
         return error_of_choice(error, "%s needs a value, as in %s=VALUE", name, name);

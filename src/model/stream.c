@@ -48,9 +48,14 @@ static void add_struct(struct stream *s, uint64_t size)
     s->cost.usage += s->model->layout->usage.stream_exact ? model_round(s->model, size) : size;
 }
 
-static int compare_keys(const void *a, const void *b, void *size)
+static int compare_ids(const void *a, const void *b)
 {
-    return memcmp(a, b, *(size_t *)size);
+    return memcmp(a, b, STREAM_ID_BYTES);
+}
+
+static int compare_deliveries(const void *a, const void *b)
+{
+    return memcmp(a, b, DELIVERY_KEY_BYTES);
 }
 
 static struct rax_size add_sorted_tree(struct stream *s, struct sample *keys, size_t size,
@@ -58,7 +63,8 @@ static struct rax_size add_sorted_tree(struct stream *s, struct sample *keys, si
 {
     struct buffer *all = &keys->items;
     if (all->len > 0)
-        qsort_r(all->data, all->len / size, size, compare_keys, &size);
+        qsort(all->data, all->len / size, size,
+              size == STREAM_ID_BYTES ? compare_ids : compare_deliveries);
     open_tree(s, TREE_SORTED, has_data);
     for (size_t at = 0; at < all->len; at += size)
         rax_add(&s->trees[TREE_SORTED], (struct slice){ all->data + at, size });

@@ -19,7 +19,8 @@ static inline size_t listpack_backlen_bytes(uint64_t len)
     return (number_bits(len) + 6) / 7;
 }
 
-/* At these lengths servers before Redis 8.8 write one byte more than needed, a leading zero. */
+/* At these lengths servers before Redis 8.8 and Valkey 9.1 write one byte more than needed, a
+ * leading zero. No server can read the other kind's entry. */
 static inline bool listpack_backlen_may_be_wide(uint64_t len)
 {
     return len == 16383 || len == 2097151 || len == 268435455;
@@ -94,7 +95,7 @@ static inline const char *listpack_decode(struct slice blob, size_t offset, rdbl
 }
 
 /* The whole entry that a server makes for a value. */
-static inline size_t listpack_integer_bytes(int64_t value)
+static inline uint64_t listpack_integer_bytes(int64_t value)
 {
     /* By the bits of the value, less its sign. */
     static const uint8_t sizes[] =

@@ -8,7 +8,7 @@
 struct walker {
     size_t at;
     size_t entries;
-    /* For the side of the next entry, and for the other: they change places at each entry. */
+    /* For the side of the next entry, and for the other: they swap at each entry. */
     uint64_t text_bytes, other_text_bytes;
     uint64_t longest, other_longest;
 };
@@ -137,6 +137,13 @@ static bool walk_ziplist(struct slice blob, struct survey *s, rdblens_error *err
     return true;
 }
 
+static void count_backlen(struct survey *s, const rdblens_entry *e)
+{
+    size_t len = e->size - e->link_bytes;
+    if (UNLIKELY(listpack_backlen_may_be_wide(len)))
+        s->backlens[e->link_bytes > listpack_backlen_bytes(len) ? BACKLEN_WIDE : BACKLEN_NARROW]++;
+}
+
 static bool walk_listpack(struct slice blob, struct survey *s, rdblens_error *error)
 {
     struct walker w = { .at = LISTPACK_HEADER_BYTES };
@@ -158,6 +165,7 @@ static bool walk_listpack(struct slice blob, struct survey *s, rdblens_error *er
             if (fault)
                 return error_set(error, RDBLENS_ERR_CORRUPT, w.at, "%s", fault);
             count_entry(s, &e);
+            count_backlen(s, &e);
             pass_entry(&w, e.size, entry_text_len(&e));
         }
     }

@@ -8,13 +8,17 @@
 enum container { CONTAINER_ZIPLIST, CONTAINER_LISTPACK, CONTAINER_COUNT };
 enum { ENTRY_ENCODING_COUNT = RDBLENS_INT64 + 1 };
 
+/* At a few sizes of entry, servers disagree on the backlen: see listpack_backlen_may_be_wide. */
+enum backlen_form { BACKLEN_WIDE, BACKLEN_NARROW, BACKLEN_FORM_COUNT };
+
 /* A blob is under 4 GiB, so its counts fit 32 bits; its integers as text may not. */
 struct survey {
     uint32_t bytes, entries, payload_bytes;
     uint32_t by_encoding[ENTRY_ENCODING_COUNT];
     uint32_t wide_prevlens, needlessly_wide_prevlens;
-    uint32_t cascade_links; /* entries that belong to some run */
-    /* Of the values as text, for the entries at even and at odd places. */
+    uint32_t backlens[BACKLEN_FORM_COUNT]; /* of the entries of those sizes */
+    uint32_t cascade_links;                /* entries that belong to some run */
+    /* Of the values as text, for the entries at even and at odd indexes. */
     uint32_t longest[2];
     uint64_t text_bytes[2];
     uint64_t listpack_bytes; /* of a listpack that holds the same values */

@@ -3,8 +3,18 @@
 
 #include "base/units.h"
 #include "report/adviser.h"
+#include "report/live.h"
+#include "report/warnings_model.h"
 
 enum { NEAR_BEST_PERCENT = 90 }; /* the lowest limit that saves this much of the best is advised */
+
+/* Frees the buffer. */
+static json_t *text_of(struct buffer *text)
+{
+    json_t *string = text->failed ? NULL : doc_text(buffer_slice(text));
+    buffer_free(text);
+    return string;
+}
 
 static void add_flag(json_t **flags, const char *flag, json_t *value)
 {
@@ -31,7 +41,7 @@ static json_t *model_flags(const struct adviser *a, const struct layout *as, enu
     if (chosen->allocator != ALLOCATOR_JEMALLOC)
         add_flag(&flags, "--allocator", json_string(allocator_names[chosen->allocator]));
     for (enum setting s = 0; s < SETTING_COUNT; s++)
-        if (settings->given[s] && s != except)
+        if (settings->given[s] && s != except && !(as && s == SETTING_STREAM_NODE_BYTES))
             add_flag(&flags, "--set", assignment(a->model, s, settings->values[s]));
     return flags;
 }
@@ -54,6 +64,20 @@ static enum trial choose_trial(const struct adviser *a, enum key_type type, enum
     return TRIAL_RESTART;
 }
 
+static void add_cascade_risk(struct buffer *text, const struct adviser *a, enum trial trial,
+                             const struct saving *saving)
+{
+    if (saving->runs == 0)
+        return;
+    buffer_printf(
+        text,
+        " Beware: it makes %s cascade %s, %sof %s entries, where one write can make every "
+        "entry grow in turn.",
+        units_count(saving->runs).text, saving->runs == 1 ? "run" : "runs",
+        saving->runs == 1 ? "" : "the longest ",
+        units_count(a->summary->longest_trial_run[trial]).text);
+}
+
 static void advise_limit(struct adviser *a, enum setting setting, enum trial first, unsigned count,
                          const char *cpu_cost)
 {
@@ -70,17 +94,17 @@ static void advise_limit(struct adviser *a, enum setting setting, enum trial fir
     const char *name = setting_name(setting, a->model->layout->container);
     json_t *flags = model_flags(a, a->view->options->model.as, setting);
     add_flag(&flags, "--set", assignment(a->model, setting, (int64_t)value));
-    advise(a, name,
-           doc_format(
-               "Raise %s from %" PRId64 " to %" PRIu64 " and restart: %s %s compact, saving %s. "
-               "It costs CPU: %s.%s",
-               name, settings_get(&a->model->settings, setting), value,
-               units_count(saving->keys).text, saving->keys == 1 ? "key becomes" : "keys become",
-               units_size(saving->bytes).text, cpu_cost,
-               first == TRIAL_VALUE && value == CASCADE_SAFE_LEN
-                   ? " Go no higher: strings of 247 bytes can cascade on this server."
-                   : ""),
-           saving->bytes, saving->keys, flags);
+    struct buffer text = { 0 };
+    buffer_printf(&text,
+                  "Raise %s from %" PRId64 " to %" PRIu64 " and restart: %s %s compact, saving %s. "
+                  "It costs CPU: %s.",
+                  name, settings_get(&a->model->settings, setting), value,
+                  units_count(saving->keys).text, saving->keys == 1 ? "key becomes" : "keys become",
+                  units_size(saving->bytes).text, cpu_cost);
+    if (first == TRIAL_VALUE && value == CASCADE_SAFE_LEN)
+        buffer_add_text(&text, " Go no higher: strings of 247 bytes can cascade on this server.");
+    add_cascade_risk(&text, a, trial, saving);
+    advise(a, name, text_of(&text), saving->bytes, saving->keys, flags);
 }
 
 static void advise_limits(struct adviser *a)
@@ -101,20 +125,46 @@ static void advise_limits(struct adviser *a)
                  "each insert into an intset moves the members after it");
 }
 
+/* What the server holds now beyond what a load would build. Below zero where a load takes more. */
+static int64_t spare_room(const struct adviser *a)
+{
+    if (report_was_restarted(a->report))
+        return 0;
+    return doc_integer(json_object_get(a->report, "total"), "live_bytes") - (int64_t)a->bytes;
+}
+
 static void advise_restart(struct adviser *a)
 {
-    struct saving all = { 0 };
+    struct saving packed = { 0 };
     for (size_t type = 0; type < TYPE_COUNT; type++) {
-        all.keys += a->summary->totals.savings[type][TRIAL_RESTART].keys;
-        all.bytes += a->summary->totals.savings[type][TRIAL_RESTART].bytes;
+        packed.keys += a->summary->totals.savings[type][TRIAL_RESTART].keys;
+        packed.bytes += a->summary->totals.savings[type][TRIAL_RESTART].bytes;
     }
-    if (all.keys > 0 && adviser_is_worthwhile(a, all.bytes))
-        advise(a, "restart",
-               doc_format(
-                   "Restart the server, or fail over to a fresh replica: values that have shrunk "
-                   "are packed again on loading, saving %s (keys: %s).",
-                   units_size(all.bytes).text, units_count(all.keys).text),
-               all.bytes, all.keys, model_flags(a, a->model->layout, SETTING_COUNT));
+    int64_t spare = spare_room(a);
+    uint64_t saves_live = packed.bytes + (uint64_t)spare;
+    bool packs = packed.keys > 0 && adviser_is_worthwhile(a, packed.bytes);
+    bool frees_room =
+        spare > 0 && (int64_t)saves_live > 0 && report_live_differs(a->report) && a->view->options->filter.min_bytes == 0;
+    if (!packs && !frees_room)
+        return;
+    struct buffer text = { 0 };
+    buffer_add_text(&text, "Restart the server, or fail over to a fresh replica");
+    if (frees_room)
+        buffer_printf(&text,
+                      ", to free %s. A load leaves out the %s of spare room in streams and "
+                      "HyperLogLogs, though new keys of those kinds get it again.",
+                      units_size(packs ? saves_live : (uint64_t)spare).text,
+                      units_size((uint64_t)spare).text);
+    if (packs)
+        buffer_printf(&text,
+                      "%s that have shrunk are packed again on loading, saving %s (keys: %s).",
+                      frees_room ? " Values" : ": values", units_size(packed.bytes).text,
+                      units_count(packed.keys).text);
+    uint64_t keys = packed.keys + (frees_room ? a->summary->totals.keys_with_spare_room : 0);
+    json_t *advice = advice_new("restart", text_of(&text), packed.bytes, keys,
+                                model_flags(a, a->model->layout, SETTING_COUNT));
+    doc_set(&advice, "saves_live_bytes", doc_count(saves_live));
+    adviser_insert(a, advice);
 }
 
 static void advise_upgrade(struct adviser *a)
@@ -128,9 +178,11 @@ static void advise_upgrade(struct adviser *a)
         doc_append(&a->list, NULL);
     struct sums sums = totals_sum(&a->summary->totals);
     uint64_t saves = a->bytes - keyspace - a->summary->totals.other_bytes;
-    uint64_t runs = a->model->layout->cascade == CASCADE_NEVER ? 0 : sums.of[SUM_CASCADE_RUNS];
+    uint64_t runs = sums.of[SUM_CASCADE_RUNS];
     if (!adviser_is_worthwhile(a, saves) && runs == 0)
         return;
+    const struct named_keys *wide = &a->view->keyspace.with_backlens[BACKLEN_WIDE];
+    bool crashes = wide->count > 0 && newer->layout->has_narrow_backlens;
     bool is_loss = (int64_t)saves < 0;
     struct buffer text = { 0 };
     buffer_printf(&text, "Upgrade to %s: the same data takes %s %s.", newer->layout->name,
@@ -139,9 +191,14 @@ static void advise_upgrade(struct adviser *a)
         buffer_printf(&text,
                       " It also removes %s cascade %s, as any server from Redis 7.0 on does.",
                       units_count(runs).text, runs == 1 ? "run" : "runs");
-    advise(a, "upgrade", text.failed ? NULL : doc_text(buffer_slice(&text)), saves,
-           sums.of[SUM_KEYS], model_flags(a, newer->layout, SETTING_COUNT));
-    buffer_free(&text);
+    if (crashes) {
+        buffer_printf(&text, " But first: %s would crash on ", newer->layout->name);
+        add_named_keys(&text, wide);
+        buffer_add_text(&text,
+                        ". It cannot read the wide backlen in their listpacks. " BACKLEN_CURE);
+    }
+    advise(a, "upgrade", text_of(&text), saves, sums.of[SUM_KEYS],
+           model_flags(a, newer->layout, SETTING_COUNT));
 }
 
 void advise_on_server(struct adviser *a)

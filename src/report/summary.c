@@ -8,7 +8,7 @@ enum { DAY_SECONDS = 86400 };
 /* What one thread gathers from a stretch of keys. */
 struct stretch {
     struct totals totals;
-    uint64_t longest_run;
+    uint64_t longest_run, longest_trial_run[TRIAL_COUNT];
     struct top tops[TOP_LIST_COUNT];
     struct gathered gathered;
 
@@ -54,19 +54,12 @@ static inline void add_share(struct share *share, const struct key *key)
     share->bytes += key->bytes;
 }
 
-static inline void rank_key(struct top *top, enum top_by by, const struct key *key)
+static void add_runs(struct top *top, const struct key *key)
 {
-    const struct record *record = key->record;
-    if (LIKELY(by == TOP_BY_BYTES))
-        top_offer(top, key->bytes, key);
-    else if (by == TOP_BY_LENGTH)
-        top_offer(top, key->length, key);
-    else if (by == TOP_BY_OVERHEAD)
-        top_offer(top, key->overhead_bytes, key);
-    else if (by == TOP_BY_LFU && record->has_lfu)
-        top_offer(top, record->lfu_counter, key);
-    else if (by == TOP_BY_IDLE && record->has_idle)
-        top_offer(top, record->idle_seconds, key);
+    const struct buffer *found = &key->detail->runs->found;
+    const struct key_run *runs = (const struct key_run *)found->data;
+    for (size_t i = 0; i < found->len / sizeof *runs; i++)
+        top_add(top, runs[i].moved_bytes, key, &runs[i]);
 }
 
 static void add_detail(struct stretch *s, const struct key *key)
@@ -78,14 +71,19 @@ static void add_detail(struct stretch *s, const struct key *key)
     }
     s->totals.cascade_keys += key->cascade_runs > 0;
     s->longest_run = max_u64(s->longest_run, key->longest_run);
-    for (size_t i = 0; i < detail->run_count; i++)
-        top_add(&s->tops[TOP_RUNS], detail->runs[i].moved_bytes, key, &detail->runs[i]);
+    if (key->cascade_runs > 0)
+        add_runs(&s->tops[TOP_RUNS], key);
 
     for (size_t trial = 0; detail->has_trials && trial < TRIAL_COUNT; trial++) {
         struct saving *saving = &s->totals.savings[key->type][trial];
         saving->bytes += key->bytes - detail->trials[trial].bytes;
-        saving->keys += !encoding_is_compact(key->encoding) &&
-                        encoding_is_compact(detail->trials[trial].encoding);
+        if (encoding_is_compact(key->encoding) ||
+            !encoding_is_compact(detail->trials[trial].encoding))
+            continue;
+        saving->keys++;
+        saving->runs += detail->runs_if_packed;
+        s->longest_trial_run[trial] =
+            max_u64(s->longest_trial_run[trial], detail->longest_run_if_packed);
     }
 }
 
@@ -100,12 +98,13 @@ static bool add_key(struct part *part, const struct key *key)
     }
     sums_add_key(&s->totals.by_encoding[key->type][key->encoding], key);
     add_share(&s->totals.by_ttl[ttl_band(part->view, record)], key);
+    s->totals.keys_with_spare_room += key->live_bytes > key->bytes;
     s->totals.other_bytes += key->other_bytes;
     if (UNLIKELY(key->bytes >= HUGE_KEY_BYTES || (key->detail && key->length >= HUGE_KEY_ELEMENTS)))
         add_share(&s->totals.huge, key);
     if (record->idle_seconds >= (uint64_t)LONG_IDLE_DAYS * DAY_SECONDS)
         add_share(&s->totals.idle, key);
-    rank_key(&s->tops[TOP_KEYS], part->view->options->top_by, key);
+    top_offer_by(&s->tops[TOP_KEYS], part->view->options->top_by, key);
     if (key->detail)
         add_detail(s, key);
     return gather_add(&s->gathered, part->view, key) || error_no_memory(part->error);
@@ -128,6 +127,9 @@ static bool reduce(void *context, void *state, const struct scan_view *view, rdb
     }
     add_numbers(&summary->totals, &s->totals, sizeof s->totals);
     summary->longest_run = max_u64(summary->longest_run, s->longest_run);
+    for (size_t i = 0; i < TRIAL_COUNT; i++)
+        summary->longest_trial_run[i] =
+            max_u64(summary->longest_trial_run[i], s->longest_trial_run[i]);
 
     memset(&s->totals, 0, sizeof s->totals);
     s->before_db = (struct sums){ { 0 } };
@@ -160,9 +162,7 @@ static void stretch_free(void *state)
 
 void summary_init(struct summary *summary, const struct scan_options *options)
 {
-    *summary = (struct summary){ .by_db = map_new(sizeof(struct sums)),
-
-                                 .options = options };
+    *summary = (struct summary){ .by_db = map_new(sizeof(struct sums)), .options = options };
     gather_init(&summary->gathered, options);
     for (size_t i = 0; i < TOP_LIST_COUNT; i++)
         summary->tops[i].limit = options->top;

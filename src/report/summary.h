@@ -35,6 +35,7 @@ struct share {
 struct saving {
     uint64_t keys;  /* that become compact */
     uint64_t bytes; /* wraps below zero for a loss */
+    uint64_t runs;  /* that can cascade, in those keys */
 };
 
 /* Nothing but sums of uint64_t, so that two can be added as arrays. */
@@ -47,6 +48,7 @@ struct totals {
     /* For advice. */
     uint64_t other_bytes; /* under the second model */
     struct saving savings[TYPE_COUNT][TRIAL_COUNT];
+    uint64_t keys_with_spare_room; /* in the running server */
     struct share huge, idle;
 };
 
@@ -65,6 +67,7 @@ enum top_list { TOP_ZIPLIST, TOP_LISTPACK, TOP_KEYS, TOP_RUNS, TOP_LIST_COUNT };
 struct summary {
     struct totals totals;
     uint64_t longest_run;
+    uint64_t longest_trial_run[TRIAL_COUNT]; /* that each trial would make, in a hash */
     struct top tops[TOP_LIST_COUNT]; /* the first two by overhead, in the order of enum container */
     struct map by_db;                /* struct sums, tagged with the database */
     bool lists_every_prefix;         /* for a diff, whatever --top says */

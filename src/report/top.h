@@ -4,6 +4,7 @@
 
 #include "base/buffer.h"
 #include "model/key.h"
+#include "scan/scan.h"
 
 struct ranked {
     uint64_t rank, second_rank;
@@ -28,6 +29,22 @@ static inline void top_offer(struct top *top, uint64_t rank, const struct key *k
 {
     if (UNLIKELY(rank >= top->floor))
         top_add(top, rank, key, NULL);
+}
+
+/* Offers a key with the rank that --top-by gives it, if it has one. */
+static inline void top_offer_by(struct top *top, enum top_by by, const struct key *key)
+{
+    const struct record *record = key->record;
+    if (LIKELY(by == TOP_BY_BYTES))
+        top_offer(top, key->bytes, key);
+    else if (by == TOP_BY_LENGTH)
+        top_offer(top, key->length, key);
+    else if (by == TOP_BY_OVERHEAD)
+        top_offer(top, key->overhead_bytes, key);
+    else if (by == TOP_BY_LFU && record->has_lfu)
+        top_offer(top, record->lfu_counter, key);
+    else if (by == TOP_BY_IDLE && record->has_idle)
+        top_offer(top, record->idle_seconds, key);
 }
 
 /* Empties `later`, whose keys all lie after those of `top`, and tells it what it has to beat. */

@@ -1,6 +1,61 @@
 /* Warnings about what the memory model could not price exactly. */
+#include "report/warnings_model.h"
+
 #include "base/units.h"
 #include "report/warnings.h"
+
+void add_named_keys(struct buffer *text, const struct named_keys *keys)
+{
+    buffer_printf(text, "%s %s: ", units_count(keys->count).text,
+                  keys->count == 1 ? "key" : "keys");
+    buffer_add(text, keys->labels.data, keys->labels.len);
+    if (keys->count > NAMED_KEYS)
+        buffer_printf(text, " and %s more", units_count(keys->count - NAMED_KEYS).text);
+}
+
+static void warn_of_backlens(json_t **warnings, const struct scan_view *view)
+{
+    const struct model *m = &view->pricing.models[0];
+    bool is_wide = m->layout->has_narrow_backlens;
+    const struct named_keys *keys =
+        &view->keyspace.with_backlens[is_wide ? BACKLEN_WIDE : BACKLEN_NARROW];
+    /* A server that wrote narrow ones can read them, whatever its row says. */
+    if (keys->count == 0 || (!is_wide && m->is_writer))
+        return;
+    struct buffer text = { 0 };
+    buffer_printf(&text, "%s would crash on ", m->layout->name);
+    add_named_keys(&text, keys);
+    buffer_printf(&text,
+                  ". It cannot read a listpack entry of exactly 16,383, 2,097,151 or 268,435,455 "
+                  "bytes as %s write it, with a backlen that is one byte %s. " BACKLEN_CURE,
+                  is_wide ? "older servers" : "Redis 8.8 and Valkey 9.1",
+                  is_wide ? "longer" : "shorter");
+    json_t *warning = json_pack("{ssso}", "id", is_wide ? "wide-backlens" : "narrow-backlens",
+                                "text", text.failed ? NULL : doc_text(buffer_slice(&text)));
+    doc_set(&warning, "keys", doc_count(keys->count));
+    doc_append(warnings, warning);
+    buffer_free(&text);
+}
+
+static void warn_of_settings(json_t **warnings, const struct model *m,
+                             const struct settings *chosen)
+{
+    for (enum setting s = 0; s < SETTING_COUNT; s++) {
+        bool is_old = s == SETTING_LIST_ENTRIES || s == SETTING_LIST_VALUE;
+        const char *name = setting_name(s, is_old ? CONTAINER_ZIPLIST : CONTAINER_LISTPACK);
+        if (!chosen->given[s])
+            continue;
+        if (!model_has_setting(m, s))
+            report_add_warning(
+                warnings, "unused-setting",
+                doc_format("%s has no %s, so that is ignored.", m->layout->name, name));
+        else if (s == SETTING_STREAM_NODE_BYTES && (!m->is_writer || !m->layout->stream_node_room))
+            report_add_warning(warnings, "unused-setting",
+                               doc_format("%s has no effect here. It changes only live_bytes, from "
+                                          "Redis 6.2 on and without --as.",
+                                          name));
+    }
+}
 
 void warn_of_model(json_t **warnings, const struct scan_view *view)
 {
@@ -35,14 +90,8 @@ void warn_of_model(json_t **warnings, const struct scan_view *view)
                            doc_format("In cluster mode %s refuses a dump that has keys outside "
                                       "database 0. They are priced as outside a cluster.",
                                       m->layout->name));
-    for (enum setting s = 0; s < SETTING_COUNT; s++)
-        if (chosen->settings.given[s] && !model_has_setting(m, s))
-            report_add_warning(
-                warnings, "unused-setting",
-                doc_format("%s has no %s, so that is ignored.", m->layout->name,
-                           setting_name(s, s == SETTING_LIST_ENTRIES || s == SETTING_LIST_VALUE
-                                               ? CONTAINER_ZIPLIST
-                                               : CONTAINER_LISTPACK)));
+    warn_of_settings(warnings, m, &chosen->settings);
+    warn_of_backlens(warnings, view);
 }
 
 void warn_of_keys(json_t **warnings, const struct scan_view *view)

@@ -28,6 +28,7 @@ static json_t *container_section(struct summary *summary, enum container contain
     doc_set(&section, "entries_by_encoding", encodings);
     doc_set(&section, "wide_prevlens", doc_count(sums->wide_prevlens));
     doc_set(&section, "needlessly_wide_prevlens", doc_count(sums->needlessly_wide_prevlens));
+    doc_set(&section, "wide_backlens", doc_count(sums->backlens[BACKLEN_WIDE]));
     doc_set(&section, "top_overhead", report_key_rows(&summary->tops[container], model));
     return section;
 }
@@ -50,6 +51,7 @@ static const struct field_rule container_fields[] = {
     { "entries_by_encoding", IS_OBJECT },
     { "wide_prevlens", IS_COUNT },
     { "needlessly_wide_prevlens", IS_COUNT },
+    { "wide_backlens", IS_COUNT | IS_ABSENT },
     { "top_overhead", IS_ARRAY },
     { 0 },
 };
@@ -76,13 +78,16 @@ static bool merge_add(struct merging *m, void *state)
 {
     json_t **sum = state;
     if (!*sum)
-        *sum = json_pack("{sisisisisisis{}sisis[]}", "containers", 0, "entries", 0, "bytes", 0,
+        *sum = json_pack("{sisisisisisis{}sisisis[]}", "containers", 0, "entries", 0, "bytes", 0,
                          "payload_bytes", 0, "entry_overhead_bytes", 0, "header_bytes", 0,
                          "entries_by_encoding", "wide_prevlens", 0, "needlessly_wide_prevlens", 0,
-                         "top_overhead");
+                         "wide_backlens", 0, "top_overhead");
     if (!*sum)
         return error_no_memory(m->error);
     const json_t *more = json_object_get(m->input, m->section->name);
+    /* A report saved by rdblens 0.1 lacks it, and a sum of the others would be too low. */
+    if (!json_object_get(more, "wide_backlens"))
+        json_object_del(*sum, "wide_backlens");
     json_t *encodings = json_object_get(more, "entries_by_encoding");
     return add_counts(*sum, more, *sum, m->error) &&
            add_counts(json_object_get(*sum, "entries_by_encoding"), encodings, encodings,
@@ -98,7 +103,7 @@ static void show(const struct showing *o, const char *name, const char *title)
     uint64_t overhead =
         doc_unsigned(packed, "entry_overhead_bytes") + doc_unsigned(packed, "header_bytes");
     if (doc_unsigned(packed, "containers") > 0)
-        page_item(o->page, "%s: %s, of which %s (%s) is overhead.", title,
+        page_item(o->page, "%s: %s, of which %s (%s) is entry headers.", title,
                   show_size(packed, "bytes").text, units_size(overhead).text,
                   show_share(overhead, doc_unsigned(packed, "bytes")).text);
 }
