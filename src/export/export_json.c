@@ -1,5 +1,5 @@
 /* A JSON line for each key. The objects and arrays that are open form a stack, and each piece
- * closes what lies above its own place. */
+ * closes what lies above its own depth. */
 #include "base/text.h"
 #include "export/export.h"
 #include "json/json.h"
@@ -14,7 +14,7 @@ struct json_line {
     struct elements elements;
     unsigned depth;
     bool has_members; /* the innermost of them has */
-    bool in_group;
+    bool in_group, in_member_expiries;
     enum group_list group_list;
 };
 
@@ -140,7 +140,7 @@ static void begin(struct elements *c)
     struct json_line *line = line_of(c);
     const struct key *key = c->key;
     line->depth = IN_KEY;
-    line->has_members = line->in_group = false;
+    line->has_members = line->in_group = line->in_member_expiries = false;
     struct row row = fields(line);
     row_count(&row, "db", key->record->db);
     ADD_BYTES(line, "key", key->label);
@@ -150,6 +150,8 @@ static void begin(struct elements *c)
         char name[MODULE_NAME_SIZE];
         module_name(key->module_id, name);
         ADD_BYTES(line, "module", slice_of(name));
+    } else if (key->type == TYPE_PATH_HASH) {
+        open_list(line, "paths");
     } else if (key->type != TYPE_STRING) {
         open_list(line, key->type == TYPE_STREAM ? "entries" : "elements");
     }
@@ -160,11 +162,18 @@ static void string(struct elements *c, struct slice value)
     ADD_BYTES(line_of(c), "value", value);
 }
 
+static void path(struct elements *c, struct slice name)
+{
+    open_object(line_of(c), IN_LIST);
+    ADD_BYTES(line_of(c), "path", name);
+    open_list(line_of(c), "fields");
+}
+
 static void element(struct elements *c, struct slice name, struct slice value)
 {
     struct json_line *line = line_of(c);
     enum key_type type = c->key->type;
-    open_object(line, type == TYPE_STREAM ? IN_INNER_LIST : IN_LIST);
+    open_object(line, type == TYPE_STREAM || type == TYPE_PATH_HASH ? IN_INNER_LIST : IN_LIST);
     if (type == TYPE_SET || type == TYPE_ZSET)
         ADD_BYTES(line, "member", name);
     else if (type == TYPE_ARRAY)
@@ -183,6 +192,19 @@ static void field_expiry(struct elements *c, struct slice field, uint64_t at_ms)
     (void)field;
     struct row row = fields(line_of(c));
     row_count(&row, "expires_at_ms", at_ms);
+}
+
+static void member_expiry(struct elements *c, struct slice member, uint64_t at_ms)
+{
+    struct json_line *line = line_of(c);
+    if (!line->in_member_expiries) {
+        close_to(line, IN_KEY);
+        open_list(line, "member_expiries");
+        line->in_member_expiries = true;
+    }
+    open_object(line, IN_LIST);
+    ADD_BYTES(line, "member", member);
+    field_expiry(c, member, at_ms);
 }
 
 static void insert_index(struct elements *c, uint64_t last_inserted)
@@ -288,8 +310,10 @@ const struct elements_writer export_as_json = {
     .state_size = sizeof(struct json_line),
     .begin = begin,
     .string = string,
+    .path = path,
     .element = element,
     .field_expiry = field_expiry,
+    .member_expiry = member_expiry,
     .insert_index = insert_index,
     .entry = entry,
     .stream_metadata = stream_metadata,

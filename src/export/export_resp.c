@@ -3,16 +3,50 @@
  *   *2\r\n  $3\r\nDEL\r\n  $1\r\nk\r\n
  *   2 arguments, each with its length
  *
- * Each key's commands stand alone, from SELECT on, so they never depend on the key before. */
+ * Each key's commands stand alone, from SELECT on, so they never depend on the key before.
+ *
+ * Under --as they are those that the named server has. What it cannot hold is noted as a loss. */
 #include <stdlib.h>
 
 #include "export/export.h"
 
+enum feature {
+    HAS_HSET_OF_MANY,
+    HAS_STREAMS,
+    HAS_CREATECONSUMER,
+    HAS_STREAM_COUNTERS, /* the options ENTRIESADDED, MAXDELETEDID and ENTRIESREAD */
+    HAS_HPEXPIREAT,
+    HAS_XNACK,
+    HAS_ARRAYS,
+    HAS_PATH_HASHES,
+};
+
+enum { ALWAYS = 0, NEVER = UINT16_MAX };
+
+/* The first version that has each, as major * 100 + minor. Valkey began as Redis 7.2. */
+static const struct {
+    uint16_t redis, valkey;
+} first_versions[] = {
+    [HAS_HSET_OF_MANY] = { 400, ALWAYS },   [HAS_STREAMS] = { 500, ALWAYS },
+    [HAS_CREATECONSUMER] = { 602, ALWAYS }, [HAS_STREAM_COUNTERS] = { 700, ALWAYS },
+    [HAS_HPEXPIREAT] = { 704, 900 },        [HAS_XNACK] = { 808, NEVER },
+    [HAS_ARRAYS] = { 808, NEVER },          [HAS_PATH_HASHES] = { NEVER, 902 },
+};
+
+static bool server_has(const struct elements *c, enum feature feature)
+{
+    const struct layout *server = c->part->view->options->model.as;
+    return !server || server->version >= (server->is_valkey ? first_versions[feature].valkey
+                                                            : first_versions[feature].redis);
+}
+
 struct script {
-    struct elements contents;
+    struct elements elements;
+    bool is_left_out;    /* nothing is written for this key, so one of its name stays as it is */
     struct buffer batch; /* the arguments of elements whose command is yet to be written */
     struct buffer after; /* commands that must follow that one */
     size_t batch_elements;
+    struct buffer path; /* of a path hash */
 
     /* Of a stream. */
     bool has_entries;
@@ -49,6 +83,8 @@ static void add_argument(struct buffer *out, struct slice bytes)
 static void put(struct elements *c, struct slice bytes)
 {
     struct buffer *out = &c->part->out;
+    if (script_of(c)->is_left_out)
+        return;
     add_length(out, '$', bytes.len);
     for (size_t at = 0; at < bytes.len && elements_spill(c); at += ELEMENTS_SLICE_BYTES)
         buffer_add(out, bytes.data + at, min_u64(bytes.len - at, ELEMENTS_SLICE_BYTES));
@@ -58,6 +94,8 @@ static void put(struct elements *c, struct slice bytes)
 static void put_command(struct elements *c, const struct slice *arguments, size_t count,
                         uint64_t more)
 {
+    if (script_of(c)->is_left_out)
+        return;
     add_length(&c->part->out, '*', count + more);
     for (size_t i = 0; i < count; i++)
         put(c, arguments[i]);
@@ -93,10 +131,14 @@ static void begin(struct elements *c)
     struct script *s = script_of(c);
     s->batch.len = s->after.len = s->batch_elements = 0;
     s->has_entries = false;
-    if (c->key->type == TYPE_MODULE)
-        return;
+    enum key_type type = c->key->type;
+    bool lacks_type = (type == TYPE_STREAM && !server_has(c, HAS_STREAMS)) ||
+                      (type == TYPE_ARRAY && !server_has(c, HAS_ARRAYS)) ||
+                      (type == TYPE_PATH_HASH && !server_has(c, HAS_PATH_HASHES));
+    elements_lose(c, LOSS_WHOLE_KEY, lacks_type);
+    s->is_left_out = lacks_type || type == TYPE_MODULE;
     COMMAND(c, WORD("SELECT"), UNSIGNED(c->key->record->db));
-    if (c->key->type != TYPE_STRING) /* SET replaces a key of any type */
+    if (type != TYPE_STRING) /* SET replaces a key of any type */
         COMMAND(c, WORD("DEL"), c->key->name);
 }
 
@@ -118,7 +160,14 @@ static void start_adding(struct elements *c, size_t elements)
                                                    [TYPE_HASH] = "HSET",
                                                    [TYPE_ARRAY] = "ARMSET" };
     enum key_type type = c->key->type;
-    START(c, elements * arguments_per_element(type), WORD(names[type]), c->key->name);
+    size_t more = elements * arguments_per_element(type);
+    if (type == TYPE_PATH_HASH)
+        START(c, more, WORD("PHSET"), c->key->name, buffer_slice(&script_of(c)->path),
+              WORD("FIELDS"), UNSIGNED(elements));
+    else if (type == TYPE_HASH && !server_has(c, HAS_HSET_OF_MANY))
+        START(c, more, WORD("HMSET"), c->key->name);
+    else
+        START(c, more, WORD(names[type]), c->key->name);
 }
 
 static void flush_batch(struct elements *c)
@@ -126,12 +175,18 @@ static void flush_batch(struct elements *c)
     struct script *s = script_of(c);
     elements_check(c, &s->batch);
     elements_check(c, &s->after);
-    if (s->batch_elements > 0 && !c->has_stopped) {
+    if (s->batch_elements > 0 && !c->has_stopped && !s->is_left_out) {
         start_adding(c, s->batch_elements);
         buffer_add(&c->part->out, s->batch.data, s->batch.len);
         buffer_add(&c->part->out, s->after.data, s->after.len);
     }
     s->batch.len = s->after.len = s->batch_elements = 0;
+}
+
+static void path(struct elements *c, struct slice name)
+{
+    flush_batch(c);
+    elements_copy(c, &script_of(c)->path, name);
 }
 
 static void element(struct elements *c, struct slice name, struct slice value)
@@ -163,6 +218,10 @@ static void element(struct elements *c, struct slice name, struct slice value)
 static void field_expiry(struct elements *c, struct slice field, uint64_t at_ms)
 {
     struct script *s = script_of(c);
+    if (c->key->type != TYPE_HASH || !server_has(c, HAS_HPEXPIREAT)) {
+        elements_lose(c, c->key->type == TYPE_HASH ? LOSS_FIELD_EXPIRY : LOSS_MEMBER_EXPIRY, true);
+        return;
+    }
     const struct slice arguments[] = { WORD("HPEXPIREAT"), c->key->name, UNSIGNED(at_ms),
                                        WORD("FIELDS"),     WORD("1"),    field };
     if (s->batch_elements == 0 || c->key->name.len > RESP_BATCH_BYTES) {
@@ -173,6 +232,12 @@ static void field_expiry(struct elements *c, struct slice field, uint64_t at_ms)
     add_length(&s->after, '*', COUNT_OF(arguments));
     for (size_t i = 0; i < COUNT_OF(arguments); i++)
         add_argument(&s->after, arguments[i]);
+}
+
+static void member_expiry(struct elements *c, struct slice member, uint64_t at_ms)
+{
+    flush_batch(c);
+    field_expiry(c, member, at_ms);
 }
 
 static void insert_index(struct elements *c, uint64_t last_inserted)
@@ -201,7 +266,9 @@ static void stream_metadata(struct elements *c, const struct stream_metadata *me
         COMMAND(c, WORD("XGROUP"), WORD("CREATE"), key, WORD("new"), WORD("0"), WORD("MKSTREAM"));
         COMMAND(c, WORD("XGROUP"), WORD("DESTROY"), key, WORD("new"));
     }
-    if (metadata->has_counters)
+    bool takes_counters = server_has(c, HAS_STREAM_COUNTERS);
+    elements_lose(c, LOSS_STREAM_COUNTERS, metadata->has_counters && !takes_counters);
+    if (metadata->has_counters && takes_counters)
         COMMAND(c, WORD("XSETID"), key, ID(metadata->last_id), WORD("ENTRIESADDED"),
                 UNSIGNED(metadata->entries_added), WORD("MAXDELETEDID"),
                 ID(metadata->max_deleted_id));
@@ -209,18 +276,11 @@ static void stream_metadata(struct elements *c, const struct stream_metadata *me
         COMMAND(c, WORD("XSETID"), key, ID(metadata->last_id));
 }
 
-static void keep(struct elements *c, struct buffer *copy, struct slice name)
-{
-    copy->len = 0;
-    buffer_add(copy, name.data, name.len);
-    elements_check(c, copy);
-}
-
 static void group(struct elements *c, const struct group *g)
 {
     struct script *s = script_of(c);
-    bool has_count = g->entries_read >= 0;
-    keep(c, &s->group, g->name);
+    bool has_count = g->entries_read >= 0 && server_has(c, HAS_STREAM_COUNTERS);
+    elements_copy(c, &s->group, g->name);
     s->pending.len = 0;
     s->is_pending_sorted = false;
     START(c, has_count ? 2 : 0, WORD("XGROUP"), WORD("CREATE"), c->key->name, g->name,
@@ -246,9 +306,10 @@ static void pending(struct elements *c, const struct pending *p)
     struct script *s = script_of(c);
     buffer_add(&s->pending, p, sizeof *p);
     elements_check(c, &s->pending);
-    c->has_dead_pending |= !s->has_entries || compare_ids(&p->id, &s->first_id) < 0 ||
-                           compare_ids(&p->id, &s->last_id) > 0 ||
-                           compare_ids(&p->id, &s->deletions_up_to) <= 0;
+    elements_lose(c, LOSS_DEAD_PENDING,
+                  !s->has_entries || compare_ids(&p->id, &s->first_id) < 0 ||
+                      compare_ids(&p->id, &s->last_id) > 0 ||
+                      compare_ids(&p->id, &s->deletions_up_to) <= 0);
 }
 
 static const struct pending *find_pending(struct script *s, struct stream_id id)
@@ -261,16 +322,27 @@ static const struct pending *find_pending(struct script *s, struct stream_id id)
         s->is_pending_sorted = true;
         found = bsearch(&id, s->pending.data, count, sizeof *found, compare_ids);
     }
-    s->contents.has_dead_pending |= !found;
+    elements_lose(&s->elements, LOSS_DEAD_PENDING, !found);
     return found;
 }
 
 static void consumer(struct elements *c, const struct consumer *who)
 {
     struct script *s = script_of(c);
-    keep(c, &s->consumer, who->name);
-    COMMAND(c, WORD("XGROUP"), WORD("CREATECONSUMER"), c->key->name, buffer_slice(&s->group),
-            who->name);
+    elements_copy(c, &s->consumer, who->name);
+    if (server_has(c, HAS_CREATECONSUMER))
+        COMMAND(c, WORD("XGROUP"), WORD("CREATECONSUMER"), c->key->name, buffer_slice(&s->group),
+                who->name);
+    else /* Reading a new consumer's history creates it, and delivers nothing. */
+        COMMAND(c, WORD("XREADGROUP"), WORD("GROUP"), buffer_slice(&s->group), who->name,
+                WORD("STREAMS"), c->key->name, WORD("0"));
+}
+
+static void claim(struct elements *c, struct slice consumer_name, const struct pending *p)
+{
+    COMMAND(c, WORD("XCLAIM"), c->key->name, buffer_slice(&script_of(c)->group), consumer_name,
+            WORD("0"), ID(p->id), WORD("TIME"), SIGNED(p->delivered_at_ms), WORD("RETRYCOUNT"),
+            UNSIGNED(p->delivery_count), WORD("JUSTID"), WORD("FORCE"));
 }
 
 static void owned(struct elements *c, struct stream_id id)
@@ -278,27 +350,33 @@ static void owned(struct elements *c, struct stream_id id)
     struct script *s = script_of(c);
     const struct pending *p = find_pending(s, id);
     if (p)
-        COMMAND(c, WORD("XCLAIM"), c->key->name, buffer_slice(&s->group),
-                buffer_slice(&s->consumer), WORD("0"), ID(id), WORD("TIME"),
-                SIGNED(p->delivered_at_ms), WORD("RETRYCOUNT"), UNSIGNED(p->delivery_count),
-                WORD("JUSTID"), WORD("FORCE"));
+        claim(c, buffer_slice(&s->consumer), p);
 }
 
 static void released(struct elements *c, struct stream_id id)
 {
     struct script *s = script_of(c);
     const struct pending *p = find_pending(s, id);
-    if (p)
+    if (!p)
+        return;
+    if (server_has(c, HAS_XNACK)) {
         COMMAND(c, WORD("XNACK"), c->key->name, buffer_slice(&s->group), WORD("FAIL"), WORD("IDS"),
                 WORD("1"), ID(id), WORD("RETRYCOUNT"), UNSIGNED(p->delivery_count), WORD("FORCE"));
+        return;
+    }
+    /* It needs an owner to stay pending. Its delivery time is 0, so any consumer may claim it. */
+    elements_lose(c, LOSS_RELEASED, true);
+    claim(c, WORD(RELEASED_CONSUMER), p);
 }
 
 static void end(struct elements *c)
 {
     const struct record *record = c->key->record;
     flush_batch(c);
-    if (record->expires && c->key->type != TYPE_MODULE)
+    if (record->expires)
         COMMAND(c, WORD("PEXPIREAT"), c->key->name, SIGNED(record->expires_at_ms));
+    if (script_of(c)->is_left_out) /* which says all that there is to say */
+        c->so_far.losses &= 1U << LOSS_WHOLE_KEY;
 }
 
 static void script_free(struct elements *c)
@@ -306,6 +384,7 @@ static void script_free(struct elements *c)
     struct script *s = script_of(c);
     buffer_free(&s->batch);
     buffer_free(&s->after);
+    buffer_free(&s->path);
     buffer_free(&s->group);
     buffer_free(&s->consumer);
     buffer_free(&s->pending);
@@ -316,8 +395,10 @@ const struct elements_writer export_as_resp = {
     .free = script_free,
     .begin = begin,
     .string = string,
+    .path = path,
     .element = element,
     .field_expiry = field_expiry,
+    .member_expiry = member_expiry,
     .insert_index = insert_index,
     .entry = entry,
     .stream_metadata = stream_metadata,

@@ -33,9 +33,7 @@ static void give_element(struct elements *c, struct slice name, struct slice val
 
 static void hold(struct elements *c, struct slice name)
 {
-    c->held.len = 0;
-    buffer_add(&c->held, name.data, name.len);
-    elements_check(c, &c->held);
+    elements_copy(c, &c->held, name);
 }
 
 /* Servers spell a packed score in several ways. */
@@ -193,7 +191,7 @@ static void take_group_part(struct elements *c, const struct item *item, struct 
         CALL(released, c, id_of(text));
         break;
     default:
-        c->so_far.has_producers = true;
+        elements_lose(c, LOSS_PRODUCERS, true);
     }
     if (item->role == (revision >= 2 ? ROLE_ENTRIES_READ : ROLE_GROUP_SEQUENCE))
         CALL(group, c, group);
@@ -277,7 +275,6 @@ static bool take_item(struct part *part, const struct key *key, const struct ite
     c->key = key;
     if (item->role == ROLE_NAME) {
         memset(&c->so_far, 0, sizeof c->so_far);
-        c->has_dead_pending = false;
     } else if (item->role == ROLE_COUNT) {
         return true;
     } else if (item->role == ROLE_PATH) {
@@ -306,8 +303,9 @@ static bool end_key(struct part *part, const struct key *key)
     if (c->so_far.has_insert_index)
         CALL(insert_index, c, c->so_far.insert_index);
     CALL(end, c);
-    c->losses.with_producers += c->so_far.has_producers;
-    c->losses.with_dead_pending += c->has_dead_pending;
+    elements_lose(c, LOSS_MODULE_VALUE, key->type == TYPE_MODULE);
+    for (unsigned loss = 0; c->so_far.losses >> loss; loss++)
+        c->losses[loss] += c->so_far.losses >> loss & 1;
     return !c->has_stopped;
 }
 
@@ -317,9 +315,10 @@ static bool reduce(void *context, void *state, const struct scan_view *view, rdb
     (void)error;
     struct elements_job *job = context;
     struct elements *c = state;
-    job->losses.with_producers += c->losses.with_producers;
-    job->losses.with_dead_pending += c->losses.with_dead_pending;
-    c->losses = (struct losses){ 0 };
+    for (size_t loss = 0; loss < LOSS_COUNT; loss++) {
+        job->losses[loss] += c->losses[loss];
+        c->losses[loss] = 0;
+    }
     return true;
 }
 

@@ -1,4 +1,4 @@
-/* Turns a key's items into its contents, the same whatever their encoding in the dump, and gives
+/* Turns a key's items into its elements, the same whatever their encoding in the dump, and gives
  * them to a writer one at a time. It holds at most one field or member. */
 #ifndef SCAN_ELEMENTS_H
 #define SCAN_ELEMENTS_H
@@ -34,10 +34,18 @@ struct consumer {
     int64_t active_at_ms; /* negative if never, or unknown */
 };
 
-/* Counts of keys that a writer cannot give whole. */
-struct losses {
-    uint64_t with_producers;    /* streams that remember idempotent messages */
-    uint64_t with_dead_pending; /* streams whose pending entries may have been deleted */
+/* What an export of a key may lack. */
+enum loss {
+    LOSS_MODULE_VALUE,
+    LOSS_PRODUCERS,    /* a stream's record of idempotent messages */
+    LOSS_DEAD_PENDING, /* a pending entry whose message may have been deleted */
+    LOSS_MEMBER_EXPIRY,
+    /* For a server that is too old to have them. */
+    LOSS_WHOLE_KEY,
+    LOSS_FIELD_EXPIRY,
+    LOSS_STREAM_COUNTERS,
+    LOSS_RELEASED,
+    LOSS_COUNT
 };
 
 struct elements;
@@ -78,13 +86,13 @@ struct elements {
     struct part *part;
     const struct key *key;
     bool has_stopped; /* an error is recorded, so nothing more need be written */
-    bool has_dead_pending;
 
     const struct elements_writer *writer;
-    struct losses losses;
+    uint64_t losses[LOSS_COUNT];
     struct buffer held; /* a name whose value, score or times are yet to come */
     struct {
-        bool has_begun, has_value, has_expiry, has_insert_index, has_producers;
+        bool has_begun, has_value, has_expiry, has_insert_index;
+        unsigned losses; /* a bit for each */
         uint64_t expiry, index, insert_index;
         struct stream_id node_id;
         struct stream_metadata stream;
@@ -96,10 +104,16 @@ struct elements {
 
 struct elements_job {
     const struct elements_writer *writer;
-    struct losses losses; /* once the scan has ended */
+    uint64_t losses[LOSS_COUNT]; /* the keys with each, once the scan has ended */
 };
 
 struct sink elements_sink(struct elements_job *job);
+
+/* Notes a loss in the current key, if it `applies`. */
+static inline void elements_lose(struct elements *c, enum loss loss, bool applies)
+{
+    c->so_far.losses |= (unsigned)applies << loss;
+}
 
 /* A writer takes a long string in slices of this size, and spills after each. */
 enum { ELEMENTS_SLICE_BYTES = 64 << 10 };
@@ -116,6 +130,14 @@ static inline void elements_check(struct elements *c, const struct buffer *b)
 {
     if (UNLIKELY(b->failed))
         c->has_stopped = !error_no_memory(c->part->error);
+}
+
+/* Keeps a slice beyond the call that gave it. */
+static inline void elements_copy(struct elements *c, struct buffer *copy, struct slice bytes)
+{
+    copy->len = 0;
+    buffer_add(copy, bytes.data, bytes.len);
+    elements_check(c, copy);
 }
 
 enum { STREAM_ID_TEXT_SIZE = 2 * NUMBER_MAX_LEN + 1 };
