@@ -2,8 +2,8 @@
  * more than a leaf, while every hundredth of them alone would need nodes of its own. So a random
  * sample would be too costly. A stretch of the sorted names keeps each one's neighbours.
  *
- * When the memory is full, the half that sorts last is dropped, and its first name becomes the
- * bound for all that follow:
+ * When the memory is full, a name near the middle becomes the bound. It is dropped, with all that
+ * sort after it, and so are any such that follow:
  *
  *   room for 4; come e b g a d   ->   a b held, bound d;   come f c   ->   a b c held, of 7 seen */
 #include "model/modules/name_sample.h"
@@ -54,50 +54,69 @@ const uint8_t **name_sample_sorted(const struct name_sample *s)
     return sorted;
 }
 
-static void hold(struct name_sample *s, struct sampled_name name)
+static void count_held(struct name_sample *s, struct sampled_name name)
 {
-    struct record_head head = { (uint32_t)name.name.len, (uint32_t)name.extra.len,
-                                (uint32_t)name.work_bytes };
-    if (!buffer_room(&s->records, record_bytes(name)))
-        return;
-    buffer_add(&s->records, &head, sizeof head);
-    buffer_add(&s->records, name.name.data, name.name.len);
-    buffer_add(&s->records, name.extra.data, name.extra.len);
     s->count++;
     s->used_bytes += record_bytes(name) + name.work_bytes + sizeof(uint64_t); /* to sort it by */
 }
 
-static void drop_last_half(struct name_sample *s)
+static bool is_in_bound(const struct name_sample *s, struct slice name)
 {
-    const uint8_t **sorted = name_sample_sorted(s);
-    if (!sorted) {
-        s->records.failed = true;
-        return;
+    return !s->has_bound || slice_compare(name, buffer_slice(&s->bound)) < 0;
+}
+
+/* To the middle one of a few names from all over the records. */
+static void lower_bound(struct name_sample *s)
+{
+    enum { CANDIDATES = 255 };
+    const uint8_t *candidates[CANDIDATES];
+    size_t count = 0;
+    size_t stride = s->count / CANDIDATES + 1;
+    for (size_t i = 0, at = 0; i < s->count; i++) {
+        if (i % stride == 0)
+            candidates[count++] = s->records.data + at;
+        at += record_bytes(name_sample_read(s->records.data + at));
     }
-    struct buffer old = s->records;
-    size_t last = s->count - 1;
-    s->records = (struct buffer){ 0 };
-    s->count = s->used_bytes = 0;
-    size_t i = 0;
-    while (i < last && s->used_bytes < NAME_SAMPLE_BYTES / 2)
-        hold(s, name_sample_read(sorted[i++]));
-    struct slice bound = name_sample_read(sorted[i]).name;
+    if (count == 0)
+        return;
+    qsort((void *)candidates, count, sizeof *candidates, compare_records);
+    struct slice bound = name_sample_read(candidates[count / 2]).name;
     s->has_bound = true;
     s->bound.len = 0;
     buffer_add(&s->bound, bound.data, bound.len);
-    free((void *)sorted);
-    buffer_free(&old);
+}
+
+/* In place, so that the memory stays in one piece whichever thread does it. */
+static void drop_past_bound(struct name_sample *s)
+{
+    size_t end = s->records.len;
+    s->count = s->used_bytes = s->records.len = 0;
+    for (size_t at = 0; at < end;) {
+        struct sampled_name name = name_sample_read(s->records.data + at);
+        if (is_in_bound(s, name.name)) {
+            count_held(s, name);
+            memmove(s->records.data + s->records.len, s->records.data + at, record_bytes(name));
+            s->records.len += record_bytes(name);
+        }
+        at += record_bytes(name);
+    }
 }
 
 void name_sample_add(struct name_sample *s, struct sampled_name name)
 {
+    struct record_head head = { (uint32_t)name.name.len, (uint32_t)name.extra.len,
+                                (uint32_t)name.work_bytes };
     s->seen++;
-    if (name_sample_failed(s) ||
-        (s->has_bound && slice_compare(name.name, buffer_slice(&s->bound)) >= 0))
+    if (!is_in_bound(s, name.name) || !buffer_room(&s->records, record_bytes(name)))
         return;
-    hold(s, name);
-    if (s->used_bytes > NAME_SAMPLE_BYTES)
-        drop_last_half(s);
+    buffer_add(&s->records, &head, sizeof head);
+    buffer_add(&s->records, name.name.data, name.name.len);
+    buffer_add(&s->records, name.extra.data, name.extra.len);
+    count_held(s, name);
+    while (s->used_bytes > NAME_SAMPLE_BYTES) {
+        lower_bound(s);
+        drop_past_bound(s);
+    }
 }
 
 void name_sample_merge(struct name_sample *s, const struct name_sample *from)
