@@ -1,13 +1,16 @@
-/* A row for each key. This is the path to jq and to databases, and writing the rows costs more than
- * reading the dump. So after the name, which may need escaping, room is taken once for the rest of
- * the row; words and small numbers are copied whole from tables, and the end moves by their length:
+/* A row for each key. This is the path to jq and to databases, and a row can cost more to write
+ * than its key costs to read. So room is taken once for the whole row, and only a long or unusual
+ * name goes through the general writer. Words and small numbers are copied whole from tables, and
+ * the end moves by their length:
  *
  *   numbers[88] = { "88?", 2 }    one 4-byte store, then 2 bytes further
  */
 #include "listing/listings.h"
 #include "json/json.h"
 
-enum { REST_OF_ROW_BYTES = 768 }; /* the names of all fields, and 20 digits for each */
+enum { ROW_BYTES = 768 }; /* a short name, the names of all fields, and 20 digits for each */
+
+#define ONES UINT64_C(0x0101010101010101)
 
 /* The end of a row that has enough room. */
 struct tail {
@@ -77,13 +80,46 @@ static ALWAYS_INLINE void put_null(struct tail *t)
 
 static ALWAYS_INLINE bool start_tail(struct tail *t, struct buffer *out)
 {
-    t->at = buffer_room(out, REST_OF_ROW_BYTES);
+    t->at = buffer_room(out, ROW_BYTES);
     return t->at != NULL;
 }
 
 static ALWAYS_INLINE void end_tail(const struct tail *t, struct buffer *out)
 {
     out->len = (size_t)(t->at - out->data);
+}
+
+/* Whether any of the word's bytes is `byte`, in the top bit of some byte. */
+static ALWAYS_INLINE uint64_t flag_byte(uint64_t word, uint8_t byte)
+{
+    return (word ^ ONES * byte) - ONES;
+}
+
+/* Copies a name of 8 to 32 bytes as four words, which overlap, so that its length costs no branch.
+ * Returns false, having put nothing, unless it is printable ASCII that needs no escape or quotes.
+ */
+static ALWAYS_INLINE bool put_plain_name(struct tail *t, struct slice name)
+{
+    bool is_json = t->format == ROW_JSON;
+    /* In CSV, each sign that starts a formula comes before the digits or just after them. */
+    if (name.len - 8 > 24 ||
+        (!is_json && (name.data[0] < '0' || (name.data[0] > '9' && name.data[0] < 'A'))))
+        return false;
+    struct tail after = *t;
+    put_text(&after, is_json ? ",\"key\":\"" : ",");
+    uint64_t flags = 0;
+    for (size_t i = 0; i < 4; i++) {
+        size_t at = (size_t)min_u64(8 * i, name.len - 8);
+        uint64_t word = load_le64(name.data + at);
+        memcpy(after.at + at, name.data + at, sizeof word);
+        flags |= word | (word + ONES) | (word - ONES * ' ') | flag_byte(word, '"') |
+                 (is_json ? flag_byte(word, '\\') : flag_byte(word, ',') | flag_byte(word, ';'));
+    }
+    if (flags & ONES * 0x80)
+        return false;
+    t->at = after.at + name.len;
+    put_text(t, is_json ? "\"" : ",");
+    return true;
 }
 
 static void add_module(struct buffer *out, enum row_format format, const struct key *key)
@@ -128,10 +164,12 @@ static ALWAYS_INLINE void add_row(struct buffer *out, const struct listing *list
     put_text(&t, format == ROW_JSON ? "{\"db\":" : format == ROW_CSV ? "" : "db");
     if (format != ROW_CSV_HEADER)
         put_number(&t, key->record->db);
-    end_tail(&t, out);
-    row_bytes(&(struct row){ out, format, true }, "key", "key_hex", key->label);
-    if (!start_tail(&t, out))
-        return;
+    if (!put_plain_name(&t, key->label)) {
+        end_tail(&t, out);
+        row_bytes(&(struct row){ out, format, true }, "key", "key_hex", key->label);
+        if (!start_tail(&t, out))
+            return;
+    }
     put_word(&t, FIELD("type"), &listing->types[key->type]);
     if (UNLIKELY(key->type == TYPE_MODULE)) {
         end_tail(&t, out);

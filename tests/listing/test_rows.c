@@ -1,6 +1,7 @@
 #include <criterion/criterion.h>
 
 #include "base/text.h"
+#include "listing/listings.h"
 #include "support/dump.h"
 #include "support/random.h"
 #include "support/shell.h"
@@ -87,6 +88,36 @@ Test(rows, keys_in_each_format)
     assert_text(list("keys --format rdbtools-csv"),
                 "database,type,key,size_in_bytes,encoding,num_elements,len_largest_element,expiry\n"
                 "2,sortedset,z,88,ziplist,1,1,2025-03-14T13:08:18.171000");
+}
+
+Test(rows, a_name_of_any_length_is_written_as_the_general_writer_does)
+{
+    static struct scan_view view;
+    view.pricing.models[0].layout = layout_named("redis-7.0");
+    for (enum row_format format = ROW_JSON; format <= ROW_CSV; format++) {
+        struct listing listing = { .format = format };
+        struct part part = { .view = &view, .context = &listing };
+        struct sink sink = listing_of_keys(&listing, &part.out);
+        struct buffer want = { 0 };
+        for (size_t len = 1; len <= 34; len++) {
+            for (size_t i = 0; i < len * 256; i++) {
+                uint8_t name[34];
+                memset(name, 'k', sizeof name);
+                name[i / 256] = (uint8_t)i;
+                struct key key = { .record = &(struct record){ .db = i }, .label = { name, len } };
+                struct row row = { &want, format, false };
+                part.out.len = want.len = 0;
+                row_count(&row, "db", i);
+                row_bytes(&row, "key", "key_hex", key.label);
+                row_word(&row, "type", "string");
+                sink.key(&part, &key);
+                if (!slice_starts_with(buffer_slice(&part.out), buffer_slice(&want)))
+                    cr_assert_fail("%s, not %s", buffer_text(&part.out), buffer_text(&want));
+            }
+        }
+        buffer_free(&want);
+        buffer_free(&part.out);
+    }
 }
 
 Test(rows, entries_in_each_format)
