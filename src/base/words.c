@@ -98,7 +98,7 @@ static size_t count_slips(const char *a, const char *b)
     return slips[a_len][b_len];
 }
 
-const char *words_nearest(struct words words, const char *typed)
+static const char *find_nearest(struct words words, const char *typed)
 {
     const char *best = "";
     size_t fewest = SIZE_MAX;
@@ -135,7 +135,7 @@ const char *words_suggest(struct words words, const char *typed)
     size_t letters = strlen(typed + strspn(typed, "-"));
     if (letters < SHORTEST_START)
         return NULL;
-    const char *nearest = words_nearest(words, typed);
+    const char *nearest = find_nearest(words, typed);
     size_t allowed = letters <= 6 ? 1 : letters <= 14 ? 2 : 3;
     return count_slips(typed, nearest) <= allowed ? nearest : only_word_starting(words, typed);
 }

@@ -1,5 +1,5 @@
 #include "cli/operand.h"
-#include "listing/listings.h"
+#include "listing/runs.h"
 
 static enum exit_status run(const struct invocation *invocation)
 {
@@ -9,7 +9,7 @@ static enum exit_status run(const struct invocation *invocation)
     struct listing listing = { .format = invocation_wants(invocation, "csv") ? ROW_CSV : ROW_JSON,
                                .min_run = (uint64_t)min_run };
     struct buffer header = { 0 };
-    return operand_stream(invocation, &header, listing_of_runs(&listing, &header));
+    return operand_stream(invocation, &header, runs_sink(&listing, &header));
 }
 
 const struct command command_cascade = {

@@ -29,12 +29,7 @@ static void part_top_free(void *top)
 
 static bool offer_key(struct part *part, const struct key *key)
 {
-    const struct record *record = key->record;
-    enum top_by by = part->view->options->top_by;
-    const uint64_t ranks[TOP_BY_COUNT] = { key->bytes, key->length, key->overhead_bytes,
-                                           record->lfu_counter, record->idle_seconds };
-    if ((by != TOP_BY_LFU || record->has_lfu) && (by != TOP_BY_IDLE || record->has_idle))
-        top_offer(part->state, ranks[by], key);
+    top_offer_by(part->state, part->view->options->top_by, key);
     return true;
 }
 
@@ -73,6 +68,10 @@ static enum exit_status write_top(struct operand *operand, struct destination *d
                          .state_free = part_top_free,
                          .key = offer_key,
                          .reduce = merge_part };
+    /* Until the top is full every key gets in, so each thread holds all the keys of its batch. */
+    enum { LONG_TOP = 2000, SHORT_BATCH_BYTES = 64 << 10 };
+    if (ranking->top.limit > LONG_TOP)
+        operand->options.framer.batch_bytes = SHORT_BATCH_BYTES;
     enum exit_status status = operand_scan(operand, sink, NULL);
     if (status != EXIT_DONE && !operand->is_partial)
         return status;

@@ -26,7 +26,6 @@ struct listing {
 /* Each also adds the CSV header to `header`, if the format has one. */
 struct sink listing_of_keys(struct listing *listing, struct buffer *header);
 struct sink listing_of_entries(struct listing *listing, struct buffer *header);
-struct sink listing_of_runs(struct listing *listing, struct buffer *header);
 
 /* With the columns and spellings of redis-rdb-tools' memory report. */
 struct sink listing_for_rdbtools(struct buffer *header);
