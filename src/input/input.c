@@ -137,11 +137,6 @@ size_t input_read_at(const struct input *in, uint64_t offset, uint8_t *out, size
     return byte_reader_read_at(layers_top(&in->layers), offset, out, want, error);
 }
 
-void input_set_read_bytes(struct input *in, uint64_t read_bytes)
-{
-    in->metadata.read_bytes = read_bytes;
-}
-
 struct slice input_peek(struct input *in)
 {
     return (struct slice){ in->start, in->start_len };

@@ -43,9 +43,6 @@ bool input_is_seekable(const struct input *in);
 size_t input_read_at(const struct input *in, uint64_t offset, uint8_t *out, size_t want,
                      rdblens_error *error);
 
-/* For a caller of input_read_at: sets the metadata's read_bytes, which a progress bar shows. */
-void input_set_read_bytes(struct input *in, uint64_t read_bytes);
-
 /* The first INPUT_PEEK_BYTES after decompression, or all if there are fewer.
  * input_read gives them again, and reports any failure that cut them short. The slice is valid
  * until input_close. */
