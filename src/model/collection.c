@@ -13,6 +13,7 @@ enum {
     LINKED_NODE_BYTES = 24,
     FIELD_WITH_VALUE_MAX_BYTES = 128,
     PACKED_SAFETY_BYTES = 1 << 30, /* no server packs more, whatever its limits */
+    TEMPLATE_ARRAY_BYTES = 24,     /* before its pointer to each value */
     DICT_FIRST_SIZE = 4,
 };
 
@@ -34,6 +35,7 @@ void tally_start(struct tally *t, const struct model *m, const struct value_kind
         .kind = kind,
         .may_pack = true,
         .timed = kind->has_field_expiry && m->layout->has_field_expiry,
+        .keeps_template = kind->has_template && m->layout->has_templates,
     };
     for (size_t i = 0; i < COUNT_OF(t->first_long); i++)
         t->first_long[i] = NOWHERE;
@@ -125,6 +127,11 @@ static ALWAYS_INLINE struct cost pair_cost(const struct tally *t, const struct m
 
 void tally_add(struct tally *t, const struct member *member)
 {
+    if (UNLIKELY(t->keeps_template)) {
+        cost_add(&t->strings, model_sds(t->model, member->value.len));
+        t->count++;
+        return;
+    }
     enum key_type type = t->kind->type;
     uint64_t len = max_u64(member->name.len, type == TYPE_HASH ? member->value.len : 0);
     if (UNLIKELY(len > t->longest))
@@ -153,6 +160,8 @@ static bool keeps_blob(const struct layout *layout, const struct value_kind *kin
 {
     if (kind->blob == BLOB_NONE || kind->blob == BLOB_ZIPMAP || kind->has_nodes)
         return false;
+    if (kind->has_template)
+        return layout->has_templates;
     if (kind->has_field_expiry)
         return layout->packs_field_expiry;
     return kind->blob != BLOB_LISTPACK ||
@@ -166,7 +175,8 @@ static uint64_t blob_limit(const struct value_kind *kind, const struct limits *l
 
 bool collection_needs_tally(const struct model *m, const struct value_kind *kind, uint64_t count)
 {
-    return !keeps_blob(m->layout, kind) || count > blob_limit(kind, &m->limits[kind->type]);
+    return !keeps_blob(m->layout, kind) ||
+           (count > blob_limit(kind, &m->limits[kind->type]) && !kind->has_template);
 }
 
 static struct cost packed_cost(const struct tally *t, uint64_t bytes)
@@ -320,11 +330,24 @@ static struct cost repacked_cost(const struct tally *t, const struct limits *lim
                               max_u64(t->packed_bytes, reserved));
 }
 
+/* The field names are shared, and belong to no key. A load keeps the form that the dump has. */
+static struct cost template_cost(const struct tally *t, const struct blob_digest *digest)
+{
+    if (t->kind->blob == BLOB_LISTPACK)
+        return model_blob(t->model, digest->survey.bytes, ENCODING_TEMPLATE_LISTPACK);
+    struct cost cost = t->strings;
+    cost_add_struct(&cost, t->model, TEMPLATE_ARRAY_BYTES + POINTER_BYTES * t->count);
+    cost.encoding = ENCODING_TEMPLATE_ARRAY;
+    return cost;
+}
+
 struct cost collection_cost(const struct tally *t, const struct blob_digest *digest,
                             const struct limits *limits)
 {
     const struct value_kind *kind = t->kind;
     const struct layout *layout = t->model->layout;
+    if (t->keeps_template)
+        return template_cost(t, digest);
     if (!keeps_blob(layout, kind))
         return limits->reload || kind->blob != BLOB_NONE ? repacked_cost(t, limits)
                                                          : expanded_cost(t, limits);

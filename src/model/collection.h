@@ -25,10 +25,11 @@ struct member {
 struct tally {
     const struct model *model;
     const struct value_kind *kind;
-    struct runs *runs;  /* unless NULL, takes the entries of the ziplist that a load would build */
-    uint64_t announced; /* the count that the record gave */
-    bool may_pack;      /* under some limit that will be tried */
-    bool timed;         /* it has field expiry, and so has the server */
+    struct runs *runs;   /* unless NULL, takes the entries of the ziplist that a load would build */
+    uint64_t announced;  /* the count that the record gave */
+    bool may_pack;       /* under some limit that will be tried */
+    bool timed;          /* it has field expiry, and so has the server */
+    bool keeps_template; /* likewise, for a template of its field names */
 
     uint64_t count, longest;
     /* The index of the first member over the model's value limit, then over each trial's. */

@@ -106,6 +106,8 @@
     .idempotent_entries = ENTRY_ON_COLLISION, .usage.producer_tree = true, \
     .has_narrow_backlens = true, .start_up_kb = 750
 
+#define REDIS_8_10 REDIS_8_8, .basis = BASIS_SOURCE, .rdb_version = 15, .has_templates = true
+
 #define VALKEY_7_2 REDIS_7_2, .is_valkey = true
 
 #define VALKEY_8_0 AFTER_7_2, \
@@ -138,6 +140,8 @@
     .timed_hash_table_bytes = 88, .key_table_bytes = 96, .expiry_table_bytes = 96, \
     .has_narrow_backlens = true, .start_up_kb = 920
 
+#define VALKEY_9_2 VALKEY_9_1, .basis = BASIS_SOURCE, .rdb_version = 81, .has_path_hashes = true
+
 #define ROW(family, major, minor, ...) \
     { .name = family "-" #major "." #minor, .version = (major) * 100 + (minor), __VA_ARGS__ }
 
@@ -156,11 +160,13 @@ static const struct layout layouts[] = {
     ROW("redis", 8, 4, REDIS_8_4),
     ROW("redis", 8, 6, REDIS_8_6),
     ROW("redis", 8, 8, REDIS_8_8),
+    ROW("redis", 8, 10, REDIS_8_10),
     ROW("valkey", 7, 2, VALKEY_7_2),
     ROW("valkey", 8, 0, VALKEY_8_0),
     ROW("valkey", 8, 1, VALKEY_8_1),
     ROW("valkey", 9, 0, VALKEY_9_0),
     ROW("valkey", 9, 1, VALKEY_9_1),
+    ROW("valkey", 9, 2, VALKEY_9_2),
 };
 
 /* A row above describes the latest patch of its release. These are the earlier ones that differ. */
@@ -216,6 +222,15 @@ const struct layout *layout_after(const struct layout *layout)
     const struct layout *next = layout + 1;
     return next < layouts + COUNT_OF(layouts) && next->is_valkey == layout->is_valkey ? next
                                                                                       : layout;
+}
+
+const struct layout *layout_upgrade(const struct layout *layout)
+{
+    for (size_t i = 0; i < COUNT_OF(layouts); i++)
+        if (layouts[i].is_valkey == layout->is_valkey && layouts[i].version > layout->version &&
+            layouts[i].basis != BASIS_SOURCE)
+            layout = &layouts[i];
+    return layout;
 }
 
 const struct layout *layout_writing(bool valkey_magic, unsigned rdb_version)

@@ -19,7 +19,7 @@ enum {
 };
 
 /* What a row was checked against. */
-enum basis { BASIS_RELEASE, BASIS_DEVELOPMENT_BUILD };
+enum basis { BASIS_RELEASE, BASIS_DEVELOPMENT_BUILD, BASIS_SOURCE };
 
 enum sds_style {
     SDS_ONE_HEADER,    /* 8 bytes, whatever the length */
@@ -137,7 +137,7 @@ struct layout {
     uint8_t field_expiry_bytes, listpackex_bytes;
 
     /* Streams and the rest */
-    bool has_streams, has_arrays, has_modules, has_idempotency;
+    bool has_streams, has_arrays, has_modules, has_idempotency, has_templates, has_path_hashes;
     bool indexes_all_pending, indexes_delivery_times;
     bool lists_idempotent_streams; /* by name, in a table for each database */
     enum entry_style idempotent_entries;
@@ -177,6 +177,9 @@ const struct layout *layout_of_patch(const struct layout *layout, unsigned patch
 
 /* The family's next row, or this one if it is the newest. */
 const struct layout *layout_after(const struct layout *layout);
+
+/* The family's newest row that was checked against a server, or this one if it is newer. */
+const struct layout *layout_upgrade(const struct layout *layout);
 
 bool layout_reads(const struct layout *layout, bool valkey_magic, unsigned rdb_version);
 

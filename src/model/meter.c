@@ -1,19 +1,18 @@
-/* Feeding a meter. meter_price.c finishes it. */
 #include "model/meter.h"
 
 #include <math.h>
-#include <stdlib.h>
 
 #include "model/score.h"
 
-static const struct model *model_of(const struct meter *m, const struct side *side)
+static const struct model *model_of(const struct meter *m, const struct value_state *state)
 {
-    return &m->pricing->models[side - m->sides];
+    return &m->pricing->models[state - m->states];
 }
 
-#define EACH_SIDE(m, side)                                                                         \
-    for (struct side * (side) = (m)->sides; (side) < (m)->sides + (m)->pricing->model_count;       \
-         (side)++)
+static struct value_state *states_end(struct meter *m)
+{
+    return m->states + m->pricing->model_count;
+}
 
 bool meter_takes_digests(const struct pricing *pricing, const struct value_kind *kind)
 {
@@ -43,9 +42,9 @@ static void start_runs(struct meter *m, const struct value_kind *kind)
     m->finds_runs =
         kind->blob == BLOB_ZIPLIST && kind->has_nodes == has_nodes ? RUNS_OF_DUMP : RUNS_OF_LOAD;
     if (m->finds_runs == RUNS_OF_LOAD && has_nodes)
-        m->sides[0].quicklist.runs = &m->runs;
+        m->states[0].quicklist.runs = &m->runs;
     else if (m->finds_runs == RUNS_OF_LOAD)
-        m->sides[0].tally.runs = &m->runs;
+        m->states[0].tally.runs = &m->runs;
 }
 
 void meter_start(struct meter *m, const struct record *record, struct slice name)
@@ -61,16 +60,18 @@ void meter_start(struct meter *m, const struct record *record, struct slice name
     m->member_parts = 0;
     m->nodes = 0;
     sample_clear(&m->field_expiries);
-    EACH_SIDE (m, side) {
-        const struct model *model = model_of(m, side);
+    for (struct value_state *state = m->states; state < states_end(m); state++) {
+        const struct model *model = model_of(m, state);
         if (kind->type == TYPE_STREAM)
-            stream_start(&side->stream, model);
+            stream_start(&state->stream, model);
         else if (kind->type == TYPE_ARRAY)
-            array_start(&side->array, model);
+            array_start(&state->array, model);
+        else if (kind->type == TYPE_PATH_HASH)
+            path_hash_start(&state->path_hash, model);
         else if (meter_fills_quicklist(model, kind->type))
-            quicklist_start(&side->quicklist, model, kind);
+            quicklist_start(&state->quicklist, model, kind);
         else
-            tally_start(&side->tally, model, kind);
+            tally_start(&state->tally, model, kind);
     }
     start_runs(m, kind);
 }
@@ -90,11 +91,11 @@ static void note_field_expiry(struct meter *m, uint64_t time)
         m->detail.earliest_field_expiry = time;
 }
 
-/* Gives the members of a blob to the sides in `tallies`, which may be none. */
+/* Gives the members of a blob to `tallies`, which may be none. */
 static void tally_blob(struct meter *m, struct slice bytes, struct tally **tallies, size_t count)
 {
     const struct value_kind *kind = m->key.record->kind;
-    struct blob_walk walk = blob_walk_start(kind->blob, bytes);
+    struct blob_walk walk = blob_walk_value(kind, bytes);
     struct member member = { .score_is_value = true };
     for (rdblens_entry entry; blob_walk_next(&walk, &entry);) {
         member.name = element_of_entry(&entry);
@@ -151,13 +152,13 @@ static bool feed_blob(struct meter *m, const struct item *item, const struct blo
 
     struct tally *tallies[MOST_MODELS];
     size_t count = 0;
-    EACH_SIDE (m, side) {
+    for (struct value_state *state = m->states; state < states_end(m); state++) {
         if (kind->type == TYPE_STREAM)
-            stream_add_node(&side->stream, digest->survey.bytes);
-        else if (meter_fills_quicklist(model_of(m, side), kind->type))
-            quicklist_add_blob(&side->quicklist, bytes, digest);
-        else if (collection_needs_tally(model_of(m, side), kind, digest->elements))
-            tallies[count++] = &side->tally;
+            stream_add_node(&state->stream, digest->survey.bytes);
+        else if (meter_fills_quicklist(model_of(m, state), kind->type))
+            quicklist_add_blob(&state->quicklist, bytes, digest);
+        else if (collection_needs_tally(model_of(m, state), kind, digest->elements))
+            tallies[count++] = &state->tally;
     }
     if (count > 0 || kind->has_field_expiry)
         tally_blob(m, bytes, tallies, count);
@@ -175,12 +176,12 @@ static bool feed_list_element(struct meter *m, const struct item *item,
     m->key.length++;
     m->nodes++;
     count_string(&m->key, member.name.len);
-    EACH_SIDE (m, side) {
-        if (model_of(m, side)->layout->has_quicklist)
-            quicklist_add_element(&side->quicklist, member.name, text,
+    for (struct value_state *state = m->states; state < states_end(m); state++) {
+        if (model_of(m, state)->layout->has_quicklist)
+            quicklist_add_element(&state->quicklist, member.name, text,
                                   item->role == ROLE_PLAIN_NODE);
         else
-            tally_add(&side->tally, &member);
+            tally_add(&state->tally, &member);
     }
     return true;
 }
@@ -191,6 +192,8 @@ static bool feed_members(struct meter *m, const struct item *item, const struct 
     struct member *member = &m->member;
     unsigned stride = m->key.record->kind->stride;
     for (; item < end; item++) {
+        if (UNLIKELY(!role_is_priced(item->role)))
+            continue;
         if (item->role == ROLE_SCORE) {
             member->score = item->real;
             if (UNLIKELY(isnan(item->real)))
@@ -212,8 +215,8 @@ static bool feed_members(struct meter *m, const struct item *item, const struct 
             continue;
         m->member_parts = 0;
         m->key.length++;
-        EACH_SIDE (m, side)
-            tally_add(&side->tally, member);
+        for (struct value_state *state = m->states; state < states_end(m); state++)
+            tally_add(&state->tally, member);
     }
     return true;
 }
@@ -233,8 +236,8 @@ static bool feed_stream_part(struct meter *m, const struct item *item,
     if (item->role == ROLE_NODE_ID && text.len != STREAM_ID_BYTES)
         return error_set(source->error, RDBLENS_ERR_CORRUPT, item_offset(item, source),
                          "a stream node's ID has %zu bytes, not 16", text.len);
-    EACH_SIDE (m, side)
-        stream_add(&side->stream, item, text);
+    for (struct value_state *state = m->states; state < states_end(m); state++)
+        stream_add(&state->stream, item, text);
     return true;
 }
 
@@ -243,8 +246,8 @@ static bool feed_array_part(struct meter *m, const struct item *item,
 {
     if (item->role == ROLE_INDEX) {
         m->key.length++;
-        EACH_SIDE (m, side)
-            array_add_index(&side->array, item->number);
+        for (struct value_state *state = m->states; state < states_end(m); state++)
+            array_add_index(&state->array, item->number);
     }
     if (item->form == ITEM_NUMBER)
         return true;
@@ -258,8 +261,31 @@ static bool feed_array_part(struct meter *m, const struct item *item,
     }
     count_string(&m->key, e.len);
     if (item->role == ROLE_ARRAY_STRING)
-        EACH_SIDE (m, side)
-            array_add_string(&side->array, e.len);
+        for (struct value_state *state = m->states; state < states_end(m); state++)
+            array_add_string(&state->array, e.len);
+    return true;
+}
+
+static bool feed_path_part(struct meter *m, const struct item *item,
+                           const struct item_source *source)
+{
+    if (item->role == ROLE_PATH) {
+        struct slice path;
+        if (!item_text(item, source, &m->scratch, &path))
+            return false;
+        m->key.length++;
+        count_string(&m->key, path.len);
+        for (struct value_state *state = m->states; state < states_end(m); state++)
+            path_hash_add_path(&state->path_hash, path);
+        return true;
+    }
+    struct element *e = item->role == ROLE_VALUE ? &m->member.value : &m->member.name;
+    if (!item_measure(item, source, e))
+        return false;
+    count_string(&m->key, e->len);
+    if (item->role == ROLE_VALUE)
+        for (struct value_state *state = m->states; state < states_end(m); state++)
+            tally_add(&state->path_hash.fields, &m->member);
     return true;
 }
 
@@ -273,6 +299,8 @@ static bool feed_item(struct meter *m, const struct item *item, const struct ite
         return feed_list_element(m, item, source);
     case TYPE_STREAM:
         return feed_stream_part(m, item, source);
+    case TYPE_PATH_HASH:
+        return feed_path_part(m, item, source);
     default:
         return feed_array_part(m, item, source);
     }
@@ -287,19 +315,29 @@ bool meter_feed(struct meter *m, const struct item *items, size_t count,
                                  count, source);
     bool has_members = type == TYPE_SET || type == TYPE_ZSET || type == TYPE_HASH;
     for (const struct item *item = items; item < items + count; item++) {
+        if (UNLIKELY(!role_is_priced(item->role)))
+            continue;
         if (item->role == ROLE_BLOB) {
             if (!feed_blob(m, item, digests ? digests++ : NULL, source))
                 return false;
         } else if (item->role == ROLE_COUNT) {
             if (has_members)
-                EACH_SIDE (m, side)
-                    tally_announce(&side->tally, item->number);
+                for (struct value_state *state = m->states; state < states_end(m); state++)
+                    tally_announce(&state->tally, item->number);
         } else if (has_members) {
             return feed_members(m, item, items + count, source);
         } else if (!feed_item(m, item, source)) {
             return false;
         }
     }
+    return true;
+}
+
+bool meter_finish(struct meter *m, rdblens_error *error)
+{
+    if (m->key.type != TYPE_STRING)
+        return meter_price_value(m, error);
+    meter_price_string(m, m->string, m->is_hyperloglog);
     return true;
 }
 
@@ -310,7 +348,8 @@ void meter_free(struct meter *m)
     buffer_free(&m->scratch);
     buffer_free(&m->field_expiries.items);
     for (size_t i = 0; i < MOST_MODELS; i++) {
-        quicklist_free(&m->sides[i].quicklist);
-        stream_free(&m->sides[i].stream);
+        quicklist_free(&m->states[i].quicklist);
+        stream_free(&m->states[i].stream);
+        rax_free(&m->states[i].path_hash.paths);
     }
 }

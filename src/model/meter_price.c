@@ -1,6 +1,6 @@
-/* Pricing a key once its meter has been fed. */
+#include "model/meter_price.h"
+
 #include "model/expiry_index.h"
-#include "model/meter.h"
 
 static void note(struct key *key, enum note note, bool applies)
 {
@@ -30,7 +30,7 @@ static bool trial_matters(const struct tally *t, const struct limits *now,
 
 static void price_trials(struct meter *m, uint64_t bytes_around, uint64_t index_bytes)
 {
-    const struct tally *tally = &m->sides[0].tally;
+    const struct tally *tally = &m->states[0].tally;
     struct cost *trials = m->detail.trials;
     m->detail.has_trials = true;
     for (enum trial trial = 0; trial < TRIAL_COUNT; trial++) {
@@ -46,9 +46,10 @@ static void price_trials(struct meter *m, uint64_t bytes_around, uint64_t index_
     }
 }
 
-static bool price_collection(struct meter *m, size_t side, uint64_t bytes_around, struct cost *cost)
+static bool price_collection(struct meter *m, size_t index, uint64_t bytes_around,
+                             struct cost *cost)
 {
-    const struct tally *tally = &m->sides[side].tally;
+    const struct tally *tally = &m->states[index].tally;
     const struct limits *limits = &tally->model->limits[m->key.type];
     /* A blob that needed no tally is within the limits, and stays as it is under any higher. */
     bool may_expand = tally->count > 0;
@@ -57,7 +58,7 @@ static bool price_collection(struct meter *m, size_t side, uint64_t bytes_around
         !expiry_index_bytes(tally->model, &m->field_expiries, &index_bytes))
         return false;
     *cost = indexed_cost(m, tally, limits, index_bytes);
-    if (side > 0)
+    if (index > 0 || tally->keeps_template)
         return true;
     bool is_compact = encoding_is_compact(cost->encoding);
     bool is_too_long = cost->encoding != ENCODING_INTSET && m->key.largest_element > limits->value;
@@ -74,25 +75,28 @@ static bool price_collection(struct meter *m, size_t side, uint64_t bytes_around
 static bool price(struct meter *m, size_t index, struct cost *cost)
 {
     const struct model *model = &m->pricing->models[index];
-    struct side *side = &m->sides[index];
+    struct value_state *state = &m->states[index];
     const struct record *record = m->key.record;
     struct cost object = key_object_cost(model, m->key.name.len, record->expires);
     struct cost entry = key_entry_cost(model, m->key.name.len, record->expires);
     bool ok = true;
     if (m->key.type == TYPE_STREAM) {
-        *cost = stream_finish(&side->stream);
-        ok = !side->stream.failed;
+        *cost = stream_finish(&state->stream);
+        ok = !state->stream.failed;
         if (m->detail.has_idempotent_ids && model->layout->lists_idempotent_streams)
             cost->bytes += name_object_bytes(model, m->key.name.len);
     } else if (m->key.type == TYPE_ARRAY) {
-        *cost = array_finish(&side->array);
+        *cost = array_finish(&state->array);
+    } else if (m->key.type == TYPE_PATH_HASH) {
+        *cost = path_hash_finish(&state->path_hash);
+        ok = !rax_failed(&state->path_hash.paths);
     } else if (m->key.type == TYPE_MODULE) {
         *cost = m->module_value->costs[index];
         if (model->layout->name_home != NAME_IN_OBJECT)
             object.usage = 0; /* objectComputeSize takes the module's figure as it is */
     } else if (meter_fills_quicklist(model, m->key.type)) {
-        *cost = quicklist_finish(&side->quicklist, object);
-        ok = !side->quicklist.failed;
+        *cost = quicklist_finish(&state->quicklist, object);
+        ok = !state->quicklist.failed;
         object = (struct cost){ 0 };
     } else {
         ok = price_collection(m, index, object.bytes + entry.bytes, cost);
@@ -110,12 +114,15 @@ static void note_doubts(struct meter *m)
          m->detail.earliest_field_expiry && !layout->has_field_expiry);
     if (key->type == TYPE_STREAM) {
         note(key, NOTE_TYPE_UNKNOWN_TO_SERVER, !layout->has_streams);
-        note(key, NOTE_ESTIMATED, m->sides[0].stream.estimated);
+        note(key, NOTE_ESTIMATED, m->states[0].stream.estimated);
         note(key, NOTE_STREAM_LENGTH, m->stored_length != key->length);
         key->length = min_u64(m->stored_length, INT64_MAX);
     } else if (key->type == TYPE_ARRAY) {
         note(key, NOTE_TYPE_UNKNOWN_TO_SERVER, !layout->has_arrays);
-        note(key, NOTE_ESTIMATED, m->sides[0].array.out_of_order);
+        note(key, NOTE_ESTIMATED, m->states[0].array.out_of_order);
+    } else if (key->type == TYPE_PATH_HASH) {
+        note(key, NOTE_TYPE_UNKNOWN_TO_SERVER, !layout->has_path_hashes);
+        note(key, NOTE_ESTIMATED, m->states[0].path_hash.paths.out_of_order);
     } else if (key->type == TYPE_MODULE) {
         note(key, NOTE_TYPE_UNKNOWN_TO_SERVER, !layout->has_modules);
         note(key, NOTE_MODULE, true);
@@ -142,7 +149,7 @@ static bool finish_runs(struct meter *m, rdblens_error *error)
 {
     struct key *key = &m->key;
     if (m->finds_runs == RUNS_OF_LOAD && key->encoding != ENCODING_QUICKLIST)
-        runs_end_ziplist(&m->runs, 0, ZIPLIST_HEADER_BYTES + m->sides[0].tally.packed_bytes + 1);
+        runs_end_ziplist(&m->runs, 0, ZIPLIST_HEADER_BYTES + m->states[0].tally.packed_bytes + 1);
     m->detail.runs_if_packed = m->runs.count;
     m->detail.longest_run_if_packed = m->runs.longest;
     if (key->encoding == ENCODING_ZIPLIST || key->encoding == ENCODING_QUICKLIST) {
@@ -153,13 +160,9 @@ static bool finish_runs(struct meter *m, rdblens_error *error)
     return runs_finish(&m->runs, error);
 }
 
-bool meter_finish(struct meter *m, rdblens_error *error)
+bool meter_price_value(struct meter *m, rdblens_error *error)
 {
     struct key *key = &m->key;
-    if (key->type == TYPE_STRING) {
-        meter_price_string(m, m->string, m->is_hyperloglog);
-        return true;
-    }
     key->detail = &m->detail;
     key->packed_bytes = m->detail.packed.bytes;
     key->overhead_bytes = key->packed_bytes - m->detail.packed.payload_bytes;
@@ -181,7 +184,7 @@ bool meter_finish(struct meter *m, rdblens_error *error)
     key->bytes = key->live_bytes = costs[0].bytes;
     if (key->type == TYPE_STREAM)
         key->live_bytes +=
-            live_stream_room(&m->pricing->models[0], m->sides[0].stream.last_node_bytes);
+            live_stream_room(&m->pricing->models[0], m->states[0].stream.last_node_bytes);
     key->memory_usage = costs[0].usage;
     key->other_bytes = costs[1].bytes;
     note_doubts(m);

@@ -1,8 +1,22 @@
 #include "model/model.h"
 
 const char *const encoding_names[ENCODING_COUNT] = {
-    "int",       "embstr",     "raw",       "ziplist",  "listpack", "listpackex",   "intset",
-    "quicklist", "linkedlist", "hashtable", "skiplist", "stream",   "sliced-array",
+    "int",
+    "embstr",
+    "raw",
+    "ziplist",
+    "listpack",
+    "listpackex",
+    "template-listpack",
+    "intset",
+    "quicklist",
+    "linkedlist",
+    "hashtable",
+    "skiplist",
+    "stream",
+    "sliced-array",
+    "template-array",
+    "pathhash",
 };
 
 struct slice model_named_version(const struct rdb_metadata *metadata, bool *is_valkey)
@@ -31,8 +45,25 @@ static struct version parse_version(struct slice text)
                              parts[2] };
 }
 
+enum { FIRST_PREVIEW_PATCH = 100 }; /* as in 7.3.240, a preview of 7.4 */
+
+/* The port numbered its releases from 100 too, but a preview's minor version is odd. */
+bool model_names_windows(const struct rdb_metadata *metadata)
+{
+    enum { LAST_PORTED = 302 };
+    bool is_valkey = false;
+    struct version named = parse_version(model_named_version(metadata, &is_valkey));
+    return !is_valkey && named.release > 0 && named.release <= LAST_PORTED &&
+           named.release % 2 == 0 && named.patch >= FIRST_PREVIEW_PATCH;
+}
+
 const struct layout *model_writer(const struct rdb_metadata *metadata, enum server_source *source)
 {
+    /* Dragonfly says that it is 6.2.11, but holds types that only a recent Redis has. */
+    if (metadata->dialect == DIALECT_DRAGONFLY) {
+        *source = SERVER_FOR_DRAGONFLY;
+        return layout_upgrade(layout_nearest(false, 0));
+    }
     bool is_valkey = false;
     struct version named = parse_version(model_named_version(metadata, &is_valkey));
     if (named.release == 0) {
@@ -40,7 +71,7 @@ const struct layout *model_writer(const struct rdb_metadata *metadata, enum serv
         return layout_writing(is_valkey, metadata->version);
     }
     const struct layout *layout = layout_nearest(is_valkey, named.release);
-    bool is_preview = named.patch >= 100; /* of the next release, as in 7.3.240 */
+    bool is_preview = named.patch >= FIRST_PREVIEW_PATCH && !model_names_windows(metadata);
     *source = layout->version == named.release && !is_preview ? SERVER_NAMED : SERVER_NEAREST;
     if (*source == SERVER_NAMED)
         return layout_of_patch(layout, named.patch);
@@ -124,7 +155,7 @@ void model_init(struct model *model, const struct model_options *options,
         .layout = options->as ? options->as : writer,
         .allocator = options->allocator,
         .settings = options->settings,
-        .is_writer = !options->as,
+        .is_writer = !options->as && source != SERVER_FOR_DRAGONFLY,
     };
     const struct layout *layout = model->layout;
     struct settings *settings = &model->settings;
@@ -151,7 +182,7 @@ void model_init(struct model *model, const struct model_options *options,
         layout->shares_integers &&
         (unlimited || !policy_tracks_use(settings_get(settings, SETTING_POLICY)));
 
-    set_limits(model, options->as != NULL);
+    set_limits(model, !model->is_writer);
     fill_tables(model);
 }
 

@@ -22,6 +22,7 @@ enum encoding {
     ENCODING_ZIPLIST,
     ENCODING_LISTPACK,
     ENCODING_LISTPACKEX,
+    ENCODING_TEMPLATE_LISTPACK,
     ENCODING_INTSET,
     ENCODING_QUICKLIST,
     ENCODING_LINKEDLIST,
@@ -29,6 +30,8 @@ enum encoding {
     ENCODING_SKIPLIST,
     ENCODING_STREAM,
     ENCODING_SLICED_ARRAY,
+    ENCODING_TEMPLATE_ARRAY,
+    ENCODING_PATH_HASH,
     ENCODING_COUNT
 };
 
@@ -79,10 +82,19 @@ struct model {
 };
 
 /* Where the model's choice of server came from. */
-enum server_source { SERVER_CHOSEN, SERVER_NAMED, SERVER_NEAREST, SERVER_BY_RDB_VERSION };
+enum server_source {
+    SERVER_CHOSEN,
+    SERVER_NAMED,
+    SERVER_NEAREST,
+    SERVER_BY_RDB_VERSION,
+    SERVER_FOR_DRAGONFLY
+};
 
 /* The server that the dump names, such as "7.2.4"; its data is NULL if it names none. */
 struct slice model_named_version(const struct rdb_metadata *metadata, bool *is_valkey);
+
+/* Whether the dump names a release of Microsoft's port, such as 3.2.100. */
+bool model_names_windows(const struct rdb_metadata *metadata);
 
 /* The layout of the server that wrote the dump. */
 const struct layout *model_writer(const struct rdb_metadata *metadata, enum server_source *source);

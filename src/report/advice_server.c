@@ -143,8 +143,8 @@ static void advise_restart(struct adviser *a)
     int64_t spare = spare_room(a);
     uint64_t saves_live = packed.bytes + (uint64_t)spare;
     bool packs = packed.keys > 0 && adviser_is_worthwhile(a, packed.bytes);
-    bool frees_room =
-        spare > 0 && (int64_t)saves_live > 0 && report_live_differs(a->report) && a->view->options->filter.min_bytes == 0;
+    bool frees_room = spare > 0 && (int64_t)saves_live > 0 && report_live_differs(a->report) &&
+                      a->view->options->filter.min_bytes == 0;
     if (!packs && !frees_room)
         return;
     struct buffer text = { 0 };
@@ -203,6 +203,9 @@ static void advise_upgrade(struct adviser *a)
 
 void advise_on_server(struct adviser *a)
 {
+    /* Dragonfly has none of Redis's limits, and is no release to upgrade from. */
+    if (a->view->metadata.dialect == DIALECT_DRAGONFLY && !a->view->options->model.as)
+        return;
     advise_limits(a);
     advise_restart(a);
     advise_upgrade(a);

@@ -65,25 +65,30 @@ void warn_of_model(json_t **warnings, const struct scan_view *view)
     enum server_source source = SERVER_CHOSEN;
     model_writer(metadata, &source);
     bool is_valkey = false;
-    bool is_unknown = source != SERVER_NAMED && model_named_version(metadata, &is_valkey).data;
-    bool is_fork =
-        metadata_field(metadata, "df-ver").data || metadata_field(metadata, "mvcc-tstamp").data;
+    bool is_unknown = (source == SERVER_NEAREST || source == SERVER_BY_RDB_VERSION) &&
+                      model_named_version(metadata, &is_valkey).data;
     int64_t bits = 64;
-    if (!chosen->as && (is_unknown || is_fork))
+    if (m->is_writer && (is_unknown || metadata->dialect == DIALECT_KEYDB))
         report_add_warning(warnings, "nearest-layout",
                            doc_format("The model has no layout for the server that wrote the dump, "
                                       "and uses the nearest, %s.",
                                       m->layout->name));
-    if (!chosen->as && metadata_number(metadata, "redis-bits", &bits) && bits != 64)
+    else if (m->layout->basis == BASIS_SOURCE)
+        report_add_warning(warnings, "nearest-layout",
+                           doc_format("The figures for %s were never checked against a running "
+                                      "server. Its new kinds of value are priced from its source "
+                                      "code, and all else as in the release before it.",
+                                      m->layout->name));
+    if (m->is_writer && metadata_number(metadata, "redis-bits", &bits) && bits != 64)
         report_add_warning(warnings, "32-bit",
                            json_string("A 32-bit server wrote the dump. The figures are those of a "
                                        "64-bit one, which needs more."));
     if (chosen->as && !layout_reads(m->layout, metadata->valkey_magic, metadata->version))
         report_add_warning(
             warnings, "cannot-load",
-            doc_format("%s does not read RDB version %u, so the data would have to "
-                       "reach it another way, such as `rdblens export --format resp`.",
-                       m->layout->name, metadata->version));
+            doc_format("%s cannot load this dump, because it does not read RDB version %u. To move "
+                       "the data there, use `rdblens export --format resp --as %s`.",
+                       m->layout->name, metadata->version, m->layout->name));
     if (m->cluster && !m->layout->cluster_has_databases &&
         keyspace_has_other_databases(&view->keyspace))
         report_add_warning(warnings, "cluster-databases",
@@ -96,28 +101,29 @@ void warn_of_model(json_t **warnings, const struct scan_view *view)
 
 void warn_of_keys(json_t **warnings, const struct scan_view *view)
 {
+    /* clang-format off */
     static const struct {
         const char *id, *text;
     } notes[NOTE_COUNT] = {
         [NOTE_TYPE_UNKNOWN_TO_SERVER] = { "unsupported-type",
-                                          "The modelled server cannot hold a type in the dump, "
-                                          "which "
-                                          "counts as in the first server that can" },
+            "The dump has a type that the modelled server cannot hold. Such keys are priced as in "
+            "the first server that can" },
         [NOTE_FIELD_EXPIRY_UNKNOWN_TO_SERVER] = { "unsupported-field-expiry",
-                                                  "The modelled server cannot hold fields that "
-                                                  "expire, "
-                                                  "so their hashes count as plain ones" },
+            "The modelled server cannot hold fields that expire, so their hashes are priced as "
+            "plain ones" },
         [NOTE_STREAM_LENGTH] = { "stream-length",
-                                 "A stream's stored length is not the count of its "
-                                 "entries, and Redis 8.8 refuses to load that" },
-        [NOTE_ESTIMATED] = { "estimated", "An index inside a value was too large to hold or out of "
-                                          "order, so its cost is an estimate" },
+            "A stream's stored length is not the count of its entries, and Redis 8.8 refuses to "
+            "load that" },
+        [NOTE_ESTIMATED] = { "estimated",
+            "The size of some keys is an estimate, because an index inside them was too large to "
+            "hold or out of order" },
         [NOTE_OVER_LIMITS] = { "raised-limits",
-                               "Values are compact beyond the default limits, so the server's were "
-                               "raised; give them with --set for advice that starts from them" },
-        [NOTE_EMPTY] = { "empty-keys", "Collections with no elements are left out, as a server "
-                                       "leaves them out on loading" },
+            "Some values are compact beyond the default limits, so the server's limits were raised. "
+            "Give them with --set or --config, so that advice starts from them" },
+        [NOTE_EMPTY] = { "empty-keys",
+            "Collections with no elements are left out, as a server leaves them out on loading" },
     };
+    /* clang-format on */
     for (size_t note = 0; note < NOTE_COUNT; note++) {
         if (view->notes[note] == 0 || !notes[note].id)
             continue;

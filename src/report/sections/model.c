@@ -26,6 +26,10 @@ static json_t *server_assumption(const struct scan_view *view)
     if (source == SERVER_CHOSEN)
         return doc_format("Every value is encoded as %s would encode it on loading the dump.",
                           name);
+    if (source == SERVER_FOR_DRAGONFLY)
+        return doc_format("There is no model of Dragonfly's memory, so every value is priced as %s "
+                          "would hold it.",
+                          name);
     if (source == SERVER_BY_RDB_VERSION)
         return doc_format("The dump names no release, so the server is taken to be %s, the newest "
                           "that writes RDB version %u.",
@@ -45,10 +49,14 @@ static json_t *assumptions(const struct scan_view *view)
     } all[] = {
         { m->layout->basis == BASIS_DEVELOPMENT_BUILD,
           "Its layout was checked against a development build, and the release may differ." },
+        { m->layout->basis == BASIS_SOURCE,
+          "Its layout comes from source code, and was never checked against a running server." },
+        { m->is_writer && model_names_windows(&view->metadata),
+          "It is the port to Windows, and is priced as the same release on Linux." },
         { chosen->allocator == ALLOCATOR_JEMALLOC,
           "It is a 64-bit build with its bundled jemalloc; for a distribution's package, try "
           "--allocator jemalloc-16." },
-        { !chosen->as,
+        { m->is_writer,
           "A value keeps the encoding that it has in the dump, unless --set gives a limit "
           "of its type. What a dump cannot show, such as the size of a table, is as a "
           "load would build it." },
@@ -77,7 +85,7 @@ static json_t *assumptions(const struct scan_view *view)
 
 json_t *report_model(const struct scan_view *view)
 {
-    static const char *const basis_names[] = { "release", "development build" };
+    static const char *const basis_names[] = { "release", "development build", "source code" };
     const struct model *m = &view->pricing.models[0];
     json_t *reloaded = json_array();
     for (enum key_type type = TYPE_LIST; type <= TYPE_HASH; type++)
