@@ -146,6 +146,8 @@ static bool digest_container(const struct value_kind *kind, struct slice bytes,
                              struct blob_digest *digest, rdblens_error *error)
 {
     const struct survey *s = &digest->survey;
+    if (kind->type == TYPE_STREAM && stream_node_digest(bytes, digest))
+        return true;
     if (!survey_container(blob_container(kind->blob), bytes, &digest->survey, error))
         return false;
     if (kind->type == TYPE_STREAM)

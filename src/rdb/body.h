@@ -38,17 +38,6 @@ static inline void body_start(struct body *body, const struct step *grammar,
     body->passing = false;
 }
 
-/* A short cut for the commonest values: one string, which the window holds whole. If it returns
- * false it has taken nothing. */
-static ALWAYS_INLINE bool body_read_lone_string(const struct step *grammar, struct window *w,
-                                                struct item *item)
-{
-    if (grammar[1].op != OP_END || (grammar->op != OP_STRING && grammar->op != OP_BLOB))
-        return false;
-    item->role = grammar->role;
-    return take_short_string(&w->bytes, item);
-}
-
 /* Adds items at *items, at most one for each byte that it takes and one more (twice that for a
  * hash with a template), and moves *items on. TOOK means that the record has ended. After SHORT the
  * window stands at the first byte not used, and a later call goes on from there. */

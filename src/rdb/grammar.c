@@ -206,6 +206,11 @@ void grammar_choose(struct grammar *g, const struct rdb_metadata *metadata,
     } else {
         add_redis(g, metadata->version, templates);
     }
+    for (size_t type = 0; type < COUNT_OF(g->kinds); type++) {
+        const struct value_kind *kind = g->kinds[type];
+        if (kind && !kind->has_template && (kind->grammar == string || kind->grammar == blob))
+            g->lone_roles[type] = kind->grammar->role;
+    }
 }
 
 /* Dragonfly has named itself in its dumps only since November 2024. */

@@ -59,6 +59,7 @@ enum {
 struct grammar {
     const struct value_kind *kinds[256];
     const struct step *opcodes[256];
+    uint8_t lone_roles[256]; /* of a value that is one string and needs nothing more; else 0 */
     struct value_kind template_listpack, template_array; /* these point to the dump's templates */
 };
 

@@ -215,13 +215,11 @@ static void blame_key(struct records *r, struct window *w, const struct item *na
 static enum progress take_member_expiries(struct records *r, struct window *w, struct item **items,
                                           bool is_final)
 {
-    static const struct step ended = { .op = OP_END };
     enum key_type type = r->next.kind->type;
     if (r->metadata.version != FORK_VERSION ||
         (type != TYPE_HASH && type != TYPE_SET && type != TYPE_ZSET))
         return TOOK;
     const struct item *first = *items;
-    body_start(&r->body, &ended, r->next.kind);
     enum progress got = keydb_take_member_expiries(w, items, is_final);
     r->has_member_expiries |= *items > first;
     if (got == TOOK) {
@@ -247,10 +245,10 @@ static enum progress ready_templates(struct records *r, struct window *w, const 
 /* Takes a key, after its type byte. One that the window cuts is put back, unless it has had the
  * whole window: then what there is of it becomes a piece. */
 static ALWAYS_INLINE enum progress take_key(struct records *r, struct window *w,
-                                            struct batch *batch, struct item **items, bool is_final)
+                                            struct batch *batch, bool is_final)
 {
     size_t start = w->bytes.pos - 1;
-    struct item *name = *items;
+    struct item *name = batch->items + batch->item_count;
     enum progress got = UNLIKELY(r->next.kind->has_template) ? ready_templates(r, w, batch) : TOOK;
     if (got || (got = take_string(w, name, KEY_BYTES_LIMIT))) {
         w->bytes.pos = start;
@@ -260,12 +258,8 @@ static ALWAYS_INLINE enum progress take_key(struct records *r, struct window *w,
     r->next.offset = w->offset + start;
     r->body_offset = window_offset(w);
     struct item *end = name + 1;
-    if (body_read_lone_string(r->next.kind->grammar, w, end)) {
-        end++;
-    } else {
-        body_start(&r->body, r->next.kind->grammar, r->next.kind);
-        got = body_read(&r->body, w, &end);
-    }
+    body_start(&r->body, r->next.kind->grammar, r->next.kind);
+    got = body_read(&r->body, w, &end);
     if (got == TOOK && UNLIKELY(may_have_aux_next(w)))
         got = take_member_expiries(r, w, &end, is_final);
     if (UNLIKELY(got == FAILED || (got == SHORT && is_final)))
@@ -274,8 +268,80 @@ static ALWAYS_INLINE enum progress take_key(struct records *r, struct window *w,
         add_record(r, w, batch, (size_t)(end - name), got == TOOK);
     else
         w->bytes.pos = start;
-    *items = end;
     return got;
+}
+
+/* Takes the opcodes that a server puts before a key, in the order in which it writes them. The
+ * cursor has room for the longest. */
+static ALWAYS_INLINE void take_usual_opcodes(struct cursor *c, struct record *record)
+{
+    const uint8_t *p = c->data + c->pos;
+    /* Whether a key expires is hard to predict, so there is no branch on it. */
+    bool expires = p[0] == RDB_OPCODE_EXPIRETIME_MS;
+    record->expires = expires;
+    record->expires_at_ms = (int64_t)(load_le64(p + 1) & -(uint64_t)expires);
+    c->pos += 9 * (size_t)expires;
+
+    p = c->data + c->pos;
+    record->idle_seconds = record->lfu_counter = 0;
+    record->has_idle = record->has_lfu = false;
+    if (p[0] == RDB_OPCODE_FREQ) {
+        record->has_lfu = true;
+        record->lfu_counter = p[1];
+        c->pos += 2;
+    } else if (p[0] == RDB_OPCODE_IDLE && p[1] <= 0x80) {
+        struct window w = { .bytes = { c->data, c->len, c->pos + 1 } };
+        record->has_idle = take_length(&w, &record->idle_seconds) == TOOK;
+        c->pos = w.bytes.pos;
+    }
+}
+
+/* Takes a string of any form that the cursor holds whole. Reports nothing. */
+static ALWAYS_INLINE bool take_held_string(struct cursor *c, struct item *item)
+{
+    if (LIKELY(take_short_string(c, item)))
+        return true;
+    struct window w = { .bytes = *c };
+    bool took = take_long_string(&w, item, KEY_BYTES_LIMIT) == TOOK;
+    c->pos = w.bytes.pos;
+    return took;
+}
+
+/* A short cut for the keys that make up most of any dump: those whose value is one string or one
+ * blob. It keeps its state in registers, and stops before any key that is out of the ordinary or
+ * that the window cuts, which it leaves to take_key. */
+static void take_common_keys(const struct records *r, struct window *w, struct batch *batch)
+{
+    enum { LEAD_BYTES = 9 + 6 + 1 }; /* an expiry, an idle time, and the type */
+    struct cursor c = w->bytes;
+    const uint64_t offset = w->offset;
+    const uint64_t db = r->next.db;
+    struct record *record = batch->records + batch->record_count;
+    struct item *items = batch->items + batch->item_count;
+    size_t start = c.pos;
+    for (; c.len - c.pos > LEAD_BYTES; start = c.pos, record++, items += 2) {
+        take_usual_opcodes(&c, record);
+        uint8_t type = c.data[c.pos];
+        uint8_t role = r->grammar.lone_roles[type];
+        record->offset = offset + c.pos++;
+        if (role == ROLE_NONE || !take_held_string(&c, &items[0]))
+            break;
+        size_t value_start = c.pos;
+        if (!take_held_string(&c, &items[1]) || c.pos == c.len ||
+            (c.data[c.pos] == RDB_OPCODE_AUX && role == ROLE_BLOB))
+            break;
+        items[0].role = ROLE_NAME;
+        items[1].role = role;
+        record->kind = r->grammar.kinds[type];
+        record->dump_bytes = c.pos - start;
+        record->value_bytes = c.pos - value_start;
+        record->db = db;
+        record->item_count = 2;
+        record->starts = record->ends = true;
+    }
+    w->bytes.pos = start;
+    batch->record_count = (size_t)(record - batch->records);
+    batch->item_count = (size_t)(items - batch->items);
 }
 
 /* A batch holds one piece and nothing else, so even the last piece ends it. */
@@ -295,16 +361,17 @@ enum progress records_read(struct records *r, struct window *w, struct batch *ba
 {
     if (r->state == IN_KEY)
         return take_piece(r, w, batch, is_final);
-    struct item *items = batch->items;
-    enum progress got = r->state == IN_OPCODE ? follow_opcode(r, w, items) : TOOK;
+    enum progress got = r->state == IN_OPCODE ? follow_opcode(r, w, batch->items) : TOOK;
     while (got == TOOK) {
+        if (r->past_header && r->next.dump_bytes == 0) /* no opcode is waiting for its key */
+            take_common_keys(r, w, batch);
         size_t start = w->bytes.pos;
         const uint8_t *first = NULL;
         if (take_bytes(w, 1, &first))
             return SHORT;
         if (LIKELY(r->grammar.kinds[*first])) {
             r->next.kind = r->grammar.kinds[*first];
-            got = take_key(r, w, batch, &items, is_final);
+            got = take_key(r, w, batch, is_final);
         } else if (*first == RDB_OPCODE_MODULE_AUX && (got = peek_module_aux(r, w))) {
             w->bytes.pos = start;
         } else if (r->grammar.opcodes[*first]) {
@@ -312,7 +379,7 @@ enum progress records_read(struct records *r, struct window *w, struct batch *ba
             r->opcode = *first;
             r->body_offset = w->offset + start;
             body_start(&r->body, r->grammar.opcodes[*first], NULL);
-            got = follow_opcode(r, w, items);
+            got = follow_opcode(r, w, batch->items + batch->item_count);
         } else if (*first == RDB_OPCODE_EOF) {
             return TOOK;
         } else if ((got = take_opcode(r, w, *first)) == SHORT) {

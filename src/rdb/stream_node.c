@@ -1,7 +1,5 @@
 #include "rdb/stream_node.h"
 
-enum { FLAG_DELETED = 1, FLAG_NODE_FIELDS = 2 };
-
 static inline bool fail(struct stream_node *node, size_t at, const char *what)
 {
     return error_set(node->error, RDBLENS_ERR_CORRUPT, at, "a stream node %s", what);
@@ -88,8 +86,8 @@ static ALWAYS_INLINE bool take_entry(struct stream_node *node, struct stream_ent
     if (!take_integer(node, &flags) || !take_integer(node, &entry->ms_offset) ||
         !take_integer(node, &entry->sequence_offset))
         return false;
-    entry->deleted = flags & FLAG_DELETED;
-    if (flags & FLAG_NODE_FIELDS) {
+    entry->deleted = flags & STREAM_ITEM_FLAG_DELETED;
+    if (flags & STREAM_ITEM_FLAG_SAMEFIELDS) {
         entry->pairs = node->field_count;
         entry->fields_at = node->fields_at;
         entry->data_bytes = node->fields_bytes;

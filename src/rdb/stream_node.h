@@ -10,6 +10,8 @@
 
 #include "rdb/blob.h"
 
+enum { STREAM_ITEM_FLAG_DELETED = 1, STREAM_ITEM_FLAG_SAMEFIELDS = 2 };
+
 struct stream_node {
     struct slice bytes;
     size_t at;
@@ -37,5 +39,10 @@ rdblens_status stream_node_next(struct stream_node *node, struct stream_entry *e
 
 /* Checks the whole node, and adds its live entries to the digest. */
 bool stream_node_measure(struct slice bytes, struct blob_digest *digest, rdblens_error *error);
+
+/* Does the work of survey_container and stream_node_measure in one walk, on bytes that are not yet
+ * checked, with LZF_SLACK after them. It leaves out the survey's `longest` and `text_bytes`. For a
+ * node that is damaged or unusual it returns false and changes nothing: those two then judge it. */
+bool stream_node_digest(struct slice bytes, struct blob_digest *digest);
 
 #endif
