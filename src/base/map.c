@@ -1,3 +1,10 @@
+/* Open addressing with linear probing, in a table that is at most half full. The rows lie in an
+ * array of their own, and a slot holds only 32 bits of the hash and a row's number plus 1:
+ *
+ *   the third key to arrive, whose hash is 9e3779b9, in 64 slots:
+ *   slots[0xb9 & 63] = 9e3779b9 00000003, or the next slot that is 0
+ *
+ * So a probe seldom reads a name that does not match, and growing hashes nothing again. */
 #include "base/map.h"
 
 #include <stdlib.h>

@@ -63,6 +63,7 @@ bool units_parse_size(const char *text, uint64_t *bytes)
     uint64_t whole = 0;
     for (size_t i = 0; i < whole_len; i++)
         whole = whole * 10 + (uint64_t)(text[i] - '0');
+    /* From the last digit up, so that nothing overflows: .25kb is (2048 + 5120 / 10) / 10. */
     uint64_t part = 0;
     for (size_t i = fraction_len; i-- > 0;)
         part = (part + (uint64_t)(fraction[i] - '0') * factor) / 10;

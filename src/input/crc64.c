@@ -1,11 +1,18 @@
+/* ISA-L does the work where it is built in. Otherwise tables do, 16 bytes a step. A CRC is linear:
+ * that of the XOR of two messages is the XOR of theirs. So each byte can be looked up apart, by its
+ * distance from the end, with no wait for the one before:
+ *
+ *   crc("ab") = crc("a\0") ^ crc("b") = table[1]['a'] ^ table[0]['b']
+ *
+ * Combining pieces uses the same fact: crc(AB) = crc(A and as many zeros as B is long) ^ crc(B). */
 #include "input/crc64.h"
 
 #if HAVE_ISAL
 #include <isa-l/crc64.h>
 #endif
 
-/* A CRC is linear: that of a byte is the XOR of those of its bits. So the compiler can spread the
- * values for the eight bits, lowest first, over a row of 256. */
+/* The CRC of a byte is the XOR of those of its bits. So the compiler can spread the values for the
+ * eight bits, lowest first, over a row of 256. */
 #define ROW2(x, a) (x), (x) ^ (a)
 #define ROW4(x, a, b) ROW2(x, a), ROW2((x) ^ (b), a)
 #define ROW8(x, a, b, c) ROW4(x, a, b), ROW4((x) ^ (c), a, b)

@@ -1,3 +1,10 @@
+/* Each entry of the folder gets a rank. The best rank wins, if only one entry has it:
+ *
+ *   dump.rdb         RANK_DUMP        chosen
+ *   appendonlydir/   RANK_AOF_FOLDER
+ *   monday.tar.gz    RANK_BACKUP
+ *   redis.conf       RANK_NONE
+ */
 #include "input/folder.h"
 
 #include <dirent.h>
@@ -15,33 +22,33 @@ enum rank { RANK_NONE, RANK_BACKUP, RANK_DFS, RANK_AOF, RANK_AOF_FOLDER, RANK_DU
 enum { NAMES_SHOWN = 3 };
 
 /* The entries of the best rank so far. */
-struct choice {
+struct candidates {
     enum rank rank;
     size_t count;
     char *paths[NAMES_SHOWN]; /* the first in byte order, whatever order the folder has */
     rdblens_error *error;
 };
 
-static void choice_clear(struct choice *choice)
+static void candidates_clear(struct candidates *best)
 {
     for (size_t i = 0; i < NAMES_SHOWN; i++)
-        free(choice->paths[i]);
-    *choice = (struct choice){ .error = choice->error };
+        free(best->paths[i]);
+    *best = (struct candidates){ .error = best->error };
 }
 
 /* Takes over `path`. */
-static void choice_offer(struct choice *choice, enum rank rank, char *path)
+static void candidates_offer(struct candidates *best, enum rank rank, char *path)
 {
-    if (rank > choice->rank) {
-        choice_clear(choice);
-        choice->rank = rank;
+    if (rank > best->rank) {
+        candidates_clear(best);
+        best->rank = rank;
     }
-    if (rank != RANK_NONE && rank == choice->rank) {
-        choice->count++;
+    if (rank != RANK_NONE && rank == best->rank) {
+        best->count++;
         for (size_t i = 0; path && i < NAMES_SHOWN; i++) {
-            char *held = choice->paths[i];
+            char *held = best->paths[i];
             if (!held || strcmp(path, held) < 0) {
-                choice->paths[i] = path;
+                best->paths[i] = path;
                 path = held;
             }
         }
@@ -58,14 +65,14 @@ static bool is_manifest(const char *path, rdblens_error *error)
 
 typedef enum rank rank_fn(const char *path, mode_t mode, rdblens_error *error);
 
-/* Offers each entry to `choice`. Returns 0, or the system's reason for failing. */
-static int offer_entries(const char *folder, rank_fn *rank_of, struct choice *choice)
+/* Offers each entry to `best`. Returns 0, or the system's reason for failing. */
+static int offer_entries(const char *folder, rank_fn *rank_of, struct candidates *best)
 {
     DIR *dir = opendir(folder);
     if (!dir)
         return errno;
     int errnum = 0;
-    while (choice->error->code == RDBLENS_OK) {
+    while (best->error->code == RDBLENS_OK) {
         errno = 0;
         /* NOLINTNEXTLINE(concurrency-mt-unsafe): no other thread has this stream. */
         const struct dirent *entry = readdir(dir);
@@ -75,11 +82,11 @@ static int offer_entries(const char *folder, rank_fn *rank_of, struct choice *ch
         }
         if (path_is_passed_over(entry->d_name))
             continue;
-        char *path = path_join(slice_of(folder), entry->d_name, choice->error);
+        char *path = path_join(slice_of(folder), entry->d_name, best->error);
         struct stat status;
         if (path) {
             mode_t mode = stat(path, &status) == 0 ? status.st_mode : 0;
-            choice_offer(choice, rank_of(path, mode, choice->error), path);
+            candidates_offer(best, rank_of(path, mode, best->error), path);
         }
     }
     (void)closedir(dir);
@@ -95,11 +102,11 @@ static bool is_aof_folder(const char *path, rdblens_error *error)
 {
     if (strcmp(path_name(path), "appendonlydir") == 0)
         return true;
-    struct choice inner = { .error = error };
+    struct candidates inner = { .error = error };
     if (offer_entries(path, rank_manifest, &inner) == ENOMEM)
         error_no_memory(error);
     bool found = inner.count > 0;
-    choice_clear(&inner);
+    candidates_clear(&inner);
     return found;
 }
 
@@ -129,46 +136,46 @@ static const char *plural_of(enum rank rank)
     return rank == RANK_DUMP ? "dumps" : "AOFs";
 }
 
-static void refuse_several(const struct choice *choice)
+static void refuse_several(const struct candidates *best)
 {
     struct buffer names = { 0 };
-    for (size_t i = 0; i < NAMES_SHOWN && choice->paths[i]; i++) {
+    for (size_t i = 0; i < NAMES_SHOWN && best->paths[i]; i++) {
         buffer_add_text(&names, i ? ", " : "");
-        path_add_name(&names, choice->paths[i]);
+        path_add_name(&names, best->paths[i]);
     }
-    if (choice->count > NAMES_SHOWN)
-        buffer_printf(&names, " and %zu more", choice->count - NAMES_SHOWN);
+    if (best->count > NAMES_SHOWN)
+        buffer_printf(&names, " and %zu more", best->count - NAMES_SHOWN);
     const char *text = buffer_text(&names);
     if (names.failed)
-        error_no_memory(choice->error);
-    error_record(choice->error, RDBLENS_ERR_FOREIGN, 0, "the folder holds %zu %s; name one: %s",
-                 choice->count, plural_of(choice->rank), text);
+        error_no_memory(best->error);
+    error_record(best->error, RDBLENS_ERR_FOREIGN, 0, "the folder holds %zu %s; name one: %s",
+                 best->count, plural_of(best->rank), text);
     buffer_free(&names);
 }
 
 /* Returns the path of the one entry of the best rank, and that rank. */
 static char *choose(const char *folder, rank_fn *rank_of, enum rank *rank, rdblens_error *error)
 {
-    struct choice choice = { .error = error };
-    int errnum = offer_entries(folder, rank_of, &choice);
+    struct candidates best = { .error = error };
+    int errnum = offer_entries(folder, rank_of, &best);
     if (errnum)
         error_system(error, RDBLENS_NO_OFFSET,
                      *rank ? "cannot list the AOF folder in it" : "cannot list the folder", errnum);
-    else if (choice.rank == RANK_DFS)
+    else if (best.rank == RANK_DFS)
         error_record(error, RDBLENS_ERR_UNSUPPORTED, 0,
                      "the folder holds .dfs files, Dragonfly's own format, which cannot be read; "
                      "run SAVE RDB on the server, and give the .rdb file that it writes");
-    else if (choice.count > 1)
-        refuse_several(&choice);
-    else if (choice.count == 0)
+    else if (best.count > 1)
+        refuse_several(&best);
+    else if (best.count == 0)
         error_record(error, RDBLENS_ERR_FOREIGN, 0, "the folder holds no dump and no AOF manifest");
     char *path = NULL;
     if (error->code == RDBLENS_OK) {
-        *rank = choice.rank;
-        path = choice.paths[0];
-        choice.paths[0] = NULL;
+        *rank = best.rank;
+        path = best.paths[0];
+        best.paths[0] = NULL;
     }
-    choice_clear(&choice);
+    candidates_clear(&best);
     return path;
 }
 
