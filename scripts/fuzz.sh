@@ -10,26 +10,28 @@ usage: ./dev fuzz [SECONDS | ci | coverage] [TARGET...]
   SECONDS   fuzz each target for this long (default 600), adding to build-fuzz/corpus
   ci        a short pass from the seeds alone, of a fixed length and with a fixed random seed
   coverage  the lines that the seeds and the corpus reach, in the files that each target aims at
-  TARGET    dump, packed, explain, lzf, compressed, manifest, budget or report (default: all)
+  TARGET    the name of a file in tests/fuzz, such as dump (default: all)
 An input that fails is left in build-fuzz/findings. To run it again:
-  FUZZ_SHOW=1 build-fuzz/tests/fuzz/fuzz-TARGET FILE
+  FUZZ_SHOW=1 FUZZ_ALL=1 build-fuzz/tests/fuzz/fuzz-TARGET FILE
 END
 }
 
 WORK=build-fuzz
-ALL_TARGETS=(dump packed explain lzf compressed manifest budget report)
-declare -A CI_RUNS=([dump]=10000 [packed]=200000 [lzf]=50000 [manifest]=100000 [budget]=5000
-    [report]=3000 [explain]=10000 [compressed]=20000)
-declare -A AIMS=(
-    [dump]='src/@(rdb|model|groups|scan|report|listing|export)/*.[ch]'
-    [packed]='src/packed/!(append).[ch]'
-    [explain]='src/explain/*.c'
-    [lzf]='src/rdb/lzf.c'
-    [compressed]='src/input/@(decoder|codec_*).c'
-    [manifest]='src/input/manifest.c'
-    [budget]='src/json/load.c src/check/@(budget|baseline|check*).c'
-    [report]='src/json/@(load|validate).c src/@(saved|diff|merge|view)/*.c src/text/page.c'
+# A row for each target: the runs of a CI pass, the longest input, and the files that it aims at.
+declare -A TARGETS=(
+    [dump]='50000 2048 src/@(rdb|model|groups|scan|report|listing|export|inspect|slots)/*.[ch]'
+    [packed]='200000 4096 src/packed/!(append).[ch]'
+    [module]='30000 2048 src/model/modules/*.c'
+    [lzf]='50000 4096 src/rdb/lzf.c'
+    [explain]='10000 4096 src/explain/*.c'
+    [compressed]='20000 4096 src/input/@(decoder|codec_*|layers|archive_reader|member_search).c'
+    [manifest]='100000 4096 src/input/manifest.c'
+    [budget]='20000 2048 src/json/load.c src/check/@(budget|baseline|check*).c'
+    [report]='20000 64 src/json/validate.c src/@(saved|diff|merge|view|report/sections)/*.c'
+    [config]='50000 2048 src/cli/config*.c'
+    [regex]='20000 128 src/scan/regex*.c'
 )
+mapfile -t ALL_TARGETS < <(printf '%s\n' "${!TARGETS[@]}" | sort)
 
 # build_targets FOLDER C_ARGS [MESON_OPTION...]
 build_targets() {
@@ -45,14 +47,6 @@ make_seeds() {
     cp -r tests/fuzz/seeds "$WORK"
     "$1/tests/fuzz/make-seeds" "$seeds" fixtures/good-*.rdb fixtures/demo.rdb
     cp "$seeds"/{dump,packed}/* "$seeds/explain"
-    for dump in fixtures/good-*.rdb; do
-        name=$(basename "$dump" .rdb)
-        "$rdblens" "$dump" --top 2 --match '*[lb]*' | jq -c . >"$seeds/report/$name"
-    done
-    "$rdblens" fixtures/demo.rdb --top 1 --match 'queue:*' | jq -c . >"$seeds/report/queues"
-    "$rdblens" fixtures/demo.rdb --top 1 --match '[ou]*00*' | jq -c . >"$seeds/report/orders"
-    "$rdblens" merge "$seeds"/report/{queues,good-empty} 2>/dev/null | jq -c . >"$seeds/report/merged"
-    iconv -t UTF-16 "$seeds/report/good-empty" >"$seeds/report/utf-16"
 
     dump=fixtures/good-every-record.rdb
     for name in gzip zstd; do
@@ -70,13 +64,13 @@ make_seeds() {
 
 # fuzz TARGET CORPUS [LIBFUZZER_FLAG...]
 fuzz() {
-    local log=$WORK/$1.log most_bytes=4096 most_block_mb=130
-    [[ $1 != report ]] || most_bytes=32768
+    local log=$WORK/$1.log most_bytes most_block_mb=130
+    read -r _ most_bytes _ <<<"${TARGETS[$1]}"
     # Only zstd's window, of up to 128 MiB, needs a block of 64 MiB. These never decompress a file.
-    [[ ! $1 =~ ^(packed|lzf|manifest)$ ]] || most_block_mb=64
+    [[ ! $1 =~ ^(packed|lzf|manifest|module|regex|report)$ ]] || most_block_mb=64
     # The entropic schedule costs more than the targets do.
-    if ! UBSAN_OPTIONS=print_stacktrace=1 ASAN_OPTIONS=quarantine_size_mb=32 \
-        "$WORK/tests/fuzz/fuzz-$1" "$2" "$WORK/seeds/$1" -max_len=$most_bytes -entropic=0 \
+    if ! UBSAN_OPTIONS=print_stacktrace=1 ASAN_OPTIONS=quarantine_size_mb=8:malloc_context_size=0 \
+        "$WORK/tests/fuzz/fuzz-$1" "$2" "$WORK/seeds/$1" -max_len="$most_bytes" -entropic=0 \
         -timeout=20 -malloc_limit_mb=$most_block_mb -artifact_prefix="$WORK/findings/$1-" \
         "${@:3}" &>"$log"; then
         grep -av '^#[0-9]\|NEW_FUNC' "$log" >&2
@@ -91,7 +85,7 @@ show_coverage() {
     llvm-profdata merge "$profile.raw" -o "$profile.data"
     shopt -s extglob nullglob
     # shellcheck disable=SC2206 # the patterns are to be split and expanded
-    files=(${AIMS[$1]})
+    files=(${TARGETS[$1]#* * })
     echo "== $1"
     llvm-cov export -summary-only "$binary" -instr-profile "$profile.data" |
         jq -r '[.data[0].files[] | .summary.lines + {name: (.filename | sub(".*/src/"; "src/"))}
@@ -109,7 +103,7 @@ fi
 targets=("$@")
 (($#)) || targets=("${ALL_TARGETS[@]}")
 for target in "${targets[@]}"; do
-    if [[ -z $target || ! -v CI_RUNS[$target] ]]; then
+    if [[ -z $target || ! -v TARGETS[$target] ]]; then
         usage >&2
         exit 2
     fi
@@ -122,7 +116,9 @@ if [[ $mode == coverage ]]; then
         -Dc_link_args=-fprofile-instr-generate
     make_seeds "$WORK-coverage"
 else
-    build_targets "$WORK" '-O1 -g -fsanitize=fuzzer-no-link -fno-sanitize-recover=all' \
+    # Not fuzzer-no-link, which traces each comparison, UBSan's too, and so doubles the time.
+    instrument=-fsanitize-coverage=inline-8bit-counters,pc-table
+    build_targets "$WORK" "-O2 -g1 $instrument -fno-sanitize-recover=all" \
         -Db_sanitize=address,undefined
     make_seeds "$WORK"
 fi
@@ -134,7 +130,8 @@ for target in "${targets[@]}"; do
     ci)
         # Compared values include addresses, which differ from run to run.
         rm -rf "$WORK/ci" && mkdir "$WORK/ci"
-        fuzz "$target" "$WORK/ci" -seed=1 -runs="${CI_RUNS[$target]}" -use_cmp=0 -reload=0 || status=1
+        fuzz "$target" "$WORK/ci" -seed=1 -runs="${TARGETS[$target]%% *}" -use_cmp=0 -reload=0 ||
+            status=1
         ;;
     *) fuzz "$target" "$WORK/corpus/$target" -max_total_time="$mode" || status=1 ;;
     esac

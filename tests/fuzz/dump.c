@@ -1,18 +1,20 @@
 /* A dump, to each kind of output. Its checksum is not checked: those 8 bytes choose the output and
- * the flags, which a run with FUZZ_SHOW=1 prints. It is read twice, in small batches and in large
- * ones, and must give the same both times. */
+ * the flags, which a run with FUZZ_SHOW=1 prints. One input in 32 is read twice, in small batches
+ * and in large ones, and must give the same both times; only then is a report built from what was
+ * gathered. */
 #include <stdio.h>
 #include <stdlib.h>
 
 #include "export/export.h"
 #include "fuzz.h"
 #include "listing/listings.h"
+#include "listing/runs.h"
 #include "report/report.h"
 #include "saved/saved.h"
 #include "scan/scan_options.h"
 #include "view/render.h"
 
-enum { LARGE_BATCH_BYTES = 8192 };
+enum { LARGE_BATCH_BYTES = 8192, THOROUGH_ONE_IN = 32 };
 
 enum output { KEYS, KEYS_CSV, RDBTOOLS, ENTRIES, ENTRIES_CSV, RUNS, EXPORT, RESP, REPORT };
 
@@ -28,7 +30,8 @@ static const char *const output_names[] = {
     [REPORT] = "report",
 };
 
-static const char *const report_formats[] = { "text", "markdown", "html", "folded" };
+static const char *const report_formats[] = { "text",   "markdown",   "html",
+                                              "folded", "prometheus", "ncdu" };
 
 static const struct flag {
     const char *name, *value;
@@ -61,7 +64,7 @@ struct attempt {
     enum output output;
     const char *format; /* of a report, beside JSON */
     struct scan_options options;
-    bool shows;
+    bool shows, is_thorough;
 };
 
 static void set(struct attempt *t, struct flag flag)
@@ -126,7 +129,9 @@ struct contexts {
 static struct sink sink_for(enum output output, struct contexts *c, struct buffer *out)
 {
     struct listing *listing = &c->listing;
-    *listing = (struct listing){ is_json(output) ? ROW_JSON : ROW_CSV, true, 1 };
+    *listing = (struct listing){ .format = is_json(output) ? ROW_JSON : ROW_CSV,
+                                 .with_values = true,
+                                 .min_run = 1 };
     switch (output) {
     case KEYS:
     case KEYS_CSV:
@@ -137,7 +142,7 @@ static struct sink sink_for(enum output output, struct contexts *c, struct buffe
     case ENTRIES_CSV:
         return listing_of_entries(listing, out);
     case RUNS:
-        return listing_of_runs(listing, out);
+        return runs_sink(listing, out);
     case EXPORT:
     case RESP:
         c->job.writer = output == RESP ? &export_as_resp : &export_as_json;
@@ -169,7 +174,8 @@ static void add_report(const struct attempt *t, const struct scan_view *view,
 static bool read_dump(const struct attempt *t, struct buffer *out)
 {
     struct contexts contexts = { 0 };
-    summary_init(&contexts.summary, &t->options);
+    if (t->output == REPORT)
+        summary_init(&contexts.summary, &t->options);
     struct sink sink = sink_for(t->output, &contexts, out);
     sink.write = collect;
     sink.write_context = out;
@@ -182,12 +188,28 @@ static bool read_dump(const struct attempt *t, struct buffer *out)
         require_explained(&view->error);
     if (t->shows && !is_complete)
         (void)fprintf(stderr, "%s\n", view->error.what);
-    if (t->output == REPORT && (is_complete || (t->options.partial && scan_met_damage(view))))
+    if (t->output == REPORT && t->is_thorough &&
+        (is_complete || (t->options.partial && scan_met_damage(view))))
         add_report(t, view, &contexts.summary, out);
     scan_free(scan);
     input_close(in);
-    summary_free(&contexts.summary);
+    if (t->output == REPORT)
+        summary_free(&contexts.summary);
     return is_complete;
+}
+
+static void read_again(struct attempt *t, struct buffer *small, bool is_complete)
+{
+    struct buffer large = { 0 };
+    t->options.framer.batch_bytes = LARGE_BATCH_BYTES;
+    /* The LZF data of a key that a filter turns away is checked only if it streams through. */
+    bool may_miss_damage = filter_count(&t->options.filter) > 0 && !is_complete;
+    REQUIRE(read_dump(t, &large) == is_complete || may_miss_damage);
+    if (is_complete)
+        require_same(small, &large);
+    if (is_json(t->output) && (is_complete || t->options.partial))
+        require_json(small);
+    buffer_free(&large);
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
@@ -200,18 +222,11 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     choose(&t, fuzz_take_dice(&(struct slice){ data, size }));
 
     struct buffer small = { 0 };
-    struct buffer large = { 0 };
+    t.is_thorough = fuzz_is_chosen(t.dump, THOROUGH_ONE_IN);
     bool is_complete = read_dump(&t, &small);
-    t.options.framer.batch_bytes = LARGE_BATCH_BYTES;
-    /* The LZF data of a key that a filter turns away is checked only if it streams through. */
-    bool may_miss_damage = filter_count(&t.options.filter) > 0 && !is_complete;
-    REQUIRE(read_dump(&t, &large) == is_complete || may_miss_damage);
-    if (is_complete)
-        require_same(&small, &large);
-    if (is_json(t.output) && (is_complete || t.options.partial))
-        require_json(&small);
+    if (t.is_thorough)
+        read_again(&t, &small, is_complete);
     buffer_free(&small);
-    buffer_free(&large);
     filter_free(&t.options.filter);
     return 0;
 }

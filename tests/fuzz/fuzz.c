@@ -5,6 +5,7 @@
 #include <stdlib.h>
 #include <sys/random.h>
 
+#include "input/crc64.h"
 #include "model/layout.h"
 
 /* Hash tables get the same seed each time, so that a run can be repeated. */
@@ -29,6 +30,11 @@ uint64_t fuzz_take_dice(struct slice *bytes)
     return dice;
 }
 
+bool fuzz_is_chosen(struct slice input, unsigned one_in)
+{
+    return getenv("FUZZ_ALL") || crc64_update(0, input) % one_in == 0;
+}
+
 const char *fuzz_server(uint64_t *dice)
 {
     struct words servers = layout_names();
@@ -51,6 +57,9 @@ uint8_t *fuzz_copy(struct slice bytes, size_t slack)
 struct input *fuzz_input(struct slice bytes)
 {
     struct input *in = input_open_memory(bytes, NULL);
+    /* What starts like an archive may fail to open. The target `compressed` is for those. */
+    if (!in)
+        in = input_open_memory(slice_of("?"), NULL);
     REQUIRE(in);
     return in;
 }

@@ -22,6 +22,10 @@ static inline size_t fuzz_roll(uint64_t *dice, size_t count)
 /* Cuts up to 8 bytes off the end of `bytes`, and gives them as dice. */
 uint64_t fuzz_take_dice(struct slice *bytes);
 
+/* Whether this input gets the checks that cost many times what parsing does. Its checksum decides,
+ * so each change to an input draws again, and a failure can be repeated. FUZZ_ALL=1 chooses all. */
+bool fuzz_is_chosen(struct slice input, unsigned one_in);
+
 /* A name for --as, or half of the time NULL. */
 const char *fuzz_server(uint64_t *dice);
 
@@ -35,7 +39,7 @@ void require_explained(const rdblens_error *error);
 
 void require_same(const struct buffer *a, const struct buffer *b);
 
-/* Both empty `text`. Inert text is UTF-8 with no control character but line ends. */
+/* Both empty `text`. Escaped text is UTF-8 with no control character but line ends. */
 void require_escaped(struct buffer *text);
 void require_json(struct buffer *text);
 

@@ -4,25 +4,26 @@
 
 #include "../support/random.h"
 #include "fuzz.h"
+#include "json_edits.h"
 
 size_t LLVMFuzzerMutate(uint8_t *data, size_t size, size_t most);
 size_t LLVMFuzzerCustomMutator(uint8_t *data, size_t size, size_t most, unsigned seed);
 
-struct place {
+struct spot {
     json_t *parent, *value;
     const char *name; /* NULL in an array */
     size_t index;
 };
 
 /* Goes down from `root` at random. `parent` is NULL if the root is empty. */
-static struct place lookup(json_t *root, uint64_t *random)
+static struct spot lookup(json_t *root, uint64_t *random)
 {
-    struct place at = { .value = root };
+    struct spot at = { .value = root };
     for (;;) {
         size_t count = json_array_size(at.value) + json_object_size(at.value);
         if (count == 0 || (at.parent && random_below(random, 6) == 0))
             return at;
-        at = (struct place){ .parent = at.value, .index = random_below(random, count) };
+        at = (struct spot){ .parent = at.value, .index = random_below(random, count) };
         void *member = json_object_iter(at.parent);
         for (size_t i = 0; member && i < at.index; i++)
             member = json_object_iter_next(at.parent, member);
@@ -41,28 +42,10 @@ static json_t *changed_string(const json_t *value)
     return json_stringn((const char *)room, LLVMFuzzerMutate(room, len, sizeof room));
 }
 
-static json_t *edge_value(const json_t *like, uint64_t *random)
-{
-    /* clang-format off */
-    static const char *const numbers[] = {
-        "0", "1", "-1", "2", "100", "4294967296", "9007199254740992", "9007199254740993",
-        "9223372036854775807", "-9223372036854775808", "0.5", "1e3", "1e19", "-1e308", "1e-9",
-    };
-    static const char *const others[] = {
-        "null", "true", "false", "[]", "{}", "\"\"", "\"\\u0000\"", "\"(other)\"", "\"1.5 GiB\"",
-        "\"99999999999999999999%\"", "\"\\u001b[2J\\u009b\\r\\n|`</script>\\u202e\\u65e5\"",
-    };
-    /* clang-format on */
-    bool gives_number = json_is_number(like) == (random_below(random, 8) > 0);
-    const char *text = gives_number ? numbers[random_below(random, COUNT_OF(numbers))]
-                                    : others[random_below(random, COUNT_OF(others))];
-    return json_loads(text, JSON_DECODE_ANY | JSON_ALLOW_NUL, NULL);
-}
-
 static void change(json_t *root, uint64_t *random)
 {
-    struct place at = lookup(root, random);
-    struct place other = lookup(root, random);
+    struct spot at = lookup(root, random);
+    struct spot other = lookup(root, random);
     json_t *value = NULL;
     switch (random_below(random, 8)) {
     case 0:
@@ -83,7 +66,7 @@ static void change(json_t *root, uint64_t *random)
     default:
         break;
     }
-    value = value ? value : edge_value(at.value, random);
+    value = value ? value : json_edge_value(at.value, random_next(random));
     (void)(at.name ? json_object_set_new(at.parent, at.name, value)
                    : json_array_set_new(at.parent, at.index, value));
 }

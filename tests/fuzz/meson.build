@@ -5,8 +5,11 @@ targets = {
   'explain': ['explain.c'],
   'compressed': ['compressed.c'],
   'manifest': ['manifest.c'],
-  'budget': ['budget.c', 'json_mutator.c'],
-  'report': ['report.c', 'json_mutator.c'],
+  'module': ['module.c'],
+  'config': ['config.c'],
+  'regex': ['regex.c'],
+  'budget': ['budget.c', 'json_mutator.c', 'json_edits.c'],
+  'report': ['report.c', 'json_edits.c'],
 }
 if lzf.found()
   targets += {'lzf': ['lzf.c']}

@@ -1,34 +1,62 @@
-/* A saved report. One that loads is rendered, and compared and merged with a true one. */
+/* A saved report. Parsing one takes a millisecond, so an input is not its text but a list of edits
+ * to a true report (json_edits.h); the target `budget` tries the parser. One that is still valid
+ * may be rendered, or compared or merged with a true one. */
 #include "report/report.h"
+
+#include <stdlib.h>
 
 #include "diff/diff.h"
 #include "diff/diff_page.h"
 #include "fixture.h"
 #include "input/crc64.h"
+#include "json_edits.h"
 #include "merge/merge.h"
 #include "saved/saved.h"
+#include "scan/scan_options.h"
 #include "view/render.h"
 #include "json/json.h"
-#include "json/load.h"
 
-static const char *const formats[] = { "text", "markdown", "folded", "html", "json" };
+static const char *const formats[] = { "text", "markdown",   "folded", "html",
+                                       "json", "prometheus", "ncdu" };
 
-static json_t *true_report(void)
+enum { THOROUGH_ONE_IN = 8 };
+
+static json_t *report_of(const char *name)
 {
-    static json_t *report;
-    if (!report) {
-        struct fixture fixture;
-        struct summary summary;
-        fixture_start(&fixture);
-        fixture.options.top = 2;
-        fixture.options.filter.has_name = true;
-        fixture.options.filter.name = slice_of("hash-ziplist");
-        summary_init(&summary, &fixture.options);
-        report = report_build(fixture_scan(&fixture, summary_sink(&summary)), &summary);
-        summary_free(&summary);
-        fixture_end(&fixture);
-    }
+    struct fixture fixture;
+    struct summary summary;
+    fixture_start(&fixture);
+    fixture.options.top = 2;
+    REQUIRE(scan_options_set(&fixture.options, "match", name, NULL));
+    summary_init(&summary, &fixture.options);
+    json_t *report = report_build(fixture_scan(&fixture, summary_sink(&summary)), &summary);
+    summary_free(&summary);
+    fixture_end(&fixture);
+    filter_free(&fixture.options.filter);
     return report;
+}
+
+static json_t *merged_report(void)
+{
+    struct merge *merge = merge_new(SIZE_MAX);
+    json_t *shard = report_of("[hm]*");
+    REQUIRE(merge && shard && merge_add(merge, shard, "shard", NULL));
+    json_t *merged = merge_finish(merge);
+    merge_free(merge);
+    json_decref(shard);
+    return merged;
+}
+
+/* Of one key, of several, and merged. */
+static json_t *true_report(size_t which)
+{
+    static json_t *reports[3];
+    if (!reports[0]) {
+        reports[0] = report_of("hash-ziplist");
+        reports[1] = report_of("[eml]*");
+        reports[2] = merged_report();
+    }
+    return reports[which % COUNT_OF(reports)];
 }
 
 static void render(const json_t *report, uint64_t *dice)
@@ -43,7 +71,7 @@ static void render(const json_t *report, uint64_t *dice)
 static void compare(const json_t *report, uint64_t *dice)
 {
     const struct named_report sides[] = { { "a", report },
-                                          { "b", true_report() },
+                                          { "b", true_report(0) },
                                           { "c", report } };
     size_t first = fuzz_roll(dice, 3);
     json_t *diff = diff_build(sides[first], sides[(first + 1) % 3], 2);
@@ -64,7 +92,7 @@ static void compare(const json_t *report, uint64_t *dice)
 /* What a merge gives must load in its turn. */
 static void merge_with_true(json_t *report, uint64_t *dice)
 {
-    json_t *shards[] = { report, json_deep_copy(true_report()) };
+    json_t *shards[] = { report, json_deep_copy(true_report(0)) };
     size_t first = fuzz_roll(dice, 2);
     rdblens_error error = { 0 };
     struct merge *merge = merge_new(fuzz_roll(dice, 2) ? SIZE_MAX : 1);
@@ -84,24 +112,34 @@ static void merge_with_true(json_t *report, uint64_t *dice)
     json_decref(shards[1]);
 }
 
-int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
+static void use(const json_t *valid, uint64_t dice)
 {
-    rdblens_error error = { 0 };
-    struct input *in = fuzz_input((struct slice){ data, size });
-    (void)load_looks_like_json(input_peek(in));
-    json_t *report = saved_load(in, &error);
-    input_close(in);
-    if (!report) {
-        require_explained(&error);
-        return 0;
-    }
-    /* A document has no spare bytes to choose with, so its checksum chooses. */
-    uint64_t dice = crc64_update(0, (struct slice){ data, size });
+    json_t *report = json_deep_copy(valid);
+    REQUIRE(report);
     if (fuzz_roll(&dice, 4) == 0)
         saved_cut_lists(report, 1);
-    render(report, &dice);
-    compare(report, &dice);
-    merge_with_true(report, &dice);
+    size_t use = fuzz_roll(&dice, 3);
+    if (use == 0)
+        render(report, &dice);
+    else if (use == 1)
+        compare(report, &dice);
+    else
+        merge_with_true(report, &dice);
+    json_decref(report);
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
+{
+    if (size == 0)
+        return 0;
+    rdblens_error error = { 0 };
+    json_t *report = json_edited(true_report(data[0]), (struct slice){ data + 1, size - 1 });
+    if (getenv("FUZZ_SHOW"))
+        (void)json_dumpf(report, stderr, JSON_INDENT(2));
+    if (!saved_validate(report, &error))
+        require_explained(&error);
+    else if (fuzz_is_chosen((struct slice){ data, size }, THOROUGH_ONE_IN))
+        use(report, crc64_update(1, (struct slice){ data, size }));
     json_decref(report);
     return 0;
 }

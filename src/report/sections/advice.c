@@ -94,13 +94,29 @@ static void show(const struct showing *o)
     const json_t *advice = show_part(o, "advice");
     if (json_array_size(advice) > 0)
         page_heading(o->page, "Advice");
-    for (size_t i = 0; i < json_array_size(advice); i++)
-        show_advice(o->page, json_array_get(advice, i));
+    /* The list is in order of saves_bytes, so what frees more in the running server is moved up. */
+    size_t count = json_array_size(advice);
+    size_t live = 0;
+    while (live < count && doc_integer(json_array_get(advice, live), "saves_live_bytes") <= 0)
+        live++;
+    const json_t *moved = o->leads_with_live ? json_array_get(advice, live) : NULL;
+    bool is_waiting = moved != NULL;
+    for (size_t i = 0; i < count; i++) {
+        const json_t *next = json_array_get(advice, i);
+        if (is_waiting && (i == live || doc_integer(moved, "saves_live_bytes") >
+                                            doc_integer(next, "saves_bytes"))) {
+            show_advice(o->page, moved);
+            is_waiting = false;
+        }
+        if (next != moved)
+            show_advice(o->page, next);
+    }
 }
 
 const struct section advice_section = {
     .name = "advice",
-    .gather = { sizeof(struct notable_keys), gather_start, gather_key, gather_batch, gather_end },
+    .gather = { sizeof(struct notable_keys), gather_start, gather_key, gather_batch, gather_end,
+                .skips_strings = false },
     .build = build,
     .validate = validate,
     .merge = { sizeof(struct map), merge_add, merge_finish, merge_free_notes },
