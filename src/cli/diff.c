@@ -3,7 +3,9 @@
 #include "cli/messages.h"
 #include "cli/reports.h"
 #include "diff/diff_page.h"
+#include "report/prefix_rows.h"
 #include "report/report.h"
+#include "report/sections/filters.h"
 #include "view/render.h"
 #include "json/json.h"
 
@@ -25,11 +27,41 @@ static enum exit_status open_sides(struct operand *sides, const struct invocatio
     return status;
 }
 
+/* A saved report may show what --redact hides. Its warnings may name keys too. */
+static bool redact_saved(json_t *report, const struct scan_options *options)
+{
+    if (json_is_true(json_object_get(json_object_get(report, "options"), "redacted")) &&
+        prefix_rows_are_learned(report))
+        return true;
+    const json_t *warnings = json_object_get(report, "warnings");
+    bool ok = true;
+    for (size_t i = 0; ok && i < json_array_size(warnings); i++) {
+        json_t *warning = json_array_get(warnings, i);
+        ok = json_object_set_new(warning, "text",
+                                 doc_format("there is a warning \"%.40s\", which --redact hides.",
+                                            doc_string(warning, "id"))) == 0;
+    }
+    struct redaction_key key = redaction_key_from(options->redaction_source);
+    json_t *filters = filters_redacted(json_object_get(report, "filters"), options);
+    return json_object_set_new(report, "filters", filters) == 0 && ok &&
+           prefix_rows_redact(report, &key);
+}
+
+static enum exit_status load_side(const struct operand *operand, json_t **report)
+{
+    enum exit_status status = reports_load(operand, report);
+    if (!*report || !operand->options.redact || redact_saved(*report, &operand->options))
+        return status;
+    json_decref(*report);
+    *report = NULL;
+    return complain_of_memory();
+}
+
 /* A dump's report gets a row for every prefix, and no top lists, which a diff does not read. */
 static enum exit_status read_side(struct operand *operand, json_t **report)
 {
     if (reports_is_saved(operand))
-        return reports_load(operand, report);
+        return load_side(operand, report);
     operand->options.top = 0;
     struct summary summary;
     summary_init(&summary, &operand->options);
@@ -60,6 +92,11 @@ static enum exit_status put_diff(struct destination *destination, const json_t *
 static enum exit_status compare(struct operand *sides, struct destination *destination,
                                 const struct invocation *invocation)
 {
+    /* A name must have one hash on both sides. */
+    const char *secret = invocation->scan.redaction_secret;
+    sides[0].options.redaction_source = sides[1].options.redaction_source =
+        secret ? slice_of(secret) : input_peek(sides[reports_is_saved(&sides[0])].input);
+
     json_t *old = NULL;
     json_t *new = NULL;
     enum exit_status status = read_side(&sides[0], &old);

@@ -3,10 +3,12 @@
 #include <stdlib.h>
 
 #include "base/units.h"
+#include "diff/cause.h"
+#include "report/live.h"
+#include "report/prefix_rows.h"
+#include "report/regroup.h"
 #include "report/report.h"
 #include "report/sections.h"
-#include "report/sections/by_prefix.h"
-#include "report/sum_table.h"
 
 #define KEYSPACE_NAME "(keyspace)"
 
@@ -14,203 +16,243 @@ enum age { OLD, NEW, SIDE_COUNT };
 
 static const char *const side_names[SIDE_COUNT] = { "old", "new" };
 
-/* One group of keys on both sides. */
-struct pair {
-    struct sums sums[SIDE_COUNT];
-    bool is_listed[SIDE_COUNT];
-    bool is_unknown[SIDE_COUNT];      /* not listed, and perhaps in that side's rest */
-    uint64_t error_bytes[SIDE_COUNT]; /* how much too low it may be */
-};
-
 struct differ {
     const json_t *reports[SIDE_COUNT];
     size_t prefix_rows;
-    json_t *left_compact;
+    json_t *left_compact, *gained_expanded;
     uint64_t worst_error; /* of any prefix, listed or not */
+    bool has_estimate;
 };
 
-static int64_t change_of(const struct pair *pair, enum sum sum)
+static int64_t change_of(const struct common_group *group, enum sum sum)
 {
-    return (int64_t)pair->sums[NEW].of[sum] - (int64_t)pair->sums[OLD].of[sum];
+    return (int64_t)group->sides[NEW].sums.of[sum] - (int64_t)group->sides[OLD].sums.of[sum];
 }
 
-static bool has_changed(const struct pair *pair)
+static bool has_live_bytes(const struct differ *d)
 {
-    return memcmp(&pair->sums[OLD], &pair->sums[NEW], sizeof pair->sums[OLD]) != 0;
+    return report_has_live_bytes(d->reports[OLD]) && report_has_live_bytes(d->reports[NEW]);
+}
+
+static bool has_changed(const struct differ *d, const struct common_group *group)
+{
+    bool is_estimated = group->sides[OLD].is_estimated || group->sides[NEW].is_estimated;
+    for (enum sum sum = 0; sum < SUM_COUNT; sum++)
+        if (change_of(group, sum) != 0 && (sum != SUM_LIVE_BYTES || has_live_bytes(d)) &&
+            (!is_estimated || sum == SUM_KEYS || sum == SUM_BYTES))
+            return true;
+    return false;
 }
 
 /* Each side errs only downwards, so the errors do not add. */
-static uint64_t error_of(const struct pair *pair)
+static uint64_t error_of(const struct common_group *group)
 {
-    return max_u64(pair->error_bytes[OLD], pair->error_bytes[NEW]);
+    return max_u64(group->sides[OLD].error_bytes, group->sides[NEW].error_bytes);
 }
 
-static void set_pair(json_t **row, const struct pair *pair)
+/* It is not listed, and may be in that side's rest. */
+static bool is_unknown(const struct group_side *side)
+{
+    return !side->is_listed && side->error_bytes > 0;
+}
+
+static void set_sides(json_t **row, const struct common_group *group)
 {
     for (enum age side = OLD; side < SIDE_COUNT; side++) {
-        json_t *sums = pair->is_unknown[side] ? json_null() : json_object();
-        if (!pair->is_unknown[side])
-            report_set_sums(&sums, &pair->sums[side]);
+        json_t *sums = is_unknown(&group->sides[side]) ? json_null() : json_object();
+        if (!is_unknown(&group->sides[side]))
+            report_set_sums(&sums, &group->sides[side].sums);
         doc_set(row, side_names[side], sums);
     }
     json_t *change = json_object();
     for (enum sum sum = 0; sum < SUM_COUNT; sum++)
-        doc_set(&change, sum_names[sum], json_integer(change_of(pair, sum)));
+        doc_set(&change, sum_names[sum], json_integer(change_of(group, sum)));
     doc_set(row, "change", change);
 }
 
-static int64_t keyspace_of(const json_t *report)
+static int64_t total_of(const json_t *report, const char *name)
 {
-    return doc_integer(json_object_get(report, "total"), "keyspace_bytes");
+    return doc_integer(json_object_get(report, "total"), name);
 }
 
 static json_t *compare_totals(const struct differ *d)
 {
-    struct pair pair = { 0 };
+    static const char *const further[] = { "keyspace_bytes", "live_keyspace_bytes" };
+    static const char *const parts[] = { "old", "new", "change" };
+    struct common_group all = { 0 };
     for (enum age side = OLD; side < SIDE_COUNT; side++)
-        pair.sums[side] = table_sums(json_object_get(d->reports[side], "total"));
+        all.sides[side].sums = table_sums(json_object_get(d->reports[side], "total"));
     json_t *total = json_object();
-    set_pair(&total, &pair);
-    int64_t old = keyspace_of(d->reports[OLD]);
-    int64_t new = keyspace_of(d->reports[NEW]);
-    const int64_t keyspace[] = { old, new, new - old };
-    const char *const parts[] = { "old", "new", "change" };
-    for (size_t i = 0; i < COUNT_OF(parts); i++) {
-        json_t *part = json_incref(json_object_get(total, parts[i]));
-        doc_set(&part, "keyspace_bytes", json_integer(keyspace[i]));
-        doc_set(&total, parts[i], part);
+    set_sides(&total, &all);
+    for (size_t f = 0; f < COUNT_OF(further); f++) {
+        int64_t old = total_of(d->reports[OLD], further[f]);
+        int64_t new = total_of(d->reports[NEW], further[f]);
+        const int64_t amounts[] = { old, new, new - old };
+        for (size_t i = 0; i < COUNT_OF(parts); i++) {
+            json_t *part = json_incref(json_object_get(total, parts[i]));
+            doc_set(&part, further[f], json_integer(amounts[i]));
+            doc_set(&total, parts[i], part);
+        }
     }
     return total;
 }
 
-static void add_keyspace_row(const struct differ *d, json_t **rows, const struct section *section)
+static void add_keyspace_row(const struct differ *d, json_t **rows, const struct table_kind *table)
 {
-    struct pair pair = { 0 };
-    for (enum age side = OLD; side < SIDE_COUNT; side++)
-        pair.sums[side].of[SUM_BYTES] = (uint64_t)keyspace_of(d->reports[side]);
-    if (!has_changed(&pair))
+    struct common_group keyspace = { 0 };
+    for (enum age side = OLD; side < SIDE_COUNT; side++) {
+        uint64_t *of = keyspace.sides[side].sums.of;
+        of[SUM_BYTES] = (uint64_t)total_of(d->reports[side], "keyspace_bytes");
+        of[SUM_LIVE_BYTES] = (uint64_t)total_of(d->reports[side], "live_keyspace_bytes");
+    }
+    if (!has_changed(d, &keyspace))
         return;
-    const char *const *names = section->table->names;
     json_t *row = json_object();
-    doc_set(&row, names[0], section->table->is_numbered ? json_null() : json_string(KEYSPACE_NAME));
-    if (names[1])
-        doc_set(&row, names[1], json_string(""));
+    doc_set(&row, table->names[0], table->is_numbered ? json_null() : json_string(KEYSPACE_NAME));
+    if (table->names[1])
+        doc_set(&row, table->names[1], json_string(""));
     doc_set(&row, "keyspace", json_true());
-    set_pair(&row, &pair);
+    set_sides(&row, &keyspace);
     doc_append(rows, row);
 }
 
-/* Where prefixes were folded, a `**` has taken in any amount of its neighbours. */
-static uint64_t listed_error(const json_t *report, const json_t *row)
+/* A table whose rows have the same names on both sides. */
+static bool pair_rows(struct regrouped *pairs, const struct differ *d,
+                      const struct section *section)
 {
-    uint64_t error = table_prefix_error(report, row);
-    struct slice prefix = doc_slice(json_object_get(row, "prefix"));
-    size_t len = strlen(PATTERN_REST);
-    bool is_fold = error > 0 && prefix.len >= len &&
-                   memcmp(prefix.data + prefix.len - len, PATTERN_REST, len) == 0;
-    return error + (is_fold ? (uint64_t)doc_integer(row, "bytes") : 0);
-}
-
-static bool read_side(struct map *pairs, struct pair *rest, const json_t *report,
-                      const struct section *section, enum age side)
-{
-    const json_t *rows = json_object_get(report, section->name);
-    for (size_t i = 0; i < json_array_size(rows); i++) {
-        const json_t *row = json_array_get(rows, i);
-        if (section->table->has_rest && table_is_rest(row)) {
-            rest->sums[side] = table_sums(row);
-            continue;
+    for (enum age side = OLD; side < SIDE_COUNT; side++) {
+        const json_t *rows = json_object_get(d->reports[side], section->name);
+        for (size_t i = 0; i < json_array_size(rows); i++) {
+            const json_t *row = json_array_get(rows, i);
+            if (section->table->has_rest && table_is_rest(row)) {
+                pairs->rest[side] = table_sums(row);
+                continue;
+            }
+            size_t index = table_index(&pairs->groups, section->table, row);
+            if (index == MAP_NONE)
+                return false;
+            ((struct common_group *)map_row(&pairs->groups, index))->sides[side] =
+                (struct group_side){ .sums = table_sums(row), .is_listed = true };
         }
-        size_t index = table_index(pairs, section->table, row);
-        if (index == MAP_NONE)
-            return false;
-        struct pair *pair = map_row(pairs, index);
-        pair->sums[side] = table_sums(row);
-        pair->is_listed[side] = true;
-        pair->error_bytes[side] = section == &by_prefix_section ? listed_error(report, row) : 0;
     }
     return true;
 }
 
-static void bound_unlisted(struct differ *d, struct map *pairs)
+static void note_expanded_keys(struct differ *d, const struct table_line *line)
 {
-    for (enum age side = OLD; side < SIDE_COUNT; side++) {
-        uint64_t most = table_unlisted_bytes(d->reports[side]);
-        d->worst_error = max_u64(d->worst_error, most);
-        for (size_t index = 0; most > 0 && index < pairs->count; index++) {
-            struct pair *pair = map_row(pairs, index);
-            pair->is_unknown[side] = !pair->is_listed[side];
-            if (pair->is_unknown[side])
-                pair->error_bytes[side] = most;
-        }
-    }
-}
-
-static void note_if_left_compact(struct differ *d, const struct table_line *line)
-{
-    const struct pair *pair = map_row(line->map, line->index);
-    int64_t lost = -change_of(pair, SUM_COMPACT_KEYS);
-    int64_t gained = change_of(pair, SUM_EXPANDED_KEYS);
-    if (lost <= 0 || gained <= 0 || json_array_size(d->left_compact) >= d->prefix_rows)
+    const struct common_group *group = map_row(line->map, line->index);
+    int64_t lost = -change_of(group, SUM_COMPACT_KEYS);
+    int64_t gained = change_of(group, SUM_EXPANDED_KEYS);
+    json_t **list = lost > 0 ? &d->left_compact : &d->gained_expanded;
+    if (gained <= 0 || json_array_size(*list) >= d->prefix_rows || group->sides[OLD].is_estimated ||
+        group->sides[NEW].is_estimated || is_unknown(&group->sides[OLD]))
         return;
     json_t *row = table_named_row(line->map, by_prefix_section.table, line->index);
-    doc_set(&row, "keys", json_integer(lost < gained ? lost : gained));
-    doc_set(&row, "change_bytes", json_integer(change_of(pair, SUM_BYTES)));
-    doc_append(&d->left_compact, row);
+    doc_set(&row, "keys", json_integer(lost > 0 && lost < gained ? lost : gained));
+    doc_set(&row, "change_bytes", json_integer(change_of(group, SUM_BYTES)));
+    doc_append(list, row);
+}
+
+static json_t *changed_row(struct differ *d, const struct section *section,
+                           const struct table_line *line)
+{
+    const struct common_group *group = map_row(line->map, line->index);
+    json_t *row = table_named_row(line->map, section->table, line->index);
+    set_sides(&row, group);
+    const char *cause = cause_of_change(&group->sides[OLD].sums, &group->sides[NEW].sums);
+    if (section->table->has_rest && cause && !is_unknown(&group->sides[OLD]) &&
+        !is_unknown(&group->sides[NEW]))
+        doc_set(&row, "cause", json_string(cause));
+    if (section == &by_prefix_section) {
+        regrouping_describe(&row, group);
+        doc_set(&row, "error_bytes", doc_count(error_of(group)));
+        d->has_estimate |= json_object_get(row, "estimated") != NULL;
+    }
+    return row;
+}
+
+static bool is_real(const struct table_line *line)
+{
+    uint64_t error = error_of(map_row(line->map, line->index));
+    return error == 0 || line->weight > error;
+}
+
+/* The question is what grew, so that comes first even if something else shrank more. */
+static void lead_with_growth(struct table_line *lines, size_t count)
+{
+    for (size_t i = 0; i < count; i++) {
+        if (!is_real(&lines[i]) || change_of(map_row(lines[i].map, lines[i].index), SUM_BYTES) <= 0)
+            continue;
+        struct table_line first = lines[i];
+        memmove(lines + 1, lines, i * sizeof *lines);
+        lines[0] = first;
+        return;
+    }
 }
 
 static json_t *changed_rows(struct differ *d, const struct section *section,
-                            const struct table_line *lines, size_t count, struct pair *rest)
+                            const struct regrouped *pairs)
 {
-    json_t *rows = json_array();
+    size_t count = pairs->groups.count;
+    struct table_line *lines = calloc(count + 1, sizeof *lines);
+    if (!lines)
+        return NULL;
     for (size_t i = 0; i < count; i++) {
-        const struct pair *pair = map_row(lines[i].map, lines[i].index);
-        bool is_real = error_of(pair) == 0 || lines[i].weight > error_of(pair);
-        if (section == &by_prefix_section && is_real)
-            note_if_left_compact(d, &lines[i]);
-        if (is_real && !has_changed(pair))
-            continue;
-        if (!is_real ||
-            (section == &by_prefix_section && json_array_size(rows) >= d->prefix_rows)) {
-            sums_add(&rest->sums[OLD], &pair->sums[OLD]);
-            sums_add(&rest->sums[NEW], &pair->sums[NEW]);
+        int64_t change = change_of(map_row(&pairs->groups, i), SUM_BYTES);
+        lines[i] = (struct table_line){ &pairs->groups, i, (uint64_t)llabs(change) };
+    }
+    table_sort(lines, count);
+    if (section->table->has_rest)
+        lead_with_growth(lines, count);
+
+    bool is_prefixes = section == &by_prefix_section;
+    json_t *rows = json_array();
+    struct common_group rest = { .sides = { { pairs->rest[OLD] }, { pairs->rest[NEW] } } };
+    for (const struct table_line *line = lines; line < lines + count; line++) {
+        const struct common_group *group = map_row(line->map, line->index);
+        if (is_prefixes && is_real(line))
+            note_expanded_keys(d, line);
+        if (is_real(line) && has_changed(d, group) &&
+            !(is_prefixes && json_array_size(rows) >= d->prefix_rows)) {
+            doc_append(&rows, changed_row(d, section, line));
             continue;
         }
-        json_t *row = table_named_row(lines[i].map, section->table, lines[i].index);
-        set_pair(&row, pair);
-        if (section == &by_prefix_section)
-            doc_set(&row, "error_bytes", doc_count(error_of(pair)));
-        doc_append(&rows, row);
+        d->worst_error = max_u64(d->worst_error, is_real(line) ? 0 : error_of(group));
+        bool is_same = is_real(line) && !has_changed(d, group) && !group->sides[OLD].is_estimated &&
+                       !group->sides[NEW].is_estimated;
+        for (enum age side = OLD; !is_same && side < SIDE_COUNT; side++)
+            sums_add(&rest.sides[side].sums, &group->sides[side].sums);
     }
-    if (has_changed(rest)) {
+    free(lines);
+    if (has_changed(d, &rest)) {
         json_t *row = table_rest_row(section->table);
-        set_pair(&row, rest);
+        set_sides(&row, &rest);
         doc_append(&rows, row);
     }
-    add_keyspace_row(d, &rows, section);
+    add_keyspace_row(d, &rows, section->table);
     return rows;
 }
 
-static json_t *table_section(struct differ *d, const struct section *section)
+static json_t *changed_prefixes(struct differ *d)
 {
-    struct map pairs = map_new(sizeof(struct pair));
-    struct pair rest = { 0 };
-    bool ok = read_side(&pairs, &rest, d->reports[OLD], section, OLD) &&
-              read_side(&pairs, &rest, d->reports[NEW], section, NEW);
-    struct table_line *lines = ok ? calloc(pairs.count + 1, sizeof *lines) : NULL;
-    json_t *rows = NULL;
-    if (lines) {
-        if (section == &by_prefix_section)
-            bound_unlisted(d, &pairs);
-        for (size_t i = 0; i < pairs.count; i++)
-            lines[i] =
-                (struct table_line){ &pairs, i,
-                                     (uint64_t)llabs(change_of(map_row(&pairs, i), SUM_BYTES)) };
-        table_sort(lines, pairs.count);
-        rows = changed_rows(d, section, lines, pairs.count, &rest);
-    }
-    free(lines);
-    map_free(&pairs);
+    struct regrouping *r = regrouping_new(SIDE_COUNT);
+    bool ok =
+        r && regrouping_add(r, d->reports[OLD], OLD) && regrouping_add(r, d->reports[NEW], NEW);
+    const struct regrouped *pairs = ok ? regrouping_finish(r) : NULL;
+    if (pairs)
+        d->worst_error = max_u64(pairs->unlisted_bytes[OLD], pairs->unlisted_bytes[NEW]);
+    json_t *rows = pairs ? changed_rows(d, &by_prefix_section, pairs) : NULL;
+    regrouping_free(r);
+    return rows;
+}
+
+static json_t *changed_table(struct differ *d, const struct section *section)
+{
+    if (section == &by_prefix_section)
+        return changed_prefixes(d);
+    struct regrouped pairs = { .groups = map_new(sizeof(struct common_group)) };
+    json_t *rows = pair_rows(&pairs, d, section) ? changed_rows(d, section, &pairs) : NULL;
+    map_free(&pairs.groups);
     return rows;
 }
 
@@ -238,11 +280,29 @@ static void add_side_warnings(json_t **warnings, const json_t *report, enum age 
     }
 }
 
+static json_t *diff_warnings(const struct differ *d, struct named_report old,
+                             struct named_report new)
+{
+    json_t *warnings = json_array();
+    comparable_warn(&warnings, old, new);
+    if (d->worst_error > 0)
+        report_add_warning(&warnings, "prefixes-cut",
+                           doc_format("Not every prefix is listed on both sides, so one that "
+                                      "changed by up to %s may be counted in " REPORT_REST_NAME ".",
+                                      units_size(d->worst_error).text));
+    if (d->has_estimate)
+        regrouping_warn_of_estimates(&warnings);
+    for (enum age side = OLD; side < SIDE_COUNT; side++)
+        add_side_warnings(&warnings, d->reports[side], side);
+    return warnings;
+}
+
 json_t *diff_build(struct named_report old, struct named_report new, size_t top)
 {
-    struct differ d = {
-        { old.report, new.report }, max_u64(top, REPORT_PREFIX_ROWS), json_array(), 0
-    };
+    struct differ d = { .reports = { old.report, new.report },
+                        .prefix_rows = (size_t)max_u64(top, REPORT_PREFIX_ROWS),
+                        .left_compact = json_array(),
+                        .gained_expanded = json_array() };
     bool is_complete = json_is_true(json_object_get(old.report, "complete")) &&
                        json_is_true(json_object_get(new.report, "complete"));
     json_t *diff = json_pack("{sisssb}", "schema", REPORT_SCHEMA, "kind", "diff", "complete",
@@ -253,21 +313,17 @@ json_t *diff_build(struct named_report old, struct named_report new, size_t top)
     for (size_t i = 0; i < SECTION_COUNT; i++) {
         const struct section *section = sections[i].section;
         if (section->table && section->table->sum_count == SUM_COUNT &&
-            json_object_get(old.report, section->name) &&
+            !section->table->is_partial && json_object_get(old.report, section->name) &&
             json_object_get(new.report, section->name))
-            doc_set(&diff, section->name, table_section(&d, section));
+            doc_set(&diff, section->name, changed_table(&d, section));
     }
+    doc_set(&diff, "grew_most", cause_describe_growth(json_object_get(diff, "by_prefix")));
     doc_set(&diff, "left_compact", d.left_compact);
-
-    json_t *warnings = json_array();
-    comparable_warn(&warnings, old, new);
-    if (d.worst_error > 0)
-        report_add_warning(&warnings, "prefixes-cut",
-                           doc_format("Not every prefix is listed on both sides, so one that "
-                                      "changed by up to %s may be counted in " REPORT_REST_NAME ".",
-                                      units_size(d.worst_error).text));
-    for (enum age side = OLD; side < SIDE_COUNT; side++)
-        add_side_warnings(&warnings, d.reports[side], side);
-    doc_set(&diff, "warnings", warnings);
+    doc_set(&diff, "gained_expanded", d.gained_expanded);
+    doc_set(&diff, "warnings", diff_warnings(&d, old, new));
+    if (diff && !has_live_bytes(&d) && !report_drop_live_bytes(diff)) {
+        json_decref(diff);
+        return NULL;
+    }
     return diff;
 }

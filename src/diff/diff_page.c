@@ -9,9 +9,16 @@
 #include "report/sum_table.h"
 #include "scan/scan.h"
 
+extern const struct section by_group_section;
+
+/* Columns that only some diffs need. */
+struct extras {
+    bool live, runs;
+};
+
 /* What a row of a table shows, or several rows together. */
 struct figures {
-    int64_t old_bytes, new_bytes, keys, overhead_bytes, cascade_runs;
+    int64_t old_bytes, new_bytes, keys, data_bytes, live_bytes, cascade_runs;
 };
 
 static int64_t figure(const json_t *row, const char *part, const char *name)
@@ -36,6 +43,20 @@ static struct label percent_change(int64_t old, int64_t new)
     return label;
 }
 
+/* Whether the running server is over 1% from a restarted one, on either side. */
+static bool live_differs(const json_t *diff)
+{
+    const json_t *total = json_object_get(diff, "total");
+    const char *const sides[] = { "old", "new" };
+    for (size_t i = 0; i < COUNT_OF(sides); i++) {
+        int64_t live = figure(total, sides[i], "live_bytes");
+        int64_t bytes = figure(total, sides[i], "bytes");
+        if (live > 0 && llabs(live - bytes) > bytes / 100)
+            return true;
+    }
+    return false;
+}
+
 static void add_summary(struct page *page, const json_t *diff)
 {
     static const struct page_column columns[] = {
@@ -48,8 +69,10 @@ static void add_summary(struct page *page, const json_t *diff)
         struct label (*change)(int64_t);
     } lines[] = {
         { "memory", "bytes", units_size, units_size_change },
+        { "memory while running", "live_bytes", units_size, units_size_change },
         { "keys", "keys", units_count, count_change },
-        { "overhead", "overhead_bytes", units_size, units_size_change },
+        { "data", "data_bytes", units_size, units_size_change },
+        { "entry headers", "overhead_bytes", units_size, units_size_change },
         { "cascade runs", "cascade_runs", units_count, count_change },
     };
     const json_t *total = json_object_get(diff, "total");
@@ -57,6 +80,8 @@ static void add_summary(struct page *page, const json_t *diff)
     for (size_t i = 0; i < COUNT_OF(lines); i++) {
         int64_t old = figure(total, "old", lines[i].field);
         int64_t new = figure(total, "new", lines[i].field);
+        if (strcmp(lines[i].field, "live_bytes") == 0 && !live_differs(diff))
+            continue;
         page_cell(page, "%s", lines[i].title);
         page_cell(page, "%s", lines[i].amount((uint64_t)old).text);
         page_cell(page, "%s", lines[i].amount((uint64_t) new).text);
@@ -66,17 +91,18 @@ static void add_summary(struct page *page, const json_t *diff)
     page_table_end(page);
 }
 
-static void add_left_compact(struct page *page, const json_t *rows, size_t top)
+static void add_expanded(struct page *page, const json_t *rows, const char *heading,
+                         const char *column, size_t top)
 {
-    static const struct page_column columns[] = {
+    const struct page_column columns[] = {
         { "prefix", PAGE_LEFT },
-        { "keys that left", PAGE_RIGHT },
+        { column, PAGE_RIGHT },
         { "change", PAGE_RIGHT },
     };
     size_t count = json_array_size(rows);
     if (count == 0)
         return;
-    page_heading(page, "Left a compact encoding");
+    page_heading(page, "%s", heading);
     page_paragraph(page, "A hash, set or sorted set takes several times the memory once it passes "
                          "a limit on its entries or on their length. The new report's advice "
                          "prices a higher limit.");
@@ -97,12 +123,14 @@ static void add_figures(struct figures *sum, const json_t *row)
     sum->old_bytes += figure(row, "old", "bytes");
     sum->new_bytes += figure(row, "new", "bytes");
     sum->keys += figure(row, "change", "keys");
-    sum->overhead_bytes += figure(row, "change", "overhead_bytes");
+    sum->data_bytes += figure(row, "change", "data_bytes");
+    sum->live_bytes += figure(row, "change", "live_bytes");
     sum->cascade_runs += figure(row, "change", "cascade_runs");
 }
 
 /* `row` is NULL for a sum of rows. */
-static void add_cells(struct page *page, const struct figures *f, const json_t *row)
+static void add_cells(struct page *page, const struct figures *f, const json_t *row,
+                      struct extras extras)
 {
     const char *const sides[] = { "old", "new" };
     const int64_t bytes[] = { f->old_bytes, f->new_bytes };
@@ -117,8 +145,13 @@ static void add_cells(struct page *page, const struct figures *f, const json_t *
     page_cell(page, "%s%s%s", units_size_change(f->new_bytes - f->old_bytes).text,
               error > 0 ? " ± " : "", error > 0 ? units_size(error).text : "");
     page_cell(page, "%s%s", about, count_change(f->keys).text);
-    page_cell(page, "%s%s", about, units_size_change(f->overhead_bytes).text);
-    page_cell(page, "%s%s", about, count_change(f->cascade_runs).text);
+    bool is_estimate = error > 0 || json_is_true(json_object_get(row, "estimated"));
+    page_cell(page, "%s%s", is_estimate ? "~" : "",
+              units_size_change(f->new_bytes - f->old_bytes - f->data_bytes).text);
+    if (extras.runs)
+        page_cell(page, "%s%s", about, count_change(f->cascade_runs).text);
+    if (extras.live)
+        page_cell(page, "%s%s", about, units_size_change(f->live_bytes).text);
 }
 
 static bool is_keyspace(const json_t *row)
@@ -126,7 +159,8 @@ static bool is_keyspace(const json_t *row)
     return json_is_true(json_object_get(row, "keyspace"));
 }
 
-static void add_row(struct page *page, const struct section *section, const json_t *row)
+static void add_row(struct page *page, const struct section *section, const json_t *row,
+                    struct extras extras)
 {
     const char *const *names = section->table->names;
     if (is_keyspace(row))
@@ -139,23 +173,28 @@ static void add_row(struct page *page, const struct section *section, const json
         page_name(page, doc_slice(json_object_get(row, names[0])));
     struct figures figures = { 0 };
     add_figures(&figures, row);
-    add_cells(page, &figures, row);
+    add_cells(page, &figures, row, extras);
 }
 
 static void add_table(struct page *page, const json_t *diff, const struct section *section,
                       const char *title, size_t top)
 {
-    const struct page_column columns[] = {
-        { title, PAGE_LEFT },     { "old", PAGE_RIGHT },  { "new", PAGE_RIGHT },
-        { "change", PAGE_RIGHT }, { "keys", PAGE_RIGHT }, { "overhead", PAGE_RIGHT },
-        { "runs", PAGE_RIGHT },
+    struct page_column columns[] = {
+        { title, PAGE_LEFT },     { "old", PAGE_RIGHT },     { "new", PAGE_RIGHT },
+        { "change", PAGE_RIGHT }, { "keys", PAGE_RIGHT },    { "overhead", PAGE_RIGHT },
+        { "runs", PAGE_RIGHT },   { "running", PAGE_RIGHT },
     };
     const json_t *rows = json_object_get(diff, section->name);
     size_t count = json_array_size(rows);
     if (count == 0)
         return;
     page_heading(page, "By %s", title);
-    page_table(page, columns, COUNT_OF(columns));
+    struct extras extras = { .live = live_differs(diff) };
+    for (size_t i = 0; i < count; i++)
+        extras.runs |= figure(json_array_get(rows, i), "change", "cascade_runs") != 0;
+    if (!extras.runs)
+        columns[COUNT_OF(columns) - 2].title = "running";
+    page_table(page, columns, COUNT_OF(columns) - !extras.runs - !extras.live);
     const json_t *last = json_array_get(rows, count - 1);
     struct figures others = { 0 };
     bool has_others = false;
@@ -165,14 +204,14 @@ static void add_table(struct page *page, const json_t *diff, const struct sectio
         if (has_others)
             add_figures(&others, row);
         else
-            add_row(page, section, row);
+            add_row(page, section, row, extras);
     }
     if (has_others) {
         page_cell(page, "(other)");
-        add_cells(page, &others, NULL);
+        add_cells(page, &others, NULL, extras);
     }
     if (is_keyspace(last))
-        add_row(page, section, last);
+        add_row(page, section, last, extras);
     page_table_end(page);
 }
 
@@ -182,9 +221,8 @@ void diff_page_add(struct page *page, const json_t *diff, size_t top)
         const struct section *section;
         const char *title;
     } tables[] = {
-        { &by_prefix_section, "prefix" },
-        { &by_type_section, "type" },
-        { &by_encoding_section, "encoding" },
+        { &by_group_section, "group" }, { &by_prefix_section, "prefix" },
+        { &by_type_section, "type" },   { &by_encoding_section, "encoding" },
         { &by_db_section, "database" },
     };
     page_title(page, "From %s to %s", doc_string(json_object_get(diff, "old"), "name"),
@@ -197,8 +235,14 @@ void diff_page_add(struct page *page, const json_t *diff, size_t top)
         page_alert(page, "Warning", "%s", doc_string(json_array_get(warnings, i), "text"));
     if (shown < json_array_size(warnings))
         page_paragraph(page, "The JSON has %zu more warnings.", json_array_size(warnings) - shown);
+    const char *growth = doc_string(json_object_get(diff, "grew_most"), "text");
+    if (*growth)
+        page_paragraph(page, "%s", growth);
     add_summary(page, diff);
-    add_left_compact(page, json_object_get(diff, "left_compact"), top);
+    add_expanded(page, json_object_get(diff, "left_compact"), "Left a compact encoding",
+                 "keys that left", top);
+    add_expanded(page, json_object_get(diff, "gained_expanded"),
+                 "Gained keys that are too big for a compact encoding", "such keys", top);
     size_t changes = 0;
     for (size_t i = 0; i < COUNT_OF(tables); i++) {
         add_table(page, diff, tables[i].section, tables[i].title, top);
@@ -206,4 +250,11 @@ void diff_page_add(struct page *page, const json_t *diff, size_t top)
     }
     if (changes == 0)
         page_paragraph(page, "No database, type, encoding or prefix changed in size.");
+    else
+        page_paragraph(page,
+                       "\"overhead\" is the part of a change that is not data: the keys' "
+                       "names, headers, pointers and unused room.%s",
+                       live_differs(diff) ? " \"running\" is the change in the running server; the "
+                                            "other sizes are after a restart."
+                                          : "");
 }

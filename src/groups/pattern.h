@@ -1,18 +1,31 @@
-/* Finds the parts of a key's name that vary from key to key: numbers, UUIDs, hashes and tokens.
- * A prefix has `*` in their place, and a redacted name a keyed hash. */
+/* A pattern is the text that names a group of keys, such as user:*:cart. Each `*` stands for any
+ * bytes, separators too, and nothing else in it is special. */
 #ifndef GROUPS_PATTERN_H
 #define GROUPS_PATTERN_H
 
 #include "base/buffer.h"
 
-enum { DEFAULT_DEPTH = 6, DEPTH_LIMIT = 32, SEPARATOR_LIMIT = 16, REDACTION_KEY_BYTES = 16 };
+enum { DEPTH_LIMIT = 32, SEPARATOR_LIMIT = 16 };
 
 #define DEFAULT_SEPARATORS ":"
-#define PATTERN_REST "**" /* stands for any number of further segments */
+#define PATTERN_REST "**" /* ends a row that holds all kinds of keys, and no one family */
+
+enum byte_class {
+    BYTE_DIGIT = 1,
+    BYTE_LOWER = 2,
+    BYTE_UPPER = 4,
+    BYTE_HEX = 8,
+    BYTE_HIGH = 16, /* not ASCII */
+    BYTE_CONTROL = 32,
+    BYTE_SEPARATOR = 64, /* ends a segment, for --depth and the tree */
+    BYTE_DIVIDER = 128,  /* a separator, or a sign that is seldom inside a value: : | # } */
+    BYTE_LETTER = BYTE_LOWER | BYTE_UPPER,
+    BYTE_ALPHANUMERIC = BYTE_DIGIT | BYTE_LETTER,
+};
 
 struct pattern_rules {
     uint8_t classes[256];
-    unsigned depth;
+    unsigned depth; /* the segments to keep; 0 for all */
 };
 
 /* Whether each is ASCII punctuation or a space, and none is `*`. */
@@ -23,17 +36,21 @@ void pattern_rules_init(struct pattern_rules *rules, const char *separators, uns
 /* The length of the first segment, with its separator. */
 size_t pattern_segment_len(const struct pattern_rules *rules, struct slice name);
 
-/* Adds the name's prefix, which is always UTF-8. It depends on where the name has digits, and
- * never on which. */
-void pattern_add(struct buffer *out, const struct pattern_rules *rules, struct slice name);
+/* The length of what --depth keeps. */
+size_t pattern_kept_len(const struct pattern_rules *rules, struct slice name);
 
-struct redaction_key {
-    uint8_t bytes[REDACTION_KEY_BYTES];
-};
+/* The text before the first star. */
+struct slice pattern_start(struct slice pattern);
 
-struct redaction_key redaction_key_from(struct slice secret);
+size_t pattern_count_stars(struct slice pattern);
 
-void pattern_add_redacted(struct buffer *out, const struct pattern_rules *rules,
-                          const struct redaction_key *key, struct slice name);
+bool pattern_is_catch_all(struct slice pattern);
+
+/* `name` may be a narrower pattern. */
+bool pattern_fits(struct slice pattern, struct slice name);
+
+/* Likewise, where no star takes a divider. */
+bool pattern_fits_fields(const struct pattern_rules *rules, struct slice pattern,
+                         struct slice name);
 
 #endif

@@ -2,110 +2,47 @@
 
 #include <stdlib.h>
 
-#define ROOT_TAG UINT64_MAX
+const char *const tree_sum_names[TREE_SUM_COUNT] = { "keys", "bytes", "live_bytes" };
 
-struct weight {
-    uint64_t bytes; /* of the whole branch */
-    uint64_t most;  /* that it, or any branch in it, can really have */
-    size_t new_index;
-};
-
-struct prefix_tree prefix_tree_new(size_t node_limit)
+static void add_sums(struct tree_sums *sums, const struct tree_sums *more)
 {
-    return (struct prefix_tree){ .nodes = map_new(sizeof(struct prefix_node)),
-                                 .spare = map_new(sizeof(struct prefix_node)),
-                                 .node_limit = node_limit };
+    for (size_t i = 0; i < TREE_SUM_COUNT; i++)
+        sums->of[i] += more->of[i];
 }
 
-static void weigh(const struct prefix_tree *tree, struct weight *weights)
+bool prefix_tree_init(struct prefix_tree *tree)
 {
-    for (size_t index = tree->nodes.count; index-- > 0;) {
-        const struct prefix_node *node = prefix_tree_node(tree, index);
-        struct weight *w = &weights[index];
-        w->bytes += node->own.of[SUM_BYTES];
-        w->most = max_u64(w->most, w->bytes + node->most_missed);
-        if (index == 0)
-            break;
-        struct weight *parent = &weights[prefix_tree_parent(tree, index)];
-        parent->bytes += w->bytes;
-        parent->most = max_u64(parent->most, w->most);
-    }
-}
-
-/* The least weight that no more than `kept` nodes exceed. */
-static uint64_t find_threshold(const struct weight *weights, size_t count, size_t kept,
-                               uint64_t low)
-{
-    for (uint64_t high = weights[0].most; low < high;) {
-        uint64_t middle = low + (high - low) / 2;
-        size_t above = 0;
-        for (size_t i = 0; i < count; i++)
-            above += weights[i].most > middle;
-        if (above > kept)
-            low = middle + 1;
-        else
-            high = middle;
-    }
-    return low;
-}
-
-static bool copy_heavy_nodes(struct prefix_tree *tree, struct weight *weights, uint64_t threshold)
-{
-    map_clear(&tree->spare);
-    for (size_t index = 0; index < tree->nodes.count; index++) {
-        const struct prefix_node *node = prefix_tree_node(tree, index);
-        size_t parent = index ? prefix_tree_parent(tree, index) : 0;
-        bool is_kept = index == 0 || weights[index].most > threshold;
-        size_t to = weights[parent].new_index;
-        if (parent == 0 || weights[parent].most > threshold)
-            to = map_index(&tree->spare, index ? to : ROOT_TAG,
-                           is_kept ? map_name(&tree->nodes, index) : slice_of(PATTERN_REST));
-        if (to == MAP_NONE)
-            return false;
-        struct prefix_node *copy = map_row(&tree->spare, to);
-        sums_add(&copy->own, &node->own);
-        if (is_kept)
-            copy->most_missed = node->most_missed;
-        weights[index].new_index = to;
-    }
-    return true;
-}
-
-/* Keeps a quarter of the nodes, each of which may gain a `**`. */
-static bool prune(struct prefix_tree *tree)
-{
-    struct weight *weights = calloc(tree->nodes.count, sizeof *weights);
-    if (!weights)
-        return false;
-    weigh(tree, weights);
-    tree->most_missed =
-        find_threshold(weights, tree->nodes.count, tree->node_limit / 4, tree->most_missed);
-    bool ok = copy_heavy_nodes(tree, weights, tree->most_missed);
-    free(weights);
-    struct map pruned = tree->spare;
-    tree->spare = tree->nodes;
-    tree->nodes = pruned;
-    return ok;
+    tree->nodes = map_new(sizeof(struct tree_sums));
+    return map_index(&tree->nodes, UINT64_MAX, slice_of("")) == 0;
 }
 
 bool prefix_tree_add(struct prefix_tree *tree, const struct pattern_rules *rules,
-                     struct slice prefix, const struct sums *sums)
+                     struct slice prefix, const struct tree_sums *sums)
 {
-    if (tree->nodes.count >= tree->node_limit && !prune(tree))
-        return false;
-    size_t index = tree->nodes.count ? 0 : map_index(&tree->nodes, ROOT_TAG, slice_of(""));
-    while (index != MAP_NONE && prefix.len > 0) {
-        size_t len = pattern_segment_len(rules, prefix);
-        size_t known = tree->nodes.count;
+    size_t index = 0;
+    for (unsigned depth = 0; index != MAP_NONE && prefix.len > 0; depth++) {
+        size_t len = depth < DEPTH_LIMIT ? pattern_segment_len(rules, prefix) : prefix.len;
         index = map_index(&tree->nodes, index, (struct slice){ prefix.data, len });
-        if (index == known)
-            ((struct prefix_node *)map_row(&tree->nodes, index))->most_missed = tree->most_missed;
         prefix = (struct slice){ prefix.data + len, prefix.len - len };
     }
-    if (index == MAP_NONE)
-        return false;
-    sums_add(&((struct prefix_node *)map_row(&tree->nodes, index))->own, sums);
-    return true;
+    if (index != MAP_NONE)
+        add_sums(map_row(&tree->nodes, index), sums);
+    return index != MAP_NONE;
+}
+
+size_t prefix_tree_deepest(const struct prefix_tree *tree, const struct pattern_rules *rules,
+                           struct slice prefix)
+{
+    size_t found = 0;
+    for (size_t index = 1; index < tree->nodes.count; index++) {
+        struct slice segment = { prefix.data, pattern_segment_len(rules, prefix) };
+        if (prefix_tree_parent(tree, index) != found ||
+            !slice_equal(map_name(&tree->nodes, index), segment))
+            continue;
+        found = index;
+        prefix = (struct slice){ prefix.data + segment.len, prefix.len - segment.len };
+    }
+    return found;
 }
 
 void prefix_tree_add_path(struct buffer *out, const struct prefix_tree *tree, size_t index)
@@ -121,37 +58,32 @@ void prefix_tree_add_path(struct buffer *out, const struct prefix_tree *tree, si
     }
 }
 
-void prefix_tree_free(struct prefix_tree *tree)
-{
-    map_free(&tree->nodes);
-    map_free(&tree->spare);
-}
-
-/* Largest first. Of equals the earlier place, so a parent comes before its children. */
+/* Largest first. Of equals the earlier, so a parent comes before its children. */
 static int compare_prefix_lines(const void *a, const void *b)
 {
     const struct prefix_line *left = a;
     const struct prefix_line *right = b;
-    if (left->bytes != right->bytes)
-        return left->bytes > right->bytes ? -1 : 1;
+    if (left->sums.of[TREE_BYTES] != right->sums.of[TREE_BYTES])
+        return left->sums.of[TREE_BYTES] > right->sums.of[TREE_BYTES] ? -1 : 1;
     return (left->index > right->index) - (left->index < right->index);
 }
 
-struct prefix_line *prefix_tree_lines(const struct prefix_tree *tree, bool of_branches)
+struct prefix_line *prefix_tree_lines(const struct prefix_tree *tree)
 {
     struct prefix_line *lines = calloc(tree->nodes.count + 1, sizeof *lines);
     if (!lines)
         return NULL;
     for (size_t index = tree->nodes.count; index-- > 0;) {
-        const struct sums *own = &prefix_tree_node(tree, index)->own;
         lines[index].index = index;
-        lines[index].keys += own->of[SUM_KEYS];
-        lines[index].bytes += own->of[SUM_BYTES];
-        if (of_branches && index > 0) {
-            lines[prefix_tree_parent(tree, index)].keys += lines[index].keys;
-            lines[prefix_tree_parent(tree, index)].bytes += lines[index].bytes;
-        }
+        add_sums(&lines[index].sums, map_row(&tree->nodes, index));
+        if (index > 0)
+            add_sums(&lines[prefix_tree_parent(tree, index)].sums, &lines[index].sums);
     }
     qsort(lines, tree->nodes.count, sizeof *lines, compare_prefix_lines);
     return lines;
+}
+
+void prefix_tree_free(struct prefix_tree *tree)
+{
+    map_free(&tree->nodes);
 }

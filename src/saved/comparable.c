@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "base/map.h"
+#include "report/prefix_rows.h"
 #include "report/report.h"
 
 /* It changes live_bytes alone, and an older report does not record it. */
@@ -84,7 +85,22 @@ static bool filters_differ(struct buffer *text, const json_t *a, const json_t *b
 
 static bool prefix_rules_differ(struct buffer *text, const json_t *a, const json_t *b)
 {
-    return differs(text, a, b, "separator") || differs(text, a, b, "depth");
+    /* Where the user gave no --depth, a report now has 0. */
+    int64_t depths[] = { doc_integer(a, "depth"), doc_integer(b, "depth") };
+    bool are_defaults = min_u64((uint64_t)depths[0], (uint64_t)depths[1]) == 0 &&
+                        max_u64((uint64_t)depths[0], (uint64_t)depths[1]) == OLD_DEFAULT_DEPTH;
+    return differs(text, a, b, "separator") || (!are_defaults && differs(text, a, b, "depth"));
+}
+
+static bool user_groups_differ(struct buffer *text, const json_t *a, const json_t *b)
+{
+    const json_t *first = json_object_get(a, "groups");
+    const json_t *second = json_object_get(b, "groups");
+    if (first && second)
+        buffer_add_text(text, "their rules are not the same");
+    else
+        buffer_printf(text, "only the %s has any", first ? "first" : "second");
+    return (first || second) && !json_equal(first, second);
 }
 
 void comparable_warn(json_t **warnings, struct named_report a, struct named_report b)
@@ -99,6 +115,8 @@ void comparable_warn(json_t **warnings, struct named_report a, struct named_repo
           filters_differ },
         { "different-prefixes", "options", "rules for prefixes",
           "a key may have a different prefix in each", prefix_rules_differ },
+        { "different-groups", "options", "--group rules", "their groups cannot be compared",
+          user_groups_differ },
     };
     for (size_t i = 0; i < COUNT_OF(aspects); i++) {
         struct buffer text = { 0 };

@@ -9,8 +9,8 @@ struct named_report {
     const json_t *report;
 };
 
-/* Adds a warning for each of the model, the filters and the rules for prefixes that differs. Reads
- * only the reports' `model`, `filters` and `options`. */
+/* Adds a warning for each of the model, the filters, the prefixes and the groups that differs.
+ * Reads only the reports' `model`, `filters` and `options`. */
 void comparable_warn(json_t **warnings, struct named_report a, struct named_report b);
 
 #endif

@@ -1,9 +1,10 @@
 #include "scan/scan.h"
 
-#include <sched.h>
 #include <stdlib.h>
 
+#include "base/system.h"
 #include "rdb/lzf_batch.h"
+#include "scan/lookahead.h"
 #include "scan/pipeline.h"
 #include "scan/worker.h"
 
@@ -11,6 +12,7 @@ struct task {
     struct job job;
     struct worker worker;
     struct batch batch;
+    struct matcher *fixed_text; /* as it was when the batch was read */
     struct buffer digest_room;
     const struct blob_digest *digests;
     rdblens_error error; /* from decoding, which lies before any from framing */
@@ -23,7 +25,8 @@ struct scan {
     struct framer *framer;
     struct pipeline *pipeline;
     struct redaction_key redaction_key;
-    bool has_models;
+    struct lookahead lookahead;
+    bool has_models, has_threads;
 
     /* Takes the keys that come in pieces, during the reduce. */
     struct worker seam;
@@ -32,9 +35,7 @@ struct scan {
 
 struct scan_options scan_defaults(void)
 {
-    return (struct scan_options){ .top = DEFAULT_TOP,
-                                  .separators = DEFAULT_SEPARATORS,
-                                  .depth = DEFAULT_DEPTH };
+    return (struct scan_options){ .top = DEFAULT_TOP, .separators = DEFAULT_SEPARATORS };
 }
 
 static void add_second_model(struct scan *scan, const struct batch *batch)
@@ -50,7 +51,7 @@ static void add_second_model(struct scan *scan, const struct batch *batch)
         if (scan->sink.second_model == SECOND_NONE || scan->view.options->filter.min_bytes > 0)
             return;
         pricing->trials = true;
-        options.as = layout_nearest(first->layout->is_valkey, UINT16_MAX);
+        options.as = layout_upgrade(first->layout);
         if (options.as == first->layout)
             return;
     }
@@ -85,18 +86,25 @@ static bool read_stage(void *context, struct job *job)
 {
     struct scan *scan = context;
     const struct scan_options *options = scan->view.options;
-    struct batch *batch = &((struct task *)job)->batch;
-    framer_next(scan->framer, batch);
+    struct task *task = (struct task *)job;
+    struct batch *batch = &task->batch;
+    if (options->redact)
+        lookahead_next(&scan->lookahead, scan->framer, batch);
+    else
+        framer_next(scan->framer, batch);
+    matcher_assign(&task->fixed_text, scan->lookahead.fixed.shown);
+    task->worker.redaction.shown = task->fixed_text;
     if (!scan->has_models && (batch->record_count > 0 || batch->is_last))
         choose_models(scan, batch);
     if (options->progress)
-        options->progress(options->progress_context, input_metadata(scan->input));
+        options->progress(options->progress_context, framer_input_metadata(scan->framer));
     return !batch->is_last;
 }
 
 static void work_stage(void *context, struct job *job)
 {
-    const struct filter *filter = &((struct scan *)context)->view.options->filter;
+    struct scan *scan = context;
+    const struct filter *filter = &scan->view.options->filter;
     struct task *task = (struct task *)job;
     /* Keys that a filter turns away are never inflated. */
     if (filter_count(filter) == 0 && !filter->has_name)
@@ -105,6 +113,8 @@ static void work_stage(void *context, struct job *job)
         task->digests = worker_digest_piece(&task->worker, &task->batch, &task->digest_room);
     else
         worker_take_records(&task->worker, &task->batch);
+    if (scan->has_threads)
+        framer_read_ahead(scan->framer);
 }
 
 static bool is_holding(const struct scan *scan, const struct worker *w)
@@ -183,6 +193,8 @@ static bool reduce_stage(void *context, struct job *job)
     struct scan_view *view = &scan->view;
     struct task *task = (struct task *)job;
     const struct batch *batch = &task->batch;
+    scan->seam.redaction.shown = task->fixed_text;
+    view->fixed_text = task->fixed_text;
     if (batch_is_piece(batch))
         reduce_piece(scan, task);
     else if (batch->record_count > 0)
@@ -214,6 +226,7 @@ static void task_free(struct job *job)
     struct task *task = (struct task *)job;
     worker_free(&task->worker);
     batch_free(&task->batch);
+    matcher_assign(&task->fixed_text, NULL);
     buffer_free(&task->digest_room);
     free(task);
 }
@@ -238,13 +251,18 @@ struct scan *scan_new(struct input *input, const struct scan_options *options, s
     scan->view.options = options;
     scan->view.keyspace = keyspace_new();
     pattern_rules_init(&scan->view.pattern_rules, options->separators, options->depth);
+    scan->lookahead.fixed = fixed_text_new(&scan->view.pattern_rules);
     scan->view.redaction_key = options->redact ? &scan->redaction_key : NULL;
+    struct slice source = options->redaction_source;
+    if (options->redact && source.len == 0)
+        source =
+            options->redaction_secret ? slice_of(options->redaction_secret) : input_peek(input);
     if (options->redact)
-        scan->redaction_key = redaction_key_from(
-            options->redaction_secret ? slice_of(options->redaction_secret) : input_peek(input));
+        scan->redaction_key = redaction_key_from(source);
 
     struct framer_options framer = options->framer;
-    framer.whole_strings |= (sink.item && !sink.blobs_only) ||
+    framer.string_pieces |= sink.takes_pieces;
+    framer.whole_strings |= (sink.item && !sink.blobs_only && !sink.takes_pieces) ||
                             settings_get(&options->model.settings, SETTING_LIST_COMPRESS_DEPTH) > 0;
     scan->framer = framer_new(input, framer);
     if (scan->framer && start_worker(scan, &scan->seam, &scan->view.error))
@@ -256,17 +274,12 @@ struct scan *scan_new(struct input *input, const struct scan_options *options, s
     return NULL;
 }
 
-static unsigned count_cores(void)
-{
-    cpu_set_t allowed;
-    return sched_getaffinity(0, sizeof allowed, &allowed) == 0 ? (unsigned)CPU_COUNT(&allowed) : 1;
-}
-
 bool scan_run(struct scan *scan)
 {
     unsigned threads = scan->view.options->threads;
-    pipeline_run(scan->pipeline,
-                 (unsigned)min_u64(threads ? threads : count_cores(), THREAD_LIMIT));
+    threads = (unsigned)min_u64(threads ? threads : system_cpu_count(), THREAD_LIMIT);
+    scan->has_threads = threads > 1;
+    pipeline_run(scan->pipeline, threads);
     return scan->view.complete;
 }
 
@@ -293,6 +306,7 @@ void scan_free(struct scan *scan)
         return;
     pipeline_free(scan->pipeline);
     worker_free(&scan->seam);
+    lookahead_free(&scan->lookahead);
     framer_free(scan->framer);
     keyspace_free(&scan->view.keyspace);
     spool_drop(&scan->held);

@@ -9,6 +9,7 @@
 #include "model/meter.h"
 #include "rdb/framer.h"
 #include "scan/filter.h"
+#include "scan/user_groups.h"
 
 enum { THREAD_LIMIT = 256, DEFAULT_TOP = 20, TOP_LIMIT = 100000 };
 
@@ -26,10 +27,12 @@ struct scan_options {
     size_t top;
     enum top_by top_by;
     char separators[SEPARATOR_LIMIT + 1];
-    unsigned depth;
+    unsigned depth; /* 0 for no cut */
+    struct user_groups groups;
 
     bool redact;
-    const char *redaction_secret; /* NULL to take one from the dump's first bytes */
+    const char *redaction_secret;  /* NULL to take one from the dump's first bytes */
+    struct slice redaction_source; /* or else from these, if there are any */
 
     /* Called by one thread at a time, as bytes are read. */
     void (*progress)(void *context, const struct input_metadata *input);
@@ -56,6 +59,7 @@ struct scan_view {
     uint64_t notes[NOTE_COUNT]; /* keys with each */
     bool complete;              /* the whole dump was read, and its checksum held */
     rdblens_error error;        /* why not */
+    struct matcher *fixed_text; /* what redaction has learned that it may show, if anything */
 };
 
 /* The sink's share of one stretch of keys, in the hands of one thread at a time. */

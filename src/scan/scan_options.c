@@ -43,6 +43,10 @@ bool scan_options_set(struct scan_options *options, const char *name, const char
     int kind = words_find(WORDS_OF(filter_kind_names), name);
     if (kind >= 0)
         return filter_add(&options->filter, (enum filter_kind)kind, value, error);
+    if (strcmp(name, "group") == 0)
+        return user_groups_add(&options->groups, slice_of(value), error);
+    if (strcmp(name, "groups") == 0)
+        return user_groups_load(&options->groups, value, error);
     int option = words_find(WORDS_OF(option_names), name);
     if (option < 0)
         return error_of_choice(error, "there is no option \"%.60s\"", name);
@@ -72,4 +76,5 @@ bool scan_options_set(struct scan_options *options, const char *name, const char
 void scan_options_free(struct scan_options *options)
 {
     filter_free(&options->filter);
+    user_groups_free(&options->groups);
 }

@@ -4,8 +4,8 @@
 
 #include "scan/scan.h"
 
-/* `name` is a flag's, without its dashes. A mistake is RDBLENS_ERR_ARGUMENT, and changes nothing.
- */
+/* `name` is a flag's, without its dashes. A mistake is RDBLENS_ERR_ARGUMENT, and changes nothing,
+ * except that a file for "groups" may be half read. */
 bool scan_options_set(struct scan_options *options, const char *name, const char *value,
                       rdblens_error *error);
 

@@ -5,6 +5,7 @@ bool worker_init(struct worker *w, struct scan *scan, const struct sink *sink, s
     *w = (struct worker){
         .part = part, .scan = scan, .sink = sink, .meter.pricing = &part.view->pricing
     };
+    w->redaction = (struct redaction){ &part.view->pattern_rules, part.view->redaction_key, NULL };
     if (sink->state_new)
         w->part.state = sink->state_new(sink->context);
     return !sink->state_new || w->part.state;
@@ -25,8 +26,7 @@ void worker_free(struct worker *w)
 static bool redact(struct worker *w, struct slice name, struct slice *label)
 {
     w->label.len = 0;
-    pattern_add_redacted(&w->label, &w->part.view->pattern_rules, w->part.view->redaction_key,
-                         name);
+    redaction_add_name(&w->label, &w->redaction, name);
     *label = buffer_slice(&w->label);
     return !w->label.failed || error_no_memory(w->part.error);
 }

@@ -2,12 +2,15 @@
 #ifndef SCAN_WORKER_H
 #define SCAN_WORKER_H
 
+#include "groups/redaction.h"
 #include "scan/scan.h"
 
 struct worker {
     struct part part; /* first, so that its `spill` can find the rest */
     struct scan *scan;
     const struct sink *sink;
+
+    struct redaction redaction; /* set `shown` for each batch */
 
     struct meter meter;
     struct keyspace_log log;

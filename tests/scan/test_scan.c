@@ -3,6 +3,7 @@
 #include <criterion/criterion.h>
 
 #include "listing/listings.h"
+#include "listing/runs.h"
 #include "scan/scan_options.h"
 #include "support/scanning.h"
 
@@ -13,9 +14,8 @@ static struct buffer make(enum product product, struct slice dump,
 {
     struct listing listing = { .format = ROW_JSON, .with_values = true, .min_run = 1 };
     struct buffer out = { 0 };
-    struct sink (*const listings[])(struct listing *, struct buffer *) = { listing_of_keys,
-                                                                           listing_of_entries,
-                                                                           listing_of_runs };
+    struct sink (*const listings[])(
+        struct listing *, struct buffer *) = { listing_of_keys, listing_of_entries, runs_sink };
     *error = product == REPORT ? scan_to_report(&out, dump, options)
                                : scan_into(&out, dump, options, listings[product](&listing, &out));
     return out;

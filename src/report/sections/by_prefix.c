@@ -3,103 +3,109 @@
 
 #include <stdlib.h>
 
-#include "groups/prefix_batch.h"
+#include "groups/grouping.h"
+#include "report/libraries.h"
+#include "report/prefix_rows.h"
+#include "report/regroup.h"
 #include "report/show.h"
-#include "report/sum_table.h"
-#include "report/summary.h"
 #include "report/warnings.h"
 
 static const struct table_kind table = { { "prefix" }, SUM_COUNT, .has_rest = true };
 
 struct prefixes {
-    struct prefix_batch batch;
-    struct prefix_tree tree;
-};
+    struct grouping_batch batch;
 
-static bool gather_start(void *state, const struct scan_options *options)
-{
-    (void)options;
-    struct prefixes *p = state;
-    prefix_batch_init(&p->batch);
-    p->tree = prefix_tree_new(PREFIX_NODE_LIMIT);
-    return true;
-}
+    /* Of the whole dump: */
+    const struct scan_view *view;
+    struct grouping *grouping; /* NULL before the first key, and once `groups` is made */
+    struct groups groups;
+    bool failed;
+};
 
 static bool gather_key(void *state, const struct scan_view *view, const struct key *key)
 {
-    struct sums *row =
-        prefix_batch_row(&((struct prefixes *)state)->batch, &view->pattern_rules, key->name);
-    if (LIKELY(row))
-        sums_add_key(row, key);
-    return row != NULL;
+    (void)view;
+    return grouping_batch_add(&((struct prefixes *)state)->batch, key);
 }
 
-static bool gather_batch(void *whole, void *state, const struct scan_view *view)
+static bool gather_batch(void *whole, void *batch, const struct scan_view *view)
 {
-    struct prefix_batch *batch = &((struct prefixes *)state)->batch;
-    bool ok = true;
-    for (size_t i = 0; ok && i < batch->rows.count; i++)
-        ok = prefix_tree_add(&((struct prefixes *)whole)->tree, &view->pattern_rules,
-                             map_name(&batch->rows, i), map_row(&batch->rows, i));
-    prefix_batch_clear(batch);
-    return ok;
+    struct prefixes *p = whole;
+    p->view = view;
+    if (!p->grouping)
+        p->grouping = grouping_new(&view->pattern_rules, COUNT_NAMES);
+    return p->grouping && grouping_add_batch(p->grouping, &((struct prefixes *)batch)->batch);
 }
 
 static void gather_end(void *state)
 {
     struct prefixes *p = state;
-    prefix_batch_free(&p->batch);
-    prefix_tree_free(&p->tree);
+    grouping_batch_free(&p->batch);
+    grouping_free(p->grouping);
+    groups_free(&p->groups);
 }
 
-const struct prefix_tree *summary_prefixes(const struct summary *summary)
+/* All the keys that --match 'user:ada:*' selects share `ada`. So under a filter, text must also be
+ * fixed among the names of the whole dump. */
+static bool redact(struct groups *groups, const struct scan_view *view)
 {
-    return &((const struct prefixes *)summary->gathered.states[SECTION_by_prefix])->tree;
+    bool is_filtered = filter_count(&view->options->filter) > 0;
+    return groups_redact(groups, &view->pattern_rules, view->redaction_key,
+                         is_filtered ? view->fixed_text : NULL, is_filtered);
 }
 
-static json_t *prefix_rows(const struct prefix_tree *tree, struct prefix_line *lines, size_t limit)
+const struct groups *summary_groups(const struct summary *summary)
 {
-    json_t *rows = json_array();
-    struct buffer path = { 0 };
-    struct sums rest = { { 0 } };
-    for (size_t i = 0; i < tree->nodes.count; i++) {
-        const struct sums *own = &prefix_tree_node(tree, lines[i].index)->own;
-        if (i >= limit || lines[i].keys == 0) {
-            sums_add(&rest, own);
-            continue;
-        }
-        path.len = 0;
-        prefix_tree_add_path(&path, tree, lines[i].index);
-        json_t *row =
-            path.failed ? NULL : json_pack("{so}", "prefix", doc_text(buffer_slice(&path)));
-        report_set_sums(&row, own);
-        doc_append(&rows, row);
+    struct prefixes *p = summary->gathered.states[SECTION_by_prefix];
+    if (p && p->grouping) {
+        p->failed = !grouping_finish(p->grouping, &p->groups) ||
+                    (p->view->redaction_key && !redact(&p->groups, p->view)) ||
+                    !groups_cut(&p->groups, &p->view->pattern_rules);
+        grouping_free(p->grouping);
+        p->grouping = NULL;
     }
-    buffer_free(&path);
-    if (rest.of[SUM_KEYS] > 0) {
-        json_t *row = table_rest_row(&table);
-        report_set_sums(&row, &rest);
-        doc_append(&rows, row);
-    }
-    return rows;
+    return p && !p->failed ? &p->groups : NULL;
+}
+
+static json_t *row_of_group(const struct summary *summary, const struct group *group)
+{
+    json_t *row = json_pack("{so}", "prefix", doc_text(group->prefix));
+    report_set_sums(&row, &group->sums);
+    const char *library = library_of_group(summary, group->prefix, &group->sums);
+    if (group->example.data)
+        doc_set(&row, "example", doc_text(group->example));
+    if (library)
+        doc_set(&row, "library", json_string(library));
+    prefix_row_set_varies(&row, group->text_stars);
+    return row;
 }
 
 static void build(struct building *b)
 {
-    const struct prefix_tree *tree = summary_prefixes(b->summary);
-    struct prefix_line *lines = prefix_tree_lines(tree, false);
+    const struct groups *groups = summary_groups(b->summary);
+    if (!groups) {
+        doc_set(&b->report, "by_prefix", NULL);
+        return;
+    }
     size_t limit = b->summary->lists_every_prefix
                        ? SIZE_MAX
-                       : max_u64(b->view->options->top, REPORT_PREFIX_ROWS);
-    doc_set(&b->report, "by_prefix", lines ? prefix_rows(tree, lines, limit) : NULL);
-    doc_set(&b->report, "prefix_error_bytes", doc_count(tree->most_missed));
-    free(lines);
-    if (tree->most_missed > 0)
+                       : (size_t)max_u64(b->view->options->top, REPORT_PREFIX_ROWS);
+    json_t *rows = json_array();
+    struct sums rest = { { 0 } };
+    for (size_t i = 0; i < groups->count; i++)
+        if (i < limit)
+            doc_append(&rows, row_of_group(b->summary, &groups->rows[i]));
+        else
+            sums_add(&rest, &groups->rows[i].sums);
+    table_append_rest(&rows, &table, &rest);
+    doc_set(&b->report, "by_prefix", rows);
+    doc_set(&b->report, "prefix_error_bytes", doc_count(groups->most_missed));
+    if (groups->most_missed > 0)
         report_add_warning(
             &b->warnings, "prefixes-folded",
-            doc_format("There were too many prefixes to keep, so light ones were folded "
-                       "into " PATTERN_REST " under their parent. A row may be up to %s too low.",
-                       units_size(tree->most_missed).text));
+            doc_format("Too many key names belong to no group, so the smallest of those keys are "
+                       "counted in the row " PATTERN_REST ". Another row may be up to %s too low.",
+                       units_size(groups->most_missed).text));
 }
 
 static bool validate(const struct json_at *report, const struct section *section)
@@ -109,111 +115,88 @@ static bool validate(const struct json_at *report, const struct section *section
         { "unlisted_prefix_bytes", IS_COUNT | IS_ABSENT },
         { 0 },
     };
-    static const struct field_rule row[] = { { "error_bytes", IS_COUNT | IS_ABSENT }, { 0 } };
+    static const struct field_rule row[] = {
+        { "error_bytes", IS_COUNT | IS_ABSENT }, { "example", IS_TEXT | IS_ABSENT },
+        { "library", IS_TEXT | IS_ABSENT },      { "varies", IS_ARRAY | IS_ABSENT },
+        { "estimated", IS_BOOLEAN | IS_ABSENT }, { 0 },
+    };
     return validate_fields(report, bounds) && table_validate(report, section) &&
            validate_rows(report, section->name, row);
 }
 
-uint64_t table_prefix_error(const json_t *report, const json_t *row)
-{
-    return (uint64_t)(json_object_get(row, "error_bytes")
-                          ? doc_integer(row, "error_bytes")
-                          : doc_integer(report, "prefix_error_bytes"));
-}
-
-uint64_t table_unlisted_bytes(const json_t *report)
-{
-    if (json_object_get(report, "unlisted_prefix_bytes"))
-        return (uint64_t)doc_integer(report, "unlisted_prefix_bytes");
-    const json_t *rows = json_object_get(report, "by_prefix");
-    uint64_t least = UINT64_MAX;
-    bool is_cut = false;
-    for (size_t i = 0; i < json_array_size(rows); i++) {
-        least = min_u64(least, (uint64_t)doc_integer(json_array_get(rows, i), "bytes"));
-        is_cut |= table_is_rest(json_array_get(rows, i));
-    }
-    return (is_cut ? least : 0) + (uint64_t)doc_integer(report, "prefix_error_bytes");
-}
-
-struct merged_row {
-    struct sums sums;
-    /* Over the inputs that list it: */
-    uint64_t error_bytes;    /* how much too low it may be in them */
-    uint64_t unlisted_bytes; /* their part of the merge's unlisted_bytes */
-};
-
 struct merged_prefixes {
-    struct merged_table table; /* of struct merged_row */
-    uint64_t unlisted_bytes;   /* that a prefix can hold if no input lists it */
+    struct regrouping *regrouping;
+    uint64_t unlisted_bytes;
 };
-
-static uint64_t add_bounds(uint64_t a, uint64_t b)
-{
-    return min_u64(a + b, SAVED_COUNT_LIMIT);
-}
 
 static bool merge_add(struct merging *m, void *state)
 {
     struct merged_prefixes *p = state;
-    if (p->table.rows.row_size == 0)
-        p->table.rows = map_new(sizeof(struct merged_row));
-    uint64_t unlisted = table_unlisted_bytes(m->input);
-    p->unlisted_bytes += unlisted;
+    p->unlisted_bytes += table_unlisted_bytes(m->input);
     if (p->unlisted_bytes > SAVED_COUNT_LIMIT)
         return error_set(m->error, RDBLENS_ERR_LIMIT, RDBLENS_NO_OFFSET,
                          "the reports' prefix errors add up to more than 2^53");
-    if (!table_merge_add(m, &p->table))
-        return false;
-    const json_t *rows = json_object_get(m->input, "by_prefix");
-    for (size_t i = 0; i < json_array_size(rows); i++) {
-        const json_t *row = json_array_get(rows, i);
-        if (table_is_rest(row))
-            continue;
-        size_t index = table_index(&p->table.rows, &table, row);
-        if (index == MAP_NONE)
-            return error_no_memory(m->error);
-        struct merged_row *merged = map_row(&p->table.rows, index);
-        merged->error_bytes = add_bounds(merged->error_bytes, table_prefix_error(m->input, row));
-        merged->unlisted_bytes += unlisted;
-    }
-    return true;
+    if (!p->regrouping)
+        p->regrouping = regrouping_new(1);
+    return (p->regrouping && regrouping_add(p->regrouping, m->input, 0)) ||
+           error_no_memory(m->error);
 }
 
-static void merge_finish(struct merging *m, void *state)
+static void warn_of_merged_rows(struct merging *m, uint64_t worst_error, bool has_estimate)
 {
-    const struct merged_prefixes *p = state;
-    uint64_t top =
-        m->top != SIZE_MAX ? m->top : doc_unsigned(json_object_get(m->context, "options"), "top");
-    struct table_line *lines = table_merged_lines(&p->table.rows, &table);
-    json_t *rows = lines ? json_array() : NULL;
-    struct sums rest = p->table.rest;
-    uint64_t worst_error = 0;
-    uint64_t unlisted = p->unlisted_bytes;
-    for (size_t i = 0; lines && i < p->table.rows.count; i++) {
-        const struct merged_row *merged = map_row(lines[i].map, lines[i].index);
-        uint64_t error =
-            add_bounds(merged->error_bytes, p->unlisted_bytes - merged->unlisted_bytes);
-        if (i >= max_u64(top, REPORT_PREFIX_ROWS)) {
-            sums_add(&rest, &merged->sums);
-            unlisted = max_u64(unlisted, add_bounds(lines[i].weight, error));
-            continue;
-        }
-        json_t *row = table_merged_row(&lines[i], &table);
-        doc_set(&row, "error_bytes", doc_count(error));
-        doc_append(&rows, row);
-        worst_error = max_u64(worst_error, error);
-    }
-    free(lines);
-    table_append_rest(&rows, &table, &rest);
-    doc_set(&m->report, "by_prefix", rows);
-    doc_set(&m->report, "prefix_error_bytes", doc_count(worst_error));
-    doc_set(&m->report, "unlisted_prefix_bytes", doc_count(unlisted));
     if (worst_error > 0)
         report_add_warning(&m->warnings, "prefixes-cut",
                            doc_format("Some shards do not list all their prefixes, so a prefix's "
                                       "row may be up to %s too low. A higher --top for the "
                                       "shards' reports lists more.",
                                       units_size(worst_error).text));
+    if (has_estimate)
+        regrouping_warn_of_estimates(&m->warnings);
+}
+
+static void merge_finish(struct merging *m, void *state)
+{
+    const struct regrouped *all = regrouping_finish(((struct merged_prefixes *)state)->regrouping);
+    struct table_line *lines = all ? table_merged_lines(&all->groups, &table) : NULL;
+    if (!lines) {
+        doc_set(&m->report, "by_prefix", NULL);
+        return;
+    }
+    uint64_t top =
+        m->top != SIZE_MAX ? m->top : doc_unsigned(json_object_get(m->context, "options"), "top");
+    json_t *rows = json_array();
+    struct sums rest = all->rest[0];
+    uint64_t worst_error = 0;
+    uint64_t unlisted = all->unlisted_bytes[0];
+    bool has_estimate = false;
+    for (size_t i = 0; i < all->groups.count; i++) {
+        const struct common_group *group = map_row(&all->groups, lines[i].index);
+        const struct group_side *sum = &group->sides[0];
+        if (i >= max_u64(top, REPORT_PREFIX_ROWS)) {
+            sums_add(&rest, &sum->sums);
+            unlisted =
+                max_u64(unlisted, min_u64(lines[i].weight + sum->error_bytes, SAVED_COUNT_LIMIT));
+            continue;
+        }
+        json_t *row = table_merged_row(&lines[i], &table);
+        regrouping_describe(&row, group);
+        prefix_row_set_varies(&row, group->text_stars);
+        doc_set(&row, "error_bytes", doc_count(sum->error_bytes));
+        doc_append(&rows, row);
+        worst_error = max_u64(worst_error, sum->error_bytes);
+        has_estimate |= sum->is_estimated;
+    }
+    free(lines);
+    table_append_rest(&rows, &table, &rest);
+    doc_set(&m->report, "by_prefix", rows);
+    doc_set(&m->report, "prefix_error_bytes", doc_count(worst_error));
+    doc_set(&m->report, "unlisted_prefix_bytes", doc_count(unlisted));
+    warn_of_merged_rows(m, worst_error, has_estimate);
+}
+
+static void merge_free(void *state)
+{
+    regrouping_free(((struct merged_prefixes *)state)->regrouping);
 }
 
 static void show(const struct showing *o)
@@ -226,9 +209,9 @@ static void show(const struct showing *o)
 const struct section by_prefix_section = {
     .name = "by_prefix",
     .table = &table,
-    .gather = { sizeof(struct prefixes), gather_start, gather_key, gather_batch, gather_end },
+    .gather = { sizeof(struct prefixes), NULL, gather_key, gather_batch, gather_end },
     .build = build,
     .validate = validate,
-    .merge = { sizeof(struct merged_prefixes), merge_add, merge_finish, table_merge_free },
+    .merge = { sizeof(struct merged_prefixes), merge_add, merge_finish, merge_free },
     .show = show,
 };

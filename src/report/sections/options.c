@@ -1,13 +1,37 @@
 /* The flags that shaped the report. */
 #include "base/words.h"
+#include "groups/redaction.h"
 #include "report/section.h"
 #include "report/warnings.h"
 
+/* Enough to tell whether two reports had the same rules, whose globs may hold private names. */
+static json_t *mark_of_groups(const struct user_groups *groups)
+{
+    struct buffer rules = { 0 };
+    for (size_t i = 0; i < groups->globs.count; i++) {
+        struct slice name = map_name(&groups->names, user_group_of_glob(groups, i));
+        struct slice glob = map_name(&groups->globs, i);
+        buffer_add(&rules, name.data, name.len);
+        buffer_add_byte(&rules, 0);
+        buffer_add(&rules, glob.data, glob.len);
+        buffer_add_byte(&rules, 0);
+    }
+    struct buffer mark = { .failed = rules.failed };
+    redaction_add_mark(&mark, NULL, buffer_slice(&rules));
+    json_t *text = mark.failed ? NULL : doc_text(buffer_slice(&mark));
+    buffer_free(&rules);
+    buffer_free(&mark);
+    return text;
+}
+
 static json_t *options_of(const struct scan_options *options)
 {
-    return json_pack("{sIsssssisb}", "top", (json_int_t)options->top, "top_by",
-                     top_by_names[options->top_by], "separator", options->separators, "depth",
-                     (int)options->depth, "redacted", (int)options->redact);
+    json_t *all = json_pack("{sIsssssisb}", "top", (json_int_t)options->top, "top_by",
+                            top_by_names[options->top_by], "separator", options->separators,
+                            "depth", (int)options->depth, "redacted", (int)options->redact);
+    if (options->groups.globs.count > 0)
+        doc_set(&all, "groups", mark_of_groups(&options->groups));
+    return all;
 }
 
 static void build(struct building *b)
@@ -16,8 +40,13 @@ static void build(struct building *b)
 }
 
 static const struct field_rule option_fields[] = {
-    { "top", IS_COUNT },   { "top_by", IS_TEXT },      { "separator", IS_TEXT },
-    { "depth", IS_COUNT }, { "redacted", IS_BOOLEAN }, { 0 },
+    { "top", IS_COUNT },
+    { "top_by", IS_TEXT },
+    { "separator", IS_TEXT },
+    { "depth", IS_COUNT },
+    { "redacted", IS_BOOLEAN },
+    { "groups", IS_TEXT | IS_ABSENT },
+    { 0 },
 };
 
 static bool validate(const struct json_at *report, const struct section *section)

@@ -1,16 +1,17 @@
 /* The groups of keys as a tree of the parts of their names, for the treemap and the flame graph. */
 #include <stdlib.h>
 
+#include "report/prefix_rows.h"
+#include "report/saved_tree.h"
 #include "report/sections/by_prefix.h"
-#include "report/sum_table.h"
 
 enum { SAVED_TREE_DEPTH = 40 }; /* --depth 32 gives 34 */
 
-static json_t *tree_node(struct slice name, uint64_t keys, uint64_t bytes)
+static json_t *tree_node(struct slice name, const struct tree_sums *sums)
 {
     json_t *node = json_pack("{so}", "name", doc_text(name));
-    doc_set(&node, "keys", doc_count(keys));
-    doc_set(&node, "bytes", doc_count(bytes));
+    for (size_t sum = 0; sum < TREE_SUM_COUNT; sum++)
+        doc_set(&node, tree_sum_names[sum], doc_count(sums->of[sum]));
     return node;
 }
 
@@ -18,18 +19,18 @@ static json_t *tree_node(struct slice name, uint64_t keys, uint64_t bytes)
 static json_t *adopt_children(const struct prefix_tree *tree, const struct prefix_line *lines,
                               json_t **nodes, size_t at, size_t count)
 {
-    struct prefix_line rest = lines[at];
-    json_t *node = tree_node(map_name(&tree->nodes, rest.index), rest.keys, rest.bytes);
+    struct tree_sums rest = lines[at].sums;
+    json_t *node = tree_node(map_name(&tree->nodes, lines[at].index), &rest);
     json_t *children = json_array();
     for (size_t i = at + 1; i < count; i++) {
-        if (prefix_tree_parent(tree, lines[i].index) != rest.index)
+        if (prefix_tree_parent(tree, lines[i].index) != lines[at].index)
             continue;
-        rest.keys -= lines[i].keys;
-        rest.bytes -= lines[i].bytes;
+        for (size_t sum = 0; sum < TREE_SUM_COUNT; sum++)
+            rest.of[sum] -= lines[i].sums.of[sum];
         doc_append(&children, nodes[i]);
     }
-    if (rest.keys > 0 && rest.keys < lines[at].keys) {
-        json_t *other = tree_node(slice_of(REPORT_REST_NAME), rest.keys, rest.bytes);
+    if (rest.of[TREE_KEYS] > 0 && rest.of[TREE_KEYS] < lines[at].sums.of[TREE_KEYS]) {
+        json_t *other = tree_node(slice_of(REPORT_REST_NAME), &rest);
         doc_set(&other, "rest", json_true());
         doc_set(&other, "children", json_array());
         doc_append(&children, other);
@@ -40,14 +41,9 @@ static json_t *adopt_children(const struct prefix_tree *tree, const struct prefi
 
 static json_t *tree_as_json(const struct prefix_tree *tree)
 {
-    if (tree->nodes.count == 0) {
-        json_t *root = tree_node(slice_of(""), 0, 0);
-        doc_set(&root, "children", json_array());
-        return root;
-    }
-    struct prefix_line *lines = prefix_tree_lines(tree, true);
+    struct prefix_line *lines = prefix_tree_lines(tree);
     json_t *nodes[REPORT_TREE_NODES] = { NULL };
-    size_t count = min_u64(tree->nodes.count, REPORT_TREE_NODES);
+    size_t count = (size_t)min_u64(tree->nodes.count, REPORT_TREE_NODES);
     for (size_t at = count; lines && at-- > 0;)
         nodes[at] = adopt_children(tree, lines, nodes, at, count);
     free(lines);
@@ -56,34 +52,26 @@ static json_t *tree_as_json(const struct prefix_tree *tree)
 
 static void build(struct building *b)
 {
-    doc_set(&b->report, b->section->name, tree_as_json(summary_prefixes(b->summary)));
-}
-
-/* A node of a saved tree. The root is first, and a parent lies before its children. */
-struct tree_entry {
-    json_t *node;
-    size_t parent, depth;
-};
-
-/* Adds an entry for each node, whatever its JSON type. A failure sets `entries->failed`. */
-static void flatten_tree(struct buffer *entries, json_t *root)
-{
-    struct tree_entry entry = { root, 0, 0 };
-    buffer_add(entries, &entry, sizeof entry);
-    for (size_t at = 0; !entries->failed && at < entries->len / sizeof entry; at++) {
-        memcpy(&entry, entries->data + at * sizeof entry, sizeof entry);
-        const json_t *children = json_object_get(entry.node, "children");
-        for (size_t i = 0; i < json_array_size(children); i++) {
-            struct tree_entry child = { json_array_get(children, i), at, entry.depth + 1 };
-            buffer_add(entries, &child, sizeof child);
-        }
+    const struct groups *groups = summary_groups(b->summary);
+    struct prefix_tree tree;
+    bool ok = prefix_tree_init(&tree) && groups;
+    for (size_t i = 0; ok && i < groups->count; i++) {
+        const uint64_t *of = groups->rows[i].sums.of;
+        struct tree_sums sums = { { of[SUM_KEYS], of[SUM_BYTES], of[SUM_LIVE_BYTES] } };
+        ok = prefix_tree_add(&tree, &b->view->pattern_rules, groups->rows[i].prefix, &sums);
     }
+    doc_set(&b->report, b->section->name, ok ? tree_as_json(&tree) : NULL);
+    prefix_tree_free(&tree);
 }
 
 static const struct field_rule node_fields[] = {
-    { "name", IS_TEXT },      { "keys", IS_COUNT },
-    { "bytes", IS_COUNT },    { "rest", IS_BOOLEAN | IS_ABSENT },
-    { "children", IS_ARRAY }, { 0 },
+    { "name", IS_TEXT },
+    { "keys", IS_COUNT },
+    { "bytes", IS_COUNT },
+    { "rest", IS_BOOLEAN | IS_ABSENT },
+    { "children", IS_ARRAY },
+    { "live_bytes", IS_COUNT | IS_ABSENT },
+    { 0 },
 };
 
 static bool holds_its_children(const json_t *node, const char *name)
@@ -107,9 +95,9 @@ static bool check_nodes(const struct tree_entry *entries, size_t count, rdblens_
             return validate_refuse(&at, "has a rest node with children");
     }
     for (size_t i = 0; i < count; i++)
-        if (!holds_its_children(entries[i].node, "keys") ||
-            !holds_its_children(entries[i].node, "bytes"))
-            return validate_refuse(&at, "has a node that is smaller than its children");
+        for (size_t sum = 0; sum < TREE_SUM_COUNT; sum++)
+            if (!holds_its_children(entries[i].node, tree_sum_names[sum]))
+                return validate_refuse(&at, "has a node that is smaller than its children");
     return true;
 }
 
@@ -121,13 +109,15 @@ static bool validate(const struct json_at *top, const struct section *section)
         return false;
     struct json_at root = validate_member(top, section->name);
     struct buffer entries = { 0 };
-    flatten_tree(&entries, root.value);
+    saved_tree_flatten(&entries, root.value);
     bool ok = entries.failed ? error_no_memory(top->error)
                              : check_nodes((const void *)entries.data,
                                            entries.len / sizeof(struct tree_entry), top->error);
     buffer_free(&entries);
-    for (enum sum sum = SUM_KEYS; ok && sum <= SUM_BYTES; sum++)
-        ok = doc_integer(root.value, sum_names[sum]) == table_total(top->value, sum) ||
+    static const enum sum sums[TREE_SUM_COUNT] = { SUM_KEYS, SUM_BYTES, SUM_LIVE_BYTES };
+    for (size_t i = 0; ok && i < TREE_SUM_COUNT; i++)
+        ok = !json_object_get(root.value, tree_sum_names[i]) ||
+             doc_integer(root.value, tree_sum_names[i]) == table_total(top->value, sums[i]) ||
              validate_refuse(&root, "does not add up to the total");
     return ok;
 }
@@ -137,71 +127,54 @@ struct merged_tree {
     uint64_t error_bytes;
 };
 
-/* The most by which a node of the report's tree, or one that it leaves out, is too low. */
-static uint64_t tree_error(const json_t *report, size_t nodes, uint64_t least_bytes)
-{
-    bool is_merged = json_object_get(report, "prefix_tree_error_bytes") != NULL;
-    return (nodes >= REPORT_TREE_NODES ? least_bytes : 0) +
-           (uint64_t)doc_integer(report,
-                                 is_merged ? "prefix_tree_error_bytes" : "prefix_error_bytes");
-}
-
-/* A node's own sums are what its named children leave. */
-static bool add_nodes(struct merged_tree *m, const json_t *report, const struct tree_entry *entries,
-                      size_t count, size_t *indexes)
-{
-    struct map *nodes = &m->tree.nodes;
-    uint64_t least_bytes = UINT64_MAX;
-    size_t named = 0;
-    for (size_t i = 0; i < count; i++) {
-        const json_t *node = entries[i].node;
-        if (i > 0 && table_is_rest(node))
-            continue;
-        size_t parent = indexes[entries[i].parent];
-        indexes[i] = i == 0 ? map_index(nodes, UINT64_MAX, slice_of(""))
-                            : map_index(nodes, parent, doc_slice(json_object_get(node, "name")));
-        if (indexes[i] == MAP_NONE)
-            return false;
-        for (enum sum sum = SUM_KEYS; sum <= SUM_BYTES; sum++) {
-            uint64_t amount = (uint64_t)doc_integer(node, sum_names[sum]);
-            ((struct prefix_node *)map_row(nodes, indexes[i]))->own.of[sum] += amount;
-            if (i > 0)
-                ((struct prefix_node *)map_row(nodes, parent))->own.of[sum] -= amount;
-        }
-        least_bytes = min_u64(least_bytes, (uint64_t)doc_integer(node, "bytes"));
-        named++;
-    }
-    m->error_bytes =
-        min_u64(m->error_bytes + tree_error(report, named, least_bytes), SAVED_COUNT_LIMIT);
-    return true;
-}
-
-static bool add_tree(struct merged_tree *m, json_t *report)
-{
-    struct buffer entries = { 0 };
-    flatten_tree(&entries, json_object_get(report, "prefix_tree"));
-    size_t count = entries.len / sizeof(struct tree_entry);
-    size_t *indexes = calloc(count + 1, sizeof *indexes);
-    bool ok = indexes && !entries.failed &&
-              add_nodes(m, report, (const void *)entries.data, count, indexes);
-    free(indexes);
-    buffer_free(&entries);
-    return ok;
-}
-
 static bool merge_add(struct merging *m, void *state)
 {
     struct merged_tree *merged = state;
-    if (merged->tree.node_limit == 0)
-        merged->tree = prefix_tree_new(SIZE_MAX);
-    return add_tree(merged, m->input) || error_no_memory(m->error);
+    return ((merged->tree.nodes.count > 0 || prefix_tree_init(&merged->tree)) &&
+            saved_tree_add(&merged->tree, m->input, &merged->error_bytes)) ||
+           error_no_memory(m->error);
+}
+
+/* The merged row that has taken in a shard's row, as profile:* has profile:ada; or else `path`. */
+static struct slice merged_prefix(const json_t *rows, const struct pattern_rules *rules,
+                                  struct slice path)
+{
+    struct slice best = path;
+    for (size_t i = 0; i < min_u64(json_array_size(rows), REPORT_TREE_NODES); i++) {
+        const json_t *row = json_array_get(rows, i);
+        struct slice prefix = prefix_of_row(row);
+        if (slice_equal(prefix, path))
+            return path;
+        if (pattern_fits_fields(rules, prefix, path) && !pattern_is_catch_all(prefix) &&
+            (prefix_row_text_stars(row) || pattern_count_stars(path) > 0) &&
+            (best.data == path.data || prefix.len > best.len))
+            best = prefix;
+    }
+    return best;
 }
 
 static void merge_finish(struct merging *m, void *state)
 {
     const struct merged_tree *merged = state;
-    doc_set(&m->report, "prefix_tree", tree_as_json(&merged->tree));
+    const json_t *rows = json_object_get(m->report, "by_prefix");
+    struct pattern_rules rules;
+    prefix_rules_of(&rules, m->context);
+    struct prefix_tree tree;
+    struct buffer path = { 0 };
+    bool ok = prefix_tree_init(&tree);
+    for (size_t i = 0; ok && i < merged->tree.nodes.count; i++) {
+        const struct tree_sums *own = map_row(&merged->tree.nodes, i);
+        if (memcmp(own, &(struct tree_sums){ { 0 } }, sizeof *own) == 0)
+            continue;
+        path.len = 0;
+        prefix_tree_add_path(&path, &merged->tree, i);
+        ok = !path.failed &&
+             prefix_tree_add(&tree, &rules, merged_prefix(rows, &rules, buffer_slice(&path)), own);
+    }
+    doc_set(&m->report, "prefix_tree", ok ? tree_as_json(&tree) : NULL);
     doc_set(&m->report, "prefix_tree_error_bytes", doc_count(merged->error_bytes));
+    buffer_free(&path);
+    prefix_tree_free(&tree);
 }
 
 static void merge_free(void *state)

@@ -1,0 +1,43 @@
+/* Sorts a set of names into families. Patterns may be among them, each with the weight of its keys,
+ * so that the same rules also join the rows of several reports. */
+#ifndef GROUPS_LEARN_H
+#define GROUPS_LEARN_H
+
+#include "base/map.h"
+#include "groups/token.h"
+
+/* So many words at one position can make a star, and so many keys can share a fixed part. */
+enum { MANY = 10 };
+
+struct name_sample {
+    struct name_text name;
+    uint64_t weight, bytes;
+    size_t family; /* the result: an index in the map */
+};
+
+struct family {
+    uint64_t weight;
+    uint32_t text_stars; /* as in struct name_text */
+};
+
+/* Makes a map of struct family, named by pattern, which the caller frees. Each pattern is UTF-8,
+ * and fits its samples. One with no weight has none. False if memory runs out. */
+bool learn_families(const struct pattern_rules *rules, struct name_sample *samples, size_t count,
+                    struct map *families);
+
+/* The samples of one family, by their indexes. */
+struct family_list {
+    size_t family, count;
+    size_t *samples;
+};
+
+/* Lists the samples from `start` up to `end`. The longest list is first, and an empty one last. The
+ * caller frees them all by the first. NULL if memory runs out. */
+struct family_list *list_families(const struct name_sample *samples, size_t start, size_t end,
+                                  size_t family_count);
+
+/* Whether a family may be just one busy member of a wider one, as user:ada:* is of user:*:*. */
+bool family_is_member(const struct pattern_rules *rules, struct slice pattern, uint64_t weight,
+                      struct slice wide_pattern, struct family wide);
+
+#endif

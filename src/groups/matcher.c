@@ -1,0 +1,311 @@
+/* The templates hang in a tree by their text before the first star. A node looks at just the byte
+ * at which the templates under it differ, so a long shared start costs one step:
+ *
+ *   byte 0 --s--> sess:*                    user:42:cart looks at bytes 0 and 4, and is then
+ *          --u--> byte 4 --:--> user:*      compared with the two templates that hang there.
+ *                        |      user:*:cart
+ *                        --s--> users:*
+ *
+ * A star ends at the first occurrence of the text that follows it, and there is no backtracking. */
+#include "groups/matcher.h"
+
+#include <stdlib.h>
+
+enum { FANOUT = 64, SHORTEST_FIXED_ID = 8 };
+
+/* Each ASCII sign has a bit of its own, after these. */
+enum { KIND_DIGIT = 1, KIND_HEX_LETTER = 2, KIND_LETTER = 4, KIND_NOT_TEXT = 8, KIND_BITS = 4 };
+
+#define KIND_OF(b)                                                                                 \
+    ((b) < ' ' || (b) > '~'                   ? KIND_NOT_TEXT                                      \
+     : (b) >= '0' && (b) <= '9'               ? KIND_DIGIT                                         \
+     : ((b) | 32) >= 'a' && ((b) | 32) <= 'f' ? KIND_HEX_LETTER                                    \
+     : ((b) | 32) >= 'a' && ((b) | 32) <= 'z'                                                      \
+         ? KIND_LETTER                                                                             \
+         : (uint64_t)1 << ((KIND_BITS + SIGN_NUMBER(b)) & 63))
+#define SIGN_NUMBER(b) ((b) - ' ' - ((b) > '9') * 10 - ((b) > 'Z') * 26 - ((b) > 'z') * 26)
+
+static const uint64_t kinds[256] = { TIMES_32(KIND_OF, 0),   TIMES_32(KIND_OF, 32),
+                                     TIMES_32(KIND_OF, 64),  TIMES_32(KIND_OF, 96),
+                                     TIMES_32(KIND_OF, 128), TIMES_32(KIND_OF, 160),
+                                     TIMES_32(KIND_OF, 192), TIMES_32(KIND_OF, 224) };
+
+struct node {
+    uint16_t at;           /* the byte to look at */
+    uint16_t first, end;   /* in `order`: the templates of its branch */
+    uint16_t own_end;      /* of those whose first star is at `at` */
+    bool has_digits;       /* in those, or at `at` in the others */
+    uint16_t next[FANOUT]; /* 0 for none */
+};
+
+struct matcher {
+    size_t holders, count;
+    struct template *templates;
+    const struct template **order;
+    struct node *nodes;
+};
+
+bool template_init(struct template *t, struct slice pattern, size_t id)
+{
+    size_t stars = pattern_count_stars(pattern);
+    if (stars == 0 || stars > TEMPLATE_STARS || pattern.len > TEMPLATE_TEXT)
+        return false;
+    *t = (struct template){ .id = id, .len = (uint8_t)pattern.len };
+    memcpy(t->text, pattern.data, pattern.len);
+    for (uint8_t at = 0; at < t->len; at++) {
+        if (t->text[at] == '*')
+            t->star_at[t->star_count++] = at;
+        t->has_digits |= kinds[t->text[at]] == KIND_DIGIT;
+    }
+    t->star_at[t->star_count] = t->len;
+    return true;
+}
+
+/* As memcmp, without the call: these texts are short. */
+static ALWAYS_INLINE bool has_text(const uint8_t *at, struct slice text)
+{
+    size_t len = text.len;
+    if (len >= 8) {
+        uint64_t differs = load_le64(at + len - 8) ^ load_le64(text.data + len - 8);
+        for (size_t i = 0; i + 8 < len; i += 8)
+            differs |= load_le64(at + i) ^ load_le64(text.data + i);
+        return differs == 0;
+    }
+    if (len >= 4)
+        return ((load_le32(at) ^ load_le32(text.data)) |
+                (load_le32(at + len - 4) ^ load_le32(text.data + len - 4))) == 0;
+    return len == 0 || ((at[0] ^ text.data[0]) | (at[len / 2] ^ text.data[len / 2]) |
+                        (at[len - 1] ^ text.data[len - 1])) == 0;
+}
+
+static ALWAYS_INLINE bool split(const struct template *t, struct slice name, struct slice *stars)
+{
+    struct slice first = template_piece(t, 0);
+    struct slice last = template_piece(t, t->star_count);
+    if (name.len < t->len || !has_text(name.data + name.len - last.len, last) ||
+        !has_text(name.data, first))
+        return false;
+    const uint8_t *at = name.data + first.len;
+    const uint8_t *end = name.data + name.len - last.len;
+    for (size_t i = 1; i < t->star_count; i++) {
+        struct slice piece = template_piece(t, i);
+        size_t len = 1;
+        while (len + piece.len < (size_t)(end - at) && !has_text(at + len, piece))
+            len++;
+        if (len + piece.len >= (size_t)(end - at))
+            return false;
+        stars[i - 1] = (struct slice){ at, len };
+        at += len + piece.len;
+    }
+    stars[t->star_count - 1] = (struct slice){ at, (size_t)(end - at) };
+    return true;
+}
+
+/* Eight bytes a round, the last of which overlap, so that lengths are seldom mispredicted. */
+static ALWAYS_INLINE uint64_t kinds_in(struct slice text)
+{
+    uint64_t seen = 0;
+    const uint8_t *at = text.data;
+    if (text.len < 8) {
+        for (size_t i = 0; i < text.len; i++)
+            seen |= kinds[at[i]];
+        return seen;
+    }
+    for (const uint8_t *last = at + text.len - 8;; at += 8) {
+        const uint8_t *p = at < last ? at : last;
+        seen |= kinds[p[0]] | kinds[p[1]] | kinds[p[2]] | kinds[p[3]] | kinds[p[4]] | kinds[p[5]] |
+                kinds[p[6]] | kinds[p[7]];
+        if (at >= last)
+            return seen;
+    }
+}
+
+void template_add_example(struct template *t, struct slice name)
+{
+    struct slice stars[TEMPLATE_STARS];
+    if (name.len > UINT16_MAX || !split(t, name, stars))
+        return;
+    for (size_t i = 0; i < t->star_count; i++) {
+        struct star_shape *shape = &t->shapes[i];
+        uint64_t seen = kinds_in(stars[i]);
+        uint16_t len = (uint16_t)stars[i].len;
+        if (!t->has_examples)
+            *shape = (struct star_shape){ 0, ~(uint64_t)(KIND_NOT_TEXT - 1), len, len };
+        shape->allowed |= seen | (seen & KIND_LETTER ? KIND_HEX_LETTER | KIND_DIGIT : 0);
+        shape->required &= seen;
+        /* Only the length of an ID says anything. Numbers grow. */
+        if (len != shape->longest || len < SHORTEST_FIXED_ID) {
+            shape->shortest = 0;
+            shape->longest = UINT16_MAX;
+        }
+    }
+    t->has_examples = true;
+}
+
+bool template_allows(const struct template *t, size_t star, uint8_t byte)
+{
+    return t->shapes[star].allowed & kinds[byte];
+}
+
+static ALWAYS_INLINE bool fits(const struct template *t, struct slice name, struct slice *stars,
+                               uint64_t *all_seen)
+{
+    if (!split(t, name, stars))
+        return false;
+    *all_seen = 0;
+    for (size_t i = 0; i < t->star_count; i++) {
+        const struct star_shape *shape = &t->shapes[i];
+        uint64_t seen = kinds_in(stars[i]);
+        bool is_number = shape->allowed == KIND_DIGIT;
+        if (seen & ~shape->allowed || ~seen & shape->required ||
+            (!is_number && (stars[i].len < shape->shortest || stars[i].len > shape->longest)))
+            return false;
+        *all_seen |= seen;
+    }
+    return true;
+}
+
+static size_t next_node(const struct node *node, struct slice name)
+{
+    return node->at < name.len ? node->next[name.data[node->at] % FANOUT] : 0;
+}
+
+void matcher_find(const struct matcher *m, struct slice name, struct match *match)
+{
+    match->index = MATCH_NONE;
+    match->is_numeric = false;
+    if (!m || m->count == 0)
+        return;
+    const struct template *best = m->templates + m->count;
+    uint64_t best_seen = KIND_LETTER;
+    bool has_digits = false;
+    size_t index = 0;
+    do {
+        const struct node *node = &m->nodes[index];
+        has_digits |= node->has_digits;
+        for (size_t i = node->first; i < node->own_end && m->order[i] < best; i++) {
+            struct slice spare[TEMPLATE_STARS];
+            struct slice *stars = match->index == MATCH_NONE ? match->stars : spare;
+            uint64_t seen = 0;
+            if (!fits(m->order[i], name, stars, &seen))
+                continue;
+            best = m->order[i];
+            best_seen = seen;
+            match->index = (size_t)(best - m->templates);
+            if (stars == spare)
+                memcpy(match->stars, spare, best->star_count * sizeof *spare);
+        }
+        index = next_node(node, name);
+    } while (index != 0);
+    match->is_numeric = !has_digits && !(best_seen & (KIND_LETTER | KIND_HEX_LETTER));
+}
+
+size_t matcher_shared_len(const struct matcher *m, struct slice name)
+{
+    size_t most = 0;
+    for (size_t index = 0; m && m->count > 0;) {
+        const struct node *node = &m->nodes[index];
+        struct slice start = template_piece(m->order[node->first], 0);
+        size_t len = 0;
+        while (len < start.len && len < name.len && start.data[len] == name.data[len])
+            len++;
+        most = max_u64(most, len);
+        index = next_node(node, name);
+        if (index == 0)
+            break;
+    }
+    return most;
+}
+
+static size_t count_shared(const struct template *a, const struct template *b)
+{
+    size_t len = 0;
+    while (len < a->star_at[0] && len < b->star_at[0] &&
+           a->text[len] % FANOUT == b->text[len] % FANOUT)
+        len++;
+    return len;
+}
+
+/* By their text as the tree sees it, and then by age. */
+static int compare_templates(const void *a, const void *b)
+{
+    const struct template *left = *(const struct template *const *)a;
+    const struct template *right = *(const struct template *const *)b;
+    size_t at = count_shared(left, right);
+    int left_byte = at < left->star_at[0] ? left->text[at] % FANOUT : -1;
+    int right_byte = at < right->star_at[0] ? right->text[at] % FANOUT : -1;
+    return left_byte != right_byte ? left_byte - right_byte : (left > right) - (left < right);
+}
+
+static void build_tree(struct matcher *m)
+{
+    size_t node_count = 1;
+    m->nodes[0].end = (uint16_t)m->count;
+    for (struct node *node = m->nodes; node < m->nodes + node_count; node++) {
+        node->at = (uint16_t)count_shared(m->order[node->first], m->order[node->end - 1]);
+        node->own_end = node->first;
+        for (uint16_t i = node->first; i < node->end; i++) {
+            const struct template *t = m->order[i];
+            if (t->star_at[0] == node->at) {
+                node->own_end++;
+                node->has_digits |= t->has_digits;
+                continue;
+            }
+            node->has_digits |= kinds[t->text[node->at]] == KIND_DIGIT;
+            uint16_t *next = &node->next[t->text[node->at] % FANOUT];
+            if (*next == 0) {
+                *next = (uint16_t)node_count++;
+                m->nodes[*next].first = i;
+            }
+            m->nodes[*next].end = (uint16_t)(i + 1);
+        }
+    }
+}
+
+struct matcher *matcher_new(const struct buffer *templates)
+{
+    struct matcher *m = calloc(1, sizeof *m);
+    if (!m)
+        return NULL;
+    m->holders = 1;
+    m->count = templates->len / sizeof *m->templates;
+    m->templates = calloc(m->count + 1, sizeof *m->templates);
+    m->order = (const struct template **)calloc(m->count + 1, sizeof(const struct template *));
+    m->nodes = calloc(2 * m->count + 1, sizeof *m->nodes);
+    if (templates->failed || !m->templates || !m->order || !m->nodes) {
+        matcher_assign(&m, NULL);
+        return NULL;
+    }
+    if (m->count == 0)
+        return m;
+    memcpy(m->templates, templates->data, templates->len);
+    for (size_t i = 0; i < m->count; i++)
+        m->order[i] = &m->templates[i];
+    qsort((void *)m->order, m->count, sizeof(const struct template *), compare_templates);
+    build_tree(m);
+    return m;
+}
+
+void matcher_assign(struct matcher **holder, struct matcher *m)
+{
+    struct matcher *old = *holder;
+    if (m)
+        m->holders++;
+    *holder = m;
+    if (!old || --old->holders > 0)
+        return;
+    free(old->templates);
+    free((void *)old->order);
+    free(old->nodes);
+    free(old);
+}
+
+size_t matcher_count(const struct matcher *m)
+{
+    return m ? m->count : 0;
+}
+
+const struct template *matcher_template(const struct matcher *m, size_t index)
+{
+    return &m->templates[index];
+}
