@@ -44,6 +44,10 @@ CASES = [
     ("--set=clus\tyes", ["--set=cluster-enabled=yes"]),
     ("--output my\t", ["--output", "my budget.json"]),
     ("--output=du\t", ["--output=dump.rdb"]),
+    ("-f te\t", ["-f", "text"]),
+    ("-n 5 keys -f c\t", ["-n", "5", "keys", "-f", "csv"]),
+    ("-o my\t", ["-o", "my budget.json"]),
+    ("--config du\t", ["--config", "dump.rdb"]),
     ("--top du\t", ["--top", "du"]),
 ]
 
@@ -98,7 +102,8 @@ def read_help(prefix: Path) -> dict[str, str]:
 
 
 def flags_in(text: str) -> list[str]:
-    return re.findall(r"^ +(--[\w-]+)", text, re.MULTILINE)
+    """Those that head an entry. A wrapped description, which is indented further, has none."""
+    return re.findall(r"^ {1,7}(?:-\w, )?(--[\w-]+)", text, re.MULTILINE)
 
 
 def cases_from(helps: dict[str, str]) -> Iterator[tuple[str, list[str]]]:

@@ -15,7 +15,7 @@ _rdblens_first_operand() {
 _rdblens() {
     local -a subcommands flags specs fields
     local -i i
-    local row action
+    local row action sign
 
     # The command is the first word that is neither a flag nor a flag's value.
     _rdblens_tables report
@@ -40,7 +40,9 @@ _rdblens() {
         *:*=*) action="{compadd -S '' -- $fields[3]}" ;;
         *) action="($fields[3])" ;;
         esac
-        specs+=("*$fields[1]=$row:$fields[2]:$action")
+        # A long flag's value may follow "=", and a short one's may follow directly.
+        [[ $fields[1] == --* ]] && sign='=' || sign='+'
+        specs+=("*$fields[1]$sign$row:$fields[2]:$action")
     done
 
     _arguments -S $specs '--help[show the usage]' '--version[show the release]' \

@@ -64,9 +64,9 @@ static void add_quoted(struct buffer *out, const char *text)
 }
 
 static void add_shell_flag(struct buffer *out, const struct command *command,
-                           const struct flag *flag)
+                           const struct flag *flag, const char *spelling)
 {
-    buffer_printf(out, "        '%s;%s;", flag->name, flag->value ? flag->value : "");
+    buffer_printf(out, "        '%s;%s;", spelling, flag->value ? flag->value : "");
     add_choices(out, command, flag->name);
     buffer_add_text(out, ";");
     add_quoted(out, flag->help);
@@ -87,10 +87,14 @@ static void add_shell_tables(struct buffer *out)
         const struct command *command = commands[i];
         buffer_printf(out, "    %s) flags=(\n", command->name);
         for (size_t own = 0; own < OWN_FLAG_LIMIT && command->flags[own].name; own++)
-            add_shell_flag(out, command, &command->flags[own]);
-        for (const struct shared_flag *shared = shared_flags; shared->flag.name; shared++)
-            if (command_obeys(command, shared))
-                add_shell_flag(out, command, &shared->flag);
+            add_shell_flag(out, command, &command->flags[own], command->flags[own].name);
+        for (const struct shared_flag *shared = shared_flags; shared->flag.name; shared++) {
+            if (!command_obeys(command, shared))
+                continue;
+            add_shell_flag(out, command, &shared->flag, shared->flag.name);
+            if (shared->letter)
+                add_shell_flag(out, command, &shared->flag, (char[]){ '-', shared->letter, 0 });
+        }
         buffer_add_text(out, "    ) ;;\n");
     }
     buffer_add_text(out, "    esac\n");
@@ -119,9 +123,12 @@ static void add_roff_line(struct buffer *out, const char *before, const char *te
     buffer_add_text(out, after);
 }
 
-static void add_man_flag(struct buffer *out, const struct flag *flag)
+static void add_man_flag(struct buffer *out, const struct flag *flag, char letter)
 {
-    add_roff_line(out, ".TP\n\\fB", flag->name, "\\fR");
+    buffer_add_text(out, ".TP\n");
+    if (letter)
+        buffer_printf(out, "\\fB\\-%c\\fR, ", letter);
+    add_roff_line(out, "\\fB", flag->name, "\\fR");
     if (flag->value)
         add_roff_line(out, " \\fI", flag->value, "\\fR");
     add_roff_line(out, "\n", flag->help, "\n");
@@ -135,7 +142,7 @@ static void add_man_command(struct buffer *out, const struct command *command)
     command_add_formats(out, command);
     buffer_add_text(out, ".\n");
     for (size_t i = 0; i < OWN_FLAG_LIMIT && command->flags[i].name; i++)
-        add_man_flag(out, &command->flags[i]);
+        add_man_flag(out, &command->flags[i], 0);
     if (*command->examples)
         add_roff_line(out, ".PP\n.EX\n", command->examples, ".EE\n");
 }
@@ -153,6 +160,15 @@ static void add_man_choices(struct buffer *out, const char *heading, const char 
     buffer_free(&words);
 }
 
+static void add_man_exceptions(struct buffer *out, const struct shared_flag *shared)
+{
+    size_t count = 0;
+    for (size_t i = 0; i < COMMAND_COUNT; i++)
+        if (!command_obeys(commands[i], shared))
+            buffer_printf(out, "%s%s", count++ ? ", " : ".br\nNot for ", commands[i]->name);
+    buffer_add_text(out, count ? ".\n" : "");
+}
+
 static void add_man_sections(struct buffer *out)
 {
     buffer_add_text(out, ".SH COMMANDS\n");
@@ -163,10 +179,8 @@ static void add_man_sections(struct buffer *out)
         if (shared == shared_flags ||
             strcmp(shared_flag_heading(shared), shared_flag_heading(shared - 1)) != 0)
             buffer_printf(out, ".SS %s\n", shared_flag_heading(shared));
-        add_man_flag(out, &shared->flag);
-        for (size_t i = 0; i < COMMAND_COUNT; i++)
-            if (!command_obeys(commands[i], shared))
-                buffer_printf(out, "(not for \\fB%s\\fR)\n", commands[i]->name);
+        add_man_flag(out, &shared->flag, shared->letter);
+        add_man_exceptions(out, shared);
     }
     add_man_choices(out, "SERVERS", "--as");
     add_man_choices(out, "SETTINGS", "--set");

@@ -72,9 +72,9 @@ void mistake_of_flag(const struct command *command, const char *word)
                  command->name);
 }
 
-/* Says how to get a file from the address. It quotes no part of it that can hold a password: the
- * user's part, up to the last @, and the query. */
-static bool refuse_address(const char *word)
+/* It quotes no part of the address that can hold a password: the user's part, up to the last @, and
+ * the query. */
+bool mistake_is_address(const char *word, bool is_config)
 {
     size_t scheme_len =
         strspn(word, "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789+-");
@@ -96,10 +96,11 @@ static bool refuse_address(const char *word)
     if (name_len + 1 < len && strspn(host + name_len + 1, "0123456789") < len - name_len - 1)
         is_plain = false;
     is_plain &= len > 0 && name_len > 0;
-    complain("rdblens reads a file, and does not connect to a server. Get a dump with: redis-cli "
-             "-u %.*s://%s%.*s --rdb dump.rdb",
-             (int)scheme_len, word, sign ? "USER:PASSWORD@" : "", is_plain ? (int)len : 9,
-             is_plain ? host : "HOST:PORT");
+    complain("rdblens reads a file, and does not connect to a server. Get %s with: redis-cli "
+             "-u %.*s://%s%.*s %s",
+             is_config ? "the settings" : "a dump", (int)scheme_len, word,
+             sign ? "USER:PASSWORD@" : "", is_plain ? (int)len : 9, is_plain ? host : "HOST:PORT",
+             is_config ? "CONFIG GET '*' > config.txt" : "--rdb dump.rdb");
     return true;
 }
 
@@ -162,7 +163,7 @@ bool mistake_in_files(const struct invocation *invocation)
     /* The second word of explain is a key's name. */
     size_t paths = invocation->command == &command_explain ? 1 : SIZE_MAX;
     for (size_t i = 0; i < invocation->file_count && i < paths; i++)
-        if (refuse_address(invocation->files[i]))
+        if (mistake_is_address(invocation->files[i], false))
             return true;
     if (invocation->file_count <= invocation->command->most_files)
         return false;

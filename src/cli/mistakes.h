@@ -11,6 +11,10 @@ bool mistake_lacks_a_dash(const struct command *command, const char *word);
 /* Complains of a flag that the command does not have. */
 void mistake_of_flag(const struct command *command, const char *word);
 
+/* If a file's name is an address such as redis://host, says how to get the file and returns true.
+ */
+bool mistake_is_address(const char *word, bool is_config);
+
 /* Complains and returns true if there are too many files, or if one is an address. */
 bool mistake_in_files(const struct invocation *invocation);
 

@@ -67,9 +67,12 @@ static bool take_flag(struct invocation *invocation, char **argv, int *at)
         complain("%s needs a value, as in %s %s", word, word, flag->value);
         return false;
     }
-    if (flag->value && strcmp(flag->value, "FILE") == 0 && strcmp(flag->name, "--output") != 0)
+    if (flag->value && strcmp(flag->value, "FILE") == 0 && strcmp(flag->name, "--output") != 0) {
+        if (mistake_is_address(value, strcmp(flag->name, "--config") == 0))
+            return false;
         buffer_add(&invocation->flag_files, &(struct flag_file){ flag->name, value },
                    sizeof(struct flag_file));
+    }
     if (own)
         return keep_own_value(invocation, own, value);
     invocation->is_given[shared - shared_flags] = true;

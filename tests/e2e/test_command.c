@@ -18,6 +18,18 @@ Test(command, wrong_usage_is_exit_2_with_a_hint)
         { "rdblens kyes" DEMO, "did you mean keys?" },
         { "rdblens --treads 2" DEMO, "did you mean --threads?" },
         { "rdblens --thread 2" DEMO, "unknown flag" },
+        { "rdblens --limit 5" DEMO, "did you mean --top?" },
+        { "rdblens --sort size" DEMO, "did you mean --top-by?" },
+        { "rdblens --frobnicate" DEMO, "`rdblens report --help` lists" },
+        { "rdblens -output x" DEMO, "did you mean --output?" },
+        { "rdblens --text" DEMO, "did you mean -f text?" },
+        { "rdblens" DEMO "text", "did you mean -f text?" },
+        { "rdblens -f md" DEMO, "did you mean markdown?" },
+        { "rdblens -p 6379", "redis-cli -h HOST -p PORT --rdb dump.rdb" },
+        { "rdblens" DEMO "kyes", "did you mean keys?" },
+        { "cp" DEMO "d; rdblens keys d 'user:*'", "rdblens keys d --match 'user:*'" },
+        { "rdblens s3://bucket/dump.rdb", "not s3:// addresses" },
+        { "rdblens --ttl sometimes" DEMO, "use any, none, set or expired" },
         { "rdblens --values" DEMO, "a flag of entries" },
         { "rdblens" DEMO "--db", "needs a value" },
         { "rdblens --partial=yes" DEMO, "takes no value" },
@@ -61,6 +73,74 @@ Test(command, flags_go_anywhere)
     assert_contains(shell_ok("rdblens help entries"), "--values");
 }
 
+Test(command, has_short_flags_and_takes_the_command_after_the_file)
+{
+    shell_ok("rdblens keys" DEMO "--top 3 --format csv --output want");
+    assert_text(shell_ok("rdblens" DEMO "keys -n 3 -f csv -o a; rdblens -n3 -fcsv -ob keys" DEMO
+                         "; cmp a want && cmp b want && wc -l <a"),
+                "4");
+    assert_text(shell_ok("cp" DEMO "keys; rdblens diff keys keys | jq -r .kind"), "diff");
+}
+
+Test(command, two_dumps_get_the_commands_that_take_two)
+{
+    struct outcome done = shell("touch a 'b c'; rdblens a 'b c'");
+    cr_assert_eq(done.status, 2);
+    assert_contains(done.err, ": rdblens diff a 'b c' -f text\n");
+    assert_contains(done.err, ": rdblens merge a 'b c' -f text\n");
+}
+
+Test(command, an_address_gets_the_command_for_a_dump_without_its_password)
+{
+    static const char *const cases[][2] = {
+        { "redis://cache.example:6380/2", "-u redis://cache.example:6380 --rdb dump.rdb" },
+        { "keys rediss://ann:hunter2@cache.example", "rediss://USER:PASSWORD@cache.example --rdb" },
+        { "diff a redis://:a@b/hunter2@[::1]:1", "PASSWORD@[::1]:1 --rdb" },
+        { "redis://cache.example?password=hunter2", "redis://cache.example --rdb" },
+        { "redis://cache.example?password=a@hunter2", "HOST:PORT --rdb" },
+        { "redis://ann:hunter2", "HOST:PORT --rdb" },
+        { "redis://ann:hunter2/x", "HOST:PORT --rdb" },
+        { "dump.rdb --config redis://:hunter2@cache.example", "CONFIG GET" },
+        { "check dump.rdb --budget b --baseline redis://:hunter2@cache.example", "--rdb" },
+        { "-u redis://:hunter2@cache.example", "--rdb" },
+        { "--url=redis://:hunter2@cache.example", "--rdb" },
+        { "-ahunter2", "--rdb" },
+    };
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
+        struct outcome done = shell("set -f; rdblens %s", cases[i][0]);
+        cr_expect(done.status == 2 && strstr(done.err, cases[i][1]) && !strstr(done.err, "hunter2"),
+                  "%s: %s", cases[i][0], done.err);
+    }
+}
+
+Test(command, a_match_with_no_star_that_selects_nothing_gets_a_hint)
+{
+    struct outcome done = shell("rdblens keys" DEMO "--match user:");
+    cr_assert(done.status == 0 && done.out_len == 0);
+    assert_contains(done.err, "--match 'user:*'");
+    cr_assert_null(strstr(shell("rdblens" DEMO "--match user: --redact").err, "user:"));
+    assert_text(shell("rdblens keys" DEMO "--match user:10417").err, "");
+    assert_text(shell("rdblens keys" DEMO "--match 'nothing*'").err, "");
+}
+
+Test(command, json_on_a_terminal_ends_with_a_hint)
+{
+    const char *on_terminal = "script -qec \"rdblens" DEMO "%s\" /dev/null | tail -1";
+    assert_contains(shell_ok(on_terminal, ""), "add -f text");
+    assert_text(shell_ok(on_terminal, "-f json"), "}\r");
+    assert_text(shell_ok(on_terminal, "| cat"), "}\r");
+}
+
+Test(command, text_and_messages_fit_the_terminal)
+{
+    assert_text(shell_ok("script -qec \"stty cols 60; rdblens" DEMO "-f text; rdblens redis://h\" "
+                         "/dev/null | tr -d '\\r' >out; LC_ALL=C.UTF-8 grep -E '.{61}' out | grep "
+                         "-v '^ *rdblens '; tail -3 out"),
+                "rdblens: rdblens reads a file, and does not connect to a\n"
+                "  server. Get a dump with:\n"
+                "    redis-cli -u redis://h --rdb dump.rdb");
+}
+
 Test(command, prints_the_usage_instead_of_reading_a_terminal)
 {
     struct outcome done = shell("script -qec rdblens /dev/null");
@@ -87,6 +167,9 @@ Test(command, partial_gives_what_came_before_the_damage)
              ".warnings[0].id == \"incomplete\"' report && cmp -n $(wc -c <keys) keys <(rdblens "
              "keys" DEMO ")");
     assert_refused(3, "echo hello | rdblens --partial", "offset 0");
+    assert_refused(3, "rdblens cut", "add --partial");
+    cr_assert_null(strstr(done.err, "add --partial"));
+    cr_assert_null(strstr(shell("echo hello | rdblens").err, "--partial"));
 }
 
 Test(command, output_replaces_its_file_only_on_success)
