@@ -61,7 +61,7 @@ const struct shared_flag shared_flags[] = {
     { { "--output", "FILE", "write to FILE; a name that ends in .html, .md or .csv also chooses the format" }, 'o', 0, take_output },
     { { "--top", "N", "list the N largest" }, 'n', OBEYS_TOP, take_option },
     { { "--top-by", "WHAT", "rank keys by bytes (default), length, overhead, lfu or idle" }, 0, OBEYS_TOP_BY, take_option },
-    { { "--redact", NULL, "hide the IDs in key names, and show no values" }, 0, OBEYS_REDACT, take_switch },
+    { { "--redact", NULL, "hide the parts of key names that vary, and all values" }, 0, OBEYS_REDACT, take_switch },
 
     { { "--db", "N", "only keys in this database" }, 0, OBEYS_FILTERS, take_option },
     { { "--type", "TYPE", "only keys of this type: string, list, set, zset, hash, stream, array or module" }, 0, OBEYS_FILTERS, take_option },
@@ -71,8 +71,10 @@ const struct shared_flag shared_flags[] = {
     { { "--min-bytes", "SIZE", "only keys that take this much or more, such as 64kb" }, 0, OBEYS_FILTERS, take_option },
     { { "--ttl", "WHICH", "only keys whose TTL is none, set, expired or any" }, 0, OBEYS_FILTERS, take_option },
 
+    { { "--group", "NAME=GLOB", "a group of your own, such as 'carts=cart:*'" }, 0, OBEYS_GROUPS, take_option },
+    { { "--groups", "FILE", "the same from a file, one on each line" }, 0, OBEYS_GROUPS, take_option },
     { { "--separator", "CHARS", "the characters that separate the parts of a key name (default :)" }, 0, OBEYS_PREFIXES, take_option },
-    { { "--depth", "N", "how many parts of a name a prefix keeps (default 6)" }, 0, OBEYS_PREFIXES, take_option },
+    { { "--depth", "N", "cut each prefix after N parts" }, 0, OBEYS_PREFIXES, take_option },
 
     { { "--config", "FILE", "the server's redis.conf, or the output of CONFIG GET *" }, 0, OBEYS_SETTINGS, NULL },
     { { "--set", "NAME=VALUE", "one setting, such as hash-max-listpack-value=128; it wins over --config" }, 0, OBEYS_SETTINGS, take_option },
