@@ -13,6 +13,7 @@
 #include "report/adviser.h"
 #include "report/live.h"
 #include "report/notable_keys.h"
+#include "report/sections/by_prefix.h"
 #include "report/sections/expiry_peaks.h"
 #include "report/show.h"
 #include "report/sum_table.h"
@@ -111,42 +112,21 @@ static uint64_t usual_keys(const struct expiry_minutes *minutes, int64_t minute,
     return max_u64(before / (uint64_t)before_count, after / STORM_NEIGHBOURS);
 }
 
-/* The row of by_prefix that fits a name and has the most fixed text. */
-static const json_t *row_of_name(struct adviser *a, struct slice name)
+/* The group that has most of the minute's sampled names, if one has half. */
+static const struct group *group_of_minute(struct adviser *a, int64_t minute)
 {
-    const json_t *rows = json_object_get(a->report, "by_prefix");
-    const json_t *best = NULL;
-    size_t best_len = 0;
-    struct buffer glob = { 0 };
-    for (size_t i = 0; i < json_array_size(rows); i++) {
-        const json_t *row = json_array_get(rows, i);
-        glob.len = 0;
-        adviser_add_glob(&glob, doc_slice(json_object_get(row, "prefix")), true);
-        if (!table_is_rest(row) && glob.len > best_len && glob_matches(buffer_slice(&glob), name)) {
-            best = row;
-            best_len = glob.len;
-        }
-    }
-    if (glob.failed)
-        doc_append(&a->list, NULL);
-    buffer_free(&glob);
-    return best;
-}
-
-/* The row of by_prefix that has most of the minute's sampled names, if one has half. */
-static const json_t *group_of_minute(struct adviser *a, int64_t minute)
-{
-    const json_t *rows[WATCHED_NAMES];
+    const struct groups *groups = summary_groups(a->summary);
+    const struct group *rows[WATCHED_NAMES];
     size_t count = 0;
     struct slice name;
-    while (count < WATCHED_NAMES &&
+    while (groups && count < WATCHED_NAMES &&
            expiry_minutes_name(summary_expiry_minutes(a->summary), minute, count, &name))
-        rows[count++] = row_of_name(a, name);
+        rows[count++] = groups_find(groups, name);
     for (size_t i = 0; i < count; i++) {
         size_t same = 0;
         for (size_t k = 0; k < count; k++)
             same += rows[k] == rows[i];
-        if (rows[i] && 2 * same >= count)
+        if (rows[i] && !rows[i]->is_catch_all && 2 * same >= count)
             return rows[i];
     }
     return NULL;
@@ -154,13 +134,14 @@ static const json_t *group_of_minute(struct adviser *a, int64_t minute)
 
 static void advise_on_storm(struct adviser *a, const struct minute *peak, uint64_t usual)
 {
-    json_t *prefix = json_object_get(group_of_minute(a, peak->number), "prefix");
+    const struct group *group = group_of_minute(a, peak->number);
     struct buffer text = { 0 };
     buffer_printf(
         &text,
         "%s keys (%s) expire in the one minute from %s, where the minutes around it have %s each.",
         units_count(peak->keys).text, units_size(peak->bytes).text,
         show_time(peak->number * MINUTE_MS).text, usual > 0 ? units_count(usual).text : "under 1");
+    json_t *prefix = group ? doc_text(group->prefix) : NULL;
     if (prefix)
         buffer_printf(&text, " Most are under %s.", json_string_value(prefix));
     buffer_add_text(&text, " Freeing them can stall the server, and if they are a cache, all are "
@@ -169,9 +150,9 @@ static void advise_on_storm(struct adviser *a, const struct minute *peak, uint64
     json_t *advice = advice_new("expiry-storm", text.failed ? NULL : doc_text(buffer_slice(&text)),
                                 0, peak->keys, json_array());
     doc_set(&advice, "at_ms", json_integer(peak->number * MINUTE_MS));
-    if (prefix) {
-        doc_set(&advice, "prefix", json_incref(prefix));
+    if (group) {
         advice_set_command_for(&advice, "FILE -f text --ttl set", doc_slice(prefix));
+        doc_set(&advice, "prefix", prefix);
     } else {
         advice_set_command(&advice, "FILE -f text --ttl set", NULL);
     }

@@ -2,11 +2,9 @@
 #ifndef REPORT_ADVISER_H
 #define REPORT_ADVISER_H
 
+#include "report/show.h"
 #include "report/summary.h"
 #include "json/document.h"
-
-/* In an advice's text, what stands before its command. */
-#define ADVICE_NEXT " Next: "
 
 struct adviser {
     const struct scan_view *view;

@@ -20,6 +20,7 @@
     ROW(by_encoding, 70) \
     ROW(by_module, 75) \
     ROW(by_prefix, 60) \
+    ROW(by_group, 55) \
     ROW(prefix_tree, 0) \
     ROW(top_keys, 90) \
     ROW(expiry, 0) \

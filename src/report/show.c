@@ -196,3 +196,16 @@ void show_key_row(const struct showing *o, const json_t *row)
     if (json_array_size(show_part(o, "by_db")) > 1)
         page_cell(o->page, "%" PRId64, doc_integer(row, "db"));
 }
+
+void show_note_with_command(struct page *page, const json_t *note)
+{
+    const char *text = doc_string(note, "text");
+    const char *command = doc_string(note, "command");
+    size_t len = strlen(text);
+    size_t ending = strlen(ADVICE_NEXT) + strlen(command);
+    bool ends_with_it =
+        *command && len >= ending && strcmp(text + len - strlen(command), command) == 0;
+    page_item(page, "%.*s", (int)(ends_with_it ? len - ending : len), text);
+    if (*command)
+        page_command(page, "%s", command);
+}

@@ -8,6 +8,9 @@
 
 enum { FEW_ROWS = 5, FEW_PREFIXES = 10 };
 
+/* In an advice's text, what stands before its command. */
+#define ADVICE_NEXT " Next: "
+
 struct showing {
     struct page *page;
     const json_t *report;
@@ -44,6 +47,9 @@ void show_row_name(struct page *page, const json_t *row, const char *field);
 /* A table of sums, largest first. Rows that are not shown go into a last one, so that it still adds
  * up. */
 void show_sum_table(const struct showing *o, const json_t *list, const char *field, size_t few);
+
+/* An item with a `text`. The `command` that ends it gets a line of its own. */
+void show_note_with_command(struct page *page, const json_t *note);
 
 /* A table of keys, and a row of it. Both start with where the key is, as far as that tells rows
  * apart. */

@@ -28,11 +28,12 @@ static json_t *report_of(const char *name)
     fixture_start(&fixture);
     fixture.options.top = 2;
     REQUIRE(scan_options_set(&fixture.options, "match", name, NULL));
+    REQUIRE(scan_options_set(&fixture.options, "group", "team=h*", NULL));
     summary_init(&summary, &fixture.options);
     json_t *report = report_build(fixture_scan(&fixture, summary_sink(&summary)), &summary);
     summary_free(&summary);
     fixture_end(&fixture);
-    filter_free(&fixture.options.filter);
+    scan_options_free(&fixture.options);
     return report;
 }
 

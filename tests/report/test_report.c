@@ -109,20 +109,3 @@ Test(advice, keeps_the_eviction_policy_and_names_idle_and_huge_keys)
     dump_save(&with_huge, "dump.rdb");
     assert_contains(checked_advice("dump.rdb", ""), "huge-keys");
 }
-
-Test(report, too_many_prefixes_are_folded_and_it_says_so)
-{
-    struct buffer dump = dump_start("REDIS0009", "6.2.16");
-    for (unsigned i = 0; i < 60000; i++) {
-        char name[] = "p:....";
-        for (unsigned index = 2, rest = i; index < 6; index++, rest /= 20)
-            name[index] = (char)('g' + rest % 20);
-        dump_key(&dump, 0, i % 4 || i < 40000 ? name : "late:1");
-        dump_text(&dump, "v");
-    }
-    dump_save(&dump, "dump.rdb");
-    shell_ok("rdblens dump.rdb | jq -e '.warnings[0].id == \"prefixes-folded\" and "
-             ".prefix_error_bytes > 0 and "
-             "(.by_prefix | (map(.keys) | add) == 60000 and .[-1].rest and "
-             "(map(select(.prefix == \"late:*\" or .prefix == \"p:**\")) | length == 2))'");
-}

@@ -75,20 +75,6 @@ static void merge_finish(struct merging *m, void *state)
     doc_set(&m->report, "advice", merge_note_rows(state));
 }
 
-/* The command that ends the text gets a line of its own. */
-static void show_advice(struct page *page, const json_t *advice)
-{
-    const char *text = doc_string(advice, "text");
-    const char *command = doc_string(advice, "command");
-    size_t len = strlen(text);
-    size_t ending = strlen(ADVICE_NEXT) + strlen(command);
-    bool ends_with_it =
-        *command && len >= ending && strcmp(text + len - strlen(command), command) == 0;
-    page_item(page, "%.*s", (int)(ends_with_it ? len - ending : len), text);
-    if (*command)
-        page_command(page, "%s", command);
-}
-
 static void show(const struct showing *o)
 {
     const json_t *advice = show_part(o, "advice");
@@ -105,11 +91,11 @@ static void show(const struct showing *o)
         const json_t *next = json_array_get(advice, i);
         if (is_waiting && (i == live || doc_integer(moved, "saves_live_bytes") >
                                             doc_integer(next, "saves_bytes"))) {
-            show_advice(o->page, moved);
+            show_note_with_command(o->page, moved);
             is_waiting = false;
         }
         if (next != moved)
-            show_advice(o->page, next);
+            show_note_with_command(o->page, next);
     }
 }
 
