@@ -248,3 +248,49 @@ for (const name of ["report-1", "merged-1"])
       assert.ok((await page.locator(".tile").count()) > 3);
       assert.equal(await page.locator("#timeline, #server, #unknown").count(), 0);
     }));
+
+test("accounts for used_memory in a table that adds up", () => {
+  const file = edited((report) =>
+    Object.assign(report.live_server, {
+      bytes: 3 << 20,
+      parts: [{ id: "start-up", bytes: 1 << 20, text: "the server itself" }],
+      unexplained_bytes: 2 << 20,
+      used_memory: 6 << 20,
+      possible_causes: [
+        {
+          id: "clients",
+          at_most_bytes: null,
+          prefix: null,
+          text: "Clients. Next: a b",
+          command: "a b",
+        },
+      ],
+    }),
+  );
+  return visit([file], async (page) => {
+    const figures = await page.locator("#server .number").allTextContents();
+    assert.deepEqual(figures, ["3.00 MiB", "1.00 MiB", "2.00 MiB", "6.00 MiB"]);
+    assert.match(await page.innerText("#server li"), /^any amount\s+Clients\.\s+a b$/);
+  });
+});
+
+test("shows the user's groups, and a prefix's example and library", () => {
+  const file = edited(
+    (report) => Object.assign(report.by_prefix[1], { example: "order:<b>", library: "RQ" }),
+    ["--group", "shop=order:*"],
+  );
+  return visit([file], async (page) => {
+    assert.deepEqual(await firstCells(page, "groups"), ["shop", "(other)"]);
+    assert.equal((await firstCells(page, "prefixes"))[1], "order:*RQe.g. order:<b>");
+  });
+});
+
+test("calls a module by its plain name", () =>
+  visit(
+    [
+      edited((report) =>
+        Object.assign(report.top_keys[0], { type: "module", module: "MBbloom--" }),
+      ),
+    ],
+    async (page) => assert.match(await page.innerText("#keys tbody tr"), /Bloom filter/),
+  ));

@@ -46,22 +46,6 @@ function diffFigures(diff) {
   );
 }
 
-function growthOf({ cause, old: before, new: after }) {
-  if (cause === "new") return `It is new, with ${counted(after.keys, "key")}.`;
-  if (cause === "more-keys")
-    return `It has more keys: ${count(before.keys)} → ${count(after.keys)}.`;
-  if (cause !== "bigger-keys") return "";
-  const mean = (sums) => size(Math.round(sums.bytes / sums.keys));
-  return `Its keys are bigger: ${mean(before)} → ${mean(after)} each.`;
-}
-
-function leaderLine({ by_prefix: list }) {
-  const row = rowsOf(list).find(({ rest, keyspace }) => !rest && !keyspace);
-  if (!(row?.change.bytes > 0)) return null;
-  const amount = el("b", size(row.change.bytes));
-  return el("p.leader", nameOf(row.prefix), " grew most, by ", amount, `. ${growthOf(row)}`);
-}
-
 function compactCard({ left_compact: left, gained_expanded: gained }) {
   const item = (words) => (row) =>
     el(
@@ -151,7 +135,7 @@ export function diffPage(diff) {
   return [
     el("div.intro", diffHeadline(diff.total), sideLine("Old", diff.old), sideLine("New", diff.new)),
     alerts(diff),
-    leaderLine(diff),
+    diff.grew_most && el("p.leader", diff.grew_most.text),
     diffFigures(diff),
     compactCard(diff),
     changeCard(diff, "prefixes", "Prefix", diff.by_prefix, (row) => row.prefix, search),

@@ -57,6 +57,12 @@ export function legend(items) {
   return el("ul.legend", items.map(item));
 }
 
+// The text of an advice or a cause ends with its command, which the page shows apart.
+export function textOf(row) {
+  const ending = ` Next: ${row.command}`;
+  return row.text.endsWith(ending) ? row.text.slice(0, -ending.length) : row.text;
+}
+
 // One click selects all of it.
 export function command(line) {
   return line ? el("code.command", line) : null;

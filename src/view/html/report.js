@@ -21,6 +21,7 @@ import {
   largestOf,
   nameOf,
   rowsOf,
+  textOf,
 } from "./parts.js";
 import { headroomFigure, serverCard } from "./server.js";
 import { numberColumn, table, wordColumn } from "./table.js";
@@ -65,12 +66,10 @@ function reportFigures(report) {
 function adviceItem(report, row) {
   const bytes = (report.leads_with_live && row.saves_live_bytes) || row.saves_bytes;
   const saving = bytes ? `${bytes > 0 ? "saves" : "costs"} ${size(Math.abs(bytes))}` : "note";
-  const ending = ` Next: ${row.command}`;
-  const text = row.text.endsWith(ending) ? row.text.slice(0, -ending.length) : row.text;
   return el(
     "li",
     el(`span.saving.${bytes > 0 ? "down" : "muted"}`, saving),
-    el("div", el("p", text), command(row.command ?? rowsOf(row.flags).join(" "))),
+    el("div", el("p", textOf(row)), command(row.command ?? rowsOf(row.flags).join(" "))),
   );
 }
 

@@ -1,6 +1,6 @@
 // The server's used_memory: the table that adds up to it, and the room left under maxmemory.
 import { percent, size } from "./format.js";
-import { card, command, cutNote, el, figure, nameOf, rowsOf } from "./parts.js";
+import { card, command, cutNote, el, figure, nameOf, rowsOf, textOf } from "./parts.js";
 
 // maxmemory limits one server's used_memory, which holds more than the keys.
 export function headroomFigure(report, keysBytes) {
@@ -21,7 +21,7 @@ function causeItem(cause) {
     el("span.saving.muted", bound),
     el(
       "div",
-      el("p", cause.text, group && [" The likeliest group is ", nameOf(cause.prefix), "."]),
+      el("p", textOf(cause), group && [" The likeliest group is ", nameOf(cause.prefix), "."]),
       command(cause.command),
     ),
   );
@@ -32,7 +32,12 @@ export function serverCard({ live_server: server }) {
   const line = (text, bytes) => el("tr", el("td.label", text), el("td.number", size(bytes)));
   const lines = [
     line("The keys, after a restart", server.bytes),
-    ...rowsOf(server.parts).map((part) => line(part.text, part.bytes)),
+    ...rowsOf(server.parts).map((part) =>
+      line(
+        part.text.replace(/^./, (c) => c.toUpperCase()),
+        part.bytes,
+      ),
+    ),
     line("Not explained", server.unexplained_bytes),
   ];
   const sum = line("used_memory when the dump was saved", server.used_memory);
