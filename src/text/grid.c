@@ -5,10 +5,12 @@
  * floor, so the bar goes and the name gets 28. */
 #include "text/grid.h"
 
+#include <ctype.h>
+
 #include "text/width.h"
 #include "text/wrap.h"
 
-enum { GAP = 2, ROOMY_FLOOR = 32, TIGHT_FLOOR = 16, LAST_FLOOR = 8 };
+enum { GAP = 2, ROOMY_FLOOR = 32, TIGHT_FLOOR = 16, LAST_FLOOR = 8, COMPARED_ROWS = 40 };
 
 struct column {
     size_t index; /* in the grid */
@@ -78,6 +80,45 @@ static bool narrow(struct columns *columns, size_t page_width, size_t floor)
     }
 }
 
+/* The start of the word in which a name parts from the one most like it in its column. */
+static size_t parting_index(const struct grid *grid, size_t column, struct slice name)
+{
+    struct slice cells[PAGE_MOST_COLUMNS] = { 0 };
+    size_t most = 0;
+    for (size_t at = 0, row = 0; row < COMPARED_ROWS && next_row(grid, &at, cells); row++) {
+        struct slice other = cells[column];
+        size_t same = 0;
+        while (same < name.len && same < other.len && name.data[same] == other.data[same])
+            same++;
+        if (same < name.len && same > most)
+            most = same;
+    }
+    while (most > 0 && (name.data[most - 1] >= 0x80 || isalnum(name.data[most - 1])))
+        most--;
+    return most;
+}
+
+/* A name that is too wide loses its middle, unless that is what tells it from the others:
+ *
+ *   views.decorators.cache.cache_page.GET.*.en-us.UTC    views.deco…page.GET.*.en-us.UTC
+ *   views.decorators.cache.cache_header.*.en-us.UTC      views.decora…header.*.en-us.UTC
+ */
+static void add_name(struct buffer *out, const struct grid *grid, const struct column *c,
+                     struct slice name)
+{
+    size_t parting = width_of(name) > c->width ? parting_index(grid, c->index, name) : 0;
+    struct slice rest = { name.data + parting, name.len - parting };
+    if (width_of((struct slice){ name.data, parting }) <= c->width / 2 ||
+        width_of(rest) <= c->width / 3) {
+        width_add_fitted(out, name, c->width);
+        return;
+    }
+    size_t rest_width = (size_t)min_u64(width_of(rest), c->width - c->width / 4 - 1);
+    buffer_add(out, name.data, width_fitting_len(name, c->width - rest_width - 1));
+    buffer_add_text(out, "\u2026");
+    width_add_fitted(out, rest, rest_width);
+}
+
 static void add_spaces(struct buffer *out, size_t count)
 {
     while (count-- > 0)
@@ -97,7 +138,7 @@ static bool add_line(struct buffer *out, const struct grid *grid, const struct c
         if (grid->kinds[c->index] != GRID_NAME) {
             wrap_add_line(&piece, cell, c->width);
         } else {
-            width_add_fitted(&piece, *cell, c->width);
+            add_name(&piece, grid, c, *cell);
             cell->len = 0;
         }
         has_more |= cell->len > 0;

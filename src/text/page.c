@@ -13,7 +13,7 @@ enum {
     PARAGRAPH_WIDTH = 2000,
     CELL_WIDTH = 400,
     NAME_WIDTH = 120,
-    MARKDOWN_NAME_WIDTH = 44,
+    MARKDOWN_NAME_WIDTH = 64,
 };
 
 static size_t default_width;

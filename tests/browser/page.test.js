@@ -180,7 +180,7 @@ test("shows what grew in a diff", () =>
     assert.match(await page.innerText(".figures"), /\+551\s+3,969 → 4,520/);
     assert.match(await page.innerText("#compact"), /product:\* has 240 keys fewer/);
     assert.equal((await firstCells(page, "prefixes"))[0], "product:*");
-    assert.match(await page.innerText(".leader"), /^product:\* grew most, by 108 KiB\./);
+    assert.match(await page.innerText(".leader"), /^product:\* grew most, by 108 KiB\. .*bigger/);
     assert.match(await page.innerText("#prefixes tbody tr"), /\+89\.8 KiB\s+−7\.27 KiB/);
     assert.equal(await page.locator(".down, .fall:not([style*='width: 0'])").count(), 0);
   }));

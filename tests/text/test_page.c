@@ -246,6 +246,18 @@ Test(page, shortens_names_then_drops_the_bar_then_splits_a_table)
                                 "  0123456789a…EFGHIJ  1.50 MiB\n");
 }
 
+Test(page, keeps_the_word_that_tells_two_long_names_apart)
+{
+    struct page page = { .out = &out, .width = 33 };
+    page_table(&page, columns, 1);
+    page_name(&page, slice_of("views.decorators.cache.cache_page.GET.*.en-us.UTC"));
+    page_name(&page, slice_of("views.decorators.cache.cache_header.*.en-us.UTC"));
+    page_table_end(&page);
+    assert_text(buffer_text(&out), "  name\n"
+                                   "  views.deco…page.GET.*.en-us.UTC\n"
+                                   "  views.decora…header.*.en-us.UTC\n");
+}
+
 Test(page, wraps_the_words_of_a_cell)
 {
     struct page page = { .out = &out, .width = 30 };
