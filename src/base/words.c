@@ -1,6 +1,6 @@
 /* A suggestion helps only if it is likely to be right, so there is one only for a known synonym,
- * for the start of just one word, or for a word a few slips away. A slip is a letter added, left
- * out, changed or swapped with the next, and a longer word may have more of them:
+ * for the start or the end of just one word, or for a word a few slips away. A slip is a letter
+ * added, left out, changed or swapped with the next, and a longer word may have more of them:
  *
  *   --treads  1 slip from --threads, and 6 letters allow 1: suggested
  *   --sort    2 slips from --set, and 4 letters allow 1: not suggested
@@ -113,12 +113,15 @@ static const char *find_nearest(struct words words, const char *typed)
     return best;
 }
 
-static const char *only_word_starting(struct words words, const char *typed)
+static const char *only_word_with(struct words words, const char *typed)
 {
     const char *found = NULL;
     for (size_t i = 0; i < words.count; i++) {
         const char *word = words_at(words, i);
-        if (!word || strncasecmp(word, typed, strlen(typed)) != 0)
+        size_t len = strlen(typed);
+        if (!word || strlen(word) < len ||
+            (strncasecmp(word, typed, len) != 0 &&
+             strcasecmp(word + strlen(word) - len, typed) != 0))
             continue;
         if (found && strcmp(found, word) != 0)
             return NULL;
@@ -137,7 +140,7 @@ const char *words_suggest(struct words words, const char *typed)
         return NULL;
     const char *nearest = find_nearest(words, typed);
     size_t allowed = letters <= 6 ? 1 : letters <= 14 ? 2 : 3;
-    return count_slips(typed, nearest) <= allowed ? nearest : only_word_starting(words, typed);
+    return count_slips(typed, nearest) <= allowed ? nearest : only_word_with(words, typed);
 }
 
 struct hint words_hint(struct words words, const char *typed)

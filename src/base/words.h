@@ -23,7 +23,8 @@ static inline const char *words_at(struct words words, size_t i)
 /* The index of `typed` in any letter case, or -1. */
 int words_find(struct words words, const char *typed);
 
-/* The valid word that `typed` is a known synonym, a misspelling or the start of; else NULL. */
+/* The valid word that `typed` is a known synonym, a misspelling, the start or the end of; else
+ * NULL. */
 const char *words_suggest(struct words words, const char *typed);
 
 struct hint {

@@ -167,13 +167,12 @@ static bool take_item(struct reader *r, struct config_item *item)
     return true;
 }
 
-/* SETTING_COUNT if the model does not read it. */
-static enum setting setting_named(const struct word *word)
+enum setting config_setting_named(const char *name)
 {
-    enum setting setting = word->len > 0 ? 0 : SETTING_COUNT;
+    enum setting setting = 0;
     while (setting < SETTING_COUNT &&
-           strcasecmp(word->text, setting_name(setting, CONTAINER_ZIPLIST)) != 0 &&
-           strcasecmp(word->text, setting_name(setting, CONTAINER_LISTPACK)) != 0)
+           strcasecmp(name, setting_name(setting, CONTAINER_ZIPLIST)) != 0 &&
+           strcasecmp(name, setting_name(setting, CONTAINER_LISTPACK)) != 0)
         setting++;
     return setting;
 }
@@ -184,7 +183,7 @@ static bool has_values_beside_names(struct slice text)
     size_t alone = 0;
     struct config_item item;
     for (struct reader r = { text, 1 }; take_item(&r, &item);) {
-        if (setting_named(&item.word) < SETTING_COUNT) {
+        if (config_setting_named(item.word.text) < SETTING_COUNT) {
             beside += item.rest.len > 0;
             alone += item.rest.len == 0;
         }
@@ -215,7 +214,7 @@ static void read_lines(struct config *config, struct reader r)
 {
     struct config_item item;
     while (take_item(&r, &item)) {
-        enum setting setting = setting_named(&item.word);
+        enum setting setting = config_setting_named(item.word.text);
         if (setting < SETTING_COUNT && !take_value(config, setting, &item.rest))
             config->bad_lines[setting] = item.line;
         if (strcasecmp(item.word.text, "include") == 0 && item.rest.len > 0 &&
@@ -229,7 +228,7 @@ static void read_pairs(struct config *config, struct reader r)
 {
     struct config_item item;
     for (bool name_is_due = true; take_item(&r, &item); name_is_due = !name_is_due) {
-        enum setting setting = setting_named(&item.word);
+        enum setting setting = config_setting_named(item.word.text);
         /* Such as a prompt, or a warning of redis-cli, before the first name. */
         if (name_is_due && setting == SETTING_COUNT && (item.word.len == 0 || item.rest.len > 0))
             name_is_due = false;

@@ -16,4 +16,7 @@ struct config {
 /* `text` is UTF-8. It keeps no word of the text, since such files hold passwords. */
 struct config config_parse(struct slice text);
 
+/* By its old or new name, in any letter case. SETTING_COUNT if the model does not read it. */
+enum setting config_setting_named(const char *name);
+
 #endif

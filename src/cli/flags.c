@@ -28,18 +28,6 @@ static bool take_switch(struct invocation *invocation, const char *name, const c
     return true;
 }
 
-static bool take_format(struct invocation *invocation, const char *name, const char *value)
-{
-    const struct command *command = invocation->command;
-    int found = words_find(WORDS_OF(command->formats), value);
-    if (found >= 0)
-        invocation->format = command->formats[found];
-    else
-        complain("%s has no %s \"%s\"; %s", command->name, name, value,
-                 words_hint(WORDS_OF(command->formats), value).text);
-    return found >= 0;
-}
-
 static bool take_output(struct invocation *invocation, const char *name, const char *value)
 {
     invocation->output = value;
@@ -57,7 +45,7 @@ static bool take_member(struct invocation *invocation, const char *name, const c
 
 /* clang-format off */
 const struct shared_flag shared_flags[] = {
-    { { "--format", "NAME", "the format of the output" }, 'f', 0, take_format },
+    { { "--format", "NAME", "the format of the output" }, 'f', 0, NULL },
     { { "--output", "FILE", "write to FILE; a name that ends in .html, .md or .csv also chooses the format" }, 'o', 0, take_output },
     { { "--top", "N", "list the N largest" }, 'n', OBEYS_TOP, take_option },
     { { "--top-by", "WHAT", "rank keys by bytes (default), length, overhead, lfu or idle" }, 0, OBEYS_TOP_BY, take_option },

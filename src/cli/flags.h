@@ -8,7 +8,7 @@ struct shared_flag {
     struct flag flag;
     char letter;   /* of its short form, or 0 */
     unsigned kind; /* an OBEYS_ bit, or 0 if every command obeys it */
-    /* Complains if it fails. NULL for a FILE that is read once all flags are known. */
+    /* Complains if it fails. NULL for a flag that options.c takes itself. */
     bool (*take)(struct invocation *invocation, const char *name, const char *value);
 };
 

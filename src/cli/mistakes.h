@@ -3,6 +3,7 @@
 #ifndef CLI_MISTAKES_H
 #define CLI_MISTAKES_H
 
+#include "base/words.h"
 #include "cli/command.h"
 
 /* Whether the word is a long flag with one dash, such as "-output", which is not -o utput. */
@@ -10,6 +11,13 @@ bool mistake_lacks_a_dash(const struct command *command, const char *word);
 
 /* Complains of a flag that the command does not have. */
 void mistake_of_flag(const struct command *command, const char *word);
+
+/* Complains of a format that the command does not have. */
+void mistake_of_format(const struct command *command, const char *name);
+
+/* What to add to the error for a file that cannot be opened, if its name looks like a command or a
+ * server; else "". */
+struct hint mistake_hint_for_file(const char *word);
 
 /* If a file's name is an address such as redis://host, says how to get the file and returns true.
  */

@@ -5,6 +5,7 @@
 #include <unistd.h>
 
 #include "cli/messages.h"
+#include "cli/mistakes.h"
 #include "cli/progress.h"
 #include "input/sniff.h"
 #include "report/report.h"
@@ -31,7 +32,7 @@ enum exit_status operand_open(struct operand *operand, const struct invocation *
                           !(terminal && strcmp(terminal, "dumb") == 0),
     };
     if (!operand->input)
-        return complain_of(operand->name, &error);
+        return complain_with_hint(operand->name, &error, mistake_hint_for_file(path).text);
     const struct input_metadata *metadata = input_metadata(operand->input);
     has_met.file = true;
     if (metadata->path)

@@ -45,6 +45,17 @@ static bool keep_own_value(struct invocation *invocation, const struct flag *fla
     return true;
 }
 
+static bool take_format(struct invocation *invocation, const char *name)
+{
+    const struct command *command = invocation->command;
+    int found = words_find(WORDS_OF(command->formats), name);
+    if (found >= 0)
+        invocation->format = command->formats[found];
+    else
+        mistake_of_format(command, name);
+    return found >= 0;
+}
+
 /* Takes the flag at argv[*at], and its value. */
 static bool take_flag(struct invocation *invocation, char **argv, int *at)
 {
@@ -78,6 +89,8 @@ static bool take_flag(struct invocation *invocation, char **argv, int *at)
     invocation->is_given[shared - shared_flags] = true;
     invocation->has_scan_flags |=
         (shared->kind & ~(unsigned)(OBEYS_TOP | OBEYS_PARTIAL | OBEYS_READING)) != 0;
+    if (strcmp(flag->name, "--format") == 0)
+        return take_format(invocation, value);
     return !shared->take || shared->take(invocation, flag->name, value);
 }
 
@@ -114,11 +127,16 @@ static const char *default_format(const struct invocation *invocation)
                                               { ".csv", "csv" } };
     const struct command *command = invocation->command;
     /* check --init writes a budget, which is JSON whatever its name. */
-    for (size_t i = 0;
-         invocation->output && !invocation_flag(invocation, "--init") && i < COUNT_OF(endings); i++)
-        if (path_ends_with(invocation->output, endings[i][0]) &&
-            words_find(WORDS_OF(command->formats), endings[i][1]) >= 0)
+    if (!invocation->output || invocation_flag(invocation, "--init"))
+        return command->formats[0];
+    for (size_t i = 0; i < COUNT_OF(endings); i++) {
+        if (!path_ends_with(invocation->output, endings[i][0]))
+            continue;
+        if (words_find(WORDS_OF(command->formats), endings[i][1]) >= 0)
             return endings[i][1];
+        complain("warning: %s has no %s format, so it writes %s to %s", command->name,
+                 endings[i][1], command->formats[0], invocation->output);
+    }
     return command->formats[0];
 }
 

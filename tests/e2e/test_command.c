@@ -30,6 +30,13 @@ Test(command, wrong_usage_is_exit_2_with_a_hint)
         { "cp" DEMO "d; rdblens keys d 'user:*'", "rdblens keys d --match 'user:*'" },
         { "rdblens s3://bucket/dump.rdb", "not s3:// addresses" },
         { "rdblens --ttl sometimes" DEMO, "use any, none, set or expired" },
+        { "rdblens -V", "did you mean --version?" },
+        { "rdblens -10" DEMO, "did you mean -n 10?" },
+        { "rdblens --maxmemory 1gb" DEMO, "did you mean --set maxmemory=VALUE?" },
+        { "rdblens" DEMO "redis.conf", "did you mean --config redis.conf?" },
+        { "rdblens" DEMO "\xe2\x80\x94top 5", "long dash" },
+        { "rdblens" DEMO "-f csv", "rdblens keys FILE -f csv" },
+        { "rdblens" DEMO "--as 7.4", "did you mean redis-7.4?" },
         { "rdblens --values" DEMO, "a flag of entries" },
         { "rdblens" DEMO "--db", "needs a value" },
         { "rdblens --partial=yes" DEMO, "takes no value" },
@@ -55,6 +62,8 @@ Test(command, wrong_usage_is_exit_2_with_a_hint)
 Test(command, what_cannot_be_read_is_exit_3_and_one_line)
 {
     assert_refused(3, "rdblens nothing.rdb", "nothing.rdb: ");
+    assert_refused(3, "rdblens kyes", "did you mean rdblens keys?");
+    assert_refused(3, "rdblens cache:6380", "redis-cli -h HOST -p 6380 --rdb");
     assert_refused(3, ": >empty; rdblens empty", "empty: offset 0: ");
     assert_refused(3, "mkdir folder; rdblens folder", "folder: ");
     assert_refused(3, "echo hello | rdblens keys --format csv -", "standard input: offset 0: ");
