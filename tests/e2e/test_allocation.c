@@ -28,7 +28,8 @@ static void fail_each(const char *formats, const char *arguments)
 
 Test(allocation, report)
 {
-    fail_each("json,text,markdown,html,folded", "report --threads 1 --top 1 " ODD_NAMES);
+    fail_each("json,text,markdown,html,folded,prometheus,ncdu",
+              "report --threads 1 --top 1 " ODD_NAMES);
 }
 
 Test(allocation, report_of_every_type)
@@ -63,6 +64,16 @@ Test(allocation, filters_and_redaction)
     fail_each("json", "keys --threads 1 --regex '^(set|hash):[a-z]+$' " ALL_TYPES);
 }
 
+Test(allocation, groups_and_config_files)
+{
+    shell_ok(
+        "echo 'sets=set:*' >groups; printf '%%s\\n' 'hash-max-listpack-value 8' 'include x' >conf");
+    fail_each("json",
+              "report --threads 1 --top 1 --group 'h=hash:*' --groups groups --redact " VALKEY);
+    fail_each("json", "keys --threads 1 --config conf " VALKEY);
+    fail_each("json,csv", "keys --threads 1 --top 2 " ALL_TYPES);
+}
+
 Test(allocation, other_servers)
 {
     fail_each("json", "keys --threads 1 --as redis-2.8 " EVERY_RECORD);
@@ -94,6 +105,7 @@ Test(allocation, archives)
     shell_ok("mkdir aof && lz4 <" VALKEY " >aof/a.1.base.rdb && echo '*1' >aof/a.1.incr.aof && "
              "echo log | bzip2 >aof/log && tar -c aof | xz -0 >a.txz && zip -q a.zip a.txz");
     fail_each("json", "keys --threads 1 a.zip");
+    fail_each("json", "keys --threads 1 --member aof a.txz");
 }
 #endif
 
@@ -130,7 +142,7 @@ Test(allocation, merge)
 {
     shell_ok("rdblens --top 1 --type hash " VALKEY " >a.json && "
              "rdblens --top 1 --type list " ODD_NAMES " >b.json");
-    fail_each("json,text,markdown,html,folded", "merge a.json b.json");
+    fail_each("json,text,markdown,html,folded,prometheus,ncdu", "merge a.json b.json");
 }
 
 Test(allocation, public_reader)
