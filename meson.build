@@ -7,8 +7,9 @@ project('rdblens', 'c',
 cc = meson.get_compiler('c')
 
 add_project_arguments(
-  '-D_GNU_SOURCE',
+  # POSIX.1-2008 and no more. src/base/system.h has the other calls.
   '-D_XOPEN_SOURCE=700',
+  '-Werror=implicit-function-declaration',
   '-D_FILE_OFFSET_BITS=64',
   '-DRDBLENS_VERSION="@0@"'.format(meson.project_version()),
   # The model repeats the servers' floating-point sums, which are not fused.

@@ -2,6 +2,7 @@ subdir('e2e/allocation')
 
 fs = import('fs')
 test_args = [
+  '-D_GNU_SOURCE',
   '-DCOMMAND_PATH="\'@0@:@1@\'"'.format(fs.parent(rdblens.full_path()),
     fs.parent(fail_each.full_path())),
   '-DRDBLENS_BINARY="@0@"'.format(rdblens.full_path()),

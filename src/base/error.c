@@ -1,4 +1,3 @@
-#undef _GNU_SOURCE
 #include "base/error.h"
 
 #include <errno.h>

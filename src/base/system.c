@@ -1,7 +1,5 @@
-#ifndef _GNU_SOURCE
 /* NOLINTNEXTLINE(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp): libc's own switch. */
 #define _GNU_SOURCE
-#endif
 
 #include "base/system.h"
 
