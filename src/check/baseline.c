@@ -1,6 +1,7 @@
 #include "check/baseline.h"
 
 #include "check/check.h"
+#include "report/sections/filters.h"
 #include "json/load.h"
 
 #define refuse(error, code, ...) error_set(error, code, RDBLENS_NO_OFFSET, __VA_ARGS__)
@@ -60,7 +61,7 @@ json_t *baseline_load(struct input *in, rdblens_error *error)
     return NULL;
 }
 
-const json_t *baseline_find(const json_t *baseline, const json_t *select)
+static const json_t *find_select(const json_t *baseline, const json_t *select)
 {
     const json_t *rules = json_object_get(baseline, "rules");
     for (size_t i = 0; i < json_array_size(rules); i++)
@@ -69,17 +70,30 @@ const json_t *baseline_find(const json_t *baseline, const json_t *select)
     return NULL;
 }
 
-bool baseline_covers(const json_t *baseline, const struct budget *budget, rdblens_error *error)
+bool baseline_find(const json_t *baseline, const struct selection *selection,
+                   const struct scan_options *options, const json_t **measured)
+{
+    json_t *plain = budget_selection(selection, NULL);
+    json_t *shown = budget_selection(selection, options);
+    bool ok = plain && shown;
+    *measured = find_select(baseline, plain);
+    if (!*measured)
+        *measured = find_select(baseline, shown);
+    json_decref(plain);
+    json_decref(shown);
+    return ok;
+}
+
+bool baseline_covers(const json_t *baseline, const struct budget *budget,
+                     const struct scan_options *options, rdblens_error *error)
 {
     for (size_t i = 0; i < budget->rule_count; i++) {
+        const json_t *measured = NULL;
         if (!budget->rules[i].limits[MEASURE_GROWTH].is_set)
             continue;
-        json_t *select = budget_selection(&budget->rules[i].selection);
-        if (!select)
+        if (!baseline_find(baseline, &budget->rules[i].selection, options, &measured))
             return error_no_memory(error);
-        bool is_there = baseline_find(baseline, select) != NULL;
-        json_decref(select);
-        if (!is_there)
+        if (!measured)
             return refuse(error, RDBLENS_ERR_ARGUMENT,
                           "rule %zu limits growth, but no rule of this baseline selects the same "
                           "keys; give a dump as the baseline, or make it again with this budget",
@@ -112,14 +126,27 @@ static bool has_same_settings(json_t *then, const json_t *now)
            (json_object_get(then, "maxmemory") || !json_object_get(now, "maxmemory"));
 }
 
-bool baseline_took_star_literally(const json_t *baseline, const json_t *select)
+bool baseline_took_star_literally(const json_t *baseline, const struct selection *selection)
 {
-    struct slice prefix = doc_slice(json_object_get(select, "prefix"));
     return !json_is_true(json_object_get(baseline, "prefix_wildcards")) &&
-           memchr(prefix.data, '*', prefix.len) && baseline_find(baseline, select);
+           selection->prefix.len > 0 && memchr(selection->prefix.data, '*', selection->prefix.len);
 }
 
-bool baseline_compares(const json_t *baseline, const json_t *check, rdblens_error *error)
+static bool has_same_filters(const json_t *baseline, const json_t *check,
+                             const struct scan_options *options, rdblens_error *error)
+{
+    json_t *then = filters_redacted(json_object_get(baseline, "filters"), options);
+    const json_t *now = json_object_get(check, "filters");
+    if (!then)
+        return error_no_memory(error);
+    bool is_same = holds_each(then, now) && holds_each(now, then);
+    json_decref(then);
+    return is_same || refuse(error, RDBLENS_ERR_ARGUMENT,
+                             "the baseline was made under other filters; give both the same ones");
+}
+
+bool baseline_compares(const json_t *baseline, const json_t *check,
+                       const struct scan_options *options, rdblens_error *error)
 {
     static const char *const decisive[] = { "layout",   "allocator",       "cluster",
                                             "settings", "shared_integers", "reencoded_types" };
@@ -138,9 +165,5 @@ bool baseline_compares(const json_t *baseline, const json_t *check, rdblens_erro
                           field, *was ? "is " : "field differs", was, *was ? ", not " : "",
                           doc_string(now, field));
     }
-    then = json_object_get(baseline, "filters");
-    now = json_object_get(check, "filters");
-    return (holds_each(then, now) && holds_each(now, then)) ||
-           refuse(error, RDBLENS_ERR_ARGUMENT,
-                  "the baseline was made under other filters; give both the same ones");
+    return has_same_filters(baseline, check, options, error);
 }

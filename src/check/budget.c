@@ -8,6 +8,7 @@
 #include "base/number.h"
 #include "base/units.h"
 #include "base/words.h"
+#include "groups/redaction.h"
 #include "input/sniff.h"
 #include "json/load.h"
 
@@ -350,7 +351,24 @@ void budget_free(struct budget *budget)
     free(budget->excludes);
 }
 
-json_t *budget_selection(const struct selection *selection)
+/* A pattern may spell out a key's name. Its hash is the same for every dump, so that a rule can
+ * find its baseline. */
+static json_t *pattern_text(struct slice pattern, const struct scan_options *options)
+{
+    if (!options || !options->redact)
+        return doc_text(pattern);
+    const char *secret = options->redaction_secret;
+    struct redaction_key key = redaction_key_from(slice_of(secret ? secret : ""));
+    struct buffer hash = { 0 };
+    redaction_add_hash(&hash, &key, pattern);
+    json_t *text = hash.failed || !*buffer_text(&hash)
+                       ? NULL
+                       : doc_format("(redacted %s)", buffer_text(&hash));
+    buffer_free(&hash);
+    return text;
+}
+
+json_t *budget_selection(const struct selection *selection, const struct scan_options *options)
 {
     json_t *object = json_object();
     if (selection->has_db)
@@ -358,13 +376,13 @@ json_t *budget_selection(const struct selection *selection)
     if (selection->has_type)
         doc_set(&object, "type", json_string(key_type_names[selection->type]));
     if (selection->prefix.len > 0)
-        doc_set(&object, "prefix", doc_text(selection->prefix));
+        doc_set(&object, "prefix", pattern_text(selection->prefix, options));
     if (selection->match.len > 0)
-        doc_set(&object, "match", doc_text(selection->match));
+        doc_set(&object, "match", pattern_text(selection->match, options));
     if (selection->exclude_count > 0) {
         json_t *globs = json_array();
         for (size_t i = 0; i < selection->exclude_count; i++)
-            doc_append(&globs, doc_text(selection->excludes[i]));
+            doc_append(&globs, pattern_text(selection->excludes[i], options));
         doc_set(&object, "exclude", globs);
     }
     return object;

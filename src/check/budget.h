@@ -3,7 +3,9 @@
 #define CHECK_BUDGET_H
 
 #include "check/rule.h"
+#include "groups/groups.h"
 #include "input/input.h"
+#include "scan/scan.h"
 #include "json/document.h"
 
 enum {
@@ -30,11 +32,12 @@ size_t budget_growth_rule(const struct budget *budget);
 
 void budget_free(struct budget *budget);
 
-/* A selection in one spelling, so that equal ones give equal objects. NULL if memory runs out. */
-json_t *budget_selection(const struct selection *selection);
+/* A selection in one spelling, so that equal ones give equal objects. Its patterns are hashed if
+ * `options`, which may be NULL, has --redact. NULL if memory runs out. */
+json_t *budget_selection(const struct selection *selection, const struct scan_options *options);
 
-/* A budget, with headroom, that the dump of this report passes. The report must be of depth 1, and
- * have the biggest key first in top_keys. NULL if memory runs out. */
-json_t *budget_propose(const json_t *report);
+/* A budget, with headroom, that the dump of this report passes. The report must have
+ * the biggest key first in top_keys. NULL if memory runs out. */
+json_t *budget_propose(const json_t *report, const struct groups *groups);
 
 #endif

@@ -1,14 +1,14 @@
 /* A starting budget, from a report. */
 #include <inttypes.h>
 
+#include "base/text.h"
 #include "check/budget.h"
-#include "groups/pattern.h"
 
-enum { PROPOSED_PREFIXES = 10, HARMLESS_RUN = 16 };
+enum { PROPOSED_GROUPS = 10, HARMLESS_RUN = 16 };
 
-static uint64_t with_headroom(int64_t amount)
+static uint64_t with_headroom(uint64_t amount)
 {
-    return (uint64_t)amount + ((uint64_t)amount + 4) / 5;
+    return amount + (amount + 4) / 5;
 }
 
 /* Rounded up to the largest unit of which it takes ten. */
@@ -30,64 +30,65 @@ static json_t *round_count(uint64_t count)
     return doc_count(count * scale);
 }
 
-static const json_t *find_row(const json_t *rows, const char *field, const char *start,
-                              const char *end)
+static bool selects(struct slice prefix, const struct group *group)
 {
-    size_t len = strlen(start);
-    for (size_t i = 0; i < json_array_size(rows); i++) {
-        const char *text = doc_string(json_array_get(rows, i), field);
-        if (strncmp(text, start, len) == 0 && strcmp(text + len, end) == 0)
-            return json_array_get(rows, i);
+    return glob_prefix_matches(prefix, group->pattern) ||
+           (group->example.data && glob_prefix_matches(prefix, group->example));
+}
+
+/* A rule for user:* also selects the group user:*:cart, so its limit allows for both. The other way
+ * round, a stray key of user:* may fit user:*:cart, and it takes only one to have no TTL. */
+static json_t *rule_for_group(const struct groups *groups, const struct group *group)
+{
+    uint64_t bytes = groups->most_missed;
+    bool all_expire = groups->most_missed == 0;
+    for (const struct group *other = groups->rows; other < groups->rows + groups->count; other++) {
+        bool is_selected = selects(group->pattern, other);
+        bool is_wider =
+            memchr(other->pattern.data, '*', other->pattern.len) && selects(other->pattern, group);
+        bytes += is_selected ? other->sums.of[SUM_BYTES] : 0;
+        if (is_selected || is_wider)
+            all_expire &= other->sums.of[SUM_EXPIRING_KEYS] == other->sums.of[SUM_KEYS];
     }
-    return NULL;
-}
-
-static json_t *rule_for_prefix(const json_t *report, const json_t *node)
-{
-    const char *prefix = doc_string(node, "name");
-    const json_t *row =
-        find_row(json_object_get(report, "by_prefix"), "prefix", prefix, PATTERN_REST);
-    json_t *max = json_pack("{so}", "bytes", round_size(with_headroom(doc_integer(node, "bytes"))));
-    if (doc_integer(row, "expiring_keys") == doc_integer(node, "keys"))
+    json_t *max = json_pack("{so}", "bytes", round_size(with_headroom(bytes)));
+    if (all_expire)
         doc_set(&max, "keys_without_ttl", json_integer(0));
-    return json_pack("{ssso}", "prefix", prefix, "max", max);
+    return json_pack("{soso}", "prefix", doc_text(group->pattern), "max", max);
 }
 
-/* The largest first segments that are plain text, and hold a hundredth of the bytes or more. */
-static void add_prefix_rules(json_t **rules, const json_t *report)
+/* A redacted prefix would select nothing. */
+static bool can_be_typed(const struct group *group)
 {
-    const json_t *tree = json_object_get(report, "prefix_tree");
-    const json_t *nodes = json_object_get(tree, "children");
-    const char *separators = doc_string(json_object_get(report, "options"), "separator");
-    /* The tree's sums may then be too low. */
-    if (find_row(json_object_get(report, "warnings"), "id", "prefixes-folded", ""))
-        return;
-    size_t added = 0;
-    for (size_t i = 0; i < json_array_size(nodes) && added < PROPOSED_PREFIXES; i++) {
-        const json_t *node = json_array_get(nodes, i);
-        const char *name = doc_string(node, "name");
-        size_t len = strlen(name);
-        if (len == 0 || len > BUDGET_TEXT_LIMIT || strchr(name, '*') ||
-            !strchr(separators, name[len - 1]) ||
-            doc_integer(node, "bytes") < doc_integer(tree, "bytes") / 100)
+    struct slice pattern = group->pattern;
+    return !group->is_catch_all && pattern.len > 0 && pattern.len <= BUDGET_TEXT_LIMIT &&
+           !slice_equal(pattern, slice_of("*")) && slice_equal(pattern, group->prefix) &&
+           text_is_utf8(pattern) && !memchr(pattern.data, 0, pattern.len);
+}
+
+static void add_group_rules(json_t **rules, const struct groups *groups, uint64_t total_bytes)
+{
+    for (size_t i = 0, added = 0; i < groups->count && added < PROPOSED_GROUPS; i++) {
+        const struct group *group = &groups->rows[i];
+        if (group->sums.of[SUM_BYTES] < total_bytes / 100 || !can_be_typed(group))
             continue;
-        doc_append(rules, rule_for_prefix(report, node));
+        doc_append(rules, rule_for_group(groups, group));
         added++;
     }
 }
 
-json_t *budget_propose(const json_t *report)
+json_t *budget_propose(const json_t *report, const struct groups *groups)
 {
     const json_t *total = json_object_get(report, "total");
     const json_t *biggest = json_array_get(json_object_get(report, "top_keys"), 0);
-    uint64_t run = with_headroom(doc_integer(json_object_get(report, "cascade"), "longest_run"));
+    uint64_t run = with_headroom(doc_unsigned(json_object_get(report, "cascade"), "longest_run"));
 
     json_t *max = json_object();
-    doc_set(&max, "bytes", round_size(with_headroom(doc_integer(total, "bytes"))));
-    doc_set(&max, "keys", round_count(with_headroom(doc_integer(total, "keys"))));
+    doc_set(&max, "bytes", round_size(with_headroom(doc_unsigned(total, "bytes"))));
+    doc_set(&max, "keys", round_count(with_headroom(doc_unsigned(total, "keys"))));
     doc_set(&max, "key_bytes", round_size(2 * (uint64_t)doc_integer(biggest, "bytes")));
     json_t *rules = json_pack("[{ssso}]", "name", "all data", "max", max);
-    add_prefix_rules(&rules, report);
+    add_group_rules(&rules, groups,
+                    doc_unsigned(total, "bytes") - doc_unsigned(total, "keyspace_bytes"));
     if (doc_integer(json_object_get(report, "ziplist"), "containers") > 0)
         doc_append(&rules, json_pack("{sssss{sI}}", "name", "cascades", "level", "warning", "max",
                                      "cascade_run", (json_int_t)max_u64(run, HARMLESS_RUN)));

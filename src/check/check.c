@@ -211,24 +211,29 @@ static json_t *result_rows(struct subject *s)
     return rows;
 }
 
-static json_t *rule_name(const struct rule *rule)
+static void add_selector(struct buffer *text, const char *field, const json_t *value)
+{
+    struct slice pattern = doc_slice(value);
+    if (!value)
+        return;
+    buffer_printf(text, ", %s ", field);
+    buffer_add(text, pattern.data, pattern.len);
+}
+
+static json_t *rule_name(const struct rule *rule, const json_t *select)
 {
     const struct selection *s = &rule->selection;
+    if (!select)
+        return NULL;
     if (rule->name.len > 0 || selection_is_all(s))
         return doc_text(rule->name.len > 0 ? rule->name : slice_of("all keys"));
     struct buffer text = { 0 };
     if (s->has_db)
         buffer_printf(&text, ", db %llu", (unsigned long long)s->db);
-    if (s->has_type)
-        buffer_printf(&text, ", type %s", key_type_names[s->type]);
-    buffer_add_text(&text, s->prefix.len > 0 ? ", prefix " : "");
-    buffer_add(&text, s->prefix.data, s->prefix.len);
-    buffer_add_text(&text, s->match.len > 0 ? ", match " : "");
-    buffer_add(&text, s->match.data, s->match.len);
-    if (s->exclude_count > 0) {
-        buffer_add_text(&text, ", exclude ");
-        buffer_add(&text, s->excludes[0].data, s->excludes[0].len);
-    }
+    add_selector(&text, "type", json_object_get(select, "type"));
+    add_selector(&text, "prefix", json_object_get(select, "prefix"));
+    add_selector(&text, "match", json_object_get(select, "match"));
+    add_selector(&text, "exclude", json_array_get(json_object_get(select, "exclude"), 0));
     if (s->exclude_count > 1)
         buffer_printf(&text, " and %zu more", s->exclude_count - 1);
     json_t *name = text.failed ? NULL : doc_text((struct slice){ text.data + 2, text.len - 2 });
@@ -236,16 +241,15 @@ static json_t *rule_name(const struct rule *rule)
     return name;
 }
 
-static json_t *rule_row(struct subject *s, const json_t *baseline, struct tables tables)
+static json_t *rule_row(struct subject *s, const struct scan_options *options, struct tables tables)
 {
     const struct rule *rule = s->rule;
-    json_t *select = budget_selection(&rule->selection);
+    json_t *select = budget_selection(&rule->selection, options);
     json_t *measured = measured_section(
         &s->total->amounts, selection_is_all(&rule->selection) ? tables : (struct tables){ 0 });
     s->now = measured;
-    s->before = baseline_find(baseline, select);
     json_t *results = result_rows(s);
-    json_t *row = json_pack("{so}", "name", rule_name(rule));
+    json_t *row = json_pack("{so}", "name", rule_name(rule, select));
     doc_set(&row, "select", select);
     doc_set(&row, "level", json_string(rule->is_warning ? "warning" : "error"));
     doc_set(&row, "allow_empty", json_boolean(rule->allows_empty));
@@ -274,7 +278,17 @@ static const char *overall_failure(const struct scan_view *view,
     return selects_some || !expects_some ? NULL : "no rule selects a key, so nothing was checked";
 }
 
-static void set_outcome(json_t **check, const struct scan_view *view,
+static void warn_of_literal_star(json_t **warnings, size_t rule_number)
+{
+    report_add_warning(
+        warnings, "baseline-literal-star",
+        doc_format("Rule %zu has a * in its prefix. The older rdblens that made the baseline "
+                   "took that as plain text, so it measured other keys, probably none, and "
+                   "this rule's changes are not real. Make the baseline again.",
+                   rule_number));
+}
+
+static void set_outcome(json_t **check, json_t **warnings, const struct scan_view *view,
                         const struct rule_totals *rule_totals, const json_t *baseline,
                         struct tables tables)
 {
@@ -285,7 +299,10 @@ static void set_outcome(json_t **check, const struct scan_view *view,
     for (size_t i = 0; i < rule_totals->rule_count; i++) {
         struct subject s = { .rule = &rule_totals->rules[i], .total = &rule_totals->of_rule[i] };
         s.status = view->complete ? STATUS_PASSED : STATUS_UNKNOWN;
-        doc_append(&rules, rule_row(&s, baseline, tables));
+        bool ok = baseline_find(baseline, &s.rule->selection, view->options, &s.before);
+        if (s.before && baseline_took_star_literally(baseline, &s.rule->selection))
+            warn_of_literal_star(warnings, i + 1);
+        doc_append(&rules, ok ? rule_row(&s, view->options, tables) : NULL);
         counts[s.status]++;
     }
     for (size_t status = 0; status < STATUS_COUNT; status++)
@@ -294,20 +311,6 @@ static void set_outcome(json_t **check, const struct scan_view *view,
     doc_set(check, "failure", failure ? json_string(failure) : json_null());
     doc_set(check, "summary", summary);
     doc_set(check, "rules", rules);
-}
-
-static void warn_of_literal_stars(json_t **warnings, const json_t *rules, const json_t *baseline)
-{
-    for (size_t i = 0; i < json_array_size(rules); i++)
-        if (baseline_took_star_literally(baseline,
-                                         json_object_get(json_array_get(rules, i), "select")))
-            report_add_warning(
-                warnings, "baseline-literal-star",
-                doc_format(
-                    "Rule %zu has a * in its prefix. The older rdblens that made the baseline "
-                    "took that as plain text, so it measured other keys, probably none, and "
-                    "this rule's changes are not real. Make the baseline again.",
-                    i + 1));
 }
 
 json_t *check_build(const struct scan_view *view, const struct budget *budget,
@@ -323,12 +326,13 @@ json_t *check_build(const struct scan_view *view, const struct budget *budget,
     doc_set(&check, "source", report_source(view));
     doc_set(&check, "model", report_model(view));
     doc_set(&check, "filters", report_filters(view->options));
-    if (check && baseline && !baseline_compares(baseline, check, &mismatch)) {
+    if (check && baseline && !baseline_compares(baseline, check, view->options, &mismatch)) {
         baseline = NULL;
         report_add_warning(&warnings, "baseline-unused",
                            doc_format("No changes are given, since %s.", mismatch.what));
     }
-    bool is_refused = mismatch.code != RDBLENS_OK && view->complete && budget_growth_rule(budget);
+    bool is_refused = mismatch.code == RDBLENS_ERR_MEMORY ||
+                      (mismatch.code != RDBLENS_OK && view->complete && budget_growth_rule(budget));
     if (is_refused)
         error_record(error, mismatch.code, mismatch.offset, "%s", mismatch.what);
     if (is_refused || !keyspace_bytes(&view->keyspace, model, &tables.bytes, &is_estimated) ||
@@ -346,8 +350,7 @@ json_t *check_build(const struct scan_view *view, const struct budget *budget,
                       doc_count(tables.bytes)));
     doc_set(&check, "prefix_wildcards", json_true());
     doc_set(&check, "has_baseline", json_boolean(baseline));
-    set_outcome(&check, view, rule_totals, baseline, tables);
-    warn_of_literal_stars(&warnings, json_object_get(check, "rules"), baseline);
+    set_outcome(&check, &warnings, view, rule_totals, baseline, tables);
     doc_set(&check, "warnings", warnings);
     if (!check)
         error_no_memory(error);

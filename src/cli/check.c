@@ -2,6 +2,8 @@
 #include "check/check_text.h"
 #include "cli/messages.h"
 #include "cli/operand.h"
+#include "report/report.h"
+#include "report/sections/by_prefix.h"
 #include "json/json.h"
 #include "json/load.h"
 
@@ -55,7 +57,7 @@ static enum exit_status open_baseline(struct job *job)
         return complain_of_usage("--output %s is also the baseline, and only JSON can replace JSON",
                                  invocation->output);
     if (is_json && !((job->baseline = baseline_load(job->old.input, &error)) != NULL &&
-                     baseline_covers(job->baseline, &job->budget, &error)))
+                     baseline_covers(job->baseline, &job->budget, &invocation->scan, &error)))
         return complain_of(job->old.name, &error);
     return EXIT_DONE;
 }
@@ -151,25 +153,39 @@ static enum exit_status run_check(struct job *job)
     return status == EXIT_DONE ? run_rules(job) : status;
 }
 
-static enum exit_status write_budget(struct operand *operand, struct destination *destination)
+static enum exit_status put_budget(const struct operand *operand, struct summary *summary,
+                                   struct destination *destination)
 {
-    json_t *report = NULL;
-    operand->options.partial = false;
-    operand->options.depth = 1;
-    operand->options.top = 1;
-    operand->options.top_by = TOP_BY_BYTES;
-    enum exit_status status = operand_report(operand, &report);
-    if (report && doc_integer(json_object_get(report, "total"), "keys") == 0)
+    json_t *report = report_build(scan_view(operand->scan), summary);
+    const struct groups *groups = report ? summary_groups(summary) : NULL;
+    json_t *budget = groups ? budget_propose(report, groups) : NULL;
+    struct buffer text = { 0 };
+    enum exit_status status = EXIT_DONE;
+    if (!budget) {
+        status = complain_of_memory();
+    } else if (doc_integer(json_object_get(report, "total"), "keys") == 0) {
         status = complain_of_usage("%s: there is no key to base a budget on", operand->name);
-    if (status == EXIT_DONE) {
-        json_t *budget = budget_propose(report);
-        struct buffer text = { 0 };
+    } else {
         json_add_document(&text, budget);
         status = destination_put(destination, &text);
         operand_warn(operand);
-        json_decref(budget);
     }
+    json_decref(budget);
     json_decref(report);
+    return status;
+}
+
+static enum exit_status write_budget(struct operand *operand, struct destination *destination)
+{
+    struct summary summary;
+    operand->options.partial = false;
+    operand->options.top = 1;
+    operand->options.top_by = TOP_BY_BYTES;
+    summary_init(&summary, &operand->options);
+    enum exit_status status = operand_scan(operand, summary_sink(&summary), NULL);
+    if (status == EXIT_DONE)
+        status = put_budget(operand, &summary, destination);
+    summary_free(&summary);
     return status;
 }
 

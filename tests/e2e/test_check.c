@@ -222,9 +222,9 @@ Test(check, init_writes_a_budget_that_its_dump_passes)
     shell_ok("for f in $FIXTURES/*.rdb; do [[ $f = *empty* ]] && continue; rdblens check --init $f "
              "--output b.json && " CHECK " $f | jq -e '.summary.warned == 0' || exit 1; done");
     assert_text(shell_ok("rdblens check --init" DEMO " | tee b.json | jq -c '.rules[0].max.keys, "
-                         "(.rules[] | select(.prefix == \"session:\").max)'"),
+                         "(.rules[] | select(.prefix == \"session:*\").max)'"),
                 "4800\n{\"bytes\":\"197kb\",\"keys_without_ttl\":0}");
-    assert_exit(1, CHECK GROWN, "(prefix product:): bytes");
+    assert_exit(1, CHECK GROWN, "(prefix product:*): bytes");
     assert_exit(2, "rdblens check --init $FIXTURES/good-empty.rdb", "no key to base a budget on");
     assert_exit(2, CHECK " --init" DEMO, "--init takes no --budget");
     assert_exit(2, "rdblens check" DEMO, "check needs --budget");
@@ -285,6 +285,43 @@ Test(check, redacts_the_worst_keys)
         shell_ok(CHECK DEMO " --redact | jq -r '.rules[].results[].worst_keys[].key'");
     assert_contains(names, "user:");
     cr_assert_null(strstr(names, "10000"));
+}
+
+Test(check, redacts_selectors_and_still_finds_their_baseline)
+{
+    write_rules("{'prefix': 'user:10000', 'exclude': '*10000:x', 'max': {'growth': 0}},"
+                "{'match': 'user:10001*', 'max': {'keys': 0, 'growth': 0}}");
+    shell(CHECK DEMO " --exclude 'a10001' --baseline" DEMO " > plain.json");
+    shell(CHECK DEMO " --exclude 'a10001' --redact --baseline plain.json > hidden.json");
+    const char *shown =
+        shell("for f in json text markdown junit github; do " CHECK DEMO
+              " --exclude 'a10001' --redact --baseline hidden.json -f $f; done 2>&1")
+            .out;
+    assert_contains(shown, "growth is 0 B, within the limit");
+    assert_contains(shown, "rule 2 (match (redacted ");
+    cr_assert_null(strstr(shown, "user:1000"));
+    cr_assert_null(strstr(shown, "10000:x"));
+    cr_assert_null(strstr(shown, "a10001"));
+}
+
+Test(check, init_proposes_a_rule_for_each_large_group)
+{
+    struct buffer dump = dump_start("REDIS0009", "6.2.16");
+    for (unsigned i = 0; i < 400; i++) {
+        char name[32];
+        (void)snprintf(name, sizeof name, i % 2 ? "user:%u" : "user:%u:cart", i);
+        if (i % 2)
+            dump_hex(&dump, "fc 00 00 00 00 00 02 00 00");
+        dump_key(&dump, 0, name);
+        dump_filled(&dump, i % 2 ? 100 : 1000);
+    }
+    dump_save(&dump, "d.rdb");
+    assert_text(shell_ok("rdblens check --init d.rdb | tee b.json | jq -c '[.rules[1:][] | "
+                         ".prefix, (.max | keys)]'"),
+                "[\"user:*:cart\",[\"bytes\"],\"user:*\",[\"bytes\"]]");
+    assert_exit(0, CHECK " d.rdb", "");
+    shell_ok("rdblens check --init --redact" DEMO " > b.json && " CHECK DEMO
+             " && grep -q 'session:' b.json");
 }
 
 Test(check, reads_saved_files_of_schema_1_and_refuses_newer_ones)

@@ -37,7 +37,7 @@ static void run_check(const struct budget *budget, const json_t *baseline)
     REQUIRE(rule_totals_init(&rule_totals, budget->rules, budget->rule_count, 2));
     const struct scan_view *view = fixture_scan(&fixture, rule_totals_sink(&rule_totals));
     json_t *own = baseline ? NULL : check_build(view, budget, &rule_totals, NULL, &error);
-    REQUIRE(baseline || (own && baseline_covers(own, budget, &error)));
+    REQUIRE(baseline || (own && baseline_covers(own, budget, view->options, &error)));
     json_t *check = check_build(view, budget, &rule_totals, baseline ? baseline : own, &error);
     if (check)
         render(check);
@@ -55,7 +55,7 @@ static void use_budget(struct slice text, const json_t *baseline)
     rdblens_error error = { 0 };
     struct input *in = fuzz_input(text);
     if (budget_load(&budget, in, &error) &&
-        (!baseline || baseline_covers(baseline, &budget, &error)))
+        (!baseline || baseline_covers(baseline, &budget, NULL, &error)))
         run_check(&budget, baseline);
     else
         require_explained(&error);
