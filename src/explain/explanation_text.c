@@ -4,22 +4,34 @@
 
 #include "base/text.h"
 #include "base/units.h"
+#include "model/modules/modules.h"
 
 static void add_parts(struct buffer *out, const struct found_key *found_key)
 {
-    static const char *const titles[PART_COUNT] = { "object",  "name",       "table entries",
-                                                    "payload", "structures", "rounding" };
     uint64_t total = found_key->key.bytes;
     for (size_t i = 0; i < PART_COUNT; i++) {
         uint64_t bytes = found_key->parts.bytes[i];
         uint64_t tenths = (1000 * bytes + total / 2) / max_u64(total, 1);
         bool is_estimated =
             found_key->parts.is_payload_estimated && (i == PART_PAYLOAD || i == PART_STRUCTURES);
-        buffer_printf(out, "  %-13s %13s %4" PRIu64 ".%" PRIu64 "%%  %s%s\n", titles[i],
+        buffer_printf(out, "  %-13s %13s %4" PRIu64 ".%" PRIu64 "%%  %s%s\n", cost_part_titles[i],
                       units_count(bytes).text, tenths / 10, tenths % 10, cost_part_meanings[i],
                       is_estimated ? " (estimated)" : "");
     }
     buffer_printf(out, "  %-13s %13s\n\n", "bytes", units_count(total).text);
+}
+
+static void add_type(struct buffer *out, const struct key *key)
+{
+    char module[MODULE_NAME_SIZE];
+    if (key->type != TYPE_MODULE) {
+        buffer_printf(out, "%s, encoding %s", key_type_names[key->type],
+                      encoding_names[key->encoding]);
+        return;
+    }
+    module_name(key->module_id, module);
+    buffer_printf(out, "%s (a module's type)",
+                  module_title(module) ? module_title(module) : module);
 }
 
 static void add_key(struct buffer *out, const struct explanation *x)
@@ -28,9 +40,9 @@ static void add_key(struct buffer *out, const struct explanation *x)
     struct key key = found_key_get(found_key);
     buffer_add_text(out, "Key \"");
     text_add_printable(out, key.label);
-    buffer_printf(out, "\" in database %" PRIu64 ": %s, encoding %s, length %s\n", key.record->db,
-                  key_type_names[key.type], encoding_names[key.encoding],
-                  units_count(key.length).text);
+    buffer_printf(out, "\" in database %" PRIu64 ": ", key.record->db);
+    add_type(out, &key);
+    buffer_printf(out, ", length %s\n", units_count(key.length).text);
     buffer_printf(out, "Its memory in %s, with %s:\n\n", x->view->pricing.models[0].layout->name,
                   allocator_names[x->view->options->model.allocator]);
     add_parts(out, found_key);

@@ -15,6 +15,9 @@
 const char *const cost_part_names[PART_COUNT] = { "object",  "name",       "table_entries",
                                                   "payload", "structures", "rounding" };
 
+const char *const cost_part_titles[PART_COUNT] = { "object",  "name",       "table entries",
+                                                   "payload", "structures", "rounding" };
+
 const char *const cost_part_meanings[PART_COUNT] = {
     "the header that every value has",
     "with its length and terminator",
@@ -79,7 +82,7 @@ static uint64_t payload(const struct key *key, const struct model *m, uint64_t p
 {
     if (key->type == TYPE_MODULE) {
         *is_estimated = true;
-        return value_bytes;
+        return key->data_bytes ? min_u64(key->data_bytes, value_bytes) : value_bytes;
     }
     switch (key->encoding) {
     case ENCODING_INT: /* it lies in the object */

@@ -14,8 +14,9 @@ enum cost_part {
     PART_COUNT
 };
 
-/* As JSON names them, and what each is in a few words. */
+/* As JSON names them, as text does, and what each is in a few words. */
 extern const char *const cost_part_names[PART_COUNT];
+extern const char *const cost_part_titles[PART_COUNT];
 extern const char *const cost_part_meanings[PART_COUNT];
 
 struct cost_parts {
