@@ -1,0 +1,77 @@
+#include "slots/slots.h"
+
+#include "cli/messages.h"
+#include "cli/operand.h"
+#include "json/json.h"
+
+enum { SMALLEST_CLUSTER = 3 };
+
+/* Gives EXIT_DONE also for a damaged dump that --partial lets in. */
+static enum exit_status add_file(struct slots_result *result, const struct invocation *invocation,
+                                 const char *path)
+{
+    struct operand operand;
+    enum exit_status status = operand_open(&operand, invocation, path);
+    if (status == EXIT_DONE)
+        status = operand_scan(&operand, slot_totals_sink(result->totals), NULL);
+    if (status == EXIT_DONE || operand.is_partial) {
+        slots_add_dump(result, scan_view(operand.scan), operand.name);
+        status = EXIT_DONE;
+    }
+    operand_close(&operand);
+    return status;
+}
+
+static enum exit_status write_result(const struct slots_result *result, unsigned shards,
+                                     const struct invocation *invocation,
+                                     struct destination *destination)
+{
+    json_t *document = slots_build(result, shards, invocation->scan.top);
+    if (!document)
+        return complain_of_memory();
+    struct buffer text = { 0 };
+    if (invocation_wants(invocation, "json"))
+        json_add_document(&text, document);
+    else
+        slots_add_page(&text, document, invocation_wants(invocation, "markdown"),
+                       invocation->has_top ? invocation->scan.top : 0);
+    json_decref(document);
+    return destination_put(destination, &text);
+}
+
+static enum exit_status run(const struct invocation *invocation)
+{
+    size_t files = invocation->file_count;
+    int64_t shards = files > 1 ? (int64_t)min_u64(files, CLUSTER_SLOTS) : SMALLEST_CLUSTER;
+    const char *first = invocation_file(invocation);
+    if (!first || !invocation_number(invocation, "--shards", 1, CLUSTER_SLOTS, &shards))
+        return EXIT_USAGE;
+    struct destination destination;
+    enum exit_status status = destination_open(&destination, invocation);
+    if (status != EXIT_DONE)
+        return status;
+    struct slots_result result = { .totals = slot_totals_new() };
+    status = result.totals ? add_file(&result, invocation, first) : complain_of_memory();
+    for (size_t i = 1; status == EXIT_DONE && i < files; i++)
+        status = add_file(&result, invocation, invocation->files[i]);
+    if (status == EXIT_DONE)
+        status = write_result(&result, (unsigned)shards, invocation, &destination);
+    bool is_partial = result.is_incomplete && status == EXIT_DONE;
+    slots_result_free(&result);
+    return destination_close(&destination, is_partial ? EXIT_INPUT : status, is_partial);
+}
+
+const struct command command_slots = {
+    .name = "slots",
+    .operands = "FILE...",
+    .summary = "the largest cluster slots and hash tags, and balanced shards",
+    .examples = "  rdblens slots dump.rdb --shards 6 -f text\n"
+                "  rdblens slots node-1.rdb node-2.rdb node-3.rdb | jq .shards\n",
+    .formats = { "json", "text", "markdown" },
+    .flags = { { "--shards", "N",
+                 "how many shards to plan for (default: one for each FILE, or 3 if there is one "
+                 "FILE)" } },
+    .obeys = OBEYS_SCAN | OBEYS_MODEL | OBEYS_TOP | OBEYS_REDACT,
+    .most_files = SIZE_MAX,
+    .run = run,
+};

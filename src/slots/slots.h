@@ -1,0 +1,30 @@
+/* The result of `rdblens slots` as a document. docs/slots.md describes its fields. */
+#ifndef SLOTS_SLOTS_H
+#define SLOTS_SLOTS_H
+
+#include "groups/redaction.h"
+#include "slots/slot_totals.h"
+
+enum { SLOTS_SCHEMA = 1 };
+
+/* Start it zeroed, with `totals` set. */
+struct slots_result {
+    struct slot_totals *totals;
+    json_t *dumps, *model, *filters, *warnings;
+    bool is_incomplete;
+    bool redacts;
+    struct redaction_key redaction_key; /* the first dump's */
+};
+
+/* After each scan into slot_totals_sink. Running out of memory shows in slots_build. */
+void slots_add_dump(struct slots_result *result, const struct scan_view *view, const char *name);
+
+/* `shards` is from 1 to CLUSTER_SLOTS. NULL if memory runs out. */
+json_t *slots_build(const struct slots_result *result, unsigned shards, size_t top);
+
+void slots_result_free(struct slots_result *result);
+
+/* `rows` is the most that a list of slots or tags shows. */
+void slots_add_page(struct buffer *out, const json_t *slots, bool markdown, size_t rows);
+
+#endif
