@@ -1,0 +1,59 @@
+#include "inspect/inspect.h"
+
+#include "cli/messages.h"
+#include "cli/operand.h"
+#include "inspect/inspection_sink.h"
+#include "json/json.h"
+
+struct request {
+    const struct invocation *invocation;
+};
+
+static enum exit_status write_result(struct inspection *in, const struct operand *operand,
+                                     const struct invocation *invocation,
+                                     struct destination *destination)
+{
+    json_t *document = inspect_build(in, scan_view(operand->scan));
+    if (!document)
+        return complain_of_memory();
+    struct buffer text = { 0 };
+    if (invocation_wants(invocation, "json"))
+        json_add_document(&text, document);
+    else
+        inspect_add_page(&text, document, invocation_wants(invocation, "markdown"),
+                         invocation->has_top ? invocation->scan.top : 0);
+    json_decref(document);
+    return destination_put(destination, &text);
+}
+
+static enum exit_status inspect(struct operand *operand, struct destination *destination,
+                                void *context)
+{
+    const struct invocation *invocation = ((const struct request *)context)->invocation;
+    struct inspection *in = inspection_new();
+    enum exit_status status =
+        in ? operand_scan(operand, inspection_sink(in), NULL) : complain_of_memory();
+    if (status == EXIT_DONE)
+        status = write_result(in, operand, invocation, destination);
+    else if (operand->is_partial)
+        operand->is_partial = write_result(in, operand, invocation, destination) == EXIT_DONE;
+    inspection_free(in);
+    return status;
+}
+
+static enum exit_status run(const struct invocation *invocation)
+{
+    return operand_run(invocation, inspect, &(struct request){ invocation });
+}
+
+const struct command command_inspect = {
+    .name = "inspect",
+    .operands = "FILE",
+    .summary = "what is inside some keys, and which changes would save memory",
+    .examples = "  rdblens inspect dump.rdb --match 'cache:page:*' -f text\n"
+                "  rdblens inspect dump.rdb --type hash | jq .fields\n",
+    .formats = { "json", "text", "markdown" },
+    .obeys = OBEYS_SCAN | OBEYS_MODEL | OBEYS_TOP | OBEYS_REDACT,
+    .most_files = 1,
+    .run = run,
+};

@@ -1,0 +1,113 @@
+#include "inspect/changes.h"
+
+#include "report/show.h"
+
+enum {
+    LEAST_PERCENT = 2,    /* of the memory, for a change to be listed */
+    REFERENCE_BYTES = 24, /* of a short key name in place of a value */
+    KEYS_PER_HASH = 100,
+};
+
+struct changes {
+    json_t *rows;
+    uint64_t total_bytes;
+};
+
+static bool is_worth(const struct changes *c, uint64_t saves)
+{
+    return saves > 0 && saves >= c->total_bytes / (100 / LEAST_PERCENT);
+}
+
+/* Takes over `text`. */
+static void add_change(struct changes *c, const char *id, uint64_t saves, json_t *text)
+{
+    if (!is_worth(c, saves)) {
+        json_decref(text);
+        return;
+    }
+    size_t at = 0;
+    while (doc_unsigned(json_array_get(c->rows, at), "saves_bytes") >= saves)
+        at++;
+    json_t *row = json_pack("{sssoso}", "id", id, "saves_bytes", doc_count(saves), "text", text);
+    if (json_array_insert_new(c->rows, at, row) != 0)
+        doc_append(&c->rows, NULL);
+}
+
+static uint64_t less(uint64_t amount, uint64_t cost)
+{
+    return amount - min_u64(amount, cost);
+}
+
+static void add_compress(struct changes *c, const json_t *compression)
+{
+    add_change(
+        c, "compress", doc_unsigned(compression, "saves_bytes"),
+        doc_format("Compress values of 128 bytes or more in the application. zlib takes them "
+                   "from %s to %s. The server can then no longer work on their contents.",
+                   show_size(compression, "bytes").text,
+                   show_size(compression, "compressed_bytes").text));
+}
+
+static void add_deduplicate(struct changes *c, const json_t *duplicates)
+{
+    uint64_t values = doc_unsigned(duplicates, "values");
+    add_change(c, "deduplicate", less(doc_unsigned(duplicates, "bytes"), REFERENCE_BYTES * values),
+               doc_format("Store each repeated value once, under a key of its own, and keep that "
+                          "key's name in place of the copies, of which there are %s.",
+                          units_count(values).text));
+}
+
+static void add_shorten_fields(struct changes *c, const struct groups *fields)
+{
+    const struct group *costliest = NULL;
+    uint64_t saves = 0;
+    for (const struct group *row = fields->rows; row < fields->rows + fields->count; row++) {
+        if (!field_is_fixed(row))
+            continue;
+        saves += row->sums.of[FIELD_SPARE_BYTES];
+        if (!costliest || row->sums.of[FIELD_SPARE_BYTES] > costliest->sums.of[FIELD_SPARE_BYTES])
+            costliest = row;
+    }
+    if (!costliest)
+        return;
+    struct buffer text = { 0 };
+    buffer_printf(
+        &text,
+        "Cut the names of hash fields to %d characters, since every hash stores them again. "
+        "The name that would save most is \"",
+        SHORT_FIELD_NAME);
+    buffer_add(&text, costliest->prefix.data, costliest->prefix.len);
+    buffer_printf(&text, "\", with %s.", units_size(costliest->sums.of[FIELD_SPARE_BYTES]).text);
+    add_change(c, "shorten-fields", saves, text.failed ? NULL : doc_text(buffer_slice(&text)));
+    buffer_free(&text);
+}
+
+static void add_pack_strings(struct changes *c, const struct counters *counters,
+                             const struct model *m)
+{
+    enum { PAIR_HEADER_BYTES = 4, HASH_KEY_BYTES = 72 };
+    struct amount strings = counters->small_strings;
+    uint64_t per_hash = min_u64(KEYS_PER_HASH, m->limits[TYPE_HASH].entries);
+    uint64_t hashes = strings.count / max_u64(per_hash, 1);
+    if (hashes == 0 || per_hash == 0)
+        return;
+    uint64_t packed = counters->small_string_text + PAIR_HEADER_BYTES * strings.count;
+    uint64_t cost = hashes * (HASH_KEY_BYTES + model_round(m, packed / hashes));
+    add_change(
+        c, "pack-strings", less(strings.bytes, cost),
+        doc_format("Keep the %s small strings that never expire as fields of hashes, about %d to "
+                   "a hash. A field of a small hash has none of a key's overhead, but cannot be "
+                   "evicted by itself.",
+                   units_count(strings.count).text, (int)per_hash));
+}
+
+json_t *inspect_changes(const json_t *inspect, const struct counters *counters,
+                        const struct groups *fields, const struct model *m)
+{
+    struct changes c = { json_array(), doc_unsigned(json_object_get(inspect, "total"), "bytes") };
+    add_compress(&c, json_object_get(inspect, "compression"));
+    add_deduplicate(&c, json_object_get(inspect, "duplicates"));
+    add_shorten_fields(&c, fields);
+    add_pack_strings(&c, counters, m);
+    return c.rows;
+}

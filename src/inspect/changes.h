@@ -1,0 +1,12 @@
+/* The changes that an inspection shows to be worth making. */
+#ifndef INSPECT_CHANGES_H
+#define INSPECT_CHANGES_H
+
+#include "inspect/inspection.h"
+
+/* Rows of id, saves_bytes and text, the largest saving first. `inspect` has the other sections.
+ * NULL if memory runs out. */
+json_t *inspect_changes(const json_t *inspect, const struct counters *counters,
+                        const struct groups *fields, const struct model *m);
+
+#endif

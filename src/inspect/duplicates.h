@@ -1,0 +1,44 @@
+/* Counts the values that repeat an earlier one, in bounded memory. */
+#ifndef INSPECT_DUPLICATES_H
+#define INSPECT_DUPLICATES_H
+
+#include "scan/heavy_hitters.h"
+#include "scan/short_label.h"
+
+enum { DUPLICATE_MIN_BYTES = 64, DUPLICATE_SLOTS = 1 << 19, PREVIEW_BYTES = 39 };
+
+/* All that is kept of a value. */
+struct fingerprint {
+    uint64_t hash, len;
+    uint8_t content; /* enum content */
+    uint8_t start[PREVIEW_BYTES];
+};
+
+/* Its weight is the bytes of the repeats that were seen, and its count their number. */
+struct duplicate_row {
+    struct heavy_row heavy;
+    struct fingerprint value;
+    uint64_t db;
+    struct short_label key;
+};
+
+struct duplicates {
+    struct watched_value *slots;
+    size_t slot_count, used;
+    float cutoff; /* an occurrence is sampled if its draw over its weight is below this */
+    bool is_sampled;
+    uint64_t seen;
+    double values, bytes, bytes_variance; /* of the repeats */
+    struct heavy_hitters top;
+};
+
+/* `slot_count` is a power of two. */
+struct duplicates duplicates_new(size_t slot_count);
+
+/* In the order of the dump. False if memory runs out. */
+bool duplicates_add(struct duplicates *d, const struct fingerprint *value, uint64_t db,
+                    const struct short_label *key);
+
+void duplicates_free(struct duplicates *d);
+
+#endif

@@ -1,0 +1,217 @@
+#include "inspect/inspect.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+#include "base/text.h"
+#include "base/units.h"
+#include "groups/redaction.h"
+#include "inspect/changes.h"
+#include "report/report.h"
+#include "report/sum_table.h"
+
+static json_t *total_object(const struct inspection *in, const struct scan_view *view,
+                            json_t **warnings)
+{
+    const struct model *m = &view->pricing.models[0];
+    struct sums sums = in->counters.keys;
+    uint64_t tables = 0;
+    uint64_t live_tables = 0;
+    bool is_estimated = false;
+    if (!keyspace_bytes(&view->keyspace, m, &tables, &is_estimated) ||
+        !keyspace_live_bytes(&view->keyspace, m, &live_tables))
+        return NULL;
+    if (is_estimated)
+        report_add_warning(warnings, "keyspace-estimated",
+                           json_string("Part of keyspace_bytes was priced from a sample."));
+    sums.of[SUM_BYTES] += tables;
+    sums.of[SUM_LIVE_BYTES] += live_tables;
+    json_t *total = json_object();
+    report_set_sums(&total, &sums);
+    doc_set(&total, "keyspace_bytes", doc_count(tables));
+    doc_set(&total, "live_keyspace_bytes", doc_count(live_tables));
+    return total;
+}
+
+static json_t *percentiles(const struct spread *s)
+{
+    return json_pack("{sosososo}", "p50", doc_count(spread_percentile(s, 50)), "p90",
+                     doc_count(spread_percentile(s, 90)), "p99",
+                     doc_count(spread_percentile(s, 99)), "max", doc_count(s->max));
+}
+
+static json_t *field_row(struct slice name, const struct sums *sums)
+{
+    uint64_t value_bytes = sums->of[FIELD_VALUE_BYTES];
+    return json_pack("{sosososo}", "field", doc_text(name), "count",
+                     doc_count(sums->of[FIELD_COUNT]), "name_bytes",
+                     doc_count(sums->of[FIELD_BYTES] - value_bytes), "value_bytes",
+                     doc_count(value_bytes));
+}
+
+static json_t *field_rows(const struct groups *fields, size_t most)
+{
+    json_t *rows = json_array();
+    struct sums rest = { 0 };
+    for (size_t i = 0; i < fields->count; i++)
+        if (i < most)
+            doc_append(&rows, field_row(fields->rows[i].prefix, &fields->rows[i].sums));
+        else
+            sums_add(&rest, &fields->rows[i].sums);
+    if (fields->count > most) {
+        json_t *row = field_row(slice_of(REPORT_REST_NAME), &rest);
+        doc_set(&row, "rest", json_true());
+        doc_append(&rows, row);
+    }
+    return rows;
+}
+
+static json_t *content_rows(const struct amount contents[CONTENT_COUNT])
+{
+    struct heavy_rank ranks[CONTENT_COUNT];
+    for (size_t i = 0; i < CONTENT_COUNT; i++)
+        ranks[i] = (struct heavy_rank){ contents[i].bytes, i };
+    heavy_ranks_sort(ranks, CONTENT_COUNT);
+    json_t *rows = json_array();
+    for (size_t i = 0; i < CONTENT_COUNT; i++) {
+        struct amount amount = contents[ranks[i].index];
+        if (amount.count > 0)
+            doc_append(&rows, json_pack("{sssoso}", "kind", content_names[ranks[i].index], "values",
+                                        doc_count(amount.count), "bytes", doc_count(amount.bytes)));
+    }
+    return rows;
+}
+
+/* Only of text, and without a last character that is cut in two. */
+static json_t *preview(const struct fingerprint *value)
+{
+    struct slice start = { value->start, sizeof value->start };
+    if (value->content != CONTENT_JSON && value->content != CONTENT_TEXT &&
+        value->content != CONTENT_PHP)
+        return json_null();
+    while (start.len > sizeof value->start - 3 && !text_is_utf8(start))
+        start.len--;
+    return doc_text(start);
+}
+
+static json_t *duplicate_rows(const struct duplicates *d, const struct scan_options *options)
+{
+    struct heavy_rank *ranks = heavy_hitters_ranks(&d->top);
+    json_t *rows = ranks ? json_array() : NULL;
+    for (size_t i = 0; rows && i < min_u64(options->top, d->top.rows.count); i++) {
+        const struct duplicate_row *found = map_row(&d->top.rows, ranks[i].index);
+        json_t *row = json_pack("{so}", "db", doc_count(found->db));
+        doc_set_short_label(&row, &found->key);
+        doc_set(&row, "kind", json_string(content_names[found->value.content]));
+        doc_set(&row, "length", doc_count(found->value.len));
+        doc_set(&row, "values", doc_count(found->heavy.count));
+        doc_set(&row, "bytes", doc_count(found->heavy.weight));
+        doc_set(&row, "preview", options->redact ? json_null() : preview(&found->value));
+        doc_append(&rows, row);
+    }
+    free(ranks);
+    return rows;
+}
+
+static json_t *rounded(double amount)
+{
+    return doc_count((uint64_t)llround(amount));
+}
+
+static json_t *duplicates_section(const struct duplicates *d, const struct scan_options *options)
+{
+    return json_pack("{sosososo}", "values", rounded(d->values), "bytes", rounded(d->bytes),
+                     "margin_bytes", rounded(2 * sqrt(d->bytes_variance)), "top",
+                     duplicate_rows(d, options));
+}
+
+static json_t *compression_section(struct amount values, const struct compression_estimate *e)
+{
+    return json_pack("{sosososososo}", "saves_bytes", doc_count(e->saves_bytes), "margin_bytes",
+                     doc_count(e->margin_bytes), "values", doc_count(values.count), "bytes",
+                     doc_count(values.bytes), "compressed_bytes",
+                     doc_count(values.bytes - min_u64(values.bytes, e->data_saved)),
+                     "sampled_bytes", doc_count(e->sampled_bytes));
+}
+
+static json_t *estimated_fields(const struct inspection *in, const struct groups *groups)
+{
+    const struct duplicates *d = &in->duplicates;
+    const struct {
+        const char *field;
+        bool is_estimated;
+    } fields[] = {
+        { "spread", in->counters.keys.of[SUM_KEYS] > 0 },
+        { "parts", in->counters.keys_with_estimated_payload > 0 },
+        { "fields", groups->most_missed > 0 },
+        { "duplicates", d->is_sampled },
+        { "duplicates.top", d->is_sampled || d->top.dropped > 0 },
+        { "compression", in->counters.long_values.count > 0 },
+        { "advice", true },
+    };
+    json_t *names = json_array();
+    for (size_t i = 0; i < COUNT_OF(fields); i++)
+        if (fields[i].is_estimated)
+            doc_append(&names, json_string(fields[i].field));
+    return names;
+}
+
+static json_t *document_of(const struct inspection *in, const struct scan_view *view,
+                           const struct groups *fields, const struct compression_estimate *estimate)
+{
+    const struct counters *c = &in->counters;
+    json_t *warnings = report_warnings(view);
+    json_t *parts = json_object();
+    for (size_t i = 0; i < PART_COUNT; i++)
+        doc_set(&parts, cost_part_names[i], doc_count(c->parts[i]));
+    if (c->modules.count > 0)
+        report_add_warning(
+            &warnings, "modules-not-inspected",
+            doc_format("The values of modules (%s) are not looked into. They count in the "
+                       "memory, but not in the contents, duplicates or compression.",
+                       units_size(c->modules.bytes).text));
+    json_t *d = json_pack("{sisssb}", "schema", INSPECT_SCHEMA, "kind", "inspect", "complete",
+                          (int)view->complete);
+    doc_set(&d, "source", report_source(view));
+    doc_set(&d, "model", report_model(view));
+    doc_set(&d, "filters", report_filters(view->options));
+    doc_set(&d, "total", total_object(in, view, &warnings));
+    doc_set(
+        &d, "spread",
+        json_pack("{soso}", "bytes", percentiles(&in->bytes), "length", percentiles(&in->length)));
+    doc_set(&d, "parts", parts);
+    doc_set(&d, "fields",
+            field_rows(fields, (size_t)max_u64(view->options->top, INSPECT_FIELD_ROWS)));
+    doc_set(&d, "contents", content_rows(c->contents));
+    doc_set(&d, "duplicates", duplicates_section(&in->duplicates, view->options));
+    doc_set(&d, "compression", compression_section(c->long_values, estimate));
+    doc_set(&d, "advice", inspect_changes(d, c, fields, &view->pricing.models[0]));
+    doc_set(&d, "estimated", estimated_fields(in, fields));
+    doc_set(&d, "warnings", warnings);
+    return d;
+}
+
+/* A key's name with no * would be one key's, and is hidden. A field's may be in every hash. */
+static bool redact_fields(struct groups *fields, const struct inspection *in,
+                          const struct scan_view *view)
+{
+    if (view->redaction_key &&
+        !groups_redact(fields, &in->field_rules, view->redaction_key, NULL, false))
+        return false;
+    for (size_t i = 0; i < fields->count; i++)
+        if (field_is_fixed(&fields->rows[i]))
+            fields->rows[i].prefix = fields->rows[i].pattern;
+    return true;
+}
+
+json_t *inspect_build(struct inspection *in, const struct scan_view *view)
+{
+    struct groups fields = { 0 };
+    struct compression_estimate estimate;
+    bool ok = compression_estimate(&in->compression, &view->pricing.models[0],
+                                   in->counters.chunk_weight, &estimate) &&
+              grouping_finish(in->fields, &fields) && redact_fields(&fields, in, view);
+    json_t *document = ok ? document_of(in, view, &fields, &estimate) : NULL;
+    groups_free(&fields);
+    return document;
+}

@@ -1,0 +1,117 @@
+#include "inspect/inspection.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+#include "inspect/notes.h"
+
+struct inspection *inspection_new(void)
+{
+    struct inspection *in = calloc(1, sizeof *in);
+    if (!in)
+        return NULL;
+    struct scan_options defaults = scan_defaults();
+    in->duplicates = duplicates_new(DUPLICATE_SLOTS);
+    in->compression.limit = COMPRESSION_SAMPLE_BYTES;
+    atomic_init(&in->compression.cutoff, INFINITY);
+    pattern_rules_init(&in->field_rules, defaults.separators, defaults.depth);
+    in->fields = grouping_new(&in->field_rules, COUNT_REPEATS);
+    if (in->fields)
+        return in;
+    inspection_free(in);
+    return NULL;
+}
+
+bool inspection_add_field(struct inspection *in, struct slice name, const struct field_sums *field)
+{
+    struct sums sums = { 0 };
+    sums.of[FIELD_COUNT] = field->count;
+    sums.of[FIELD_BYTES] = field->name_bytes + field->value_bytes;
+    sums.of[FIELD_VALUE_BYTES] = field->value_bytes;
+    sums.of[FIELD_SPARE_BYTES] =
+        field->in_hashes * (name.len - min_u64(name.len, SHORT_FIELD_NAME));
+    return grouping_add(in->fields, name, &sums);
+}
+
+void inspection_add_counters(struct inspection *in, const struct counters *more)
+{
+    struct counters *c = &in->counters;
+    sums_add(&c->keys, &more->keys);
+    for (size_t i = 0; i < PART_COUNT; i++)
+        c->parts[i] += more->parts[i];
+    for (size_t i = 0; i < CONTENT_COUNT; i++)
+        amount_add(&c->contents[i], more->contents[i]);
+    amount_add(&c->long_values, more->long_values);
+    amount_add(&c->small_strings, more->small_strings);
+    amount_add(&c->modules, more->modules);
+    c->keys_with_estimated_payload += more->keys_with_estimated_payload;
+    c->chunk_weight += more->chunk_weight;
+    c->small_string_text += more->small_string_text;
+}
+
+/* Copies out the struct that a note starts with, and gives the rest. */
+static inline struct slice take_fixed(struct slice note, void *fixed, size_t size)
+{
+    memcpy(fixed, note.data, size);
+    return (struct slice){ note.data + size, note.len - size };
+}
+
+static bool take_note(struct inspection *in, enum note_kind kind, struct slice note)
+{
+    struct fingerprint value;
+    struct chunk chunk;
+    struct holder holder;
+    struct field_sums field;
+    switch (kind) {
+    case NOTE_OF_KEY:
+        short_label_set(&in->key, take_fixed(note, &in->db, sizeof in->db));
+        return true;
+    case NOTE_OF_VALUE:
+        take_fixed(note, &value, sizeof value);
+        return duplicates_add(&in->duplicates, &value, in->db, &in->key);
+    case NOTE_OF_CHUNK:
+        return compression_add(&in->compression, &chunk,
+                               take_fixed(note, &chunk, sizeof chunk).data);
+    case NOTE_OF_HOLDER:
+        take_fixed(note, &holder, sizeof holder);
+        compression_end_key(&in->compression, &holder);
+        return true;
+    default:
+        return inspection_add_field(in, take_fixed(note, &field, sizeof field), &field);
+    }
+}
+
+bool inspection_take_notes(void *inspection, struct slice bytes, rdblens_error *error)
+{
+    struct inspection *in = inspection;
+    struct buffer *unread = &in->unread;
+    if (unread->len > 0) {
+        buffer_add(unread, bytes.data, bytes.len);
+        bytes = buffer_slice(unread);
+    }
+    struct note_header header;
+    while (!unread->failed && bytes.len >= sizeof header) {
+        struct slice rest = take_fixed(bytes, &header, sizeof header);
+        if (rest.len < header.size)
+            break;
+        if (!take_note(in, (enum note_kind)header.kind, (struct slice){ rest.data, header.size }))
+            return error_no_memory(error);
+        bytes = (struct slice){ rest.data + header.size, rest.len - header.size };
+    }
+    unread->len = 0;
+    uint8_t *room = buffer_extend(unread, bytes.len);
+    if (room)
+        memmove(room, bytes.data, bytes.len);
+    return !unread->failed || error_no_memory(error);
+}
+
+void inspection_free(struct inspection *in)
+{
+    if (!in)
+        return;
+    duplicates_free(&in->duplicates);
+    buffer_free(&in->compression.held);
+    grouping_free(in->fields);
+    buffer_free(&in->unread);
+    free(in);
+}

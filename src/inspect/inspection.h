@@ -1,0 +1,81 @@
+/* All that `rdblens inspect` gathers in its one pass. */
+#ifndef INSPECT_INSPECTION_H
+#define INSPECT_INSPECTION_H
+
+#include "groups/grouping.h"
+#include "inspect/compression.h"
+#include "inspect/duplicates.h"
+#include "inspect/field_cache.h"
+#include "inspect/spread.h"
+#include "scan/cost_parts.h"
+#include "scan/scan.h"
+
+enum { FIELD_NAME_LIMIT = 256, SHORT_FIELD_NAME = 2 };
+
+/* Field names are grouped as key names are, in sums whose members then mean this. */
+#define FIELD_COUNT SUM_KEYS
+#define FIELD_BYTES SUM_BYTES /* of names and values */
+#define FIELD_VALUE_BYTES SUM_DATA_BYTES
+#define FIELD_SPARE_BYTES                                                                          \
+    SUM_OVERHEAD_BYTES /* of names in hashes, beyond SHORT_FIELD_NAME each                         \
+                        */
+
+/* Whether the row is one name that comes often, and so is the application's word and not data. */
+static inline bool field_is_fixed(const struct group *row)
+{
+    enum { LEAST_COUNT = 10 };
+    return row->sums.of[FIELD_COUNT] >= LEAST_COUNT &&
+           (row->pattern.len == 0 || !memchr(row->pattern.data, '*', row->pattern.len));
+}
+
+struct amount {
+    uint64_t count, bytes;
+};
+
+static inline void amount_add(struct amount *a, struct amount more)
+{
+    a->count += more.count;
+    a->bytes += more.bytes;
+}
+
+/* Plain sums, of one batch or of all. */
+struct counters {
+    struct sums keys;
+    uint64_t parts[PART_COUNT];
+    uint64_t keys_with_estimated_payload;
+    struct amount contents[CONTENT_COUNT];
+    struct amount long_values; /* of COMPRESSION_MIN_BYTES or more */
+    uint64_t chunk_weight;
+    struct amount small_strings; /* keys that could be fields of a compact hash, and their memory */
+    uint64_t small_string_text;  /* their names and values */
+    struct amount modules;       /* keys whose values are not looked into */
+};
+
+/* Large, so not for a stack. */
+struct inspection {
+    struct counters counters;
+    struct spread bytes, length;
+    struct duplicates duplicates;
+    struct compression compression;
+    struct pattern_rules field_rules;
+    struct grouping *fields;
+
+    uint64_t db; /* these two are of the key that the notes are now about */
+    struct short_label key;
+    struct buffer unread; /* the start of a note whose end is yet to come */
+};
+
+/* NULL if memory runs out. */
+struct inspection *inspection_new(void);
+
+/* Takes the next bytes of the notes; a write_fn. */
+bool inspection_take_notes(void *inspection, struct slice bytes, rdblens_error *error);
+
+/* False if memory runs out. */
+bool inspection_add_field(struct inspection *in, struct slice name, const struct field_sums *sums);
+
+void inspection_add_counters(struct inspection *in, const struct counters *more);
+
+void inspection_free(struct inspection *in);
+
+#endif
