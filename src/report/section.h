@@ -43,9 +43,9 @@ struct gatherer {
 struct building {
     const struct scan_view *view;
     struct summary *summary;
-    uint64_t keyspace_bytes, live_keyspace_bytes;
-    json_t *report;   /* has the sections of the earlier rows */
-    json_t *warnings; /* for the last section to take */
+    uint64_t keyspace_bytes, live_keyspace_bytes; /* from `total` on */
+    json_t *report;                               /* has the sections of the earlier rows */
+    json_t *warnings;                             /* for the last section to take */
 
     const struct section *section;
     void *gathered; /* by its gatherer; NULL if that had nothing to do */

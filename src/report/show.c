@@ -66,6 +66,8 @@ struct label show_share(uint64_t bytes, uint64_t whole)
     struct label out;
     unsigned tenths =
         whole ? (unsigned)((double)min_u64(bytes, whole) * 1000 / (double)whole + 0.5) : 0;
+    if (tenths == 0 && bytes > 0 && whole > 0)
+        return (struct label){ "<0.1%" };
     (void)snprintf(out.text, sizeof out.text, "%u.%u%%", tenths / 10, tenths % 10);
     return out;
 }
@@ -112,14 +114,14 @@ static int compare_sized_rows(const void *a, const void *b)
     return (left->index > right->index) - (left->index < right->index);
 }
 
-static void start_sum_table(const struct showing *o, const char *field)
+static void start_sum_table(const struct showing *o, const char *field, bool has_both)
 {
     struct page_column columns[PAGE_MOST_COLUMNS] = { { field, PAGE_LEFT },
                                                       { "keys", PAGE_RIGHT } };
     size_t count = 2;
-    columns[count++] = (struct page_column){ o->leads_with_live ? "now" : "memory", PAGE_RIGHT };
-    if (o->leads_with_live)
-        columns[count++] = (struct page_column){ "restarted", PAGE_RIGHT };
+    columns[count++] = (struct page_column){ has_both ? "now" : "memory", PAGE_RIGHT };
+    if (has_both)
+        columns[count++] = (struct page_column){ "after restart", PAGE_RIGHT };
     columns[count++] = (struct page_column){ "overhead", PAGE_RIGHT };
     columns[count++] = (struct page_column){ "share", PAGE_RIGHT };
     columns[count++] = (struct page_column){ "", PAGE_LEFT };
@@ -127,13 +129,14 @@ static void start_sum_table(const struct showing *o, const char *field)
 }
 
 /* Overhead is the share of a row's memory that is not its data. */
-static void add_sum_cells(const struct showing *o, const struct sums *sums, uint64_t largest)
+static void add_sum_cells(const struct showing *o, const struct sums *sums, uint64_t largest,
+                          bool has_both)
 {
     uint64_t memory = sums->of[o->leads_with_live ? SUM_LIVE_BYTES : SUM_BYTES];
     uint64_t overhead = memory - min_u64(memory, sums->of[SUM_DATA_BYTES]);
     page_cell(o->page, "%s", units_count(sums->of[SUM_KEYS]).text);
     page_cell(o->page, "%s", units_size(memory).text);
-    if (o->leads_with_live)
+    if (has_both)
         page_cell(o->page, "%s", units_size(sums->of[SUM_BYTES]).text);
     page_cell(o->page, "%.0f%%", memory ? 100 * (double)overhead / (double)memory : 0);
     page_cell(o->page, "%s", show_share(memory, o->bytes).text);
@@ -162,15 +165,18 @@ void show_sum_table(const struct showing *o, const json_t *list, const char *fie
     }
     uint64_t largest =
         max_u64(rest.of[o->leads_with_live ? SUM_LIVE_BYTES : SUM_BYTES], rows[0].memory);
-    start_sum_table(o, field);
+    bool has_both = false;
+    for (size_t i = 0; i < count; i++)
+        has_both |= rows[i].memory != doc_unsigned(rows[i].row, "bytes");
+    start_sum_table(o, field, has_both);
     for (size_t i = 0; i < shown; i++) {
         struct sums sums = table_sums(rows[i].row);
         show_row_name(o->page, rows[i].row, field);
-        add_sum_cells(o, &sums, largest);
+        add_sum_cells(o, &sums, largest, has_both);
     }
     if (shown < count) {
         page_cell(o->page, REPORT_REST_NAME);
-        add_sum_cells(o, &rest, largest);
+        add_sum_cells(o, &rest, largest, has_both);
     }
     page_table_end(o->page);
     free(rows);

@@ -83,9 +83,10 @@ static void merge_finish(struct merging *m, void *state)
 
 static void show(const struct showing *o)
 {
-    static const struct page_column columns[] = { { "minute", PAGE_LEFT },
-                                                  { "keys", PAGE_RIGHT },
-                                                  { "memory", PAGE_RIGHT } };
+    const struct page_column columns[] = { { "minute", PAGE_LEFT },
+                                           { "keys", PAGE_RIGHT },
+                                           { o->leads_with_live ? "memory after restart" : "memory",
+                                             PAGE_RIGHT } };
     const json_t *peaks = show_part(o, "expiry_peaks");
     if (doc_unsigned(json_array_get(peaks, 0), "keys") < LEAST_SHOWN_KEYS &&
         (o->rows == 0 || json_array_size(peaks) == 0))

@@ -97,14 +97,14 @@ static void show(const struct showing *o)
                                            { ranking->column, PAGE_RIGHT } };
     if (json_array_size(keys) == 0)
         return;
-    page_heading(o->page, "%s", ranking->heading);
+    page_heading(o->page, "%s%s", ranking->heading, o->leads_with_live ? ", after a restart" : "");
     show_key_table(o, columns, COUNT_OF(columns) - !ranking->column);
     for (size_t i = 0; i < show_rows(o, keys, FEW_ROWS); i++) {
         const json_t *row = json_array_get(keys, i);
         show_key_row(o, row);
         show_row_name(o->page, row, "encoding");
         page_cell(o->page, "%s", show_count(row, "length").text);
-        page_cell(o->page, "%s", units_size(show_memory(o, row)).text);
+        page_cell(o->page, "%s", show_size(row, "bytes").text);
         if (ranking->column)
             page_cell(o->page, "%s", ranking->label(doc_unsigned(row, ranking->field)).text);
     }

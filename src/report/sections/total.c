@@ -1,10 +1,12 @@
 /* The sums of all keys. Its `bytes` also has `keyspace_bytes`, which belongs to no one key: the
  * tables that hold the keys, and what modules share between them. */
 #include "model/modules/modules.h"
+#include "report/context.h"
 #include "report/live.h"
 #include "report/show.h"
 #include "report/sum_table.h"
 #include "report/summary.h"
+#include "report/warnings.h"
 
 /* Beside the sums. A report saved by rdblens 0.1 has only the first. */
 static const struct field_rule shared_fields[] = {
@@ -15,20 +17,37 @@ static const struct field_rule shared_fields[] = {
     { 0 },
 };
 
-static void build(struct building *b)
+json_t *report_total(const struct scan_view *view, struct sums sums, json_t **warnings)
 {
-    struct sums sums = totals_sum(&b->summary->totals);
-    sums.of[SUM_BYTES] += b->keyspace_bytes;
-    sums.of[SUM_LIVE_BYTES] += b->live_keyspace_bytes;
+    const struct model *model = &view->pricing.models[0];
+    uint64_t keyspace = 0;
+    uint64_t live_keyspace = 0;
+    struct module_shares shares = { 0 };
+    bool is_estimate = false;
+    if (!keyspace_bytes(&view->keyspace, model, &keyspace, &is_estimate) ||
+        !keyspace_live_bytes(&view->keyspace, model, &live_keyspace) ||
+        !module_totals_shared(view->keyspace.modules, model, &shares))
+        return NULL;
+    if (is_estimate)
+        report_add_warning(warnings, "keyspace-estimated",
+                           json_string("An index in keyspace_bytes was too large to hold, and was "
+                                       "priced from a sample of it."));
+    sums.of[SUM_BYTES] += keyspace;
+    sums.of[SUM_LIVE_BYTES] += live_keyspace;
     json_t *total = json_object();
     report_set_sums(&total, &sums);
-    doc_set(&total, "keyspace_bytes", doc_count(b->keyspace_bytes));
-    doc_set(&total, "live_keyspace_bytes", doc_count(b->live_keyspace_bytes));
-    struct module_shares shares = { 0 };
-    bool has_shares =
-        module_totals_shared(b->view->keyspace.modules, &b->view->pricing.models[0], &shares);
-    doc_set(&total, "json_strings_bytes", has_shares ? doc_count(shares.json_strings_bytes) : NULL);
+    doc_set(&total, "keyspace_bytes", doc_count(keyspace));
+    doc_set(&total, "live_keyspace_bytes", doc_count(live_keyspace));
+    doc_set(&total, "json_strings_bytes", doc_count(shares.json_strings_bytes));
     doc_set(&total, "label_index_bytes", doc_count(shares.label_index_bytes));
+    return total;
+}
+
+static void build(struct building *b)
+{
+    json_t *total = report_total(b->view, totals_sum(&b->summary->totals), &b->warnings);
+    b->keyspace_bytes = doc_unsigned(total, "keyspace_bytes");
+    b->live_keyspace_bytes = doc_unsigned(total, "live_keyspace_bytes");
     doc_set(&b->report, "total", total);
 }
 
@@ -98,11 +117,13 @@ static void show_shared(const struct showing *o, const json_t *total)
     if (labels > 0)
         buffer_printf(&parts, ", %s for the index of time series' labels", units_size(labels).text);
     if (strings + labels > 0)
-        page_item(o->page, "%s is in no group below: %s for the key tables%s.",
-                  units_size(all).text, units_size(all - min_u64(all, strings + labels)).text,
-                  buffer_text(&parts));
+        page_item(
+            o->page,
+            "No group below includes %s that all keys share: %s for the tables that hold them%s.",
+            units_size(all).text, units_size(all - min_u64(all, strings + labels)).text,
+            buffer_text(&parts));
     else
-        page_item(o->page, "The key tables take %s, which is in no group below.",
+        page_item(o->page, "The tables that hold the keys take %s. No group below includes that.",
                   units_size(all).text);
     o->page->out->failed |= parts.failed;
     buffer_free(&parts);
