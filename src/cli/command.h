@@ -115,7 +115,7 @@ extern const struct command command_report, command_keys, command_entries, comma
     command_explain, command_check, command_diff, command_merge, command_export, command_inspect,
     command_slots;
 
-enum { COMMAND_COUNT = 9 };
+enum { COMMAND_COUNT = 11 };
 
 extern const struct command *const commands[COMMAND_COUNT];
 
