@@ -136,11 +136,14 @@ static void advise_on_storm(struct adviser *a, const struct minute *peak, uint64
 {
     const struct group *group = group_of_minute(a, peak->number);
     struct buffer text = { 0 };
-    buffer_printf(
-        &text,
-        "%s keys (%s) expire in the one minute from %s, where the minutes around it have %s each.",
-        units_count(peak->keys).text, units_size(peak->bytes).text,
-        show_time(peak->number * MINUTE_MS).text, usual > 0 ? units_count(usual).text : "under 1");
+    buffer_printf(&text, "%s keys (%s) expire in the one minute from %s, and ",
+                  units_count(peak->keys).text, units_size(peak->bytes).text,
+                  show_time(peak->number * MINUTE_MS).text);
+    if (usual > 0)
+        buffer_printf(&text, "only about %s in each of the minutes around it.",
+                      units_count(usual).text);
+    else
+        buffer_add_text(&text, "almost none in the minutes around it.");
     json_t *prefix = group ? doc_text(group->prefix) : NULL;
     if (prefix)
         buffer_printf(&text, " Most are under %s.", json_string_value(prefix));
