@@ -4,6 +4,7 @@
 #include <criterion/criterion.h>
 
 #include "base/words.h"
+#include "support/dump.h"
 #include "support/shell.h"
 
 /* What each command needs beside the dump, which is $D. */
@@ -13,18 +14,18 @@ static const struct call {
     { "report", "$D" },
     { "keys", "$D -n 3000" },
     { "explain", "$D --key user:10417" },
-    { "diff", "$FIXTURES/good-all-types.rdb $D" },
+    { "diff", "$FIXTURES/good-all-types.rdb $D -f text" },
     { "check", "$D --budget budget" },
     { "merge", "$D" },
     { "export", "$D -f resp" },
     { "entries", "$D" },
     { "cascade", "$D" },
-    { "inspect", "$D" },
+    { "inspect", "$D -f text" },
     { "slots", "$D" },
 };
 
-/* A value that matters on the demo, and the dump to try it on. NULL for a flag that must not change
- * the output. */
+/* A value that matters, and the dump to try it on, with any flag that it needs beside it. The dump
+ * is NULL for a flag that must not change the output. */
 static const struct trial {
     const char *flag, *value, *dump;
 } trials[] = {
@@ -38,12 +39,12 @@ static const struct trial {
     { "--exclude", "'*'", "demo" },
     { "--min-bytes", "1gb", "demo" },
     { "--ttl", "expired", "demo" },
-    { "--separator", "_", "demo" },
+    { "--separator", "_", "'demo --depth 1'" },
     { "--depth", "1", "demo" },
     { "--group", "'people=user:*'", "demo" },
     { "--groups", "groups", "demo" },
     { "--config", "conf", "demo" },
-    { "--set", "list-max-ziplist-size=1 --set hash-max-ziplist-entries=0", "demo" },
+    { "--set", "hash-max-ziplist-value=512 --set hash-max-ziplist-entries=1", "demo" },
     { "--as", "redis-2.8", "demo" },
     { "--allocator", "libc", "demo" },
     { "--member", "b/dump.rdb", "two.tar" },
@@ -52,11 +53,29 @@ static const struct trial {
     { "--no-progress", "", NULL },
 };
 
+/* The demo's runs are in lists, whose nodes no setting changes, and it has no repeated value. */
+static const char *const unmoved_by_demo[][2] = { { "cascade", "--set" },
+                                                  { "cascade", "--config" },
+                                                  { "inspect", "--redact" } };
+
 static void make_files(void)
 {
+    /* A hash table with one field. In a ziplist, the field and its value would be a run. Then two
+     * strings with one value. */
+    struct buffer dump = dump_start("REDIS0009", "6.2.16");
+    dump_hex(&dump, "fe 00 04 01 'h' 01");
+    for (int i = 0; i < 2; i++) {
+        dump_hex(&dump, "40 f8");
+        buffer_printf(&dump, "%248s", "x");
+    }
+    for (int i = 0; i < 2; i++) {
+        dump_hex(&dump, "00 06");
+        buffer_printf(&dump, "copy:%d\x40\x64%100s", i, "x");
+    }
+    dump_save(&dump, "hash");
     shell_ok("cp $FIXTURES/demo.rdb demo; head -c -20 demo >cut; mkdir a b; cp cut a/dump.rdb; "
              "cp demo b/dump.rdb; tar cf two.tar a b; echo 'people=user:*' >groups; "
-             "printf 'list-max-ziplist-size 1\\nhash-max-ziplist-entries 0\\n' >conf; "
+             "printf 'hash-max-ziplist-value 512\\nhash-max-ziplist-entries 1' >conf; "
              "echo '{\"rules\": [{\"max\": {\"key_bytes\": 1}, \"level\": \"warning\"}]}' >budget");
 }
 
@@ -81,6 +100,10 @@ static void try_pair(const struct call *call, const struct trial *trial, const c
                      struct outcome on_demo)
 {
     const char *dump = trial->dump ? trial->dump : "demo";
+    for (size_t i = 0; i < COUNT_OF(unmoved_by_demo); i++)
+        if (strcmp(call->command, unmoved_by_demo[i][0]) == 0 &&
+            strcmp(trial->flag, unmoved_by_demo[i][1]) == 0)
+            dump = "hash";
     struct outcome without = strcmp(dump, "demo") == 0 ? on_demo : run(call, dump, "", "");
     struct outcome with = run(call, dump, trial->flag, trial->value);
     char warning[64];
