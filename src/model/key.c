@@ -1,12 +1,5 @@
 #include "model/key.h"
 
-uint64_t run_moved_bytes(const struct model *m, const rdblens_run *run)
-{
-    if (m->layout->cascade == CASCADE_NEVER)
-        return 0;
-    return m->layout->cascade == CASCADE_MOVES_ONCE ? run->moved_once_bytes : run->moved_each_bytes;
-}
-
 bool trial_limits(const struct model *m, enum key_type type, enum trial trial,
                   struct limits *limits)
 {

@@ -38,8 +38,7 @@ enum note {
 struct key_detail {
     enum container container;
     struct packed_sums packed;
-    uint64_t cascade_links; /* entries of the dump's ziplists in runs of any length */
-    struct runs *runs;      /* NULL unless the server holds the value in ziplists */
+    struct runs *runs; /* NULL unless the server holds the value in ziplists */
     uint64_t runs_if_packed, longest_run_if_packed;
     uint64_t earliest_field_expiry;    /* 0 for none */
     const struct module_meter *module; /* of a module's value; else NULL */
@@ -72,8 +71,6 @@ struct key {
 
     const struct key_detail *detail; /* NULL for a string */
 };
-
-uint64_t run_moved_bytes(const struct model *m, const rdblens_run *run);
 
 /* The limits of a trial for this type. False if the trial does not apply. */
 bool trial_limits(const struct model *m, enum key_type type, enum trial trial,

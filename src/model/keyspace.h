@@ -83,6 +83,9 @@ bool keyspace_bytes(const struct keyspace *keyspace, const struct model *m, uint
 /* The same in the server that saved the dump, whose tables grew as the keys came. */
 bool keyspace_live_bytes(const struct keyspace *keyspace, const struct model *m, uint64_t *bytes);
 
+/* The most that the key and expiry tables can take beyond that, if many keys were deleted. */
+uint64_t keyspace_most_left_over(const struct keyspace *keyspace, const struct model *m);
+
 void keyspace_free(struct keyspace *keyspace);
 
 #endif

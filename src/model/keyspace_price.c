@@ -1,6 +1,7 @@
 /* Pricing a keyspace once its keys have been counted. */
 #include "model/expiry_index.h"
 #include "model/keyspace.h"
+#include "model/live.h"
 #include "model/table.h"
 
 /* How a load comes to the size of a top-level table. */
@@ -151,4 +152,31 @@ bool keyspace_live_bytes(const struct keyspace *keyspace, const struct model *m,
     if (m->is_writer)
         grown.sizes_databases = grown.sizes_slots = false;
     return keyspace_bytes(keyspace, &grown, bytes, &estimated);
+}
+
+static uint64_t most_left_over(const struct model *m, struct key_counts counts)
+{
+    const uint64_t both[] = { counts.keys, counts.expiring };
+    uint64_t bytes = 0;
+    for (size_t i = 0; i < COUNT_OF(both) && both[i] > 0; i++) {
+        struct table table = table_new(m, m->layout->key_entries);
+        table_insert(&table, both[i]);
+        table_finish_rehash(&table);
+        uint64_t most = live_most_for_table(m, table.style, both[i]);
+        bytes += most - min_u64(most, table_arrays(&table).bytes);
+    }
+    return bytes;
+}
+
+uint64_t keyspace_most_left_over(const struct keyspace *keyspace, const struct model *m)
+{
+    uint64_t bytes = 0;
+    for (size_t i = 0; i < keyspace->databases.count; i++) {
+        const struct database *db = map_row(&keyspace->databases, i);
+        bool has_slots = m->cluster && m->layout->cluster == CLUSTER_SLOT_TABLES && db->slots;
+        for (size_t slot = 0; has_slots && slot < CLUSTER_SLOTS; slot++)
+            bytes += most_left_over(m, db->slots[slot]);
+        bytes += has_slots ? 0 : most_left_over(m, db->counts);
+    }
+    return bytes;
 }

@@ -1,6 +1,7 @@
 #include "model/live.h"
 
 #include "model/key_cost.h"
+#include "model/table.h"
 
 /* t_stream.c, streamAppendItem: a new node gets its room at once, and is cut to size only when the
  * next one opens. */
@@ -19,7 +20,7 @@ enum {
     HLL_EMPTY_BYTES = 18,
     HLL_MOST_GROWTH = 3, /* of the string, for one more element */
     HLL_STEP_BYTES = 300,
-    HLL_SPARSE_MAX_BYTES = 3000, /* the default of hll-sparse-max-bytes */
+    HLL_PATHS = 9,
 };
 
 /* hyperloglog.c, hllSparseSet: before each write, a string with under 3 bytes to spare grows. To
@@ -27,14 +28,22 @@ enum {
  *
  *   room 18 -> 44 -> 92 -> 188 -> 378 -> 762, which takes 768 bytes where a load takes 512
  *
- * `spare` is how much was left each time that it grew. */
-static uint64_t grown_hyperloglog(const struct model *m, uint64_t len, uint64_t spare)
+ * Whether 0, 1 or 2 bytes were left when it grew is chance, and can change every later size class.
+ * So the price is the mean of nine paths, in which any two steps take each pair of those once. */
+static uint64_t grown_hyperloglog(const struct model *m, uint64_t len, unsigned path)
 {
     const struct layout *layout = m->layout;
     uint64_t most = len > HLL_SPARSE_MAX_BYTES ? UINT64_MAX : HLL_SPARSE_MAX_BYTES;
     uint64_t bytes = 0;
-    for (uint64_t room = HLL_EMPTY_BYTES, used = room; used < len && room < most;
-         used = room - spare) {
+    uint64_t room = HLL_EMPTY_BYTES;
+    for (unsigned step = 0; room < most; step++) {
+        uint64_t spare = (path / HLL_MOST_GROWTH + path * step) % HLL_MOST_GROWTH;
+        /* The first elements nearly always add 3 bytes each. */
+        if (step == 0 || (step == 1 && path + 2 < HLL_PATHS))
+            spare = room % HLL_MOST_GROWTH;
+        uint64_t used = room - spare;
+        if (used >= len)
+            break;
         uint64_t wanted = used + HLL_MOST_GROWTH;
         room = layout->hyperloglog_grows_in_steps
                    ? min_u64(wanted + min_u64(wanted, HLL_STEP_BYTES), most)
@@ -47,12 +56,39 @@ static uint64_t grown_hyperloglog(const struct model *m, uint64_t len, uint64_t 
     return max_u64(bytes, model_sds(m, len).bytes);
 }
 
-uint64_t live_hyperloglog_bytes(const struct model *m, uint64_t name_len, bool expires,
-                                uint64_t len)
+uint64_t live_hyperloglog_bytes(struct hyperloglog_sizes *known, const struct model *m,
+                                uint64_t name_len, bool expires, uint64_t len)
 {
-    uint64_t sum = 0;
-    for (uint64_t spare = 0; spare < HLL_MOST_GROWTH; spare++)
-        sum += grown_hyperloglog(m, len, spare);
+    uint64_t sds = len <= HLL_SPARSE_MAX_BYTES ? known->by_len[len] : 0;
+    if (sds == 0) {
+        for (unsigned path = 0; path < HLL_PATHS; path++)
+            sds += grown_hyperloglog(m, len, path);
+        sds /= HLL_PATHS;
+        if (len <= HLL_SPARSE_MAX_BYTES)
+            known->by_len[len] = (uint16_t)sds;
+    }
     return key_object_cost(m, name_len, expires).bytes +
-           key_entry_cost(m, name_len, expires).bytes + sum / HLL_MOST_GROWTH;
+           key_entry_cost(m, name_len, expires).bytes + sds;
+}
+
+/* sds.c, sdsMakeRoomFor: twice the length, or 1 MiB more. */
+uint64_t live_most_for_string(const struct model *m, uint64_t len)
+{
+    enum { SDS_MAX_PREALLOC = 1 << 20 };
+    uint64_t room = len + min_u64(len, SDS_MAX_PREALLOC);
+    return model_round(m, model_sds_header(m, max_u64(room, 32)) + room + 1);
+}
+
+/* A dict shrinks when one slot in 10 is used (htNeedsResize; from 7.4 one in 8,
+ * dictShrinkIfNeeded), and Valkey's hashtable at a fill of 13% (hashtableShrinkIfNeeded). */
+uint64_t live_most_for_table(const struct model *m, enum entry_style style, uint64_t count)
+{
+    enum { MIN_FILL_PERCENT = 13 };
+    bool has_buckets = style == ENTRY_IN_BUCKET;
+    uint64_t most = has_buckets ? count * 100 / ((uint64_t)BUCKET_ITEMS * MIN_FILL_PERCENT)
+                                : count * m->layout->shrinks_at_one_in;
+    if (most == 0)
+        return 0;
+    uint64_t slots = (uint64_t)1 << (number_bits(most) - 1);
+    return model_round(m, slots * (has_buckets ? BUCKET_BYTES : POINTER_BYTES));
 }

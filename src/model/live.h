@@ -26,8 +26,23 @@ static inline bool live_is_sparse_hyperloglog(const struct item *item)
            item->data[0] < LONGEST_LITERAL;
 }
 
+enum { HLL_SPARSE_MAX_BYTES = 3000 }; /* the default of hll-sparse-max-bytes */
+
+/* What has been worked out so far, for one model. Start it zeroed. */
+struct hyperloglog_sizes {
+    uint16_t by_len[HLL_SPARSE_MAX_BYTES + 1];
+};
+
 /* The whole of a key that PFADD grew to a sparse HyperLogLog of `len` bytes. */
-uint64_t live_hyperloglog_bytes(const struct model *m, uint64_t name_len, bool expires,
-                                uint64_t len);
+uint64_t live_hyperloglog_bytes(struct hyperloglog_sizes *known, const struct model *m,
+                                uint64_t name_len, bool expires, uint64_t len);
+
+/* What a dump can only bound. */
+
+/* The most that a string of `len` bytes can take if APPEND, SETRANGE or SETBIT grew it. */
+uint64_t live_most_for_string(const struct model *m, uint64_t len);
+
+/* The most that the array of a table can take that has shrunk to `count` things. */
+uint64_t live_most_for_table(const struct model *m, enum entry_style style, uint64_t count);
 
 #endif

@@ -53,7 +53,7 @@ void meter_start(struct meter *m, const struct record *record, struct slice name
     m->key = (struct key){ .record = record, .name = name, .label = name, .type = kind->type };
     m->detail.container = blob_container(kind->blob);
     m->detail.packed = (struct packed_sums){ 0 };
-    m->detail.cascade_links = m->detail.earliest_field_expiry = 0;
+    m->detail.earliest_field_expiry = 0;
     m->detail.has_idempotent_ids = false;
     m->detail.module = NULL;
     m->member = (struct member){ 0 };
@@ -128,7 +128,6 @@ static void add_survey(struct key_detail *detail, const struct survey *s)
         sums->backlens[i] += s->backlens[i];
     for (size_t i = 0; i < ENTRY_ENCODING_COUNT; i++)
         sums->by_encoding[i] += s->by_encoding[i];
-    detail->cascade_links += s->cascade_links;
 }
 
 static bool feed_blob(struct meter *m, const struct item *item, const struct blob_digest *digest,

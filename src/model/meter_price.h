@@ -18,8 +18,8 @@ static ALWAYS_INLINE void meter_price_string(struct meter *m, struct element val
     key->bytes = key->live_bytes = cost.bytes;
     key->memory_usage = cost.usage;
     if (UNLIKELY(is_hyperloglog) && p->models[0].is_writer)
-        key->live_bytes =
-            live_hyperloglog_bytes(&p->models[0], key->name.len, key->record->expires, value.len);
+        key->live_bytes = live_hyperloglog_bytes(&m->hyperloglog_sizes, &p->models[0],
+                                                 key->name.len, key->record->expires, value.len);
     if (p->model_count > 1)
         key->other_bytes =
             string_key_cost(&p->models[1], key->name.len, key->record->expires, value).bytes;

@@ -5,6 +5,7 @@
 
 #include "model/array.h"
 #include "model/key.h"
+#include "model/live.h"
 #include "model/path_hash.h"
 #include "model/quicklist.h"
 #include "model/stream.h"
@@ -47,6 +48,8 @@ struct meter {
         struct array array;
         struct path_hash path_hash;
     } states[MOST_MODELS];
+
+    struct hyperloglog_sizes hyperloglog_sizes;
 };
 
 static inline bool meter_fills_quicklist(const struct model *model, enum key_type type)

@@ -1,6 +1,6 @@
 #include "model/table.h"
 
-enum { DICT_MIN_SLOTS = 4, BUCKET_BYTES = 64, BUCKET_ITEMS = 7 };
+enum { DICT_HT_INITIAL_SIZE = 4 };
 
 static bool has_buckets(const struct table *t)
 {
@@ -53,7 +53,7 @@ void table_size_for(struct table *t, uint64_t count)
 {
     const struct layout *layout = t->model->layout;
     uint64_t slots = has_buckets(t) ? number_power_of_two((5 * count + 31) / 32)
-                                    : max_u64(number_power_of_two(count), DICT_MIN_SLOTS);
+                                    : max_u64(number_power_of_two(count), DICT_HT_INITIAL_SIZE);
     if (count < t->count || slots == t->slots || (slots < t->slots && layout->never_sizes_down))
         return;
     if (t->old_slots && !layout->resize_finishes_rehash)

@@ -7,6 +7,8 @@
 
 #include "model/model.h"
 
+enum { BUCKET_BYTES = 64, BUCKET_ITEMS = 7 }; /* of Valkey's hashtable */
+
 struct table {
     const struct model *model;
     enum entry_style style;

@@ -36,7 +36,7 @@ static void put_listpack_integer(struct buffer *out, int64_t integer)
 {
     static const uint8_t by_width[] = { [2] = 0xf1, [3] = 0xf2, [4] = 0xf3, [8] = 0xf4 };
     uint64_t bits = (uint64_t)integer;
-    size_t width = listpack_integer_bytes(integer) - 2;
+    size_t width = (size_t)listpack_integer_bytes(integer) - 2;
     if (width == 1)
         put(out, 0xc0 | (bits >> 8 & 31), bits, 1, store_le);
     else

@@ -10,6 +10,7 @@ struct stretch {
     struct totals totals;
     uint64_t longest_run, longest_trial_run[TRIAL_COUNT];
     struct top tops[TOP_LIST_COUNT];
+    struct history history;
     struct gathered gathered;
 
     /* A database's sums are the growth of the totals while it was the current one. */
@@ -105,8 +106,12 @@ static bool add_key(struct part *part, const struct key *key)
     if (record->idle_seconds >= (uint64_t)LONG_IDLE_DAYS * DAY_SECONDS)
         add_share(&s->totals.idle, key);
     top_offer_by(&s->tops[TOP_KEYS], part->view->options->top_by, key);
-    if (key->detail)
+    if (key->detail) {
         add_detail(s, key);
+        history_add_value(&s->history, &part->view->pricing.models[0], key);
+    } else {
+        history_add_string(&s->history, &part->view->pricing.models[0], key);
+    }
     return gather_add(&s->gathered, part->view, key) || error_no_memory(part->error);
 }
 
@@ -125,6 +130,7 @@ static bool reduce(void *context, void *state, const struct scan_view *view, rdb
         top_merge(&summary->tops[i], &s->tops[i]);
         ok &= !summary->tops[i].failed;
     }
+    ok &= history_merge(&summary->history, &s->history);
     add_numbers(&summary->totals, &s->totals, sizeof s->totals);
     summary->longest_run = max_u64(summary->longest_run, s->longest_run);
     for (size_t i = 0; i < TRIAL_COUNT; i++)
@@ -146,6 +152,7 @@ static void *stretch_new(void *context)
     for (size_t i = 0; i < TOP_LIST_COUNT; i++)
         s->tops[i].limit = summary->tops[i].limit;
     s->by_db = map_new(sizeof(struct sums));
+    history_init(&s->history);
     gather_init(&s->gathered, summary->options);
     return s;
 }
@@ -156,6 +163,7 @@ static void stretch_free(void *state)
     for (size_t i = 0; i < TOP_LIST_COUNT; i++)
         top_free(&s->tops[i]);
     map_free(&s->by_db);
+    history_free(&s->history);
     gather_free(&s->gathered);
     free(s);
 }
@@ -163,6 +171,7 @@ static void stretch_free(void *state)
 void summary_init(struct summary *summary, const struct scan_options *options)
 {
     *summary = (struct summary){ .by_db = map_new(sizeof(struct sums)), .options = options };
+    history_init(&summary->history);
     gather_init(&summary->gathered, options);
     for (size_t i = 0; i < TOP_LIST_COUNT; i++)
         summary->tops[i].limit = options->top;
@@ -183,5 +192,6 @@ void summary_free(struct summary *summary)
     for (size_t i = 0; i < TOP_LIST_COUNT; i++)
         top_free(&summary->tops[i]);
     map_free(&summary->by_db);
+    history_free(&summary->history);
     gather_free(&summary->gathered);
 }

@@ -5,6 +5,7 @@
 #include "base/map.h"
 #include "groups/sums.h"
 #include "report/gather.h"
+#include "report/history.h"
 #include "report/top.h"
 #include "scan/scan.h"
 
@@ -44,11 +45,11 @@ struct totals {
     struct share by_ttl[BAND_COUNT];
     struct packed_sums packed[CONTAINER_COUNT];
     uint64_t cascade_keys;
+    uint64_t keys_with_spare_room; /* in the running server */
 
     /* For advice. */
     uint64_t other_bytes; /* under the second model */
     struct saving savings[TYPE_COUNT][TRIAL_COUNT];
-    uint64_t keys_with_spare_room; /* in the running server */
     struct share huge, idle;
 };
 
@@ -71,6 +72,7 @@ struct summary {
     struct top tops[TOP_LIST_COUNT]; /* the first two by overhead, in the order of enum container */
     struct map by_db;                /* struct sums, tagged with the database */
     bool lists_every_prefix;         /* for a diff, whatever --top says */
+    struct history history;
     struct gathered gathered;
     const struct scan_options *options;
 };
