@@ -41,7 +41,7 @@ Test(saved_reports, the_schema_and_the_page_name_every_field)
                  "fields *.json | while read -r f; do "
                  "grep -qF \"\\\"$f\\\":\" \"$ROOT/docs/report.schema.json\" || echo $f; done; "
                  "fields *.json diff | while read -r f; do "
-                 "grep -qE \"[\\`\\\"]$f[\\`\\\"]\" \"$ROOT/docs/report.md\" || echo $f; done"),
+                 "grep -qE \"[\\`\\\"]$f[\\`\\\"]\" \"$ROOT\"/docs/{report,advice}.md || echo $f; done"),
         "");
 }
 
