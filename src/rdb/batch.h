@@ -17,6 +17,7 @@ struct batch {
     struct item *items; /* those of each record in turn */
     size_t item_count;
     struct buffer lzf_jobs, inflated; /* see lzf_batch.h */
+    bool inflates_strings;            /* set by the caller, if their bytes will be read */
 
     struct rdb_metadata metadata; /* as known at the batch's end */
     bool is_last;

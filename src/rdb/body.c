@@ -45,6 +45,8 @@ static enum progress pass_string(struct body *body, struct window *w, struct ite
 static enum progress take_any_string(struct body *body, struct window *w, struct item *item,
                                      size_t step_start)
 {
+    if (take_short_string(&w->bytes, item))
+        return TOOK;
     if (body->whole_strings && item->role != ROLE_NONE && item->role != ROLE_MODULE_FIELD)
         return take_string(w, item, HELD_BYTES_LIMIT);
     uint64_t stored_len = 0;
@@ -316,35 +318,59 @@ static enum progress take_step(struct body *body, struct window *w, struct item 
     }
 }
 
-/* Takes the steps that make up most of any dump, for as long as nothing is out of the ordinary:
- * short strings, doubles, and the turns of a loop. */
-static ALWAYS_INLINE struct item *take_common_steps(struct body *body, struct cursor *window,
-                                                    struct item *item)
+static ALWAYS_INLINE bool take_double(struct cursor *c, struct item *item)
+{
+    const uint8_t *p = cursor_take(c, 8);
+    if (!p)
+        return false;
+    item->number = load_le64(p);
+    item->len = 0;
+    item->form = ITEM_REAL;
+    return true;
+}
+
+/* Takes whole turns of a loop of a string and then `second`, which is OP_AGAIN if there is no other
+ * step. Stops before a turn that the window cuts. Returns the number of turns left. */
+static ALWAYS_INLINE uint64_t take_turns(const struct step *step, enum op second, uint64_t left,
+                                         struct cursor *window, struct item **items)
+{
+    const uint8_t roles[] = { step[0].role, step[1].role };
+    struct cursor c = *window;
+    struct item *item = *items;
+    size_t taken = c.pos;
+    for (; left > 0; left--, taken = c.pos) {
+        if (!take_held_string(&c, item) ||
+            (second == OP_STRING && !take_held_string(&c, item + 1)) ||
+            (second == OP_DOUBLE && !take_double(&c, item + 1)))
+            break;
+        item++->role = roles[0];
+        if (second != OP_AGAIN)
+            item++->role = roles[1];
+    }
+    window->pos = taken;
+    *items = item;
+    return left;
+}
+
+/* A short cut for the loops of plain lists, sets, hashes and sorted sets, from the start of a turn.
+ * Leaves the body at the start of another, or after the loop. */
+static void take_common_loop(struct body *body, struct cursor *window, struct item **items)
 {
     const struct step *step = body->step;
-    struct cursor c = *window;
-    for (;; item += step++->role != ROLE_NONE) {
-        if (step->op == OP_AGAIN) {
-            if (--body->loops[body->depth - 1].left > 0) {
-                step = body->loops[body->depth - 1].first;
-            } else {
-                step++;
-                body->depth--;
-            }
-        }
-        if (step->op == OP_DOUBLE && c.len - c.pos >= 8) {
-            item->number = load_le64(c.data + c.pos);
-            item->len = 0;
-            item->form = ITEM_REAL;
-            c.pos += 8;
-        } else if (step->op != OP_STRING || !take_short_string(&c, item)) {
-            break;
-        }
-        item->role = step->role;
+    uint64_t *left = &body->loops[body->depth - 1].left;
+    if (step[0].op != OP_STRING || step[0].role != ROLE_ELEMENT)
+        return;
+    size_t steps = step[1].op == OP_AGAIN ? 1 : 2;
+    if (steps == 1)
+        *left = take_turns(step, OP_AGAIN, *left, window, items);
+    else if (step[2].op == OP_AGAIN && step[1].op == OP_STRING)
+        *left = take_turns(step, OP_STRING, *left, window, items);
+    else if (step[2].op == OP_AGAIN && step[1].op == OP_DOUBLE)
+        *left = take_turns(step, OP_DOUBLE, *left, window, items);
+    if (*left == 0) {
+        body->step += steps + 1;
+        body->depth--;
     }
-    body->step = step;
-    window->pos = c.pos;
-    return item;
 }
 
 enum progress body_read(struct body *body, struct window *w, struct item **items)
@@ -356,12 +382,18 @@ enum progress body_read(struct body *body, struct window *w, struct item **items
                 return got;
             *items += (*items)->role != ROLE_NONE;
         }
-        *items = take_common_steps(body, &w->bytes, *items);
         const struct step *step = body->step;
         if (step->op == OP_END)
             return TOOK;
-        if (step->op == OP_AGAIN)
+        if (step->op == OP_AGAIN) {
+            bool goes_round = --body->loops[body->depth - 1].left > 0;
+            body->step = goes_round ? body->loops[body->depth - 1].first : step + 1;
+            if (goes_round)
+                take_common_loop(body, &w->bytes, items);
+            else
+                body->depth--;
             continue;
+        }
         if (step->since && step->since > body->kind->revision) {
             body->step = step_over(step);
             continue;

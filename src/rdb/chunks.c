@@ -30,6 +30,9 @@ struct chunks {
     pthread_mutex_t lock;
     pthread_cond_t changed;
     uint64_t taken, claimed;
+    /* A chunk is loaded ahead only in place of one that was taken. If they piled up, each would
+     * have left its core's cache by its turn. */
+    uint64_t loads_due;
     bool is_reading_stream, has_ended;
     struct slot slots[MOST_AHEAD]; /* by a chunk's number, in a ring */
     /* Last in, first out, so that a chunk goes into memory that is still in the cache. */
@@ -111,6 +114,7 @@ bool chunks_take(struct chunks *c, struct buffer *memory, struct chunk *chunk)
     slot->memory = (struct buffer){ 0 };
     slot->is_loaded = false;
     c->taken++;
+    c->loads_due++;
     pthread_mutex_unlock(&c->lock);
     return !memory->failed;
 }
@@ -118,8 +122,11 @@ bool chunks_take(struct chunks *c, struct buffer *memory, struct chunk *chunk)
 void chunks_load_ahead(struct chunks *c)
 {
     pthread_mutex_lock(&c->lock);
-    if (!c->has_ended && !c->is_reading_stream && c->claimed - c->taken < MOST_AHEAD)
+    if (c->loads_due > 0 && !c->has_ended && !c->is_reading_stream &&
+        c->claimed - c->taken < MOST_AHEAD) {
+        c->loads_due--;
         load_next(c);
+    }
     pthread_mutex_unlock(&c->lock);
 }
 

@@ -37,11 +37,12 @@ struct framer {
     bool skip_checksum;
     struct records records;
 
-    struct buffer carried; /* taken from the input, and not part of the last batch */
-    uint64_t offset;       /* in the dump, of the first byte carried */
-    struct chunk last;     /* its error counts only once its bytes are used up */
-    struct buffer extra;   /* holds a chunk that does not start a batch */
-    uint64_t crc64;        /* of all chunks so far */
+    const struct batch *previous;
+    struct slice carried; /* what that batch held and did not use, still in its memory */
+    uint64_t offset;      /* in the dump, of the first byte carried */
+    struct chunk last;    /* its error counts only once its bytes are used up */
+    struct buffer extra;  /* for bytes on their way into a batch */
+    uint64_t crc64;       /* of all chunks so far */
     bool input_ended;
 };
 
@@ -51,6 +52,7 @@ struct framer *framer_new(struct input *input, struct framer_options options)
     if (!f)
         return NULL;
     f->input = input;
+    f->carried = slice_of("");
     f->chunk_bytes = options.batch_bytes ? options.batch_bytes : DEFAULT_CHUNK_BYTES;
     f->window_bytes = f->chunk_bytes + f->chunk_bytes / 4;
     f->skip_checksum = options.skip_checksum;
@@ -69,7 +71,6 @@ void framer_free(struct framer *framer)
         return;
     chunks_free(framer->chunks);
     records_free(&framer->records);
-    buffer_free(&framer->carried);
     buffer_free(&framer->extra);
     free(framer);
 }
@@ -135,22 +136,36 @@ static bool allocate_records(const struct framer *f, struct batch *batch)
     return (batch->items && batch->records) || error_no_memory(&batch->error);
 }
 
-static bool start_batch(struct framer *f, struct batch *batch)
+static void free_if_grown(struct buffer *memory)
 {
-    struct slice carried = buffer_slice(&f->carried);
-    if (batch->memory.cap > 8 * (size_t)DEFAULT_CHUNK_BYTES)
-        buffer_free(&batch->memory);
-    batch->offset = f->offset;
+    if (memory->cap > 8 * (size_t)DEFAULT_CHUNK_BYTES)
+        buffer_free(memory);
+}
+
+static bool fill(struct framer *f, struct batch *batch)
+{
     batch->start = batch->memory.len = 0;
-    if (!allocate_records(f, batch))
-        return false;
-    if (f->input_ended || carried.len >= f->window_bytes)
-        return append(batch, carried);
+    if (f->input_ended || f->carried.len >= f->window_bytes)
+        return append(batch, f->carried);
     if (!take_chunk(f, &batch->memory, &batch->error))
         return false;
-    batch->start = f->window_bytes - carried.len;
-    memcpy(batch->memory.data + batch->start, carried.data, carried.len);
+    batch->start = f->window_bytes - f->carried.len;
+    memcpy(batch->memory.data + batch->start, f->carried.data, f->carried.len);
     return true;
+}
+
+static bool start_batch(struct framer *f, struct batch *batch)
+{
+    if (batch == f->previous) { /* The carried bytes must outlast the filling. */
+        struct buffer other = f->extra;
+        f->extra = batch->memory;
+        batch->memory = other;
+    }
+    free_if_grown(&batch->memory);
+    batch->offset = f->offset;
+    bool is_filled = allocate_records(f, batch) && fill(f, batch);
+    free_if_grown(&f->extra);
+    return is_filled;
 }
 
 static bool start_first_batch(struct framer *f, struct batch *batch)
@@ -240,9 +255,9 @@ static bool frame(struct framer *f, struct batch *batch)
         read_end(f, batch, rest);
         return false;
     }
-    f->carried.len = 0;
-    buffer_add(&f->carried, rest.data, rest.len);
-    return !f->carried.failed || error_no_memory(&batch->error);
+    f->carried = rest;
+    f->previous = batch;
+    return true;
 }
 
 void framer_next(struct framer *framer, struct batch *batch)

@@ -18,7 +18,8 @@ struct framer;
 /* The input stays the caller's. NULL if memory runs out. */
 struct framer *framer_new(struct input *input, struct framer_options options);
 
-/* Fills the next batch, which may have no records. Not to be called after one that is_last. */
+/* Fills the next batch, which may have no records. Not to be called after one that is_last.
+ * The batch before it may be the same one, and must not have been freed. */
 void framer_next(struct framer *framer, struct batch *batch);
 
 /* Reads and sums the bytes of a later batch, so that framer_next need not. Any thread may call it

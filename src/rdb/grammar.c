@@ -132,8 +132,8 @@ static const struct value_kind valkey_hash =
 static const struct value_kind path_hash = KIND(paths, PATH_HASH, NONE, 2);
 
 /* Under the names that Dragonfly's TYPE gives. Its JSON is the text that RedisJSON saves. The rest
- * are laid out unlike those modules' values, and so have a version that no module has reached. */
-enum { REDIS_JSON_VERSION = 3, OWN_VERSION = 1023 };
+ * are laid out unlike those modules' values, and are not to be priced as those. */
+enum { REDIS_JSON_VERSION = 3 };
 #define AS_MODULE(steps, name, version) \
     KIND(steps, MODULE, NONE, 1, .module = (name), .module_version = (version))
 
@@ -144,14 +144,14 @@ static const struct value_kind dragonfly_kinds[] = {
         KIND(pairs_dragonfly_expiry, HASH, NONE, 3, .has_field_expiry = true),
     /* No Redis lets a set's members expire, so it is priced as a plain one. */
     [RDB_TYPE_SET_WITH_EXPIRY] = KIND(members_dragonfly_expiry, SET, NONE, 2),
-    [RDB_TYPE_SBF] = AS_MODULE(bloom, "MBbloom--", OWN_VERSION),
-    [RDB_TYPE_SBF2] = AS_MODULE(bloom_in_chunks, "MBbloom--", OWN_VERSION),
-    [RDB_TYPE_CMS] = AS_MODULE(sketch, "CMSk-TYPE", OWN_VERSION),
-    [RDB_TYPE_TOPK] = AS_MODULE(top_k, "TopK-TYPE", OWN_VERSION),
-    [RDB_TYPE_CUCKOO] = AS_MODULE(cuckoo, "MBbloomCF", OWN_VERSION),
+    [RDB_TYPE_SBF] = AS_MODULE(bloom, "MBbloom--", MODULE_BUILT_IN),
+    [RDB_TYPE_SBF2] = AS_MODULE(bloom_in_chunks, "MBbloom--", MODULE_BUILT_IN),
+    [RDB_TYPE_CMS] = AS_MODULE(sketch, "CMSk-TYPE", MODULE_BUILT_IN),
+    [RDB_TYPE_TOPK] = AS_MODULE(top_k, "TopK-TYPE", MODULE_BUILT_IN),
+    [RDB_TYPE_CUCKOO] = AS_MODULE(cuckoo, "MBbloomCF", MODULE_BUILT_IN),
 };
 
-static const struct value_kind keydb_cron = AS_MODULE(cron, "KeyDBcron", OWN_VERSION);
+static const struct value_kind keydb_cron = AS_MODULE(cron, "KeyDBcron", MODULE_BUILT_IN);
 /* clang-format on */
 
 enum { FIRST_TEMPLATE_VERSION = 15, FIRST_PATH_HASH_VERSION = 81 };

@@ -38,8 +38,9 @@ static ALWAYS_INLINE struct token read_token(const uint8_t *p)
 {
     const struct token_form *form = &forms[*p];
     size_t distance = form->distance + (size_t)p[form->size - 1];
+    size_t mask = (size_t)(ptrdiff_t)form->if_reference;
     return (struct token){ form->size, (size_t)form->count + ((size_t)p[1] & form->count_mask),
-                           distance & (size_t)(int64_t)form->if_reference };
+                           distance & mask };
 }
 
 static inline void copy_wide(uint8_t *to, const uint8_t *from)

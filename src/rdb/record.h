@@ -140,7 +140,10 @@ struct record {
     bool starts, ends;
 };
 
-enum { MODULE_NAME_SIZE = 10 };
+enum {
+    MODULE_NAME_SIZE = 10,
+    MODULE_BUILT_IN = 1023, /* stands as the version of a type that is part of another server */
+};
 
 void module_name(uint64_t module_id, char name[MODULE_NAME_SIZE]);
 

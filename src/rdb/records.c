@@ -296,17 +296,6 @@ static ALWAYS_INLINE void take_usual_opcodes(struct cursor *c, struct record *re
     }
 }
 
-/* Takes a string of any form that the cursor holds whole. Reports nothing. */
-static ALWAYS_INLINE bool take_held_string(struct cursor *c, struct item *item)
-{
-    if (LIKELY(take_short_string(c, item)))
-        return true;
-    struct window w = { .bytes = *c };
-    bool took = take_long_string(&w, item, KEY_BYTES_LIMIT) == TOOK;
-    c->pos = w.bytes.pos;
-    return took;
-}
-
 /* A short cut for the keys that make up most of any dump: those whose value is one string or one
  * blob. It keeps its state in registers, and stops before any key that is out of the ordinary or
  * that the window cuts, which it leaves to take_key. */

@@ -3,8 +3,6 @@
 #include <inttypes.h>
 #include <math.h>
 
-#include "rdb/lzf.h"
-
 enum progress take_long_length(struct window *w, uint64_t *length)
 {
     const uint8_t *first = NULL;

@@ -9,6 +9,7 @@
 
 #include "base/error.h"
 #include "base/number.h"
+#include "rdb/lzf.h"
 #include "rdb/record.h"
 
 /* Nothing that is held whole may be larger. A ziplist's or listpack's own size has 32 bits. */
@@ -91,6 +92,41 @@ static ALWAYS_INLINE bool take_short_string(struct cursor *c, struct item *item)
     unsigned width = 1U << (first - STRING_INT8);
     read_integer_string(p + 1, width, item);
     c->pos += 1 + width;
+    return true;
+}
+
+/* Reads a length of 6 or 14 bits, from bytes that may be slack. Any other form gives 2^14 or more.
+ */
+static ALWAYS_INLINE const uint8_t *read_short_length(const uint8_t *p, size_t *length)
+{
+    bool is_wide = p[0] >= 0x40;
+    *length = is_wide ? (p[0] - (size_t)0x40) << 8 | p[1] : p[0];
+    return p + 1 + is_wide;
+}
+
+/* Takes a string under 16 KiB that lies inside the window, or else nothing. It reports no damage,
+ * and leaves that to take_long_string. */
+static ALWAYS_INLINE bool take_held_string(struct cursor *c, struct item *item)
+{
+    enum { SHORT_LENGTH_LIMIT = 1 << 14 };
+    if (LIKELY(take_short_string(c, item)))
+        return true;
+    const uint8_t *start = c->data + c->pos;
+    bool is_lzf = *start == STRING_LZF;
+    size_t stored_len = 0;
+    const uint8_t *p = read_short_length(start + is_lzf, &stored_len);
+    size_t len = stored_len;
+    if (is_lzf)
+        p = read_short_length(p, &len);
+    size_t size = (size_t)(p - start) + stored_len;
+    if ((len | stored_len) >= SHORT_LENGTH_LIMIT || size > c->len - c->pos ||
+        len > stored_len * LZF_MAX_RATIO)
+        return false;
+    *item = (struct item){ .data = p,
+                           .len = len,
+                           .stored_len = (uint32_t)stored_len,
+                           .form = is_lzf ? ITEM_LZF : ITEM_BYTES };
+    c->pos += size;
     return true;
 }
 

@@ -13,7 +13,7 @@ static void warn_of_dialect(json_t **warnings, const struct scan_view *view)
             doc_format("Dragonfly wrote this dump, and its use of memory is not "
                        "modelled. The figures are what %s would take for these keys.",
                        view->pricing.models[0].layout->name));
-    if (metadata->templates > 0)
+    if (metadata->templates > 0 && view->pricing.models[0].layout->has_templates)
         report_add_warning(
             warnings, "hash-templates",
             doc_format("The server's hash templates belong to no one key, and are not counted "
