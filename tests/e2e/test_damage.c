@@ -1,83 +1,11 @@
-/* No cut and no flipped bit goes unnoticed, and no length is believed before its bytes arrive. */
+/* The command refuses a damaged dump, and believes no length before its bytes arrive. */
 #include <criterion/criterion.h>
-#include <stdio.h>
 
-#include "scan/scan.h"
 #include "support/dump.h"
+#include "support/scanning.h"
 #include "support/shell.h"
 
-static uint8_t bytes[4096];
-
-static size_t load(const char *name)
-{
-    char path[4096];
-    (void)snprintf(path, sizeof path, "%s/fixtures/%s", SOURCE_ROOT, name);
-    struct input *in = input_open_path(path, NULL);
-    cr_assert_not_null(in);
-    size_t len = input_read(in, bytes, sizeof bytes, NULL);
-    input_close(in);
-    cr_assert(len > 0 && len < sizeof bytes);
-    return len;
-}
-
-static rdblens_error scan_bytes(size_t len, size_t batch_bytes)
-{
-    struct scan_options options = scan_defaults();
-    options.threads = 1;
-    options.framer.batch_bytes = batch_bytes;
-    struct input *in = input_open_memory((struct slice){ bytes, len }, NULL);
-    struct scan *scan = scan_new(in, &options, (struct sink){ 0 });
-    rdblens_error error = scan_run(scan) ? (rdblens_error){ 0 } : scan_view(scan)->error;
-    scan_free(scan);
-    input_close(in);
-    return error;
-}
-
-/* In one batch, or with most keys in pieces. */
-static const size_t batch_sizes[] = { sizeof bytes, 32 };
-
-static void cut_everywhere(const char *name)
-{
-    size_t len = load(name);
-    for (size_t i = 0; i < COUNT_OF(batch_sizes); i++) {
-        cr_assert_eq(scan_bytes(len, batch_sizes[i]).code, RDBLENS_OK);
-        for (size_t cut = 1; cut < len; cut++) {
-            rdblens_error error = scan_bytes(cut, batch_sizes[i]);
-            if (error.code != RDBLENS_ERR_TRUNCATED || error.offset != cut)
-                cr_assert_fail("cut at %zu: offset %ju: %s", cut, error.offset, error.what);
-        }
-    }
-}
-
-static void flip_everywhere(const char *name)
-{
-    size_t len = load(name);
-    for (size_t at = 0; at < len; at++) {
-        for (unsigned bit = 0; bit < 8; bit++) {
-            bytes[at] ^= 1U << bit;
-            rdblens_error error = scan_bytes(len, batch_sizes[(at + bit) % 2]);
-            if (error.code < RDBLENS_ERR_FOREIGN || error.offset > len)
-                cr_assert_fail("bit %u of byte %zu: code %d, offset %ju: %s", bit, at, error.code,
-                               error.offset, error.what);
-            bytes[at] ^= 1U << bit;
-        }
-    }
-    cr_assert_eq(scan_bytes(len, 0).code, RDBLENS_OK);
-}
-
-Test(damage, every_cut_is_named_with_its_offset)
-{
-    cut_everywhere("good-every-record.rdb");
-    cut_everywhere("good-valkey-9.rdb");
-}
-
-Test(damage, every_flipped_bit_is_an_error_with_an_offset)
-{
-    flip_everywhere("good-every-record.rdb");
-    flip_everywhere("good-valkey-9.rdb");
-}
-
-static void assert_report_refused(size_t len)
+static void assert_report_refused(const uint8_t *bytes, size_t len)
 {
     scratch_file("bad.rdb", (struct slice){ bytes, len });
     struct outcome done = shell("rdblens bad.rdb");
@@ -90,14 +18,15 @@ Test(damage, the_command_exits_3_and_prints_no_report)
 {
     static const char *const names[] = { "good-every-record.rdb", "good-valkey-9.rdb" };
     for (size_t i = 0; i < COUNT_OF(names); i++) {
-        size_t len = load(names[i]);
+        struct buffer dump = fixture_bytes(names[i]);
         for (size_t step = 0; step <= 16; step++) {
-            size_t at = 1 + (len - 2) * step / 16;
-            assert_report_refused(at);
-            bytes[at] ^= 0xff;
-            assert_report_refused(len);
-            bytes[at] ^= 0xff;
+            size_t at = 1 + (dump.len - 2) * step / 16;
+            assert_report_refused(dump.data, at);
+            dump.data[at] ^= 0xff;
+            assert_report_refused(dump.data, dump.len);
+            dump.data[at] ^= 0xff;
         }
+        buffer_free(&dump);
     }
 }
 

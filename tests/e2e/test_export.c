@@ -63,6 +63,9 @@ Test(export, a_released_entry_whose_message_is_gone)
     struct outcome got = shell("rdblens export s.rdb" AS_WORDS);
     assert_contains(got.out, "; XNACK s g FAIL IDS 1 7-0 RETRYCOUNT 3 FORCE\n");
     assert_contains(got.err, "deleted or trimmed (streams that may have one: 1)");
+    got = shell("rdblens export s.rdb --as valkey-9.1" AS_WORDS);
+    assert_contains(got.out, "; XCLAIM s g rdblens-released 0 7-0 TIME 0 RETRYCOUNT 3 JUSTID");
+    assert_contains(got.err, "valkey-9.1 has no XNACK");
 }
 
 Test(export, commands_for_newer_servers)
@@ -73,6 +76,59 @@ Test(export, commands_for_newer_servers)
                 "; SELECT 0 ; DEL array ; ARMSET array 0 a long string 1 42 2 2.5 100 tiny "
                 "; ARSEEK array 3 "
                 "; SELECT 0 ; SET expires-ms v ; PEXPIREAT expires-ms 4102444800000");
+}
+
+Test(export, commands_for_other_dialects)
+{
+    assert_text(shell_ok("rdblens export $FIXTURES/good-valkey-9.2.rdb --match paths" AS_WORDS),
+                "; SELECT 0 ; DEL paths ; PHSET paths a/b FIELDS 1 f 1 "
+                "; PHSET paths a/c FIELDS 2 f 2 g three");
+    struct outcome got = shell("rdblens export $FIXTURES/good-keydb.rdb --exclude string" AS_WORDS);
+    assert_text(got.out, "; SELECT 0 ; DEL hash ; HSET hash a 1 b two "
+                         "; HPEXPIREAT hash 4102444800000 FIELDS 1 b "
+                         "; SELECT 0 ; DEL intset ; SADD intset 1 2 3\n");
+    assert_contains(got.err, "--format json gives their times (keys: 1)");
+}
+
+Test(export, commands_for_older_servers)
+{
+    struct outcome got =
+        shell(EVERY_RECORD "--as redis-6.2 --regex '^(hash-ttl|array|stream-3)$'" AS_WORDS);
+    assert_text(got.out, "; SELECT 0 ; DEL stream-3 ; XADD stream-3 1000-0 f one "
+                         "; XADD stream-3 2000-0 f two ; XSETID stream-3 2000-0 "
+                         "; XGROUP CREATE stream-3 workers 2000-0 "
+                         "; XGROUP CREATECONSUMER stream-3 workers alice "
+                         "; XCLAIM stream-3 workers alice 0 2000-0 TIME 2000 RETRYCOUNT 1 JUSTID "
+                         "FORCE ; SELECT 0 ; DEL hash-ttl ; HSET hash-ttl a 1 b two\n");
+    assert_contains(got.err, "redis-6.2 lacks a type of value in the dump, so those keys are left "
+                             "out (keys: 1)");
+    assert_contains(got.err, "so those fields will stay (keys: 1)");
+    assert_contains(got.err, "so those counts are left out (keys: 1)");
+
+    assert_contains(shell_ok(EVERY_RECORD "--as redis-5.0 --match stream-3" AS_WORDS),
+                    "; XREADGROUP GROUP workers alice STREAMS stream-3 0 ; XCLAIM");
+    assert_text(shell_ok(EVERY_RECORD "--as redis-3.2 --regex '^(hash|stream-3)$'" AS_WORDS),
+                "; SELECT 0 ; DEL hash ; HMSET hash a 1 b two");
+    assert_contains(shell(EVERY_RECORD "--as redis-6.2").err,
+                    "--as has no effect without --format resp");
+}
+
+/* The server of the tests is Redis 7.0 or later, and so takes the commands of each of these. */
+Test(export, an_older_server_takes_every_command_and_keeps_every_group)
+{
+    static const char *const servers[] = { "redis-5.0", "redis-6.2", "redis-7.0" };
+    const char *pending = "jq -c '[.key, (.groups[] | .name, .last_delivered_id, .pending[].id)]'"
+                          " | sort";
+    server_start("");
+    for (size_t i = 0; i < COUNT_OF(servers); i++) {
+        assert_contains(
+            shell_ok(EVERY_RECORD "--format resp --as %s | " REDIS_CLI " --pipe", servers[i]),
+            "errors: 0,");
+        server_cli("SAVE");
+        assert_text(shell_ok("rdblens export dump.rdb --type stream | %s", pending),
+                    shell_ok(EVERY_RECORD "--type stream | %s", pending));
+        server_cli("FLUSHALL");
+    }
 }
 
 Test(export, warns_of_what_it_leaves_out)
@@ -94,7 +150,7 @@ Test(export, refusals)
     assert_text(got.out, "");
     got = shell("script -qec '" EVERY_RECORD "--format resp' /dev/null </dev/null");
     cr_assert_eq(got.status, 2);
-    assert_contains(got.out, "pipe them to redis-cli");
+    assert_contains(got.out, "redis-cli --pipe");
 }
 
 Test(export, scores_keep_their_sign_and_digits)

@@ -8,6 +8,9 @@
 #define V14 "'REDIS0014' "
 #define KEY " 01 'k' "
 #define ID " 10 0000000000000001 0000000000000000 "
+#define V15 "'REDIS0015' "
+#define TEMPLATE " f2 00 01 01'f' "
+#define DRAGONFLY V9 "fa 06'df-ver' 00 "
 /* The end of a dump that has its checksum off. */
 #define END " ff 0000000000000000"
 
@@ -39,6 +42,28 @@ static const struct {
     { V14 "f2" END, RDBLENS_ERR_UNSUPPORTED, 9, false, "opcode 242" },
     { "'VALKEY080' 17" KEY END, RDBLENS_ERR_UNSUPPORTED, 9, false, "Valkey 9.2" },
     { "'VALKEY080' 18" KEY END, RDBLENS_ERR_UNSUPPORTED, 9, false, "unknown value type 24" },
+
+    { V15 "1f" KEY END, RDBLENS_ERR_UNSUPPORTED, 9, false, "as DUMP gives it" },
+    { V9 "1e" KEY END, RDBLENS_ERR_UNSUPPORTED, 9, false, "older Dragonfly" },
+    { V9 "ca 00" END, RDBLENS_ERR_UNSUPPORTED, 9, false, "SAVE RDB" },
+
+    /* Hash templates. */
+    { V15 "20" KEY "00 00" END, RDBLENS_ERR_CORRUPT, 12, true, "uses template 0" },
+    { V15 TEMPLATE "1e" KEY "0b 0b000000 0200 0501 0001 ff" END, RDBLENS_ERR_CORRUPT, 24, true,
+      "uses template 5" },
+    { V15 TEMPLATE "1e" KEY "09 09000000 0100 0001 ff" END, RDBLENS_ERR_CORRUPT, 18, true,
+      "0 values, but its template has 1" },
+    { V15 TEMPLATE "1e" KEY "07 07000000 0000 ff" END, RDBLENS_ERR_CORRUPT, 24, true,
+      "id of its template" },
+    { V15 TEMPLATE TEMPLATE "20" KEY "00 00" END, RDBLENS_ERR_CORRUPT, 19, false, "have the id 0" },
+    { V15 "f2 00 00 20" KEY "00" END, RDBLENS_ERR_CORRUPT, 12, false, "has no fields" },
+    { V15 TEMPLATE "20" KEY "00 00" TEMPLATE END, RDBLENS_ERR_CORRUPT, 19, false, "comes after" },
+
+    { DRAGONFLY "20" KEY "01 01'm' 01'x'" END, RDBLENS_ERR_CORRUPT, 24, true, "not a time" },
+    { DRAGONFLY "23" KEY "81 ffffffffffffffff 02" END, RDBLENS_ERR_CORRUPT, 30, true,
+      "impossible size" },
+    { DRAGONFLY "25" KEY "000000000000 01 01 02 0000" END, RDBLENS_ERR_CORRUPT, 29, true,
+      "does not fit" },
 
     /* Lengths are not trusted. */
     { V9 "00" KEY "05 'ab'", RDBLENS_ERR_TRUNCATED, 15, true, "inside a value" },

@@ -9,7 +9,7 @@ Test(fixtures, are_what_the_script_makes)
     assert_text(shell_ok("PYTHONPATH=$ROOT /usr/bin/python3 -B -m scripts.fixtures . && "
                          "rm good-all-types.rdb && "
                          "for f in *.rdb; do cmp $f \"$FIXTURES/$f\" && echo $f; done | wc -l"),
-                "6");
+                "10");
 }
 
 Test(fixtures, a_server_loads_the_demo)
