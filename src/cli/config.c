@@ -169,7 +169,7 @@ static bool take_item(struct reader *r, struct config_item *item)
 
 enum setting config_setting_named(const char *name)
 {
-    enum setting setting = 0;
+    enum setting setting = *name ? 0 : SETTING_COUNT;
     while (setting < SETTING_COUNT &&
            strcasecmp(name, setting_name(setting, CONTAINER_ZIPLIST)) != 0 &&
            strcasecmp(name, setting_name(setting, CONTAINER_LISTPACK)) != 0)

@@ -158,6 +158,10 @@ static enum exit_status open_output(struct destination *d)
     if (fd < 0 && (!d->target_exists || S_ISREG(old.st_mode)))
         return open_replacement(d, &old);
     const char *reason = protected_as_input(d->invocation, d->name);
+    /* /dev/stdout is as if there were no --output, and a log may be for writing only. */
+    if (!reason && fd != STDOUT_FILENO && d->target_exists && S_ISREG(old.st_mode) &&
+        access(d->name, R_OK) == 0)
+        reason = protected_as_data(d->name);
     if (reason)
         return refuse(d->name, reason);
     d->fd = fd >= 0 ? dup(fd) : open(d->name, O_WRONLY | O_CLOEXEC | O_NOCTTY);

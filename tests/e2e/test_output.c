@@ -27,6 +27,7 @@ Test(output, never_replaces_a_dump_however_it_is_packed)
     assert_kept("rdblens merge" DUMP "-o twice", "a dump");
     assert_kept("rdblens diff" DUMP DUMP "-o backup", "a dump");
     assert_kept("rdblens" DUMP "-o cut", "a dump");
+    assert_kept("rdblens" DUMP "-o /dev/fd/3 3<>plain", "is a dump");
     assert_kept("rdblens --output d.gz <d.gz", "is also an input");
     assert_kept("rdblens b --output b/dump.rdb.gz", "is also an input");
 }

@@ -146,7 +146,7 @@ Test(rows, a_run_moves_what_its_server_would_move)
                                        "delete_trigger,moved_bytes,severity\r\n"
                                        "0,0,10,3,3,12,false,754,low\r");
     assert_contains(shell_ok(command, "--as redis-5.0"), ",1509,low");
-    assert_contains(shell_ok(command, "--as redis-7.0"), ",0,none");
+    assert_text(shell_ok(command, "--as redis-7.0 | wc -l"), "1");
     assert_text(
         shell_ok("rdblens cascade $FIXTURES/demo.rdb --min-run 16 | jq .entries | paste -s"),
         "32\t32\t16");
