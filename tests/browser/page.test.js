@@ -35,6 +35,11 @@ function edited(change, args = []) {
 function growLive(report, prefix, bytes) {
   const row = report.by_prefix.find((r) => r.prefix === prefix);
   const sums = [row, report.total, report.by_db[0], report.by_type[0], report.by_encoding[0]];
+  for (let node = report.prefix_tree, left = prefix; node;) {
+    sums.push(node);
+    left = left.slice(node.name.length);
+    node = node.children.find((child) => left.startsWith(child.name));
+  }
   for (const one of sums) one.live_bytes += bytes;
 }
 
@@ -198,6 +203,7 @@ test("leads with the running server, and ranks groups by it", () => {
   return visit([file], async (page) => {
     assert.match(await page.innerText("h1"), /^5\.6\d MiB now; 1\.61 MiB after a restart$/);
     assert.match(await page.innerText("#prefixes tbody tr"), /^session:\*[^]*4\.16 MiB\s+164 KiB/);
+    assert.match(await page.locator(".tile").first().innerText(), /^session:\*\s+4\.16 MiB/);
   });
 });
 

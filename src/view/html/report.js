@@ -63,8 +63,7 @@ function reportFigures(report) {
   );
 }
 
-function adviceItem(report, row) {
-  const bytes = (report.leads_with_live && row.saves_live_bytes) || row.saves_bytes;
+function adviceItem(row, bytes) {
   const saving = bytes ? `${bytes > 0 ? "saves" : "costs"} ${size(Math.abs(bytes))}` : "note";
   return el(
     "li",
@@ -75,7 +74,10 @@ function adviceItem(report, row) {
 
 function adviceCard(report) {
   const { advice } = report;
-  const items = rowsOf(advice).map((row) => adviceItem(report, row));
+  const saving = (row) => (report.leads_with_live && row.saves_live_bytes) || row.saves_bytes;
+  const rows = rowsOf(advice);
+  if (report.leads_with_live) rows.sort((a, b) => saving(b) - saving(a));
+  const items = rows.map((row) => adviceItem(row, saving(row)));
   if (items.length === 0) return null;
   return card("advice", "Advice", "Advice", el("ul.advice", items), cutNote(advice));
 }

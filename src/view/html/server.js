@@ -1,6 +1,6 @@
 // The server's used_memory: the table that adds up to it, and the room left under maxmemory.
 import { percent, size } from "./format.js";
-import { card, command, cutNote, el, figure, nameOf, rowsOf, textOf } from "./parts.js";
+import { card, command, cutNote, el, figure, rowsOf, textOf } from "./parts.js";
 
 // maxmemory limits one server's used_memory, which holds more than the keys.
 export function headroomFigure(report, keysBytes) {
@@ -15,16 +15,8 @@ export function headroomFigure(report, keysBytes) {
 
 function causeItem(cause) {
   const bound = cause.at_most_bytes === null ? "any amount" : `up to ${size(cause.at_most_bytes)}`;
-  const group = typeof cause.prefix === "string" && !cause.text.includes(cause.prefix);
-  return el(
-    "li",
-    el("span.saving.muted", bound),
-    el(
-      "div",
-      el("p", textOf(cause), group && [" The likeliest group is ", nameOf(cause.prefix), "."]),
-      command(cause.command),
-    ),
-  );
+  const body = el("div", el("p", textOf(cause)), command(cause.command));
+  return el("li", el("span.saving.muted", bound), body);
 }
 
 export function serverCard({ live_server: server }) {

@@ -32,8 +32,9 @@ function stepsOf(timeline) {
 
 function describeStep(step, total) {
   const when = step.end ? `Within ${step.end.words}` : "In the end";
+  const start = step.from_minute > 0 ? timeSpan(step.from_minute).words : "the save";
   const own =
-    step.keys > 0 ? ` This step: ${size(step.bytes)} in ${counted(step.keys, "key")}.` : "";
+    step.keys > 0 ? ` From ${start} on: ${size(step.bytes)} in ${counted(step.keys, "key")}.` : "";
   return `${when}, expiry frees ${size(step.freed)}, ${percent(step.freed, total)} of memory.${own}`;
 }
 
