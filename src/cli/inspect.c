@@ -1,9 +1,13 @@
 #include "inspect/inspect.h"
 
+#include "base/system.h"
 #include "cli/messages.h"
 #include "cli/operand.h"
 #include "inspect/inspection_sink.h"
 #include "json/json.h"
+
+/* More would wait for the part that runs in order, and each takes memory. */
+enum { MOST_THREADS = 4 };
 
 struct request {
     const struct invocation *invocation;
@@ -30,6 +34,9 @@ static enum exit_status inspect(struct operand *operand, struct destination *des
                                 void *context)
 {
     const struct invocation *invocation = ((const struct request *)context)->invocation;
+    unsigned threads = operand->options.threads;
+    operand->options.threads =
+        (unsigned)min_u64(threads ? threads : system_cpu_count(), MOST_THREADS);
     struct inspection *in = inspection_new();
     enum exit_status status =
         in ? operand_scan(operand, inspection_sink(in), NULL) : complain_of_memory();

@@ -64,9 +64,8 @@ static int compare_attempts(const void *a, const void *b)
     return (left->at > right->at) - (left->at < right->at);
 }
 
-/* An attempt for each held chunk, by priority; NULL if memory runs out. Lowers the cutoff so that
- * the chunks below it fit the limit. */
-static struct attempt *sorted_attempts(struct compression *c)
+/* An attempt for each held chunk, by priority; NULL if memory runs out. */
+static struct attempt *sorted_attempts(const struct compression *c)
 {
     struct attempt *attempts = calloc(c->count + 1, sizeof *attempts);
     if (!attempts)
@@ -74,18 +73,34 @@ static struct attempt *sorted_attempts(struct compression *c)
     for (size_t i = 0, at = 0; i < c->count; at += held_size(&attempts[i++].chunk))
         attempts[i] = (struct attempt){ .chunk = chunk_at(c, at), .at = at };
     qsort(attempts, c->count, sizeof *attempts, compare_attempts);
-    for (size_t i = 0, size = 0; i < c->count && size <= c->limit; i++)
-        if ((size += held_size(&attempts[i].chunk)) > c->limit)
-            c->cutoff = attempts[i].chunk.priority;
     return attempts;
 }
 
-static bool drop_surplus(struct compression *c)
+/* Positive floats are in the order of their bits, so their top bits make a histogram. */
+static void lower_cutoff(struct compression *c)
 {
-    struct attempt *attempts = sorted_attempts(c);
-    if (!attempts)
-        return false;
-    free(attempts);
+    enum { LOW_BITS = 19, BUCKETS = 1 << (31 - LOW_BITS) };
+    uint32_t sizes[BUCKETS] = { 0 };
+    uint32_t bits = 0;
+    for (size_t at = 0; at < c->held.len;) {
+        struct chunk chunk = chunk_at(c, at);
+        memcpy(&bits, &chunk.priority, sizeof bits);
+        sizes[bits >> LOW_BITS] += (uint32_t)held_size(&chunk);
+        at += held_size(&chunk);
+    }
+    uint32_t bucket = 0;
+    for (size_t size = sizes[0]; size <= c->limit; size += sizes[bucket])
+        bucket++;
+    float cutoff = 0;
+    bits = bucket << LOW_BITS;
+    memcpy(&cutoff, &bits, sizeof cutoff);
+    c->cutoff = cutoff;
+}
+
+/* More than the limit is held. */
+static void drop_surplus(struct compression *c)
+{
+    lower_cutoff(c);
     size_t kept = 0;
     size_t priced = 0;
     for (size_t at = 0, size = 0; at < c->held.len; at += size) {
@@ -101,17 +116,23 @@ static bool drop_surplus(struct compression *c)
     }
     c->held.len = kept;
     c->unpriced_at = priced;
-    return true;
 }
 
 bool compression_add(struct compression *c, const struct chunk *chunk, const uint8_t *bytes)
 {
     if (chunk->priority >= c->cutoff)
         return true;
+    /* All the room at once, so that no copies are left behind in the threads' heaps. */
+    size_t most = c->limit + c->limit / 2;
+    if (!c->held.data &&
+        !buffer_room(&c->held, most + sizeof(struct sampled_chunk) + CONTEXT_BYTES + CHUNK_BYTES))
+        return false;
     buffer_add(&c->held, &(struct sampled_chunk){ .chunk = *chunk }, sizeof(struct sampled_chunk));
     buffer_add(&c->held, bytes, chunk->context_len + chunk->len);
     c->count++;
-    return !c->held.failed && (c->held.len < c->limit / 2 * 3 || drop_surplus(c));
+    if (c->held.len > most && !c->held.failed)
+        drop_surplus(c);
+    return !c->held.failed;
 }
 
 void compression_end_key(struct compression *c, const struct holder *holder)
@@ -184,7 +205,7 @@ static struct compression_estimate estimate_from(const struct attempt *attempts,
     return e;
 }
 
-bool compression_estimate(struct compression *c, const struct model *m, uint64_t total_weight,
+bool compression_estimate(const struct compression *c, const struct model *m, uint64_t total_weight,
                           struct compression_estimate *estimate)
 {
     *estimate = (struct compression_estimate){ 0 };
@@ -199,7 +220,7 @@ bool compression_estimate(struct compression *c, const struct model *m, uint64_t
     }
     size_t next_look = LEAST_CHUNKS;
     for (size_t done = 0, work = 0;; work += attempts[done++].chunk.len + RESET_BYTES) {
-        bool is_last = done == c->count || attempts[done].chunk.priority >= c->cutoff;
+        bool is_last = done == c->count;
         if (is_last || (done >= next_look && work >= LEAST_BYTES)) {
             *estimate = estimate_from(
                 attempts, done, is_last ? c->cutoff : attempts[done].chunk.priority, total_weight);

@@ -9,7 +9,7 @@
 
 enum {
     COMPRESSION_MIN_BYTES = 128,
-    COMPRESSION_SAMPLE_BYTES = 10 << 20,
+    COMPRESSION_SAMPLE_BYTES = 8 << 20,
     /* A value longer than both together is sampled in chunks, each with what comes before it. */
     CHUNK_BYTES = 8 << 10,
     CONTEXT_BYTES = 16 << 10,
@@ -47,7 +47,7 @@ struct compression_estimate {
 
 /* `total_weight` is that of all chunks, whether or not they were added. False if memory runs out.
  */
-bool compression_estimate(struct compression *c, const struct model *m, uint64_t total_weight,
+bool compression_estimate(const struct compression *c, const struct model *m, uint64_t total_weight,
                           struct compression_estimate *estimate);
 
 #endif

@@ -20,7 +20,7 @@
 #include "inspect/draw.h"
 
 enum {
-    TOP_ROWS = 8192,
+    TOP_ROWS = 4096,
     BASE_WEIGHT =
         512, /* added to a length, so that short values are sampled enough to be counted */
 };
@@ -38,10 +38,21 @@ struct duplicates duplicates_new(size_t slot_count)
                                 .top = heavy_hitters_new(sizeof(struct duplicate_row), TOP_ROWS) };
 }
 
+static size_t home_of(const struct duplicates *d, uint64_t hash)
+{
+    return (size_t)(hash >> 32) & (d->slot_count - 1);
+}
+
+void duplicates_expect(const struct duplicates *d, uint64_t hash)
+{
+    if (d->slots)
+        __builtin_prefetch(&d->slots[home_of(d, hash)]);
+}
+
 /* The value's slot, or the free one that it would take. */
 static struct watched_value *slot_of(const struct duplicates *d, uint64_t hash)
 {
-    size_t at = (size_t)(hash >> 32) & (d->slot_count - 1);
+    size_t at = home_of(d, hash);
     while (d->slots[at].hash && d->slots[at].hash != hash)
         at = (at + 1) & (d->slot_count - 1);
     return &d->slots[at];
@@ -53,7 +64,7 @@ static void lower_cutoff(struct duplicates *d)
     size_t start = 0;
     while (d->slots[start].hash)
         start++;
-    d->cutoff *= 0.75F;
+    d->cutoff *= 0.625F;
     d->is_sampled = true;
     for (size_t i = 1; i < d->slot_count; i++) {
         struct watched_value *slot = &d->slots[(start + i) & (d->slot_count - 1)];
@@ -109,5 +120,5 @@ bool duplicates_add(struct duplicates *d, const struct fingerprint *value, uint6
 void duplicates_free(struct duplicates *d)
 {
     free(d->slots);
-    map_free(&d->top.rows);
+    heavy_hitters_free(&d->top);
 }

@@ -35,6 +35,9 @@ struct duplicates {
 /* `slot_count` is a power of two. */
 struct duplicates duplicates_new(size_t slot_count);
 
+/* Says that this hash will be added soon, so that the wait for memory can start now. */
+void duplicates_expect(const struct duplicates *d, uint64_t hash);
+
 /* In the order of the dump. False if memory runs out. */
 bool duplicates_add(struct duplicates *d, const struct fingerprint *value, uint64_t db,
                     const struct short_label *key);

@@ -8,30 +8,6 @@
 #include "groups/redaction.h"
 #include "inspect/changes.h"
 #include "report/report.h"
-#include "report/sum_table.h"
-
-static json_t *total_object(const struct inspection *in, const struct scan_view *view,
-                            json_t **warnings)
-{
-    const struct model *m = &view->pricing.models[0];
-    struct sums sums = in->counters.keys;
-    uint64_t tables = 0;
-    uint64_t live_tables = 0;
-    bool is_estimated = false;
-    if (!keyspace_bytes(&view->keyspace, m, &tables, &is_estimated) ||
-        !keyspace_live_bytes(&view->keyspace, m, &live_tables))
-        return NULL;
-    if (is_estimated)
-        report_add_warning(warnings, "keyspace-estimated",
-                           json_string("Part of keyspace_bytes was priced from a sample."));
-    sums.of[SUM_BYTES] += tables;
-    sums.of[SUM_LIVE_BYTES] += live_tables;
-    json_t *total = json_object();
-    report_set_sums(&total, &sums);
-    doc_set(&total, "keyspace_bytes", doc_count(tables));
-    doc_set(&total, "live_keyspace_bytes", doc_count(live_tables));
-    return total;
-}
 
 static json_t *percentiles(const struct spread *s)
 {
@@ -143,7 +119,7 @@ static json_t *estimated_fields(const struct inspection *in, const struct groups
     } fields[] = {
         { "spread", in->counters.keys.of[SUM_KEYS] > 0 },
         { "parts", in->counters.keys_with_estimated_payload > 0 },
-        { "fields", groups->most_missed > 0 },
+        { "fields", groups->most_missed > 0 || in->rare_fields > in->rare_field_limit },
         { "duplicates", d->is_sampled },
         { "duplicates.top", d->is_sampled || d->top.dropped > 0 },
         { "compression", in->counters.long_values.count > 0 },
@@ -175,7 +151,7 @@ static json_t *document_of(const struct inspection *in, const struct scan_view *
     doc_set(&d, "source", report_source(view));
     doc_set(&d, "model", report_model(view));
     doc_set(&d, "filters", report_filters(view->options));
-    doc_set(&d, "total", total_object(in, view, &warnings));
+    doc_set(&d, "total", report_total(view, c->keys, &warnings));
     doc_set(
         &d, "spread",
         json_pack("{soso}", "bytes", percentiles(&in->bytes), "length", percentiles(&in->length)));
@@ -210,7 +186,8 @@ json_t *inspect_build(struct inspection *in, const struct scan_view *view)
     struct compression_estimate estimate;
     bool ok = compression_estimate(&in->compression, &view->pricing.models[0],
                                    in->counters.chunk_weight, &estimate) &&
-              grouping_finish(in->fields, &fields) && redact_fields(&fields, in, view);
+              inspection_flush_fields(in) && grouping_finish(in->fields, &fields) &&
+              redact_fields(&fields, in, view);
     json_t *document = ok ? document_of(in, view, &fields, &estimate) : NULL;
     groups_free(&fields);
     return document;

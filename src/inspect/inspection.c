@@ -3,7 +3,10 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "inspect/draw.h"
 #include "inspect/notes.h"
+
+enum { NOTES_AHEAD = 16, LARGE_FIELD_BYTES = 1024, FIELDS_PER_SAMPLE = 32 };
 
 struct inspection *inspection_new(void)
 {
@@ -12,6 +15,7 @@ struct inspection *inspection_new(void)
         return NULL;
     struct scan_options defaults = scan_defaults();
     in->duplicates = duplicates_new(DUPLICATE_SLOTS);
+    in->rare_field_limit = RARE_FIELD_LIMIT;
     in->compression.limit = COMPRESSION_SAMPLE_BYTES;
     atomic_init(&in->compression.cutoff, INFINITY);
     pattern_rules_init(&in->field_rules, defaults.separators, defaults.depth);
@@ -22,15 +26,37 @@ struct inspection *inspection_new(void)
     return NULL;
 }
 
+/* Grouping a name takes several times as long as the scan spends on it. So once a million have come
+ * that were not common in their batch, only some more are grouped, and each of those brings with it
+ * the sums of the ones passed over. All rows together stay exact. */
 bool inspection_add_field(struct inspection *in, struct slice name, const struct field_sums *field)
 {
-    struct sums sums = { 0 };
-    sums.of[FIELD_COUNT] = field->count;
-    sums.of[FIELD_BYTES] = field->name_bytes + field->value_bytes;
-    sums.of[FIELD_VALUE_BYTES] = field->value_bytes;
-    sums.of[FIELD_SPARE_BYTES] =
+    bool is_rare = field->count == 1 && field->value_bytes < LARGE_FIELD_BYTES;
+    bool is_sampled = is_rare && ++in->rare_fields > in->rare_field_limit;
+    struct sums own = { 0 };
+    struct sums *sums = is_sampled ? &in->passed_fields : &own;
+    sums->of[FIELD_SEEN] = field->count;
+    sums->of[FIELD_COUNT] += field->count;
+    sums->of[FIELD_BYTES] += field->name_bytes + field->value_bytes;
+    sums->of[FIELD_VALUE_BYTES] += field->value_bytes;
+    sums->of[FIELD_SPARE_BYTES] +=
         field->in_hashes * (name.len - min_u64(name.len, SHORT_FIELD_NAME));
-    return grouping_add(in->fields, name, &sums);
+    if (!is_sampled)
+        return grouping_add(in->fields, name, sums);
+    if (sums->of[FIELD_COUNT] == 1) {
+        in->sampled_name.len = name.len;
+        memcpy(in->sampled_name.bytes, name.data, name.len);
+    }
+    return draw(in->rare_fields, 1) * FIELDS_PER_SAMPLE >= 1 || inspection_flush_fields(in);
+}
+
+bool inspection_flush_fields(struct inspection *in)
+{
+    struct sums sums = in->passed_fields;
+    in->passed_fields = (struct sums){ 0 };
+    return sums.of[FIELD_COUNT] == 0 ||
+           grouping_add(in->fields, (struct slice){ in->sampled_name.bytes, in->sampled_name.len },
+                        &sums);
 }
 
 void inspection_add_counters(struct inspection *in, const struct counters *more)
@@ -81,6 +107,32 @@ static bool take_note(struct inspection *in, enum note_kind kind, struct slice n
     }
 }
 
+/* Takes a note off the front of `bytes`. False if no whole one is there. */
+static inline bool next_note(struct slice *bytes, enum note_kind *kind, struct slice *note)
+{
+    struct note_header header;
+    if (bytes->len < sizeof header)
+        return false;
+    struct slice rest = take_fixed(*bytes, &header, sizeof header);
+    if (rest.len < header.size)
+        return false;
+    *kind = (enum note_kind)header.kind;
+    *note = (struct slice){ rest.data, header.size };
+    *bytes = (struct slice){ rest.data + header.size, rest.len - header.size };
+    return true;
+}
+
+static inline void look_ahead(const struct inspection *in, struct slice *bytes)
+{
+    struct slice note;
+    enum note_kind kind = NOTE_OF_KEY;
+    struct fingerprint value;
+    if (next_note(bytes, &kind, &note) && kind == NOTE_OF_VALUE) {
+        take_fixed(note, &value, sizeof value);
+        duplicates_expect(&in->duplicates, value.hash);
+    }
+}
+
 bool inspection_take_notes(void *inspection, struct slice bytes, rdblens_error *error)
 {
     struct inspection *in = inspection;
@@ -89,15 +141,14 @@ bool inspection_take_notes(void *inspection, struct slice bytes, rdblens_error *
         buffer_add(unread, bytes.data, bytes.len);
         bytes = buffer_slice(unread);
     }
-    struct note_header header;
-    while (!unread->failed && bytes.len >= sizeof header) {
-        struct slice rest = take_fixed(bytes, &header, sizeof header);
-        if (rest.len < header.size)
-            break;
-        if (!take_note(in, (enum note_kind)header.kind, (struct slice){ rest.data, header.size }))
+    struct slice ahead = bytes;
+    struct slice note;
+    enum note_kind kind = NOTE_OF_KEY;
+    for (size_t i = 0; i < NOTES_AHEAD; i++)
+        look_ahead(in, &ahead);
+    for (; !unread->failed && next_note(&bytes, &kind, &note); look_ahead(in, &ahead))
+        if (!take_note(in, kind, note))
             return error_no_memory(error);
-        bytes = (struct slice){ rest.data + header.size, rest.len - header.size };
-    }
     unread->len = 0;
     uint8_t *room = buffer_extend(unread, bytes.len);
     if (room)

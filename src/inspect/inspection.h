@@ -10,10 +10,11 @@
 #include "scan/cost_parts.h"
 #include "scan/scan.h"
 
-enum { FIELD_NAME_LIMIT = 256, SHORT_FIELD_NAME = 2 };
+enum { FIELD_NAME_LIMIT = 256, SHORT_FIELD_NAME = 2, RARE_FIELD_LIMIT = 1000000 };
 
 /* Field names are grouped as key names are, in sums whose members then mean this. */
-#define FIELD_COUNT SUM_KEYS
+#define FIELD_SEEN SUM_KEYS /* of the count, those that really had such a name */
+#define FIELD_COUNT SUM_EXPIRING_KEYS
 #define FIELD_BYTES SUM_BYTES /* of names and values */
 #define FIELD_VALUE_BYTES SUM_DATA_BYTES
 #define FIELD_SPARE_BYTES                                                                          \
@@ -24,7 +25,7 @@ enum { FIELD_NAME_LIMIT = 256, SHORT_FIELD_NAME = 2 };
 static inline bool field_is_fixed(const struct group *row)
 {
     enum { LEAST_COUNT = 10 };
-    return row->sums.of[FIELD_COUNT] >= LEAST_COUNT &&
+    return row->sums.of[FIELD_SEEN] >= LEAST_COUNT &&
            (row->pattern.len == 0 || !memchr(row->pattern.data, '*', row->pattern.len));
 }
 
@@ -59,6 +60,12 @@ struct inspection {
     struct compression compression;
     struct pattern_rules field_rules;
     struct grouping *fields;
+    uint64_t rare_fields, rare_field_limit; /* past the limit they are sampled */
+    struct sums passed_fields;              /* of those since the last sample, which go under: */
+    struct {
+        size_t len;
+        uint8_t bytes[FIELD_NAME_LIMIT];
+    } sampled_name;
 
     uint64_t db; /* these two are of the key that the notes are now about */
     struct short_label key;
@@ -71,8 +78,9 @@ struct inspection *inspection_new(void);
 /* Takes the next bytes of the notes; a write_fn. */
 bool inspection_take_notes(void *inspection, struct slice bytes, rdblens_error *error);
 
-/* False if memory runs out. */
-bool inspection_add_field(struct inspection *in, struct slice name, const struct field_sums *sums);
+/* These two return false if memory runs out. The second ends the fields. */
+bool inspection_add_field(struct inspection *in, struct slice name, const struct field_sums *field);
+bool inspection_flush_fields(struct inspection *in);
 
 void inspection_add_counters(struct inspection *in, const struct counters *more);
 

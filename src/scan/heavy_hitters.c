@@ -37,6 +37,13 @@ static uint64_t most_weight(const struct heavy_hitters *h, size_t index)
     return row->weight + row->missed;
 }
 
+/* Its name and its row follow it. */
+struct kept_row {
+    uint64_t tag;
+    size_t name_len;
+};
+
+/* It reuses its memory, since each thread's heap would otherwise keep a freed copy of the table. */
 static bool drop_lighter_half(struct heavy_hitters *h)
 {
     struct heavy_rank samples[MEDIAN_SAMPLES];
@@ -45,20 +52,28 @@ static bool drop_lighter_half(struct heavy_hitters *h)
     heavy_ranks_sort(samples, MEDIAN_SAMPLES);
     h->dropped = max_u64(h->dropped, samples[MEDIAN_SAMPLES / 2].weight);
 
-    struct map kept = map_new(h->rows.row_size);
+    struct buffer *kept = &h->spare;
+    kept->len = 0;
     for (size_t i = 0; i < h->rows.count; i++) {
+        struct kept_row header = { map_tag(&h->rows, i), map_name(&h->rows, i).len };
         if (most_weight(h, i) <= h->dropped)
             continue;
-        void *row = map_get(&kept, map_tag(&h->rows, i), map_name(&h->rows, i));
-        if (!row) {
-            map_free(&kept);
-            return false;
-        }
-        memcpy(row, map_row(&h->rows, i), kept.row_size);
+        buffer_add(kept, &header, sizeof header);
+        buffer_add(kept, map_name(&h->rows, i).data, header.name_len);
+        buffer_add(kept, map_row(&h->rows, i), h->rows.row_size);
     }
-    map_free(&h->rows);
-    h->rows = kept;
-    return true;
+    map_clear(&h->rows);
+    for (size_t at = 0; at < kept->len && !kept->failed; at += h->rows.row_size) {
+        struct kept_row header;
+        memcpy(&header, kept->data + at, sizeof header);
+        at += sizeof header + header.name_len;
+        void *row = map_get(&h->rows, header.tag,
+                            (struct slice){ kept->data + at - header.name_len, header.name_len });
+        if (!row)
+            return false;
+        memcpy(row, kept->data + at, h->rows.row_size);
+    }
+    return !kept->failed;
 }
 
 void *heavy_hitters_add(struct heavy_hitters *h, uint64_t tag, struct slice name, uint64_t weight)
@@ -85,4 +100,10 @@ struct heavy_rank *heavy_hitters_ranks(const struct heavy_hitters *h)
             (struct heavy_rank){ ((const struct heavy_row *)map_row(&h->rows, i))->weight, i };
     heavy_ranks_sort(ranks, h->rows.count);
     return ranks;
+}
+
+void heavy_hitters_free(struct heavy_hitters *h)
+{
+    map_free(&h->rows);
+    buffer_free(&h->spare);
 }

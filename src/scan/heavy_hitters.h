@@ -12,6 +12,7 @@ struct heavy_row {
 
 struct heavy_hitters {
     struct map rows;
+    struct buffer spare;
     size_t row_limit;
     uint64_t dropped; /* no name without a row weighs more; 0 while every name has one */
 };
@@ -32,5 +33,7 @@ void heavy_ranks_sort(struct heavy_rank *ranks, size_t count);
 
 /* The sorted ranks of all rows, for the caller to free; NULL if memory runs out. */
 struct heavy_rank *heavy_hitters_ranks(const struct heavy_hitters *h);
+
+void heavy_hitters_free(struct heavy_hitters *h);
 
 #endif

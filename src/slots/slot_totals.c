@@ -125,6 +125,6 @@ struct sink slot_totals_sink(struct slot_totals *totals)
 void slot_totals_free(struct slot_totals *totals)
 {
     if (totals)
-        map_free(&totals->tags.rows);
+        heavy_hitters_free(&totals->tags);
     free(totals);
 }

@@ -10,6 +10,7 @@ static json_t *inspected(struct slice dump, struct scan_options options, size_t 
 {
     struct inspection *in = inspection_new();
     in->compression.limit = sample_bytes;
+    in->rare_field_limit = 2000;
     struct input *input = input_open_memory(dump, NULL);
     struct scan *scan = scan_new(input, &options, inspection_sink(in));
     cr_assert(scan_run(scan) || options.partial, "%s", scan_view(scan)->error.what);
@@ -117,5 +118,31 @@ Test(inspection, a_small_sample_of_unlike_values_gives_the_saving_of_all)
     cr_assert_float_eq((double)doc_integer(rough, "saves_bytes"), saves, saves / 10);
     json_decref(all);
     json_decref(some);
+    buffer_free(&dump);
+}
+
+Test(inspection, sampled_fields_keep_their_total_and_nearly_their_rows)
+{
+    enum { FIELDS = 150000 };
+    struct buffer dump = dump_start("REDIS0009", "6.2.16");
+    dump_key(&dump, 4, "h");
+    dump_length(&dump, FIELDS);
+    for (unsigned i = 0; i < FIELDS; i++) {
+        char name[32];
+        (void)snprintf(name, sizeof name, i % 3 ? "item:%u" : "seen:%u", i * 7919 % 1000003);
+        dump_text(&dump, name);
+        dump_text(&dump, "abc");
+    }
+    dump_end(&dump);
+    json_t *document = inspected(buffer_slice(&dump), scan_defaults(), COMPRESSION_SAMPLE_BYTES);
+    const json_t *items = json_array_get(json_object_get(document, "fields"), 0);
+    const json_t *seen = json_array_get(json_object_get(document, "fields"), 1);
+    cr_assert_str_eq(doc_string(items, "field"), "item:*");
+    cr_assert_eq(doc_integer(items, "count") + doc_integer(seen, "count"), FIELDS);
+    cr_assert_eq(doc_integer(items, "value_bytes") + doc_integer(seen, "value_bytes"), 3 * FIELDS);
+    cr_assert_float_eq((double)doc_integer(items, "count"), 100000, 5000);
+    cr_assert_str_eq(json_string_value(json_array_get(json_object_get(document, "estimated"), 1)),
+                     "fields");
+    json_decref(document);
     buffer_free(&dump);
 }

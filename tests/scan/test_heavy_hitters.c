@@ -31,5 +31,5 @@ Test(heavy_hitters, each_true_weight_is_within_its_bounds)
         if (weights[name] > h.dropped)
             cr_assert_fail("%zu has no row", name);
     free(ranks);
-    map_free(&h.rows);
+    heavy_hitters_free(&h);
 }
