@@ -14,7 +14,7 @@ enum {
     FIELD_WITH_VALUE_MAX_BYTES = 128,
     PACKED_SAFETY_BYTES = 1 << 30, /* no server packs more, whatever its limits */
     TEMPLATE_ARRAY_BYTES = 24,     /* before its pointer to each value */
-    DICT_FIRST_SIZE = 4,
+    DICT_HT_INITIAL_SIZE = 4,
 };
 
 #define NOWHERE UINT64_MAX
@@ -206,8 +206,8 @@ static void fill_after_long_pair(const struct tally *t, struct table *table, uin
     const struct layout *layout = t->model->layout;
     uint64_t unread = t->count - packed - 1;
     uint64_t wanted = layout->sizes_hashes_for_all_fields ? t->count : unread;
-    bool resizes =
-        layout->sizes_plain_tables && (wanted > DICT_FIRST_SIZE || table->style == ENTRY_IN_BUCKET);
+    bool resizes = layout->sizes_plain_tables &&
+                   (wanted > DICT_HT_INITIAL_SIZE || table->style == ENTRY_IN_BUCKET);
     if (layout->sizes_unpacked_hashes)
         table_size_for(table, packed);
     table_insert(table, packed + !t->timed);

@@ -1,5 +1,11 @@
-/* What a hash, a set or a sorted set costs, and a list in a server without quicklists. Elements
- * are tallied once, as they pass; the tally can then be priced under any of several limits. */
+/* What a hash, a set or a sorted set costs, and a list in a server without quicklists. It follows
+ * rdbLoadObject in rdb.c.
+ *
+ * Whether a value is packed depends on all of its elements, and they pass only once. So a tally
+ * adds up both forms as they pass: the entries of a ziplist or listpack, and the strings of a
+ * table. It also notes the first element that is too long, since a load packs until it meets that
+ * one, and sizes the table by what is left. The tally can then be priced under any of several
+ * limits. */
 #ifndef MODEL_COLLECTION_H
 #define MODEL_COLLECTION_H
 

@@ -1,6 +1,14 @@
-/* Both families keep buckets of nearby times in a radix tree, and split one that fills. Redis
- * keys a bucket by its start and Valkey by its end, so where the cuts fall depends on the order
- * of loading, which is replayed here. */
+/* Both families keep buckets of nearby times in a rax, and split a bucket that fills. Where the
+ * cuts fall depends on the order of loading, so that is replayed here, on the times alone.
+ *
+ * Redis (ebuckets.c) keys a bucket by its start, and holds 16 items in a segment. With the times 1
+ * to 17, in that order:
+ *
+ *   16 items   a plain list, which costs nothing
+ *   17 items   buckets 1..8 and 9..17: a rax of two keys, and a 16-byte header for each segment
+ *
+ * Valkey (vset.c) keys a bucket by the end of its window of 8,192 ms, and holds 127 items in a
+ * vector. A full one is narrowed or split at a multiple of 16 ms, or else becomes a hashtable. */
 #include "model/expiry_index.h"
 
 #include <stdlib.h>
@@ -22,12 +30,12 @@ enum {
 
 struct bucket {
     uint64_t key;
-    uint32_t first, count; /* a list of places in `times` */
+    uint32_t first, count; /* a list of indexes into `times` */
 };
 
 struct replay {
     const uint64_t *times;
-    uint32_t *next;         /* for each place, the next in its bucket */
+    uint32_t *next;         /* for each index, the next in its bucket */
     struct bucket *buckets; /* by ascending key, with room to grow at either end */
     size_t count;
 };
@@ -145,7 +153,7 @@ static uint64_t window_end(uint64_t time, uint64_t window_ms)
 }
 
 /* Narrows or splits a full vector, if its times allow. */
-static bool make_room(struct replay *r, size_t at)
+static bool split_vector(struct replay *r, size_t at)
 {
     struct bucket *b = &r->buckets[at];
     struct timed sorted[VECTOR_ITEMS];
@@ -169,7 +177,7 @@ static void add_to_windows(struct replay *r, uint32_t index)
         at = count_up_to(r, time);
         if (at == r->count || r->buckets[at].key > window_end(time, WINDOW_MS))
             insert_bucket(r, at, window_end(time, WINDOW_MS));
-    } while (r->buckets[at].count == VECTOR_ITEMS && make_room(r, at));
+    } while (r->buckets[at].count == VECTOR_ITEMS && split_vector(r, at));
     put(r, &r->buckets[at], index);
 }
 

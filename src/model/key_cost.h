@@ -40,8 +40,9 @@ static ALWAYS_INLINE struct cost key_entry_cost(const struct model *m, uint64_t 
     if (layout->name_home == NAME_IN_OBJECT)
         return cost;
     if (layout->name_home == NAME_IN_ENTRY) {
-        cost.bytes = model_round(
-            m, DICT_LINK_BYTES + 1 + model_sds_header(m, name_len ? name_len : 32) + name_len + 1);
+        cost.bytes =
+            model_round(m, DICT_ENTRY_NO_VALUE_BYTES + 1 +
+                               model_sds_header(m, name_len ? name_len : 32) + name_len + 1);
         cost.usage = cost.bytes;
     } else {
         bool linked = m->cluster && layout->cluster == CLUSTER_LINKS;

@@ -1,5 +1,14 @@
-/* What a list costs in a server that has quicklists. A dump's nodes are kept as they are; a list
- * that comes as bare elements, or as one ziplist, is filled into nodes one element at a time. */
+/* What a list costs in a server that has quicklists: a quicklist, and for each node a quicklistNode
+ * and its ziplist or listpack.
+ *
+ * A load keeps a dump's nodes as they are. A list that comes as bare elements, or as one ziplist,
+ * is filled into nodes as quicklistPushTail does, of which only the last one's size is held. For
+ * 100 strings of 100 bytes on Redis 7.0, where each takes 103 bytes as an entry:
+ *
+ *   node 0   79 entries, 8,144 bytes: one more, at the server's guess of 108, would pass 8,192
+ *   node 1   21 entries, 2,170 bytes
+ *   40 + 2 x 40 + 8,192 + 2,560 = 10,872 bytes, in size classes
+ */
 #ifndef MODEL_QUICKLIST_H
 #define MODEL_QUICKLIST_H
 

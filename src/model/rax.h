@@ -1,8 +1,14 @@
-/* What a radix tree costs. Its keys alone decide its shape, so keys in ascending order can be
- * priced in one pass, holding only the path to the last.
+/* What a rax, the servers' radix tree, costs. Its keys alone decide its shape, so keys in ascending
+ * order can be priced in one pass, holding only the path to the last.
  *
- * A node is 4 bytes and its characters, padded to 8, with a pointer for each child and one for
- * its data. A fork has a character for each child; a stretch without forks is one node. */
+ * A raxNode is 4 bytes and its characters, padded to 8, with a pointer for each child and one for
+ * its data. A fork has a character for each child; a stretch without forks is one node. For the
+ * keys "abc" and "abd":
+ *
+ *   "ab" -> [c d] -> leaf      16 bytes, with 1 child; 24, with 2 children;
+ *                 -> leaf      and 16 for each leaf, with its data: 72 in all
+ *
+ * A node is priced once a later key shows that nothing more can hang below it. */
 #ifndef MODEL_RAX_H
 #define MODEL_RAX_H
 
@@ -25,7 +31,7 @@ struct rax {
 
 void rax_start(struct rax *r, const struct model *m, bool has_data);
 
-/* A key equal to the last is passed over. */
+/* A key equal to the last is skipped. */
 void rax_add(struct rax *r, struct slice key);
 
 /* Adds the low `width` bytes of a number, big-endian. */

@@ -24,7 +24,7 @@ static double occupied_slots(uint64_t count, uint64_t slots)
     return (double)slots * (1 - chance_empty(count, slots));
 }
 
-/* A full bucket gives up its last place to point at the next. */
+/* A full bucket gives up its last position to point at the next. */
 static double overflow_buckets(uint64_t count, uint64_t buckets)
 {
     enum { MOST_THAT_MATTER = 40 };
@@ -112,7 +112,7 @@ static double extra_of_waiting(const struct table *t)
 {
     double old = extra_in(t, t->old_count, t->old_slots);
     /* An insert into a dict first moves the old slot that it looks in. So nothing new shares a
-     * place with what waits, which only lacks its own split. */
+     * slot with what waits, which only lacks its own split. */
     if (!has_buckets(t))
         return old - extra_in(t, t->old_count, t->slots);
     return old + extra_in(t, t->count - t->old_count, t->slots) - extra_in(t, t->count, t->slots);
@@ -126,7 +126,7 @@ struct cost table_entries(const struct table *t)
     double extra = extra_in(t, t->count, t->slots);
     if (t->old_slots)
         extra += (double)t->steps_left / (double)t->steps * extra_of_waiting(t);
-    uint64_t size = has_buckets(t) ? BUCKET_BYTES : DICT_LINK_BYTES;
+    uint64_t size = has_buckets(t) ? BUCKET_BYTES : DICT_ENTRY_NO_VALUE_BYTES;
     return (struct cost){ .bytes = (uint64_t)(extra * (double)model_round(t->model, size) + 0.5),
                           .usage = (uint64_t)(extra * (double)size + 0.5) };
 }

@@ -1,7 +1,13 @@
-/* Replays the growth of a server's hash table with counters alone.
+/* Replays the growth of a dict, or of Valkey's hashtable, with counters alone.
  *
- * A resize leaves the old array in place, and each later insert moves a little of it. Nothing
- * finishes that for a value's table after a load, so both arrays often count. */
+ * A table that fills gets a new array of twice the slots. The old array stays, and each later
+ * insert moves one occupied slot out of it. Nothing finishes that for a value's table after a load,
+ * so both arrays often count. A dict that takes 600 fields without being sized first:
+ *
+ *   field 513   512 slots are full: 1,024 new ones, and about 324 occupied old ones to move
+ *   field 600   87 are moved, so both stay: (512 + 1,024) x 8 + 600 dictEntry x 24 = 26,688 bytes
+ *
+ * How many slots are occupied depends on the server's random seed, so it counts at its mean. */
 #ifndef MODEL_TABLE_H
 #define MODEL_TABLE_H
 

@@ -53,7 +53,7 @@ static rdblens_status fail_index(const rdblens_ziplist *list, int64_t index, rdb
     return RDBLENS_ERR_ARGUMENT;
 }
 
-/* An empty splice in front of the entry at `place`, or at the end if that is the count. */
+/* An empty splice in front of the entry at `position`, or at the end if that is the count. */
 static struct splice splice_at(const rdblens_ziplist *list, size_t position)
 {
     size_t offset = list->len - 1;

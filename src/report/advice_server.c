@@ -1,8 +1,9 @@
 /* Advice on the server: its limits, a restart and an upgrade, each priced by the model. */
+#include "report/advice_server.h"
+
 #include <inttypes.h>
 
 #include "base/units.h"
-#include "report/adviser.h"
 #include "report/live.h"
 #include "report/warnings_model.h"
 
@@ -107,7 +108,13 @@ static void advise_limit(struct adviser *a, enum setting setting, enum trial fir
     advise(a, name, text_of(&text), saving->bytes, saving->keys, flags);
 }
 
-static void advise_limits(struct adviser *a)
+/* Dragonfly has none of Redis's limits, and is no release to upgrade from. */
+static bool is_for_dragonfly(const struct adviser *a)
+{
+    return a->view->metadata.dialect == DIALECT_DRAGONFLY && !a->view->options->model.as;
+}
+
+void advise_on_limits(struct adviser *a)
 {
     static const char *const scans =
         "each command on a compact key scans its entries, so more of them take longer";
@@ -117,6 +124,8 @@ static void advise_limits(struct adviser *a)
                                                    SETTING_SET_ENTRIES };
     static const enum setting value_settings[] = { SETTING_HASH_VALUE, SETTING_ZSET_VALUE,
                                                    SETTING_SET_VALUE };
+    if (is_for_dragonfly(a))
+        return;
     for (size_t i = 0; i < COUNT_OF(entry_settings); i++) {
         advise_limit(a, entry_settings[i], TRIAL_ENTRIES, ENTRY_TRIALS, scans);
         advise_limit(a, value_settings[i], TRIAL_VALUE, VALUE_TRIALS, moves);
@@ -203,10 +212,9 @@ static void advise_upgrade(struct adviser *a)
 
 void advise_on_server(struct adviser *a)
 {
-    /* Dragonfly has none of Redis's limits, and is no release to upgrade from. */
-    if (a->view->metadata.dialect == DIALECT_DRAGONFLY && !a->view->options->model.as)
+    if (is_for_dragonfly(a))
         return;
-    advise_limits(a);
+    advise_on_limits(a);
     advise_restart(a);
     advise_upgrade(a);
 }

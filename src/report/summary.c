@@ -55,6 +55,22 @@ static inline void add_share(struct share *share, const struct key *key)
     share->bytes += key->bytes;
 }
 
+void savings_add_key(struct saving savings[TYPE_COUNT][TRIAL_COUNT],
+                     uint64_t longest_trial_run[TRIAL_COUNT], const struct key *key)
+{
+    const struct key_detail *detail = key->detail;
+    for (size_t trial = 0; detail->has_trials && trial < TRIAL_COUNT; trial++) {
+        struct saving *saving = &savings[key->type][trial];
+        saving->bytes += key->bytes - detail->trials[trial].bytes;
+        if (encoding_is_compact(key->encoding) ||
+            !encoding_is_compact(detail->trials[trial].encoding))
+            continue;
+        saving->keys++;
+        saving->runs += detail->runs_if_packed;
+        longest_trial_run[trial] = max_u64(longest_trial_run[trial], detail->longest_run_if_packed);
+    }
+}
+
 static void add_runs(struct top *top, const struct key *key)
 {
     const struct buffer *found = &key->detail->runs->found;
@@ -74,18 +90,7 @@ static void add_detail(struct stretch *s, const struct key *key)
     s->longest_run = max_u64(s->longest_run, key->longest_run);
     if (key->cascade_runs > 0)
         add_runs(&s->tops[TOP_RUNS], key);
-
-    for (size_t trial = 0; detail->has_trials && trial < TRIAL_COUNT; trial++) {
-        struct saving *saving = &s->totals.savings[key->type][trial];
-        saving->bytes += key->bytes - detail->trials[trial].bytes;
-        if (encoding_is_compact(key->encoding) ||
-            !encoding_is_compact(detail->trials[trial].encoding))
-            continue;
-        saving->keys++;
-        saving->runs += detail->runs_if_packed;
-        s->longest_trial_run[trial] =
-            max_u64(s->longest_trial_run[trial], detail->longest_run_if_packed);
-    }
+    savings_add_key(s->totals.savings, s->longest_trial_run, key);
 }
 
 static bool add_key(struct part *part, const struct key *key)

@@ -39,6 +39,10 @@ struct saving {
     uint64_t runs;  /* that can cascade, in those keys */
 };
 
+/* Takes any key but a string. */
+void savings_add_key(struct saving savings[TYPE_COUNT][TRIAL_COUNT],
+                     uint64_t longest_trial_run[TRIAL_COUNT], const struct key *key);
+
 /* Nothing but sums of uint64_t, so that two can be added as arrays. */
 struct totals {
     struct sums by_encoding[TYPE_COUNT][ENCODING_COUNT];
