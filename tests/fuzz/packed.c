@@ -21,7 +21,7 @@ static void compare_survey(enum container container, struct slice blob)
     struct survey got;
     struct survey want = { 0 };
     REQUIRE(survey_container(container, blob, &got, NULL));
-    rdblens_entry e;
+    rdblens_entry e = { 0 };
     for (size_t at = container_header_bytes(container); at != blob.len - 1; at += e.size) {
         REQUIRE(!container_decode(container, blob, at, &e));
         size_t side = want.entries++ % 2;

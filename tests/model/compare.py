@@ -102,8 +102,9 @@ class Comparison:
         nearest = min(max(total, min(answers.growths)), max(answers.growths))
         faults = key_faults(keys, answers)
         holds = abs(total - nearest) <= TOTAL_TOLERANCE * median and not faults
-        print(f"{'ok' if holds else 'OFF':4}{dump}: {total} bytes, {total / median - 1:+.2%} from "
-              f"the median, {(total - nearest) / median:+.2%} from the range; "
+        print(f"{'ok' if holds else 'OFF':4}{dump.name}, loaded: {total} bytes, "
+              f"{total / median - 1:+.2%} from the median, "
+              f"{(total - nearest) / median:+.2%} from the range; "
               f"{len(faults)} of {len(keys)} keys differ")
         for fault in faults[:self.args.show]:
             print(f"      {fault}")

@@ -114,10 +114,13 @@ Test(servers, an_unknown_server_gets_the_nearest_layout_and_a_warning)
     assert_text(model_for("REDIS0009", "redis-ver", "5.0.14"), "redis-5.0");
     assert_text(model_for("REDIS0011", "valkey-ver", "8.1.3"), "valkey-8.1");
     assert_text(model_for("REDIS0011", "ctime", "1"), "redis-7.2");
-    assert_text(model_for("REDIS0014", "redis-ver", "9.2.0"), "redis-8.8 nearest-layout");
+    assert_text(model_for("REDIS0014", "redis-ver", "9.2.0"), "redis-8.10 nearest-layout");
     assert_text(model_for("REDIS0012", "redis-ver", "7.3.240"), "redis-7.4 nearest-layout");
     assert_text(model_for("REDIS0010", "redis-ver", "255.255.255"), "redis-7.0 nearest-layout");
-    assert_text(model_for("VALKEY080", "valkey-ver", "9.2.0"), "valkey-9.1 nearest-layout");
+    assert_text(model_for("VALKEY080", "valkey-ver", "9.2.0"), "valkey-9.2 nearest-layout");
+    assert_text(model_for("REDIS0015", "redis-ver", "8.10.1"), "redis-8.10 nearest-layout");
+    assert_text(model_for("REDIS0007", "redis-ver", "3.2.100"), "redis-3.2");
+    assert_text(model_for("REDIS0008", "redis-ver", "3.9.103"), "redis-4.0 nearest-layout");
     assert_text(model_for("REDIS0009", "redis-bits", "32"), "redis-6.2 32-bit");
 }
 
