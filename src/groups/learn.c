@@ -47,7 +47,7 @@ static void add_branch(struct learner *l, size_t parent, size_t start, size_t co
                              count,
                              text,
                              from->steps + 1,
-                             from->stars + (text.data[0] == '*'),
+                             from->stars + slice_equal(text, slice_of("*")),
                              from->is_root && !is_word };
     buffer_add(&l->branches, &branch, sizeof branch);
 }
@@ -72,6 +72,7 @@ static bool add_family(struct learner *l, size_t branch, const struct reading *r
         r->sample->family = index;
         family->weight += r->sample->weight;
         family->text_stars |= r->text_stars;
+        family->binary_weight += r->sample->is_binary ? r->sample->weight : 0;
     }
     return true;
 }
@@ -109,15 +110,17 @@ static void add_star(struct learner *l, size_t index, size_t count)
     struct position *p = &l->position;
     const struct branch *branch = branch_at(l, index);
     bool is_too_deep = branch->steps >= MOST_STEPS;
+    bool is_new = branch->text.data[0] != '*'; /* else that star just grows */
     for (struct reading *r = p->readings; r < p->readings + count; r++) {
         if (is_too_deep || r->token.kind == TOKEN_TEXT_STAR ||
             (p->words_vary && !token_varies(r->token)))
-            r->text_stars |= star_bit(branch->stars);
+            r->text_stars |= star_bit(branch->stars - !is_new);
         r->at = is_too_deep ? r->sample->name.len : r->at;
     }
     if (!is_too_deep)
         position_find_star_ends(p, count);
-    add_branch(l, index, branch->start, count, slice_of("*"), true);
+    add_branch(l, index, branch->start, count, (struct slice){ (const uint8_t *)"*", is_new },
+               true);
 }
 
 static bool grow(struct learner *l, size_t index)
@@ -173,6 +176,29 @@ struct start {
     bool has_text;
 };
 
+static bool is_binary(const struct family *family)
+{
+    return family->binary_weight > family->weight / 2;
+}
+
+/* Random bytes now and then look like a word and a divider. Gives the large family of binary names
+ * from which a small one has strayed so, or NULL. */
+static const size_t *find_binary_home(const struct map *families, size_t index,
+                                      const struct buffer *homes)
+{
+    const struct family *family = map_row(families, index);
+    for (size_t i = 0; i < homes->len / sizeof(size_t); i++) {
+        const size_t *home = (const size_t *)homes->data + i;
+        struct slice wide = map_name(families, *home);
+        bool is_stray = is_binary(family) || (family->weight <= STRAY_WEIGHT && wide.len > 1);
+        if (is_stray && pattern_fits(wide, map_name(families, index)) &&
+            family->weight <=
+                ((const struct family *)map_row(families, *home))->weight / STRAY_SHARE)
+            return home;
+    }
+    return NULL;
+}
+
 /* The pattern under which a family belongs: its own, or a start of it that ends in a star. */
 static struct slice wider_pattern(const struct pattern_rules *rules, const struct map *families,
                                   size_t index, struct map *starts)
@@ -198,6 +224,7 @@ static bool widen_stars(struct learner *l, struct name_sample *samples, size_t c
     const struct pattern_rules *rules = l->position.rules;
     struct map *families = l->families;
     struct map starts = map_new(sizeof(struct start));
+    struct buffer homes = { 0 };
     size_t family_count = families->count;
     size_t *moved_to = calloc(family_count + 1, sizeof *moved_to);
     bool ok = moved_to != NULL;
@@ -208,16 +235,21 @@ static bool widen_stars(struct learner *l, struct name_sample *samples, size_t c
         if (!ok)
             break;
         start->family = base.len == map_name(families, i).len ? i + 1 : start->family;
+        const struct family *family = map_row(families, i);
+        if (is_binary(family) && family->weight >= STRAY_SHARE)
+            buffer_add(&homes, &i, sizeof i);
         start->tails++;
-        start->has_text |= ((const struct family *)map_row(families, i))->text_stars != 0;
+        start->has_text |= family->text_stars != 0;
     }
     for (size_t i = 0; ok && i < family_count; i++) {
-        struct slice wider = wider_pattern(rules, families, i, &starts);
+        const size_t *home = find_binary_home(families, i, &homes);
+        struct slice wider =
+            home ? map_name(families, *home) : wider_pattern(rules, families, i, &starts);
         l->pattern.len = 0;
         buffer_add(&l->pattern, wider.data, wider.len);
         moved_to[i] = map_index(families, 0, buffer_slice(&l->pattern));
-        ok = moved_to[i] != MAP_NONE && !l->pattern.failed && !starts.rows.failed &&
-             !starts.keys.failed && !starts.names.failed;
+        ok = moved_to[i] != MAP_NONE && !l->pattern.failed && !homes.failed &&
+             !starts.rows.failed && !starts.keys.failed && !starts.names.failed;
     }
     for (size_t i = 0; ok && i < count; i++) {
         struct family *from = map_row(families, samples[i].family);
@@ -227,13 +259,23 @@ static bool widen_stars(struct learner *l, struct name_sample *samples, size_t c
             continue;
         uint32_t last_star =
             star_bit(pattern_count_stars(map_name(families, samples[i].family)) - 1);
-        to->text_stars |= (from->text_stars & (last_star - 1)) | last_star;
+        if (!is_binary(to))
+            to->text_stars |= (from->text_stars & (last_star - 1)) | last_star;
         to->weight += samples[i].weight;
         from->weight -= samples[i].weight;
     }
     free(moved_to);
+    buffer_free(&homes);
     map_free(&starts);
     return ok;
+}
+
+struct name_sample name_sample_of(const struct pattern_rules *rules, struct slice text,
+                                  uint32_t text_stars, struct slice example)
+{
+    struct name_text name = name_text_of(rules, text, text_stars);
+    struct name_text real = example.data == text.data ? name : name_text_of(rules, example, 0);
+    return (struct name_sample){ .name = name, .weight = 1, .is_binary = real.binary_end > 0 };
 }
 
 bool learn_families(const struct pattern_rules *rules, struct name_sample *samples, size_t count,

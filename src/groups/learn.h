@@ -12,13 +12,19 @@ enum { MANY = 10 };
 struct name_sample {
     struct name_text name;
     uint64_t weight, bytes;
-    size_t family; /* the result: an index in the map */
+    bool is_binary; /* it, or a name that it stands for, is not all text */
+    size_t family;  /* the result: an index in the map */
 };
 
 struct family {
     uint64_t weight;
     uint32_t text_stars; /* as in struct name_text */
+    uint64_t binary_weight;
 };
+
+/* `example` is a name that `text` stands for, or `text` itself. */
+struct name_sample name_sample_of(const struct pattern_rules *rules, struct slice text,
+                                  uint32_t text_stars, struct slice example);
 
 /* Makes a map of struct family, named by pattern, which the caller frees. Each pattern is UTF-8,
  * and fits its samples. One with no weight has none. False if memory runs out. */

@@ -45,10 +45,11 @@ enum form {
 struct head {
     uint64_t weight, bytes;
     /* The weight of its names that: */
-    uint64_t anchored; /* go on with a word that follows many heads */
-    uint64_t phrases;  /* go on, within the field, with a word that seldom follows this head */
-    uint64_t numbered; /* go on with a number, with no sign between */
-    uint64_t alike;    /* have a form that is common among those that vary */
+    uint64_t anchored;  /* go on with a word that follows many heads */
+    uint64_t phrases;   /* go on, within the field, with a word that seldom follows this head */
+    uint64_t numbered;  /* go on with a number, with no sign between */
+    uint64_t addresses; /* are e-mail addresses */
+    uint64_t alike;     /* have a form that is common among those that vary */
     bool can_vary, is_rare, varies;
 };
 
@@ -65,8 +66,8 @@ struct pair {
 
 struct census {
     uint64_t weight, bytes;
-    uint64_t values, opaque, text_stars; /* the weights of these kinds of token */
-    uint64_t heaviest_head, tiny_heads;  /* weights too */
+    uint64_t values, opaque, text_stars;           /* the weights of these kinds of token */
+    uint64_t heaviest_head, tiny_heads, addresses; /* weights too */
     size_t head_count;
     unsigned id_len; /* of the field of the first ID, or 0 */
     bool has_id_star;
@@ -141,8 +142,7 @@ static struct slice numbered_stem(const struct position *p, const struct reading
     struct slice word = token_text(r);
     if (r->token.kind != TOKEN_WORD)
         return (struct slice){ word.data, 0 };
-    size_t end = r->at + word.len;
-    bool has_star = end < r->sample->name.len && word.data[word.len] == '*';
+    bool has_star = reading_has_byte(r, r->at + r->token.len, '*');
     if (!has_star && !(p->rules->classes[word.data[word.len - 1]] & BYTE_DIGIT))
         return (struct slice){ word.data, 0 };
     size_t letters = count_of_class(p, word, 0, BYTE_LETTER | BYTE_HIGH);
@@ -270,6 +270,9 @@ static struct token look_ahead(struct position *p, struct reading *r)
                                       : HEAD_ENDS_FIELD;
     if (next.kind == TOKEN_WORD && has_pairs)
         r->pairs[0] = add_pair(p, r, head_end, at + next.len);
+    unsigned next_end = at + next.len;
+    r->is_address = reading_has_byte(r, head_end, '@') ||
+                    (next.kind == TOKEN_OPAQUE && reading_has_byte(r, next_end, '@'));
     for (struct token t = next; t.kind > TOKEN_DIVIDER;)
         t = reading_token(p, r, at += t.len);
     unsigned field_end = at;
@@ -334,6 +337,9 @@ static void study_what_follows(struct position *p, struct census *c)
         struct token next = look_ahead(p, r);
         if (!c->id_len && (r->token.kind == TOKEN_ID || r->token.kind == TOKEN_OPAQUE))
             c->id_len = r->field_len;
+        c->addresses += r->is_address ? r->sample->weight : 0;
+        if (!r->varies && r->is_address)
+            head_of(p, r)->addresses += r->sample->weight;
         c->has_bare_star |=
             r->token.kind == TOKEN_TEXT_STAR && r->pairs[0] == NO_INDEX && r->pairs[1] == NO_INDEX;
         if (!r->varies && next.kind == TOKEN_TEXT_STAR)
@@ -434,6 +440,14 @@ static bool is_like_the_ids(const struct position *p, const struct census *c,
            r->token.len < RARE_WEIGHT;
 }
 
+/* The john of john.smith@example.com, but not the verify of verify_ann@example.com. */
+static bool is_first_name(const struct position *p, const struct census *c, const struct reading *r)
+{
+    const struct head *head = head_of(p, r);
+    return head->can_vary && r->is_address && (!p->is_root || c->addresses >= MANY) &&
+           head->addresses <= max_u64(c->addresses / 4, RARE_WEIGHT);
+}
+
 void position_decide(struct position *p)
 {
     p->words_vary = false;
@@ -456,5 +470,6 @@ void position_decide(struct position *p)
     if (p->words_vary && !p->is_root && 3 * (varying + c.opaque) >= c.weight)
         add_lookalikes(p, &c, varying + c.opaque);
     for (struct reading *r = p->readings; r < p->readings + p->count; r++)
-        r->varies = r->varies || head_of(p, r)->varies || is_like_the_ids(p, &c, r);
+        r->varies = r->varies || head_of(p, r)->varies || is_like_the_ids(p, &c, r) ||
+                    is_first_name(p, &c, r);
 }

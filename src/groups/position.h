@@ -18,6 +18,7 @@ struct reading {
     uint16_t field_len; /* up to the next divider */
     uint8_t form;       /* enum form, in position.c */
     bool is_odd;        /* its field has digits or several capitals */
+    bool is_address;    /* an @ comes after its first or second word */
     bool varies;        /* the result */
 };
 
@@ -41,6 +42,11 @@ static inline struct token reading_token(const struct position *p, const struct 
 static inline struct slice reading_text(const struct reading *r, unsigned at, unsigned end)
 {
     return (struct slice){ r->sample->name.data + at, end - at };
+}
+
+static inline bool reading_has_byte(const struct reading *r, unsigned at, char byte)
+{
+    return at < r->sample->name.len && r->sample->name.data[at] == (uint8_t)byte;
 }
 
 /* Empties a map, at a cost that suits this position and not the largest one so far. */

@@ -19,7 +19,10 @@ struct anchor {
     struct slice next;
     const struct reading *last; /* so that a name counts once */
     bool is_plain;              /* a usual sign, and a word of some length */
-    bool ends_field;            /* as the -labs of some tenants in acme-labs:orders */
+    /* It may be the end of some values, as -labs is in acme-labs:orders. That is likely where the
+     * name's own parts are set off by dividers. */
+    bool is_doubtful;
+    bool is_domain; /* as the .com of dns:example.com */
     bool is_letters, is_chosen;
 };
 
@@ -88,7 +91,10 @@ static void count_candidate(const struct search *s, struct anchor *anchor)
     if (!anchor->last) {
         struct slice word = reading_text(r, s->at - s->word_len, s->at);
         anchor->next = next;
-        anchor->ends_field = s->token.kind == TOKEN_DIVIDER;
+        bool after_divider =
+            r->at > 0 && s->p->rules->classes[r->sample->name.data[r->at - 1]] & BYTE_DIVIDER;
+        anchor->is_doubtful = after_divider || s->token.kind == TOKEN_DIVIDER;
+        anchor->is_domain = after_divider && reading_has_byte(r, s->start, '.');
         anchor->is_plain =
             word.len >= SHORTEST_ANCHOR && strchr("-_./ ", r->sample->name.data[s->start]);
         anchor->is_letters = true;
@@ -103,7 +109,7 @@ static void count_candidate(const struct search *s, struct anchor *anchor)
 
 static bool is_steady_and_common(const struct anchor *a, uint64_t weight)
 {
-    return a->is_plain && a->steady >= a->weight - a->weight / 10 &&
+    return a->is_plain && !a->is_domain && a->steady >= a->weight - a->weight / 10 &&
            a->weight >= max_u64(weight / 10, MANY);
 }
 
@@ -125,7 +131,7 @@ static bool choose_anchors(const struct position *p, uint64_t weight, bool is_of
         a->is_chosen =
             (2 * a->weight > weight && (a->weight >= FEW_NAMES || follows_id)) ||
             (a->is_plain && follows_id) ||
-            (is_steady_and_common(a, weight) && (!a->ends_field || 3 * covered > 2 * weight));
+            (is_steady_and_common(a, weight) && (!a->is_doubtful || 3 * covered > 2 * weight));
         has_any |= a->is_chosen;
     }
     return has_any;
@@ -154,7 +160,11 @@ void position_find_star_ends(struct position *p, size_t count)
     for (struct reading *r = p->readings; r < p->readings + count; r++) {
         unsigned end = r->at + r->field_len;
         struct search s = search_start(p, r);
-        while (has_anchors && next_candidate(&s)) {
+        /* Text that follows a binary header, as Java writes one, is a name of its own. */
+        bool is_header = r->at == 0 && token_varies(r->token) && s.token.kind == TOKEN_WORD &&
+                         s.token.len >= SHORTEST_ANCHOR;
+        end = is_header ? s.at : end;
+        while (has_anchors && !is_header && next_candidate(&s)) {
             const struct anchor *anchor = map_get(&p->anchors, 0, reading_text(r, s.start, s.at));
             p->failed |= !anchor;
             if (anchor && anchor->is_chosen) {

@@ -326,6 +326,30 @@ static size_t wider_elsewhere(const struct regrouping *r, const struct map *fami
     return best;
 }
 
+/* For a row that only rdblens 0.1 has, such as page:https:*, the learned family that holds its
+ * keys. Otherwise its own family. */
+static size_t learned_home(const struct regrouping *r, size_t index)
+{
+    const struct input_row *old = map_row(&r->rows, index);
+    struct slice prefix = map_name(&r->rows, index);
+    size_t best = index;
+    for (size_t i = 0; !old->is_learned && i < min_u64(r->rows.count, MOST_COMPARED_FAMILIES);
+         i++) {
+        const struct input_row *in = map_row(&r->rows, i);
+        struct slice wide = map_name(&r->rows, i);
+        if (!in->is_learned || pattern_start(wide).len == 0 || pattern_is_catch_all(wide) ||
+            !pattern_fits(wide, prefix) ||
+            (best != index && wide.len <= map_name(&r->rows, best).len))
+            continue;
+        bool holds_dividers = in->group.example &&
+                              !pattern_fits_fields(&r->rules, wide, doc_slice(in->group.example));
+        if (holds_dividers ||
+            (in->group.text_stars && pattern_fits_fields(&r->rules, wide, prefix)))
+            best = i;
+    }
+    return best;
+}
+
 static void add_to_group(struct common_group *sum, const struct common_group *more)
 {
     for (size_t side = 0; side < MOST_SIDES; side++) {
@@ -344,7 +368,11 @@ static void add_to_group(struct common_group *sum, const struct common_group *mo
 static bool join_rows(struct regrouping *r)
 {
     struct map families = { 0 };
-    struct membership *members = learn_again(r, &families) ? count_members(r, &families) : NULL;
+    bool is_learned = learn_again(r, &families);
+    for (size_t i = 0; is_learned && i < r->rows.count; i++)
+        ((struct input_row *)map_row(&r->rows, i))->joins =
+            ((const struct input_row *)map_row(&r->rows, learned_home(r, i)))->joins;
+    struct membership *members = is_learned ? count_members(r, &families) : NULL;
     size_t *moved_to = members ? calloc(families.count + 1, sizeof *moved_to) : NULL;
     bool ok = moved_to != NULL;
     for (size_t i = 0; ok && i < families.count; i++)
@@ -427,10 +455,35 @@ static void place_remainder(struct regrouping *r, const struct membership *membe
         return;
     }
     sums_add(&r->result.rest[left->side], &left->sums);
-    for (size_t i = 0; left->is_open && i < groups->count; i++) {
+    for (size_t i = 0; i < groups->count; i++) {
         uint64_t *bound = &unplaced[i * MOST_SIDES + left->side];
-        if (can_lie_in(r, map_name(groups, i), path, true))
+        if (can_lie_in(r, map_name(groups, i), path, left->is_open))
             *bound = add_bounds(*bound, left->sums.of[SUM_BYTES]);
+    }
+}
+
+/* rdblens 0.1 wrote a long word with digits as a star, so its row * may hold some of the keys of
+ * userPreferences*. Neither row can then be compared exactly. */
+static void bound_overlaps(struct regrouping *r, const struct membership *members, size_t index)
+{
+    struct map *groups = &r->result.groups;
+    struct common_group *old = map_row(groups, index);
+    struct slice prefix = map_name(groups, index);
+    if (members[index].is_learned || pattern_count_stars(prefix) == 0)
+        return;
+    for (size_t i = 0; i < min_u64(groups->count, MOST_COMPARED_FAMILIES); i++) {
+        struct common_group *learned = map_row(groups, i);
+        if (!members[i].is_learned || pattern_count_stars(map_name(groups, i)) == 0 ||
+            !pattern_fits_fields(&r->rules, prefix, map_name(groups, i)))
+            continue;
+        for (size_t side = 0; side < r->side_count; side++) {
+            struct group_side *wide = &old->sides[side];
+            struct group_side *narrow = &learned->sides[side];
+            if (wide->is_listed)
+                narrow->error_bytes = add_bounds(narrow->error_bytes, wide->sums.of[SUM_BYTES]);
+            else
+                wide->error_bytes = add_bounds(wide->error_bytes, narrow->sums.of[SUM_BYTES]);
+        }
     }
 }
 
@@ -460,6 +513,8 @@ const struct regrouped *regrouping_finish(struct regrouping *r)
         place_remainder(r, members, i, unplaced);
     for (size_t i = 0; unplaced && i < groups->count; i++)
         bound_errors(r, members, i, unplaced + i * MOST_SIDES);
+    for (size_t i = 0; unplaced && i < groups->count; i++)
+        bound_overlaps(r, members, i);
     for (size_t side = 0; side < r->side_count; side++)
         r->result.unlisted_bytes[side] = r->slack[side].one_row;
     const struct regrouped *result = unplaced ? &r->result : NULL;
