@@ -9,8 +9,6 @@
 #include "report/sum_table.h"
 #include "scan/scan.h"
 
-extern const struct section by_group_section;
-
 /* Columns that only some diffs need. */
 struct extras {
     bool live, runs;

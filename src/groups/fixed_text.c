@@ -89,8 +89,9 @@ void fixed_text_learn(struct fixed_text *f)
         struct slice text = i < known ? template_pattern(matcher_template(f->shown, i))
                                       : map_name(&f->waiting, i - known);
         struct family family = i < known ? *family_at(f, i) : (struct family){ .weight = 1 };
-        samples[i] = (struct name_sample){ .name = name_text_of(f->rules, text, family.text_stars),
-                                           .weight = family.weight };
+        samples[i] = name_sample_of(f->rules, text, family.text_stars, text);
+        samples[i].weight = family.weight;
+        samples[i].is_binary |= family.binary_weight > 0;
     }
     struct map families = { 0 };
     struct family_list *lists = NULL;

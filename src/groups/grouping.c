@@ -113,6 +113,12 @@ static struct group_tally *tally_at(const struct grouping *g, size_t index)
     return map_row(&g->tallies, index);
 }
 
+static struct slice tally_example(const struct grouping *g, const struct group_tally *tally)
+{
+    return (struct slice){ buffer_slice(&g->examples).data + tally->example_at,
+                           tally->example_len };
+}
+
 static void move_to_tally(struct grouping *g, size_t index, size_t tally)
 {
     sums_add(&tally_at(g, tally)->sums, &waiting_at(g, index)->sums);
@@ -138,13 +144,16 @@ static size_t find_tally(struct grouping *g, uint64_t tag, struct slice pattern,
 
 /* Loose templates */
 
-/* The word that a name has under the template's first star; empty if it is no plain word. */
+/* The word that a name has under the template's first star, less any number at its end. */
 static struct slice first_word(const struct grouping *g, struct slice pattern, struct slice name)
 {
     struct name_text text = name_text_of(&g->rules, name, 0);
     unsigned at = (unsigned)pattern_start(pattern).len;
     struct token token = token_at(&g->rules, &text, at);
-    return (struct slice){ name.data + at, token.kind == TOKEN_WORD ? token.len : 0 };
+    struct slice word = { name.data + at, token.kind == TOKEN_WORD ? token.len : 0 };
+    while (word.len > 0 && g->rules.classes[word.data[word.len - 1]] & BYTE_DIGIT)
+        word.len--;
+    return word;
 }
 
 struct word_count {
@@ -244,19 +253,21 @@ static bool learn_round(struct grouping *g, struct round *r)
     for (; r->count < g->tallies.count; r->count++) {
         const struct group_tally *tally = tally_at(g, r->count);
         r->sources[r->count] = r->count;
-        r->samples[r->count] =
-            (struct name_sample){ name_text_of(&g->rules, map_name(&g->tallies, r->count),
-                                               tally->text_stars),
-                                  tally->sums.of[SUM_KEYS], tally->sums.of[SUM_BYTES], 0 };
+        struct name_sample *sample = &r->samples[r->count];
+        *sample = name_sample_of(&g->rules, map_name(&g->tallies, r->count), tally->text_stars,
+                                 tally_example(g, tally));
+        sample->weight = tally->sums.of[SUM_KEYS];
+        sample->bytes = tally->sums.of[SUM_BYTES];
     }
     for (size_t i = 0; i < g->store.count; i++) {
         const struct waiting *w = waiting_at(g, i);
         if (w->weight == 0 || w->tally)
             continue;
         r->sources[r->count] = i;
-        r->samples[r->count++] =
-            (struct name_sample){ name_text_of(&g->rules, map_name(&g->store, i), 0), w->weight,
-                                  w->sums.of[SUM_BYTES], 0 };
+        struct name_sample *sample = &r->samples[r->count++];
+        *sample = name_sample_of(&g->rules, map_name(&g->store, i), 0, map_name(&g->store, i));
+        sample->weight = w->weight;
+        sample->bytes = w->sums.of[SUM_BYTES];
     }
     return learn_families(&g->rules, r->samples, r->count, &r->families);
 }
@@ -504,8 +515,7 @@ bool grouping_add_batch(struct grouping *g, struct grouping_batch *batch)
 static struct group row_of_tally(const struct grouping *g, size_t index)
 {
     const struct group_tally *tally = tally_at(g, index);
-    return (struct group){ .example = { buffer_slice(&g->examples).data + tally->example_at,
-                                        tally->example_len },
+    return (struct group){ .example = tally_example(g, tally),
                            .sums = tally->sums,
                            .names = tally->sums.of[SUM_KEYS] };
 }

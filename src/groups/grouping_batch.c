@@ -1,9 +1,5 @@
 #include "groups/grouping_batch.h"
 
-typedef uint8_t bytes16 __attribute__((vector_size(16)));
-
-#define ALL_BITS(n) UINT8_MAX
-
 static size_t listed_size(size_t len)
 {
     return sizeof(struct listed_name) + (len + 7) / 8 * 8;
@@ -36,55 +32,80 @@ const struct listed_name *name_list_next(const struct buffer *list, size_t *at, 
 /* Sixteen bytes of a name's outline, with zeros after its end. It reads into NAME_SLACK_BYTES. */
 static ALWAYS_INLINE words2 read_outline(struct slice name, size_t at)
 {
-    static const uint8_t kept_then_not[2 * OUTLINE_BYTES] = { TIMES_32(ALL_BITS, 0),
-                                                              TIMES_16(ALL_BITS, 0) };
-    bytes16 text;
-    bytes16 kept;
-    memcpy(&text, name.data + at, sizeof text);
-    memcpy(&kept, kept_then_not + OUTLINE_BYTES - name.len + at, sizeof kept);
+    bytes16 text = vector_load(name.data + at);
     bytes16 digit = text - '0';
-    return (words2)((text - (digit & (bytes16)(digit <= 9))) & kept);
+    return (words2)((text - (digit & (bytes16)(digit <= 9))) & vector_mask(name.len, at));
 }
 
-static ALWAYS_INLINE size_t find_template(struct grouping_batch *b, struct slice name)
+static ALWAYS_INLINE struct outline outline_of(struct slice name)
+{
+    return (
+        struct outline){ { read_outline(name, 0), read_outline(name, 16), read_outline(name, 32) },
+                         (uint32_t)name.len + 1,
+                         0 };
+}
+
+static ALWAYS_INLINE struct outline *slot_for(struct grouping_batch *b, const struct outline *o)
+{
+    words2 sum = o->parts[0] + o->parts[1] + o->parts[1] - o->parts[2];
+    uint64_t hash = (sum[0] + o->len_plus_one) * 0x9e3779b97f4a7c15U + sum[1] * 0xc2b2ae3d27d4eb4fU;
+    return &b->outlines[hash >> (64 - OUTLINE_CACHE_BITS)];
+}
+
+static void remember(struct grouping_batch *b, struct slice name)
 {
     struct match match;
-    if (name.len > OUTLINE_BYTES) {
-        matcher_find(name.len > LONGEST_NAME ? NULL : b->matcher, name, &match);
-        return match.index;
-    }
-    words2 parts[] = { read_outline(name, 0), read_outline(name, 16), read_outline(name, 32) };
-    words2 sum = parts[0] + parts[1] + parts[1] - parts[2];
-    uint64_t hash = (sum[0] + name.len) * 0x9e3779b97f4a7c15U + sum[1] * 0xc2b2ae3d27d4eb4fU;
-    struct outline *known = &b->outlines[hash >> (64 - OUTLINE_CACHE_BITS)];
-    words2 differs =
-        (parts[0] ^ known->parts[0]) | (parts[1] ^ known->parts[1]) | (parts[2] ^ known->parts[2]);
-    if (LIKELY((differs[0] | differs[1] | (known->len_plus_one ^ (name.len + 1))) == 0))
-        return known->index;
     matcher_find(b->matcher, name, &match);
+    struct outline outline = outline_of(name);
+    outline.index = (uint32_t)match.index;
     if (match.is_numeric)
-        *known = (struct outline){ { parts[0], parts[1], parts[2] },
-                                   (uint32_t)name.len + 1,
-                                   (uint32_t)match.index };
-    return match.index;
+        *slot_for(b, &outline) = outline;
 }
 
-bool grouping_batch_add(struct grouping_batch *b, const struct key *key)
+static __attribute__((noinline)) bool set_aside(struct grouping_batch *b, const struct key *key)
 {
-    size_t index = key->bytes < b->large_bytes ? find_template(b, key->name) : MATCH_NONE;
-    if (LIKELY(index != MATCH_NONE)) {
-        sums_add_key((struct sums *)b->sums.data + index, key);
-        return true;
-    }
     struct sums sums = { { 0 } };
     sums_add_key(&sums, key);
     name_list_add(&b->aside, key->name, &sums);
     return !b->aside.failed;
 }
 
+static __attribute__((noinline)) bool match_and_add(struct grouping_batch *b, const struct key *key)
+{
+    if (UNLIKELY(key->bytes >= b->large_bytes || key->name.len > LONGEST_NAME))
+        return set_aside(b, key);
+    size_t index = matcher_find_quickly(b->matcher, key->name);
+    if (UNLIKELY(index == MATCH_NONE))
+        return set_aside(b, key);
+    if (b->uses_outlines && key->name.len <= OUTLINE_BYTES &&
+        template_is_numeric(matcher_template(b->matcher, index)))
+        remember(b, key->name);
+    sums_add_key((struct sums *)b->sums.data + index, key);
+    return true;
+}
+
+bool grouping_batch_add(struct grouping_batch *b, const struct key *key)
+{
+    if (!b->uses_outlines || key->name.len > OUTLINE_BYTES || key->bytes >= b->large_bytes)
+        return match_and_add(b, key);
+    struct outline o = outline_of(key->name);
+    const struct outline *known = slot_for(b, &o);
+    words2 differs = (o.parts[0] ^ known->parts[0]) | (o.parts[1] ^ known->parts[1]) |
+                     (o.parts[2] ^ known->parts[2]);
+    if (UNLIKELY(differs[0] | differs[1] | (known->len_plus_one ^ o.len_plus_one)))
+        return match_and_add(b, key);
+    sums_add_key((struct sums *)b->sums.data + known->index, key);
+    return true;
+}
+
 /* The outlines stay true, since a later matcher only has more templates. */
 bool grouping_batch_reset(struct grouping_batch *b, struct matcher *matcher, uint64_t large_bytes)
 {
+    uint64_t keys[2] = { 0, 0 }; /* of other templates, and of numeric ones */
+    for (size_t i = 0; i < matcher_count(b->matcher); i++)
+        keys[template_is_numeric(matcher_template(b->matcher, i))] +=
+            ((const struct sums *)b->sums.data)[i].of[SUM_KEYS];
+    b->uses_outlines = keys[1] > 2 * keys[0];
     b->aside.len = b->sums.len = 0;
     size_t size = matcher_count(matcher) * sizeof(struct sums);
     void *sums = buffer_extend(&b->sums, size);

@@ -6,11 +6,9 @@
 #include "groups/matcher.h"
 #include "groups/sums.h"
 #include "groups/token.h"
+#include "groups/vector.h"
 
-enum { OUTLINE_BYTES = 48, OUTLINE_CACHE_BITS = 8 };
-
-/* The compiler turns vectors into SSE2 or NEON, which every x86-64 and ARM64 has. */
-typedef uint64_t words2 __attribute__((vector_size(16), aligned(8)));
+enum { OUTLINE_BYTES = VECTOR_TEXT, OUTLINE_CACHE_BITS = 8 };
 
 /* Most names differ from a recent one only in their digits, and so have its match. An outline is a
  * short name with each digit made 0. */
@@ -37,6 +35,7 @@ struct grouping_batch {
     uint64_t large_bytes; /* a key of this size is set aside, whatever its name */
     struct buffer sums;   /* struct sums, for each template */
     struct buffer aside;  /* a list of names */
+    bool uses_outlines;   /* they served most of the last batch */
     struct outline outlines[1 << OUTLINE_CACHE_BITS];
 };
 

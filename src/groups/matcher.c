@@ -11,7 +11,9 @@
 
 #include <stdlib.h>
 
-enum { FANOUT = 64, SHORTEST_FIXED_ID = 8 };
+#include "groups/vector.h"
+
+enum { FANOUT = 64, SHORTEST_FIXED_ID = 8, QUICK_START = 32, QUICK_END = 16, QUICK_SIGNS = 4 };
 
 /* Each ASCII sign has a bit of its own, after these. */
 enum { KIND_DIGIT = 1, KIND_HEX_LETTER = 2, KIND_LETTER = 4, KIND_NOT_TEXT = 8, KIND_BITS = 4 };
@@ -38,10 +40,22 @@ struct node {
     uint16_t next[FANOUT]; /* 0 for none */
 };
 
+/* A template with one plain star, as vectors. Names of random lengths and families defeat the
+ * branch predictor, so these test a name without a branch. */
+struct quick {
+    bytes16 start[QUICK_START / 16], end;
+    signed16 digits, letters; /* how many of each the star allows, less 128 */
+    bytes16 signs[QUICK_SIGNS];
+    size_t start_len, end_len;
+    size_t shortest, spread; /* of the star */
+    bool is_usable;
+};
+
 struct matcher {
     size_t holders, count;
     struct template *templates;
     const struct template **order;
+    struct quick *quick; /* in that order too */
     struct node *nodes;
 };
 
@@ -132,14 +146,23 @@ void template_add_example(struct template *t, struct slice name)
         if (!t->has_examples)
             *shape = (struct star_shape){ 0, ~(uint64_t)(KIND_NOT_TEXT - 1), len, len };
         shape->allowed |= seen | (seen & KIND_LETTER ? KIND_HEX_LETTER | KIND_DIGIT : 0);
-        shape->required &= seen;
+        /* Where no fixed text comes first, only such a sign as @ tells the family from others. */
+        shape->required &= t->star_at[0] == 0 ? seen : 0;
         /* Only the length of an ID says anything. Numbers grow. */
-        if (len != shape->longest || len < SHORTEST_FIXED_ID) {
+        if (len != shape->longest || len < SHORTEST_FIXED_ID || seen == KIND_DIGIT) {
             shape->shortest = 0;
             shape->longest = UINT16_MAX;
         }
     }
     t->has_examples = true;
+}
+
+bool template_is_numeric(const struct template *t)
+{
+    uint64_t allowed = 0;
+    for (size_t i = 0; i < t->star_count; i++)
+        allowed |= t->shapes[i].allowed;
+    return !(allowed & (KIND_LETTER | KIND_HEX_LETTER | KIND_NOT_TEXT)) && !t->has_digits;
 }
 
 bool template_allows(const struct template *t, size_t star, uint8_t byte)
@@ -156,9 +179,8 @@ static ALWAYS_INLINE bool fits(const struct template *t, struct slice name, stru
     for (size_t i = 0; i < t->star_count; i++) {
         const struct star_shape *shape = &t->shapes[i];
         uint64_t seen = kinds_in(stars[i]);
-        bool is_number = shape->allowed == KIND_DIGIT;
-        if (seen & ~shape->allowed || ~seen & shape->required ||
-            (!is_number && (stars[i].len < shape->shortest || stars[i].len > shape->longest)))
+        if (seen & ~shape->allowed || ~seen & shape->required || stars[i].len < shape->shortest ||
+            stars[i].len > shape->longest)
             return false;
         *all_seen |= seen;
     }
@@ -200,6 +222,57 @@ void matcher_find(const struct matcher *m, struct slice name, struct match *matc
     match->is_numeric = !has_digits && !(best_seen & (KIND_LETTER | KIND_HEX_LETTER));
 }
 
+static ALWAYS_INLINE bytes16 find_strangers(const struct quick *q, const uint8_t *star, size_t len,
+                                            size_t at)
+{
+    bytes16 text = vector_load(star + at);
+    signed16 known = ((signed16)(text + (128 - '0')) < q->digits) |
+                     ((signed16)((text | 32) + (128 - 'a')) < q->letters);
+    for (size_t i = 0; i < QUICK_SIGNS; i++)
+        known |= text == q->signs[i];
+    return ~(bytes16)known & vector_mask(len, at);
+}
+
+static ALWAYS_INLINE bool fits_quickly(const struct quick *q, struct slice name, size_t len)
+{
+    const uint8_t *star = name.data + q->start_len;
+    bytes16 wrong = (vector_load(name.data) ^ q->start[0]) & vector_mask(q->start_len, 0);
+    wrong |= (vector_load(name.data + 16) ^ q->start[1]) & vector_mask(q->start_len, 16);
+    wrong |= (vector_load(star + len) ^ q->end) & vector_mask(q->end_len, 0);
+    wrong |= find_strangers(q, star, len, 0) | find_strangers(q, star, len, 16) |
+             find_strangers(q, star, len, 32);
+    return vector_is_zero(wrong) & (len - q->shortest <= q->spread);
+}
+
+static __attribute__((noinline)) bool fits_slowly(const struct template *t, struct slice name)
+{
+    struct slice stars[TEMPLATE_STARS];
+    uint64_t seen = 0;
+    return fits(t, name, stars, &seen);
+}
+
+size_t matcher_find_quickly(const struct matcher *m, struct slice name)
+{
+    size_t best = MATCH_NONE;
+    if (!m)
+        return best;
+    size_t index = 0;
+    do {
+        const struct node *node = &m->nodes[index];
+        for (size_t i = node->first; i < node->own_end; i++) {
+            const struct quick *q = &m->quick[i];
+            size_t len = name.len - q->start_len - q->end_len; /* may wrap */
+            if (LIKELY(q->is_usable && len <= VECTOR_TEXT) ? fits_quickly(q, name, len)
+                                                           : fits_slowly(m->order[i], name)) {
+                best = (size_t)min_u64(best, (size_t)(m->order[i] - m->templates));
+                break;
+            }
+        }
+        index = next_node(node, name);
+    } while (index != 0);
+    return best;
+}
+
 size_t matcher_shared_len(const struct matcher *m, struct slice name)
 {
     size_t most = 0;
@@ -237,6 +310,35 @@ static int compare_templates(const void *a, const void *b)
     return left_byte != right_byte ? left_byte - right_byte : (left > right) - (left < right);
 }
 
+static void make_quick(struct quick *q, const struct template *t)
+{
+    const struct star_shape *shape = &t->shapes[0];
+    struct slice start = template_piece(t, 0);
+    struct slice end = template_piece(t, 1);
+    if (t->star_count > 1 || start.len > QUICK_START || end.len > QUICK_END || shape->required ||
+        shape->allowed & KIND_NOT_TEXT || shape->allowed == 0)
+        return;
+    size_t signs = 0;
+    for (uint8_t byte = ' '; byte <= '~'; byte++) {
+        if (!(shape->allowed & kinds[byte]))
+            continue;
+        if (kinds[byte] >= 1 << KIND_BITS && signs == QUICK_SIGNS)
+            return;
+        /* Those that are not needed repeat an allowed byte. */
+        for (size_t i = signs; i < QUICK_SIGNS; i++)
+            memset(&q->signs[i], byte, sizeof q->signs[i]);
+        signs += kinds[byte] >= 1 << KIND_BITS;
+    }
+    int letters = shape->allowed & KIND_LETTER ? 26 : shape->allowed & KIND_HEX_LETTER ? 6 : 0;
+    memset(&q->letters, 128 + letters, sizeof q->letters);
+    memset(&q->digits, shape->allowed & KIND_DIGIT ? 128 + 10 : 128, sizeof q->digits);
+    memcpy(q->start, start.data, q->start_len = start.len);
+    memcpy(&q->end, end.data, q->end_len = end.len);
+    q->shortest = shape->shortest > 0 ? shape->shortest : 1;
+    q->spread = shape->longest - q->shortest;
+    q->is_usable = true;
+}
+
 static void build_tree(struct matcher *m)
 {
     size_t node_count = 1;
@@ -272,7 +374,8 @@ struct matcher *matcher_new(const struct buffer *templates)
     m->templates = calloc(m->count + 1, sizeof *m->templates);
     m->order = (const struct template **)calloc(m->count + 1, sizeof(const struct template *));
     m->nodes = calloc(2 * m->count + 1, sizeof *m->nodes);
-    if (templates->failed || !m->templates || !m->order || !m->nodes) {
+    m->quick = calloc(m->count + 1, sizeof *m->quick);
+    if (templates->failed || !m->quick || !m->templates || !m->order || !m->nodes) {
         matcher_assign(&m, NULL);
         return NULL;
     }
@@ -282,6 +385,8 @@ struct matcher *matcher_new(const struct buffer *templates)
     for (size_t i = 0; i < m->count; i++)
         m->order[i] = &m->templates[i];
     qsort((void *)m->order, m->count, sizeof(const struct template *), compare_templates);
+    for (size_t i = 0; i < m->count; i++)
+        make_quick(&m->quick[i], m->order[i]);
     build_tree(m);
     return m;
 }
@@ -296,6 +401,7 @@ void matcher_assign(struct matcher **holder, struct matcher *m)
         return;
     free(old->templates);
     free((void *)old->order);
+    free(old->quick);
     free(old->nodes);
     free(old);
 }

@@ -41,6 +41,9 @@ static inline struct slice template_piece(const struct template *t, size_t index
     return (struct slice){ t->text + start, t->star_at[index] - start };
 }
 
+/* Whether no star can hold a letter. */
+bool template_is_numeric(const struct template *t);
+
 /* Whether a star can hold this byte. */
 bool template_allows(const struct template *t, size_t star, uint8_t byte);
 
@@ -67,6 +70,9 @@ struct match {
 
 /* The earliest template that fits wins. So adding templates never changes a name's match. */
 void matcher_find(const struct matcher *m, struct slice name, struct match *match);
+
+/* The same index, sooner, for a name that has NAME_SLACK_BYTES after it. */
+size_t matcher_find_quickly(const struct matcher *m, struct slice name);
 
 /* How many of the name's first bytes are those of some template too, before its first star. */
 size_t matcher_shared_len(const struct matcher *m, struct slice name);

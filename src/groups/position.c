@@ -431,13 +431,14 @@ static bool is_like_the_ids(const struct position *p, const struct census *c,
                             const struct reading *r)
 {
     const struct head *head = head_of(p, r);
-    if (!head->can_vary || !r->is_odd)
+    if (!head->can_vary)
         return false;
+    bool is_among_tokens = head->is_rare && !p->is_root && c->opaque > 0;
     if (r->field_len == c->id_len)
-        return head->is_rare || head->weight <= c->values / 8;
-    return head->is_rare && !p->is_root && r->field_len >= LONG_FIELD &&
-           (c->opaque > 0 || c->has_id_star) && r->form % FIELD_THEN_VALUE != HEAD_ENDS_FIELD &&
-           r->token.len < RARE_WEIGHT;
+        return is_among_tokens || (r->is_odd && (head->is_rare || head->weight <= c->values / 8));
+    bool may_be_token = is_among_tokens || (head->is_rare && !p->is_root && c->has_id_star &&
+                                            r->token.len < SHORTEST_FOLLOW);
+    return may_be_token && r->is_odd && r->field_len >= LONG_FIELD;
 }
 
 /* The john of john.smith@example.com, but not the verify of verify_ann@example.com. */

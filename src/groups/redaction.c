@@ -136,8 +136,9 @@ static bool may_show(const struct groups *groups, const struct group *row,
     if (row->names < MANY)
         return false;
     for (const struct group *wide = groups->rows; wide < groups->rows + groups->count; wide++)
-        if (family_is_member(rules, row->pattern, row->names, wide->pattern,
-                             (struct family){ wide->names, wide->text_stars }))
+        if (family_is_member(
+                rules, row->pattern, row->names, wide->pattern,
+                (struct family){ .weight = wide->names, .text_stars = wide->text_stars }))
             return false;
     return true;
 }

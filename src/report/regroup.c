@@ -257,7 +257,7 @@ static struct name_sample sample_of(const struct regrouping *r, size_t index)
 {
     const struct input_row *in = map_row(&r->rows, index);
     struct slice prefix = map_name(&r->rows, index);
-    struct name_sample sample = { name_text_of(&r->rules, prefix, in->group.text_stars), 1, 0, 0 };
+    struct name_sample sample = name_sample_of(&r->rules, prefix, in->group.text_stars, prefix);
     for (size_t side = 0; side < r->side_count; side++) {
         const uint64_t *of = in->group.sides[side].sums.of;
         if (pattern_count_stars(prefix) > 0)

@@ -1,6 +1,7 @@
 /* The sums of the groups that the user named. */
 #include <stdlib.h>
 
+#include "report/sections.h"
 #include "report/show.h"
 #include "report/sum_table.h"
 #include "scan/classifier.h"
@@ -129,7 +130,6 @@ static void show(const struct showing *o)
     show_sum_table(o, show_part(o, "by_group"), "group", 3 * (size_t)FEW_PREFIXES);
 }
 
-extern const struct section by_group_section;
 const struct section by_group_section = {
     .name = "by_group",
     .is_optional = true,
