@@ -61,7 +61,9 @@ struct template_set {
 struct grouping {
     struct pattern_rules rules;
     enum counting counting;
-    uint64_t total_bytes, most_missed;
+    uint64_t total_bytes;
+    struct sums given_up;
+    struct buffer given_up_example;
 
     struct map store; /* struct waiting */
     size_t store_limit;
@@ -91,8 +93,10 @@ void grouping_free(struct grouping *g)
 {
     if (!g)
         return;
-    struct buffer *const buffers[] = { &g->large,    &g->spare,     &g->one,
-                                       &g->examples, &g->firm.list, &g->loose.list };
+    struct buffer *const buffers[] = { &g->large,     &g->spare,
+                                       &g->one,       &g->given_up_example,
+                                       &g->examples,  &g->firm.list,
+                                       &g->loose.list };
     for (size_t i = 0; i < COUNT_OF(buffers); i++)
         buffer_free(buffers[i]);
     map_free(&g->store);
@@ -366,16 +370,16 @@ static bool give_up_lightest(struct grouping *g)
     for (uint64_t most = 1; is_store_crowded(g);
          most = most > UINT64_MAX / 2 ? UINT64_MAX : 2 * most)
         for (size_t i = 0; i < g->store.count; i++) {
-            const struct waiting *w = waiting_at(g, i);
+            struct waiting *w = waiting_at(g, i);
             if (w->weight == 0 || w->sums.of[SUM_BYTES] > most)
                 continue;
-            size_t tally = find_tally(g, 0, slice_of(PATTERN_REST), 0, map_name(&g->store, i));
-            if (tally == MAP_NONE)
-                return false;
-            g->most_missed += w->sums.of[SUM_BYTES];
-            move_to_tally(g, i, tally);
+            if (g->given_up.of[SUM_KEYS] == 0)
+                buffer_add(&g->given_up_example, map_name(&g->store, i).data,
+                           map_name(&g->store, i).len);
+            sums_add(&g->given_up, &w->sums);
+            w->weight = 0;
         }
-    return true;
+    return !g->given_up_example.failed;
 }
 
 static bool add_to_store(struct grouping *g, struct slice name, const struct sums *sums,
@@ -618,8 +622,13 @@ bool grouping_finish(struct grouping *g, struct groups *groups)
     }
     if (ok)
         find_huge_keys(g, rows + r.tally_count, count - r.tally_count);
+    if (ok && g->given_up.of[SUM_KEYS] > 0)
+        rows[count++] = (struct group){ .prefix = slice_of(PATTERN_REST),
+                                        .pattern = slice_of(PATTERN_REST),
+                                        .example = buffer_slice(&g->given_up_example),
+                                        .sums = g->given_up };
     ok = ok && groups_set(groups, rows, count);
-    groups->most_missed = g->most_missed;
+    groups->most_missed = g->given_up.of[SUM_BYTES];
     free(rows);
     round_free(&r);
     return ok;

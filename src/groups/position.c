@@ -435,7 +435,8 @@ static bool is_like_the_ids(const struct position *p, const struct census *c,
         return false;
     bool is_among_tokens = head->is_rare && !p->is_root && c->opaque > 0;
     if (r->field_len == c->id_len)
-        return is_among_tokens || (r->is_odd && (head->is_rare || head->weight <= c->values / 8));
+        return is_among_tokens || (r->is_odd && (head->is_rare || r->token.kind == TOKEN_SIGN ||
+                                                 head->weight <= c->values / 8));
     bool may_be_token = is_among_tokens || (head->is_rare && !p->is_root && c->has_id_star &&
                                             r->token.len < SHORTEST_FOLLOW);
     return may_be_token && r->is_odd && r->field_len >= LONG_FIELD;
@@ -447,6 +448,15 @@ static bool is_first_name(const struct position *p, const struct census *c, cons
     const struct head *head = head_of(p, r);
     return head->can_vary && r->is_address && (!p->is_root || c->addresses >= MANY) &&
            head->addresses <= max_u64(c->addresses / 4, RARE_WEIGHT);
+}
+
+static bool has_few_addresses(const struct position *p)
+{
+    for (const struct reading *r = p->readings; p->count < DOZENS && r < p->readings + p->count;
+         r++)
+        if (memchr(r->sample->name.data + r->at, '@', r->sample->name.len - r->at))
+            return true;
+    return false;
 }
 
 void position_decide(struct position *p)
@@ -463,7 +473,8 @@ void position_decide(struct position *p)
     if (p->failed)
         return;
     struct census c = take_census(p);
-    if (c.head_count == 0 || (c.head_count < MANY && c.values + c.text_stars == 0))
+    if (c.head_count == 0 ||
+        (c.head_count < MANY && c.values + c.text_stars == 0 && !has_few_addresses(p)))
         return;
     study_what_follows(p, &c);
     uint64_t varying = choose_heads(p, &c);

@@ -46,6 +46,7 @@ static void add_second_model(struct scan *scan, const struct batch *batch)
     options.settings = first->settings;
     if (scan->sink.second_model == SECOND_UNROUNDED) {
         options.allocator = ALLOCATOR_EXACT;
+        pricing->trials = scan->view.options->filter.min_bytes == 0;
     } else {
         /* Other sizes would select other keys, and no saving could be reproduced. */
         if (scan->sink.second_model == SECOND_NONE || scan->view.options->filter.min_bytes > 0)
@@ -106,6 +107,7 @@ static void work_stage(void *context, struct job *job)
     struct scan *scan = context;
     const struct filter *filter = &scan->view.options->filter;
     struct task *task = (struct task *)job;
+    task->batch.inflates_strings = scan->sink.item && !scan->sink.blobs_only;
     /* Keys that a filter turns away are never inflated. */
     if (filter_count(filter) == 0 && !filter->has_name)
         batch_prepare_lzf(&task->batch);

@@ -35,9 +35,10 @@ Test(groups, are_the_same_from_a_pipe_and_on_any_threads)
 {
     struct buffer names = { 0 };
     add_families(&names, 1, 15000, TEMPLATES("sess:<token>", "<user>:<n>", "rl:<ip>"));
-    add_families(&names, 2, 500, TEMPLATES("late:<user>"));
+    add_families(&names, 2, 500, TEMPLATES("late:one:<user>"));
     save_names(&names, "d.rdb");
-    assert_text(shell_ok("rdblens d.rdb" ROWS), "*:* 15000, late:* 500, rl:* 15000, sess:* 15000");
+    assert_text(shell_ok("rdblens d.rdb" ROWS),
+                "*:* 15000, late:one:* 500, rl:* 15000, sess:* 15000");
     shell_ok("for c in 'report' 'report --redact' 'keys --redact'; do "
              "rdblens $c --threads 1 - <d.rdb >one && test -s one && "
              "cat d.rdb | rdblens $c --threads 7 - | cmp - one || exit; done");
@@ -172,7 +173,7 @@ Test(redact, shows_only_the_fixed_text_of_large_groups)
                 shell_ok("rdblens keys d.rdb | jq .key | sort -u | wc -l"));
     assert_text(shell_ok("rdblens keys --redact d.rdb | jq -r .key | sed -E 's/[0-9a-f]{16}/#/g' | "
                          "LC_ALL=C sort -u | xargs"),
-                "# #:# inbox:#:# sess:# sess:#:# user:#:# user:#:cart");
+                "# #:# inbox:#:# sess:# user:#:# user:#:cart");
 
     shell_ok(
         "rdblens d.rdb --redact --match 'inbox:secretary:*' >a.json && ! grep secret a.json && "
