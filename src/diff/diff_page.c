@@ -90,7 +90,7 @@ static void add_summary(struct page *page, const json_t *diff)
 }
 
 static void add_expanded(struct page *page, const json_t *rows, const char *heading,
-                         const char *column, size_t top)
+                         const char *column, bool explains, size_t top)
 {
     const struct page_column columns[] = {
         { "prefix", PAGE_LEFT },
@@ -101,9 +101,10 @@ static void add_expanded(struct page *page, const json_t *rows, const char *head
     if (count == 0)
         return;
     page_heading(page, "%s", heading);
-    page_paragraph(page, "A hash, set or sorted set takes several times the memory once it passes "
-                         "a limit on its entries or on their length. The new report's advice "
-                         "prices a higher limit.");
+    if (explains)
+        page_paragraph(page, "A hash, set or sorted set takes several times the memory once it "
+                             "passes a limit on its entries or on their length. The new report's "
+                             "advice prices a higher limit.");
     page_table(page, columns, COUNT_OF(columns));
     for (size_t i = 0; i < min_u64(count, top); i++) {
         const json_t *row = json_array_get(rows, i);
@@ -238,9 +239,10 @@ void diff_page_add(struct page *page, const json_t *diff, size_t top)
         page_paragraph(page, "%s", growth);
     add_summary(page, diff);
     add_expanded(page, json_object_get(diff, "left_compact"), "Left a compact encoding",
-                 "keys that left", top);
+                 "keys that left", true, top);
     add_expanded(page, json_object_get(diff, "gained_expanded"),
-                 "Gained keys that are too big for a compact encoding", "such keys", top);
+                 "Gained keys that are too big for a compact encoding", "such keys",
+                 json_array_size(json_object_get(diff, "left_compact")) == 0, top);
     size_t changes = 0;
     for (size_t i = 0; i < COUNT_OF(tables); i++) {
         add_table(page, diff, tables[i].section, tables[i].title, top);

@@ -15,6 +15,7 @@ enum {
     LONG_WORD = 20,
     LONGEST_WORD = 64,
     UUID_LEN = 36,
+    MAC_LEN = 17,
     WORD_BESIDE_BINARY = 4, /* random bytes seldom make so many small letters in a row */
 };
 
@@ -70,6 +71,7 @@ static unsigned address_len(const struct rest *r)
     bool starts_right =
         r->data[0] == '*' ||
         (end == 4 && (r->data[0] == '2' || has_form(r, 0, "fe80") || has_form(r, 0, "fd")));
+    bool has_digit = end == 4 && skip(r, 0, BYTE_LETTER) < end; /* unlike the word "feed" */
     unsigned groups = 1;
     bool has_gap = false;
     bool has_letters = false;
@@ -87,7 +89,9 @@ static unsigned address_len(const struct rest *r)
         groups++;
     }
     bool is_short_form = has_gap && starts_right && groups >= 2;
-    return is_short_form || (groups >= 6 && (has_letters || groups == 8 || end == 17)) ? end : 0;
+    bool is_long_form = groups >= 6 && (has_letters || groups == 8) && (starts_right || has_digit);
+    bool is_mac = groups == 6 && end == MAC_LEN && is_at(r, 2, ':');
+    return is_short_form || is_long_form || is_mac ? end : 0;
 }
 
 /* 2025-03-14T10:30:00; 0 if there is none. */

@@ -59,12 +59,18 @@ void lookahead_next(struct lookahead *l, struct framer *framer, struct batch *ba
 {
     if (l->given == 0)
         frame_first_batches(l, framer);
-    if (l->given < l->batches.len / sizeof *batch) {
-        struct batch *early = (struct batch *)l->batches.data + l->given;
+    struct batch *early = (struct batch *)l->batches.data;
+    size_t count = l->batches.len / sizeof *batch;
+    if (l->given < count) {
         batch_free(batch);
-        *batch = *early;
-        *early = (struct batch){ 0 };
+        *batch = early[l->given];
+        early[l->given] = (struct batch){ 0 };
     } else {
+        /* The framer may still carry bytes in this memory, and does not know that it has moved. */
+        if (l->given == count && count > 0) {
+            early->memory = batch->memory;
+            batch->memory = (struct buffer){ 0 };
+        }
         framer_next(framer, batch);
         study(l, batch);
     }

@@ -8,10 +8,11 @@
 static void assert_adds_up(const char *file)
 {
     shell_ok(
-        "jq -e '(.total.change | del(.keyspace_bytes)) as $total | "
+        "jq -e '(.total.change | del(.keyspace_bytes, .live_keyspace_bytes)) as $total | "
         "all(.by_db, .by_type, .by_encoding, .by_prefix; . as $rows | "
         "all($total | to_entries[]; .key as $k | .value == ([0, $rows[].change[$k]] | add)) and "
-        "(map(select(.rest or .keyspace | not) | -(.change.bytes | fabs)) | . == sort))' %s",
+        "(map(select(.rest or .keyspace | not) | -(.change.bytes | fabs)) | .[1:] | . == sort))' "
+        "%s",
         file);
 }
 
@@ -87,9 +88,11 @@ Test(diff, text_sums_the_rows_past_top)
     const char *text = shell_ok("rdblens diff " DEMOS " --format text --top 1 | tr -s ' '");
     assert_contains(text, "\n keys 3,969 4,520 +551 +13.9%\n");
     assert_contains(text, "\n product:* 240 +108 KiB\n");
-    assert_contains(text, "\n product:* 39.4 KiB 147 KiB +108 KiB +33 -7.27 KiB 0\n"
-                          " (other) 1.52 MiB 1.73 MiB +220 KiB +518 +9.25 KiB 0\n"
-                          " (keyspace) 52.0 KiB 84.0 KiB +32.0 KiB 0 0 B 0\n");
+    assert_contains(text, "product:* grew most, by 108 KiB. It has bigger keys: about 552 B each");
+    assert_contains(text, "\n entry headers 76.3 KiB 78.3 KiB ");
+    assert_contains(text, "\n product:* 39.4 KiB 147 KiB +108 KiB +33 +89.8 KiB\n"
+                          " (other) 1.52 MiB 1.73 MiB +220 KiB +518 +130 KiB\n"
+                          " (keyspace) 52.0 KiB 84.0 KiB +32.0 KiB 0 +32.0 KiB\n");
 }
 
 Test(diff, names_stay_text)
