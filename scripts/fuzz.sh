@@ -19,7 +19,8 @@ END
 WORK=build-fuzz
 # A row for each target: the runs of a CI pass, the longest input, and the files that it aims at.
 declare -A TARGETS=(
-    [dump]='50000 2048 src/@(rdb|model|groups|scan|report|listing|export|inspect|slots)/*.[ch]'
+    [dump]='50000 2048 src/@(rdb|model|groups|scan|report|listing|export)/*.[ch]'
+    [inspect]='10000 2048 src/inspect/*.c'
     [packed]='200000 4096 src/packed/!(append).[ch]'
     [module]='30000 2048 src/model/modules/*.c'
     [lzf]='50000 4096 src/rdb/lzf.c'
@@ -47,6 +48,7 @@ make_seeds() {
     cp -r tests/fuzz/seeds "$WORK"
     "$1/tests/fuzz/make-seeds" "$seeds" fixtures/good-*.rdb fixtures/demo.rdb
     cp "$seeds"/{dump,packed}/* "$seeds/explain"
+    cp "$seeds"/dump/* "$seeds/inspect"
 
     dump=fixtures/good-every-record.rdb
     for name in gzip zstd; do

@@ -16,8 +16,11 @@ static void add_unpriced_row(struct buffer *text, const struct unpriced_module *
     buffer_add_text(text, name);
     if (title)
         buffer_printf(text, " (%s)", title);
-    buffer_printf(text, " version %u, %s (keys: %s)", module_version(row->id), reasons[row->fault],
-                  units_count(row->keys).text);
+    if (module_version(row->id) == MODULE_BUILT_IN)
+        buffer_add_text(text, ", which is built into the server");
+    else
+        buffer_printf(text, " version %u, %s", module_version(row->id), reasons[row->fault]);
+    buffer_printf(text, " (keys: %s)", units_count(row->keys).text);
 }
 
 static void warn_of_unpriced(json_t **warnings, const struct unpriced_modules *unpriced)

@@ -5,6 +5,7 @@ targets = {
   'explain': ['explain.c'],
   'compressed': ['compressed.c'],
   'manifest': ['manifest.c'],
+  'inspect': ['inspect.c'],
   'module': ['module.c'],
   'config': ['config.c'],
   'regex': ['regex.c'],
