@@ -158,17 +158,21 @@ static void advise_restart(struct adviser *a)
         return;
     struct buffer text = { 0 };
     buffer_add_text(&text, "Restart the server, or fail over to a fresh replica");
-    if (frees_room)
+    if (frees_room && packs)
         buffer_printf(&text,
-                      ", to free %s. A load leaves out the %s of spare room in streams and "
-                      "HyperLogLogs, though new keys of those kinds get it again.",
-                      units_size(packs ? saves_live : (uint64_t)spare).text,
+                      ", to free %s. Of that, %s is spare room in streams and HyperLogLogs, and %s "
+                      "is in values that have shrunk and would be packed again (keys: %s).",
+                      units_size(saves_live).text, units_size((uint64_t)spare).text,
+                      units_size(packed.bytes).text, units_count(packed.keys).text);
+    else if (frees_room)
+        buffer_printf(&text, ", to free %s of spare room in streams and HyperLogLogs.",
                       units_size((uint64_t)spare).text);
-    if (packs)
-        buffer_printf(&text,
-                      "%s that have shrunk are packed again on loading, saving %s (keys: %s).",
-                      frees_room ? " Values" : ": values", units_size(packed.bytes).text,
-                      units_count(packed.keys).text);
+    else
+        buffer_printf(
+            &text, ": values that have shrunk are packed again on loading, saving %s (keys: %s).",
+            units_size(packed.bytes).text, units_count(packed.keys).text);
+    if (frees_room)
+        buffer_add_text(&text, " New streams and HyperLogLogs get such room again.");
     uint64_t keys = packed.keys + (frees_room ? a->summary->totals.keys_with_spare_room : 0);
     json_t *advice = advice_new("restart", text_of(&text), packed.bytes, keys,
                                 model_flags(a, a->model->layout, SETTING_COUNT));
