@@ -283,8 +283,8 @@ bool learn_families(const struct pattern_rules *rules, struct name_sample *sampl
 {
     *families = map_new(sizeof(struct family));
     struct learner l = { .position = { .rules = rules }, .families = families };
-    struct map *const maps[] = { &l.position.heads, &l.position.stems, &l.position.follows,
-                                 &l.position.pairs, &l.position.anchors };
+    struct map *const maps[] = { &l.position.heads, &l.position.stems,   &l.position.follows,
+                                 &l.position.pairs, &l.position.anchors, &l.position.seen };
     for (size_t i = 0; i < COUNT_OF(maps); i++)
         *maps[i] = *families;
     l.readings = calloc(2 * count + 1, sizeof *l.readings);

@@ -49,6 +49,7 @@ struct head {
     uint64_t phrases;   /* go on, within the field, with a word that seldom follows this head */
     uint64_t numbered;  /* go on with a number, with no sign between */
     uint64_t addresses; /* are e-mail addresses */
+    size_t mailboxes;   /* how many of those differ */
     uint64_t alike;     /* have a form that is common among those that vary */
     bool can_vary, is_rare, varies;
 };
@@ -177,6 +178,15 @@ static bool cut_numbered_words(struct position *p)
     return has_cut;
 }
 
+/* Whether it is not yet in `seen`. */
+static bool is_new_text(struct position *p, struct slice text)
+{
+    size_t known = p->seen.count;
+    size_t index = map_index(&p->seen, 0, text);
+    p->failed |= index == MAP_NONE;
+    return index == known;
+}
+
 static bool may_have_stem(const struct position *p, const struct reading *r)
 {
     return r->token.kind == TOKEN_OPAQUE
@@ -201,6 +211,7 @@ static struct stem *stem_of(struct position *p, const struct reading *r)
 static bool cut_shared_stems(struct position *p)
 {
     position_reset(p, &p->stems, sizeof(struct stem));
+    position_reset(p, &p->seen, 1);
     size_t candidates = 0;
     size_t most_words = 0;
     for (const struct reading *r = p->readings; r < p->readings + p->count; r++) {
@@ -209,6 +220,10 @@ static bool cut_shared_stems(struct position *p)
         if (!stem)
             continue;
         struct slice word = token_text(r);
+        if (!is_new_text(p, word)) {
+            candidates--;
+            continue;
+        }
         if (stem->words++ == 0)
             stem->shared = (struct slice){ word.data, count_of_class(p, word, 0, BYTE_LETTER) };
         while (!slice_starts_with(word, stem->shared))
@@ -270,13 +285,15 @@ static struct token look_ahead(struct position *p, struct reading *r)
                                       : HEAD_ENDS_FIELD;
     if (next.kind == TOKEN_WORD && has_pairs)
         r->pairs[0] = add_pair(p, r, head_end, at + next.len);
-    unsigned next_end = at + next.len;
-    r->is_address = reading_has_byte(r, head_end, '@') ||
-                    (next.kind == TOKEN_OPAQUE && reading_has_byte(r, next_end, '@'));
     for (struct token t = next; t.kind > TOKEN_DIVIDER;)
         t = reading_token(p, r, at += t.len);
     unsigned field_end = at;
     struct slice field = reading_text(r, r->at, field_end);
+    const uint8_t *at_sign = memchr(field.data, '@', field.len);
+    r->is_address = at_sign != NULL;
+    if (at_sign && !r->varies)
+        head_of(p, r)->mailboxes +=
+            is_new_text(p, (struct slice){ field.data, (size_t)(at_sign - field.data) });
     unsigned oddness = 0;
     for (size_t i = 0; i < field.len && oddness < 3; i++) {
         unsigned class = p->rules->classes[field.data[i]];
@@ -328,6 +345,7 @@ static struct census take_census(const struct position *p)
 
 static void study_what_follows(struct position *p, struct census *c)
 {
+    position_reset(p, &p->seen, 1);
     position_reset(p, &p->follows, sizeof(size_t));
     position_reset(p, &p->pairs, sizeof(struct pair));
     for (struct reading *r = p->readings; r < p->readings + p->count; r++) {
@@ -447,13 +465,12 @@ static bool is_first_name(const struct position *p, const struct census *c, cons
 {
     const struct head *head = head_of(p, r);
     return head->can_vary && r->is_address && (!p->is_root || c->addresses >= MANY) &&
-           head->addresses <= max_u64(c->addresses / 4, RARE_WEIGHT);
+           (head->mailboxes < MANY || head->addresses <= c->addresses / 4);
 }
 
-static bool has_few_addresses(const struct position *p)
+static bool has_addresses(const struct position *p)
 {
-    for (const struct reading *r = p->readings; p->count < DOZENS && r < p->readings + p->count;
-         r++)
+    for (const struct reading *r = p->readings; r < p->readings + p->count; r++)
         if (memchr(r->sample->name.data + r->at, '@', r->sample->name.len - r->at))
             return true;
     return false;
@@ -474,7 +491,7 @@ void position_decide(struct position *p)
         return;
     struct census c = take_census(p);
     if (c.head_count == 0 ||
-        (c.head_count < MANY && c.values + c.text_stars == 0 && !has_few_addresses(p)))
+        (c.head_count < MANY && c.values + c.text_stars == 0 && !has_addresses(p)))
         return;
     study_what_follows(p, &c);
     uint64_t varying = choose_heads(p, &c);

@@ -18,7 +18,7 @@ struct reading {
     uint16_t field_len; /* up to the next divider */
     uint8_t form;       /* enum form, in position.c */
     bool is_odd;        /* its field has digits or several capitals */
-    bool is_address;    /* an @ comes after its first or second word */
+    bool is_address;    /* an @ comes later in its field */
     bool varies;        /* the result */
 };
 
@@ -29,7 +29,8 @@ struct position {
     bool is_root;    /* no word or star came before */
     bool words_vary; /* the result: the star takes plain words too */
 
-    struct map heads, stems, follows, pairs, anchors; /* kept from step to step, for their memory */
+    struct map heads, stems, follows, pairs, anchors,
+        seen; /* kept from step to step, for their memory */
     bool failed;
 };
 

@@ -118,15 +118,26 @@ static unsigned url_len(const struct rest *r, unsigned at)
     return at;
 }
 
+/* `changes` are between digits, small letters and capitals, and `numbers` are runs of digits. A
+ * word such as OAuth2AuthorizedClient has few of both. */
+static bool looks_random(unsigned len, unsigned changes, unsigned numbers)
+{
+    if (len >= LONG_WORD)
+        return numbers > 1 || 5 * changes > 2 * len;
+    return len >= SHORTEST_HASH && numbers > 0 && 3 * changes > len;
+}
+
 static struct token word_token(const struct rest *r)
 {
     unsigned len = 0;
     unsigned any = 0;
     unsigned all = UINT8_MAX;
-    unsigned changes = 0; /* between digits, small letters and capitals */
+    unsigned changes = 0;
+    unsigned numbers = 0;
     for (unsigned last = class_at(r, 0); class_at(r, len) & (BYTE_ALPHANUMERIC | BYTE_HIGH);
          len++) {
         unsigned class = class_at(r, len);
+        numbers += class & BYTE_DIGIT && (len == 0 || !(last & BYTE_DIGIT));
         changes += ((class ^ last) & BYTE_ALPHANUMERIC) != 0;
         any |= class;
         all &= class;
@@ -144,11 +155,7 @@ static struct token word_token(const struct rest *r)
     }
     if (has_form(r, len, "://"))
         return (struct token){ TOKEN_OPAQUE, url_len(r, len + 3) };
-    bool is_numbered = skip(r, skip(r, 0, BYTE_LETTER), BYTE_DIGIT) == len && 3 * changes <= len;
-    bool is_jumbled = 3 * changes > len && !(any & BYTE_HIGH);
-    bool is_random = any & BYTE_DIGIT ? (len >= LONG_WORD && !is_numbered) ||
-                                            (len >= SHORTEST_HASH && is_jumbled)
-                                      : len >= LONG_WORD && is_jumbled;
+    bool is_random = !(any & BYTE_HIGH) && looks_random(len, changes, numbers);
     bool is_opaque = is_random || len > LONGEST_WORD || is_at(r, len, '@');
     return (struct token){ is_opaque ? TOKEN_OPAQUE : TOKEN_WORD, len };
 }

@@ -104,6 +104,7 @@ Test(grouping, leaves_a_few_fixed_names_alone)
         { "\xac\xed\x01\x05\x0euser", "*user" },
         { "getUserById:facade", "getUserById:facade" },
         { "star*name", "star*name" },
+        { "OAuth2AuthorizedClient:7", "OAuth2AuthorizedClient:*" },
         { "a::b:", "a::b:" },
         { "", "" },
     };
@@ -113,6 +114,23 @@ Test(grouping, leaves_a_few_fixed_names_alone)
     struct groups groups = group_names(&names, 1);
     for (size_t i = 0; i < COUNT_OF(cases); i++)
         expect_row(&groups, cases[i][1], 1);
+    groups_free(&groups);
+    buffer_free(&names);
+}
+
+Test(grouping, an_address_or_a_token_is_never_fixed_text)
+{
+    struct buffer names = { 0 };
+    add_families(&names, 1, 40,
+                 TEMPLATES("inbox:alice@corp.com:<n>", "inbox:bob.j.smith@corp.com:<n>",
+                           "user:<n>:alice@corp.com", "seen:<n>_bob.smith@corp.com",
+                           "cart:secretXk29fJq0zLp4Rt7:<n>", "verify_<email>"));
+    struct groups groups = group_names(&names, 1);
+    expect_row(&groups, "inbox:*:*", 80);
+    expect_row(&groups, "user:*:*", 40);
+    expect_row(&groups, "seen:*", 40);
+    expect_row(&groups, "cart:*:*", 40);
+    expect_row(&groups, "verify_*", 40);
     groups_free(&groups);
     buffer_free(&names);
 }
