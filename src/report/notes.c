@@ -47,6 +47,11 @@ static bool is_advice(const json_t *note)
            json_is_integer(json_object_get(note, "saves_bytes"));
 }
 
+static bool has_caveat(const json_t *note)
+{
+    return json_is_true(json_object_get(note, "has_caveat"));
+}
+
 /* What a note says, less its figures. For an advice, its flags and its prefix say that. */
 static void add_gist(struct buffer *out, const json_t *note, const json_t *example)
 {
@@ -73,6 +78,8 @@ static json_t *example_of(const json_t *note, const char *name)
                                 json_object_get(note, "text"));
     if (is_advice(note))
         doc_set(&example, "saves_bytes", json_integer(doc_integer(note, "saves_bytes")));
+    if (has_caveat(note))
+        doc_set(&example, "has_caveat", json_true());
     return example;
 }
 
@@ -89,13 +96,16 @@ static bool add_to_note(json_t *sum, const json_t *note, json_t *example, rdblen
     const json_t *best = json_object_get(sum, "example");
     int64_t shards = json_object_get(note, "example") ? doc_integer(note, "shards") : 1;
     shards = (int64_t)min_u64((uint64_t)(doc_integer(sum, "shards") + shards), SAVED_COUNT_LIMIT);
+    /* Only one shard's words are kept, and a danger must not be lost for a larger saving. */
     bool is_better =
-        !best || doc_integer(example, "saves_bytes") > doc_integer(best, "saves_bytes");
+        !best || (has_caveat(example) != has_caveat(best)
+                      ? has_caveat(example)
+                      : doc_integer(example, "saves_bytes") > doc_integer(best, "saves_bytes"));
     if (!merge_count(sum, note, "saves_live_bytes", error) ||
         !merge_count(sum, note, "saves_bytes", error) || !merge_count(sum, note, "keys", error))
         return false;
     json_t *command = json_object_get(note, "command");
-    if (is_better)
+    if (is_better && !command)
         json_object_del(sum, "command");
     if (is_better && command && json_object_set(sum, "command", command) != 0)
         return error_no_memory(error);

@@ -20,7 +20,8 @@ static void assert_refused(const char *arguments, int status, const char *messag
 
 static const char *warnings_of(const char *files)
 {
-    return shell_ok("rdblens merge %s | jq -r '[.warnings[].id] | join(\" \")'", files);
+    return shell_ok(
+        "rdblens merge %s | jq -r '[.warnings[].id] - [\"saved-far-apart\"] | join(\" \")'", files);
 }
 
 Test(merge, sums_are_exact)
@@ -28,8 +29,8 @@ Test(merge, sums_are_exact)
     save_reports();
     shell_ok("rdblens merge ?.json >merged");
     assert_text(shell_ok("jq -c '[.total.keys, .total.expiring_keys, .cascade.runs, .cascade.keys, "
-                         ".cascade.longest_run, .source, .live_server, .warnings]' merged"),
-                "[8502,3155,11,7,32,null,null,[]]");
+                         ".cascade.longest_run, .source, .live_server, .warnings[].id]' merged"),
+                "[8502,3155,11,7,32,null,null,\"saved-far-apart\"]");
     /* Every count outside the top lists, by a name that does not depend on the order of rows. */
     shell_ok("sums='[.[] | {total, ziplist, listpack} + ({by_db, by_type, by_encoding, by_prefix, "
              "expiry} | map_values(INDEX([.db, .type, .encoding, .prefix, .ttl] | tojson))) | "
@@ -85,7 +86,7 @@ Test(merge, advice_is_summed_over_the_shards_that_give_it)
     assert_text(
         shell_ok("rdblens merge ?.json | jq -c '.advice[] | select(.id == \"expired-keys\") "
                  "| [.shards, .keys, .saves_bytes, .text[:50]]'"),
-        "[2,24,5760,\"On 2 shards, saving 5.63 KiB in all. On a.json: Ke\"]");
+        "[2,24,5760,\"On 2 shards, saving 5.63 KiB in all. On a.json: 12\"]");
 }
 
 Test(merge, the_same_snapshot_twice_is_refused)
@@ -191,6 +192,18 @@ Test(merge, a_failure_leaves_the_output_alone)
     shell_ok("echo kept >out && echo '{' >broken");
     assert_refused("a.json broken --output out", 3, "broken: line");
     assert_refused("a.json b.json --db 0 --output out", 2, "a.json is a saved report");
-    assert_refused("--output out", 2, "merge takes");
+    assert_refused("--output out", 2, "merge needs");
     assert_text(shell_ok("cat out*"), "kept");
+}
+
+Test(merge, a_caveat_from_any_shard_survives)
+{
+    shell_ok("rdblens $FIXTURES/demo-grown.rdb >big; rdblens $FIXTURES/demo.rdb | "
+             "jq '(.advice[] | select(.id == \"upgrade\")) += {text: \"It would crash.\", "
+             "has_caveat: true}' >small");
+    assert_text(
+        shell_ok(
+            "for order in 'big small' 'small big'; do rdblens merge $order | rdblens merge - | "
+            "jq -r '.advice[] | select(.id == \"upgrade\").text[-25:]'; done"),
+        "On small: It would crash.\nOn small: It would crash.");
 }

@@ -62,4 +62,9 @@ Test(live, maxmemory_gives_the_headroom)
                     "Headroom: 1.00 KiB");
     assert_contains(shell_ok("rdblens $FIXTURES/demo.rdb -f text --set maxmemory=1mb"),
                     "Headroom: none");
+    assert_contains(shell_ok("rdblens $FIXTURES/demo.rdb -f text --set maxmemory=2565224 --db 1"),
+                    "Headroom: 1.00 KiB");
+    assert_contains(
+        shell_ok("rdblens merge $FIXTURES/{demo,good-empty}.rdb -f text --set maxmemory=2565224"),
+        "Headroom: 1.00 KiB");
 }

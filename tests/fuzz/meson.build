@@ -6,6 +6,8 @@ targets = {
   'compressed': ['compressed.c'],
   'manifest': ['manifest.c'],
   'inspect': ['inspect.c'],
+  'names': ['names.c'],
+  'groups': ['groups.c'],
   'module': ['module.c'],
   'config': ['config.c'],
   'regex': ['regex.c'],

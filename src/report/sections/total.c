@@ -84,17 +84,38 @@ static void show_live(const struct showing *o, const json_t *total)
                   show_size(total, "bytes").text, show_size(total, "live_bytes").text);
 }
 
-/* maxmemory limits one server's used_memory, which holds more than the keys. */
+/* The most that any one server used, or 0 if that is not known. */
+static uint64_t most_used_memory(const struct showing *o)
+{
+    const json_t *shards = show_part(o, "shards");
+    int64_t most = doc_integer(show_part(o, "live_server"), "used_memory");
+    for (size_t i = 0; i < json_array_size(shards); i++)
+        if (doc_integer(json_array_get(shards, i), "used_memory") > most)
+            most = doc_integer(json_array_get(shards, i), "used_memory");
+    return most > 0 ? (uint64_t)most : 0;
+}
+
+/* maxmemory limits one server's used_memory, which holds more than the keys. Under --as, the dump's
+ * figure is another server's. */
 static void show_headroom(const struct showing *o)
 {
     int64_t limit = doc_integer(json_object_get(show_part(o, "model"), "settings"), "maxmemory");
-    const json_t *server = show_part(o, "live_server");
-    if (limit <= 0 || show_part(o, "shards") || json_array_size(show_part(o, "filters")) > 0)
+    const json_t *shards = show_part(o, "shards");
+    bool is_filtered = json_array_size(show_part(o, "filters")) > 0;
+    if (limit <= 0)
         return;
-    bool is_measured = json_is_integer(json_object_get(server, "gap_bytes"));
     uint64_t most = (uint64_t)limit;
-    uint64_t used = is_measured ? doc_unsigned(server, "used_memory") : o->bytes;
-    const char *user = is_measured ? "the server used" : "the keys alone take";
+    uint64_t used = most_used_memory(o);
+    const char *user = shards ? "the fullest shard used" : "the server used";
+    if (used == 0 && is_filtered) {
+        page_item(o->page, "Headroom: not known, since a filter leaves keys out.");
+        return;
+    }
+    if (used == 0 || (!shards && !is_filtered &&
+                      json_is_null(json_object_get(show_part(o, "live_server"), "gap_bytes")))) {
+        used = shards ? show_memory(o, json_array_get(shards, 0)) : o->bytes;
+        user = shards ? "the keys of the largest shard take" : "the keys alone take";
+    }
     if (used <= most)
         page_item(o->page, "Headroom: %s (%s) under a maxmemory of %s, of which %s %s.",
                   units_size(most - used).text, show_share(most - used, most).text,
