@@ -41,7 +41,8 @@ static const char *text_with(const char *change)
 {
     return shell_ok("rdblens $FIXTURES/demo.rdb | jq '.by_prefix[3] |= (.prefix = \"grown\" | "
                     ".live_bytes += 9000000) | "
-                    "(.total, .by_db[0], .by_type[0], .by_encoding[0]).live_bytes += 9000000 | %s' "
+                    "(.total, .prefix_tree, .by_db[0], .by_type[0], .by_encoding[0]).live_bytes += "
+                    "9000000 | %s' "
                     "| rdblens - -f text",
                     change);
 }
