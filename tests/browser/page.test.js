@@ -183,7 +183,8 @@ test("shows what grew in a diff", () =>
   visit(["diff", "demo.rdb", "demo-grown.rdb"], async (page) => {
     assert.match(await page.innerText("h1"), /more memory/);
     assert.match(await page.innerText(".figures"), /\+551\s+3,969 → 4,520/);
-    assert.match(await page.innerText("#compact"), /product:\* has 240 keys fewer/);
+    assert.match(await page.innerText("#compact"), /product:\* has 240 fewer keys/);
+    assert.match(await page.innerText("#compact"), /order:\* has 63 more keys too large/);
     assert.equal((await firstCells(page, "prefixes"))[0], "product:*");
     assert.match(await page.innerText(".leader"), /^product:\* grew most, by 108 KiB\. .*bigger/);
     assert.match(await page.innerText("#prefixes tbody tr"), /\+89\.8 KiB\s+−7\.27 KiB/);

@@ -47,15 +47,15 @@ function diffFigures(diff) {
 }
 
 function compactCard({ left_compact: left, gained_expanded: gained }) {
-  const item = (words) => (row) =>
+  const item = (comparison, words) => (row) =>
     el(
       "li",
       el("span.saving", change(size, row.change_bytes)),
-      el("p", nameOf(row.prefix), ` has ${counted(row.keys, "key")} ${words}.`),
+      el("p", nameOf(row.prefix), ` has ${counted(row.keys, `${comparison} key`)} ${words}.`),
     );
   const items = [
-    ...rowsOf(left).map(item("fewer in a compact encoding")),
-    ...rowsOf(gained).map(item("more that are too large for a compact encoding")),
+    ...rowsOf(left).map(item("fewer", "in a compact encoding")),
+    ...rowsOf(gained).map(item("more", "too large for a compact encoding")),
   ];
   if (items.length === 0) return null;
   const note = "A key that passes a limit such as hash-max-listpack-value takes far more memory.";
@@ -123,17 +123,19 @@ function changeCard(diff, id, title, list, nameIn, search = null) {
   );
 }
 
-function diffHeadline({ old: before, change: { bytes } }) {
-  if (bytes === 0) return el("h1", "No change", el("span.muted", " in memory"));
+function diffHeadline(diff) {
+  const [before, { bytes }] = [diff.total.old, diff.total.change];
+  const when = showsLive(diff) ? " after a restart" : "";
+  if (bytes === 0) return el("h1", "No change", el("span.muted", ` in memory${when}`));
   const share = before.bytes > 0 ? ` (${percent(Math.abs(bytes), before.bytes)})` : "";
-  const words = ` ${bytes > 0 ? "more" : "less"} memory${share}`;
+  const words = ` ${bytes > 0 ? "more" : "less"} memory${when}${share}`;
   return el("h1", size(Math.abs(bytes)), el("span.muted", words));
 }
 
 export function diffPage(diff) {
   const search = { label: "Search prefixes", text: (row) => row.prefix };
   return [
-    el("div.intro", diffHeadline(diff.total), sideLine("Old", diff.old), sideLine("New", diff.new)),
+    el("div.intro", diffHeadline(diff), sideLine("Old", diff.old), sideLine("New", diff.new)),
     alerts(diff),
     diff.grew_most && el("p.leader", diff.grew_most.text),
     diffFigures(diff),
