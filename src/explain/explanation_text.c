@@ -6,6 +6,8 @@
 #include "base/units.h"
 #include "model/modules/modules.h"
 
+enum { SHORT_NAME_BYTES = 12 }; /* a longer one gets a line of its own */
+
 static void add_parts(struct buffer *out, const struct found_key *found_key)
 {
     uint64_t total = found_key->key.bytes;
@@ -40,7 +42,8 @@ static void add_key(struct buffer *out, const struct explanation *x)
     struct key key = found_key_get(found_key);
     buffer_add_text(out, "Key \"");
     text_add_printable(out, key.label);
-    buffer_printf(out, "\" in database %" PRIu64 ": ", key.record->db);
+    buffer_printf(out, "\" in database %" PRIu64 ":%s", key.record->db,
+                  key.label.len > SHORT_NAME_BYTES ? "\n" : " ");
     add_type(out, &key);
     buffer_printf(out, ", length %s\n", units_count(key.length).text);
     buffer_printf(out, "Its memory in %s, with %s:\n\n", x->view->pricing.models[0].layout->name,
@@ -67,9 +70,9 @@ static void add_blob(struct buffer *out, const struct blob_view *s, const struct
                   container_name(s->container), units_count(s->bytes.len).text,
                   bytes_word(s->bytes.len));
     if (!s->damage.code)
-        buffer_printf(out, " (%s payload, %s overhead) with %s %s", units_count(payload).text,
-                      units_count(s->bytes.len - payload).text, units_count(entries).text,
-                      entries_word(entries));
+        buffer_printf(out, " with %s %s.\nOf its bytes, %s are payload and %s overhead.",
+                      units_count(entries).text, entries_word(entries), units_count(payload).text,
+                      units_count(s->bytes.len - payload).text);
     buffer_add_text(out, "\n\n");
     hex_dump_add(out, s, edit, style);
 }

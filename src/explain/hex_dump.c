@@ -6,7 +6,7 @@
 
 enum {
     ROW_BYTES = 8,
-    SHORT_TEXT_BYTES = 32,
+    SHORT_TEXT_BYTES = 21, /* as shown, so that a row fits in 80 columns */
     FIELD_COLUMN = 17,
     BYTES_COLUMN = FIELD_COLUMN + 10,
     BYTES_WIDTH = 3 * ROW_BYTES + 4,
@@ -97,44 +97,47 @@ static void add_header(struct dump *d)
         if (i == 0)
             buffer_printf(d->out, "%u %s in all", field.value, bytes_word(field.value));
         else if (field.len == 4)
-            buffer_printf(d->out, "the tail is at offset %u", field.value);
+            buffer_printf(d->out, "last entry at %u", field.value);
         else if (field.value == PACKED_COUNT_UNKNOWN)
-            buffer_add_text(d->out, "any number of entries: only a walk can count them");
+            buffer_add_text(d->out, "too many entries to say");
         else
             buffer_printf(d->out, "%u %s", field.value, entries_word(field.value));
         end_row(d);
     }
 }
 
-/* Ends an entry's first row. */
-static void add_fate(struct dump *d)
+/* What the edit does to the current entry, or NULL. */
+static const char *fate_of(const struct dump *d, enum colour *colour)
 {
     const struct edit *edit = d->edit;
+    *colour = RED;
     if (!edit)
-        return;
+        return NULL;
     const rdblens_ziplist_edit *effect = &edit->effect;
-    if (d->blob_view != &edit->after) {
-        if (!edit->inserts && d->index - edit->position < edit->count)
-            add_coloured(d, RED, "  <- to be deleted");
-    } else if (edit->inserts && d->index == edit->position) {
-        add_coloured(d, GREEN, "  <- inserted");
-    } else if (d->index - effect->first_index < effect->rewritten) {
-        add_coloured(d, RED, "  <- grew by 4");
-    } else if (effect->narrowed && d->index == effect->first_index) {
-        add_coloured(d, GREEN, "  <- shrank by 4");
-    }
+    if (d->blob_view != &edit->after)
+        return !edit->inserts && d->index - edit->position < edit->count ? " <- to delete" : NULL;
+    bool is_inserted = edit->inserts && d->index == edit->position;
+    if (!is_inserted && d->index - effect->first_index < effect->rewritten)
+        return " <- grew by 4";
+    *colour = GREEN;
+    if (is_inserted)
+        return " <- inserted";
+    return effect->narrowed && d->index == effect->first_index ? " <- shrank by 4" : NULL;
 }
 
 static void add_prevlen(struct dump *d, const rdblens_entry *e)
 {
+    enum colour colour = RED;
+    const char *fate = fate_of(d, &colour);
     start_row(d, "prevlen", MAGENTA, e->offset, e->link_bytes, false);
     if (e->prevlen == 0)
-        buffer_add_text(d->out, "no entry before");
+        buffer_add_text(d->out, fate ? "none" : "no entry before");
+    else if (e->link_bytes > ziplist_prevlen_bytes(e->prevlen))
+        buffer_printf(d->out, fate ? "%u, wide" : "%u, needlessly wide", e->prevlen);
     else
-        buffer_printf(d->out, "%u bytes before", e->prevlen);
-    if (e->link_bytes > ziplist_prevlen_bytes(e->prevlen))
-        buffer_add_text(d->out, ", needlessly wide");
-    add_fate(d);
+        buffer_printf(d->out, "%u bytes%s", e->prevlen, fate ? "" : " before");
+    if (fate)
+        add_coloured(d, colour, fate);
     end_row(d);
 }
 
@@ -144,7 +147,7 @@ static void add_encoding(struct dump *d, const rdblens_entry *e, size_t at)
     start_row(d, "encoding", CYAN, at, e->encoding_bytes, hides && entry_encoding_shows_value(e));
     buffer_printf(d->out, "%s: ", rdblens_entry_encoding_name(e->encoding));
     if (e->text)
-        buffer_printf(d->out, "a string of %zu %s", e->payload_bytes, bytes_word(e->payload_bytes));
+        buffer_printf(d->out, "%zu-byte string", e->payload_bytes);
     else if (e->payload_bytes > 0 || hides)
         buffer_add_text(d->out, "an integer");
     else
@@ -155,14 +158,16 @@ static void add_encoding(struct dump *d, const rdblens_entry *e, size_t at)
 static void add_quoted(struct dump *d, struct slice text, size_t most)
 {
     size_t len = 0;
-    while (len < text.len) {
-        size_t step = max_u64(text_char_len((struct slice){ text.data + len, text.len - len }), 1);
-        if (len + step > most)
-            break;
-        len += step;
-    }
     buffer_add_byte(d->out, '"');
-    text_add_printable(d->out, (struct slice){ text.data, len });
+    for (size_t start = d->out->len, step = 0; len < text.len; len += step) {
+        size_t before = d->out->len;
+        step = (size_t)max_u64(text_char_len((struct slice){ text.data + len, text.len - len }), 1);
+        text_add_printable(d->out, (struct slice){ text.data + len, step });
+        if (d->out->len - start > most) {
+            d->out->len = before;
+            break;
+        }
+    }
     buffer_add_text(d->out, len < text.len ? "\".." : "\"");
 }
 
@@ -176,7 +181,8 @@ static void add_payload(struct dump *d, const rdblens_entry *e, size_t at)
         if (hides)
             buffer_add_text(d->out, "redacted");
         else if (e->text)
-            add_quoted(d, (struct slice){ e->text + done, len }, SHORT_TEXT_BYTES);
+            add_quoted(d, (struct slice){ e->text + done, len },
+                       d->style.is_full ? SIZE_MAX : SHORT_TEXT_BYTES);
         else
             buffer_printf(d->out, "%" PRId64, e->integer);
         end_row(d);
@@ -196,7 +202,7 @@ static void add_entry(struct dump *d, const rdblens_entry *e)
         return;
     size_t len = e->size - e->link_bytes;
     start_row(d, "backlen", MAGENTA, at + len, e->link_bytes, false);
-    buffer_printf(d->out, "%zu %s back to the encoding", len, bytes_word(len));
+    buffer_printf(d->out, "%zu %s back", len, bytes_word(len));
     end_row(d);
 }
 
@@ -204,8 +210,11 @@ static void add_run_note(struct dump *d, const rdblens_run *run)
 {
     buffer_printf(d->out, "%*s", FIELD_COLUMN - 2, "");
     start_colour(d, YELLOW);
-    buffer_printf(d->out, "+ a run of %zu: 254 bytes or more put before it widen %zu prevlens%s",
-                  run->entries, run->rewritten, run->delete_trigger ? ", as can a delete" : "");
+    buffer_printf(
+        d->out,
+        "+ a run of %zu: an insert of 254 bytes or more before it\n%*s| widens %zu prevlens%s",
+        run->entries, FIELD_COLUMN - 2, "", run->rewritten,
+        run->delete_trigger ? ", and so can a delete" : "");
     end_colour(d);
     buffer_add_byte(d->out, '\n');
 }
@@ -233,7 +242,7 @@ static void add_damaged_part(struct dump *d, size_t at)
     size_t bad = (size_t)s->damage.offset;
     if (at < bad) {
         start_row(d, "?", RED, at, bad - at, d->style.hides_values);
-        buffer_add_text(d->out, "the start of what is damaged");
+        buffer_add_text(d->out, "the damaged part starts");
         end_row(d);
     }
     start_row(d, "?", RED, bad, s->bytes.len - bad, d->style.hides_values);

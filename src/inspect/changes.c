@@ -1,6 +1,9 @@
 #include "inspect/changes.h"
 
-#include "report/show.h"
+#include <stdlib.h>
+
+#include "report/advice_server.h"
+#include "report/adviser.h"
 
 enum {
     LEAST_PERCENT = 2,    /* of the memory, for a change to be listed */
@@ -18,19 +21,26 @@ static bool is_worth(const struct changes *c, uint64_t saves)
     return saves > 0 && saves >= c->total_bytes / (100 / LEAST_PERCENT);
 }
 
+/* Takes over `row`. */
+static void insert_change(struct changes *c, json_t *row)
+{
+    uint64_t saves = doc_unsigned(row, "saves_bytes");
+    size_t at = 0;
+    if (row && !is_worth(c, saves)) {
+        json_decref(row);
+        return;
+    }
+    while (doc_unsigned(json_array_get(c->rows, at), "saves_bytes") >= max_u64(saves, 1))
+        at++;
+    if (json_array_insert_new(c->rows, at, row) != 0)
+        doc_append(&c->rows, NULL);
+}
+
 /* Takes over `text`. */
 static void add_change(struct changes *c, const char *id, uint64_t saves, json_t *text)
 {
-    if (!is_worth(c, saves)) {
-        json_decref(text);
-        return;
-    }
-    size_t at = 0;
-    while (doc_unsigned(json_array_get(c->rows, at), "saves_bytes") >= saves)
-        at++;
-    json_t *row = json_pack("{sssoso}", "id", id, "saves_bytes", doc_count(saves), "text", text);
-    if (json_array_insert_new(c->rows, at, row) != 0)
-        doc_append(&c->rows, NULL);
+    insert_change(c,
+                  json_pack("{sssoso}", "id", id, "saves_bytes", doc_count(saves), "text", text));
 }
 
 static uint64_t less(uint64_t amount, uint64_t cost)
@@ -101,13 +111,37 @@ static void add_pack_strings(struct changes *c, const struct counters *counters,
                    units_count(strings.count).text, (int)per_hash));
 }
 
+/* The report's own advice on the server's limits. */
+static void add_limits(struct changes *c, const struct counters *counters,
+                       const struct scan_view *view)
+{
+    struct summary *summary = calloc(1, sizeof *summary);
+    struct adviser a = {
+        .view = view, .summary = summary, .model = &view->pricing.models[0], .bytes = c->total_bytes
+    };
+    if (summary) {
+        memcpy(summary->totals.savings, counters->savings, sizeof counters->savings);
+        memcpy(summary->longest_trial_run, counters->longest_trial_run,
+               sizeof counters->longest_trial_run);
+        a.list = json_array();
+        advise_on_limits(&a);
+    }
+    if (!a.list)
+        doc_append(&c->rows, NULL);
+    for (size_t i = 0; i < json_array_size(a.list); i++)
+        insert_change(c, json_incref(json_array_get(a.list, i)));
+    json_decref(a.list);
+    free(summary);
+}
+
 json_t *inspect_changes(const json_t *inspect, const struct counters *counters,
-                        const struct groups *fields, const struct model *m)
+                        const struct groups *fields, const struct scan_view *view)
 {
     struct changes c = { json_array(), doc_unsigned(json_object_get(inspect, "total"), "bytes") };
     add_compress(&c, json_object_get(inspect, "compression"));
     add_deduplicate(&c, json_object_get(inspect, "duplicates"));
     add_shorten_fields(&c, fields);
-    add_pack_strings(&c, counters, m);
+    add_pack_strings(&c, counters, &view->pricing.models[0]);
+    add_limits(&c, counters, view);
     return c.rows;
 }

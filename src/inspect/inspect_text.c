@@ -1,5 +1,6 @@
 /* The result of `rdblens inspect` as text or Markdown. */
 #include "inspect/inspect.h"
+#include "report/adviser.h"
 #include "report/show.h"
 
 static bool is_estimated(const struct showing *o, const char *field)
@@ -55,13 +56,6 @@ static void add_parts(const struct showing *o)
     add_part(o, "key tables", doc_unsigned(show_part(o, "total"), "keyspace_bytes"),
              "the tables that find the keys", false);
     page_table_end(o->page);
-    if (doc_unsigned(show_part(o, "total"), "expanded_keys") > 0 &&
-        doc_unsigned(show_part(o, "parts"), "structures") > o->bytes / 5)
-        page_paragraph(o->page,
-                       "Keys that are too large for a compact encoding need more structures; there "
-                       "are %s here. A report with the same filters says whether a higher limit "
-                       "would save memory.",
-                       show_count(show_part(o, "total"), "expanded_keys").text);
 }
 
 static void add_field_sums(const struct showing *o, const uint64_t sums[3])
@@ -188,16 +182,20 @@ static void add_changes(const struct showing *o)
     const json_t *rows = show_part(o, "advice");
     page_heading(o->page, "Changes worth making");
     if (json_array_size(rows) == 0)
-        page_paragraph(o->page,
-                       "No change to the values would save 2%% of this memory. `rdblens report` "
-                       "has advice on the server's settings and on expiry.");
+        page_paragraph(
+            o->page,
+            "No change to the values or to the server's limits would save 2%% of this memory.");
     if (json_array_size(rows) > 1)
         page_paragraph(o->page, "Each saving is for that change alone, so they do not add up.");
     for (size_t i = 0; i < json_array_size(rows); i++) {
         const json_t *row = json_array_get(rows, i);
-        page_item(o->page, "Saves about %s (%s): %s", show_size(row, "saves_bytes").text,
-                  show_share(doc_unsigned(row, "saves_bytes"), o->bytes).text,
-                  doc_string(row, "text"));
+        const char *text = doc_string(row, "text");
+        const char *command = doc_string(row, "command");
+        size_t len = strlen(text) - (*command ? strlen(ADVICE_NEXT) + strlen(command) : 0);
+        page_item(o->page, "Saves about %s (%s): %.*s", show_size(row, "saves_bytes").text,
+                  show_share(doc_unsigned(row, "saves_bytes"), o->bytes).text, (int)len, text);
+        if (*command)
+            page_command(o->page, "%s", command);
     }
 }
 

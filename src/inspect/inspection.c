@@ -71,6 +71,15 @@ void inspection_add_counters(struct inspection *in, const struct counters *more)
     amount_add(&c->small_strings, more->small_strings);
     amount_add(&c->modules, more->modules);
     c->keys_with_estimated_payload += more->keys_with_estimated_payload;
+    for (size_t trial = 0; trial < TRIAL_COUNT; trial++) {
+        c->longest_trial_run[trial] =
+            max_u64(c->longest_trial_run[trial], more->longest_trial_run[trial]);
+        for (size_t type = 0; type < TYPE_COUNT; type++) {
+            c->savings[type][trial].keys += more->savings[type][trial].keys;
+            c->savings[type][trial].bytes += more->savings[type][trial].bytes;
+            c->savings[type][trial].runs += more->savings[type][trial].runs;
+        }
+    }
     c->chunk_weight += more->chunk_weight;
     c->small_string_text += more->small_string_text;
 }

@@ -7,6 +7,7 @@
 #include "inspect/duplicates.h"
 #include "inspect/field_cache.h"
 #include "inspect/spread.h"
+#include "report/summary.h"
 #include "scan/cost_parts.h"
 #include "scan/scan.h"
 
@@ -39,7 +40,7 @@ static inline void amount_add(struct amount *a, struct amount more)
     a->bytes += more.bytes;
 }
 
-/* Plain sums, of one batch or of all. */
+/* What can be added up in any order, of one batch or of all. */
 struct counters {
     struct sums keys;
     uint64_t parts[PART_COUNT];
@@ -50,6 +51,8 @@ struct counters {
     struct amount small_strings; /* keys that could be fields of a compact hash, and their memory */
     uint64_t small_string_text;  /* their names and values */
     struct amount modules;       /* keys whose values are not looked into */
+    struct saving savings[TYPE_COUNT][TRIAL_COUNT]; /* these two are as in a report's summary */
+    uint64_t longest_trial_run[TRIAL_COUNT];
 };
 
 /* Large, so not for a stack. */

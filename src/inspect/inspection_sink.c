@@ -252,6 +252,9 @@ static bool take_item(struct part *part, const struct key *key, const struct ite
     case ROLE_BLOB:
         take_blob(s, key->record->kind, text);
         break;
+    case ROLE_PATH:
+        values_add(&s->values, text);
+        break;
     case ROLE_PIECE:
         if (key->type != TYPE_STREAM) /* there it is the name of a group or a consumer */
             take_piece(s, item);
@@ -289,6 +292,8 @@ static bool end_key(struct part *part, const struct key *key)
     for (size_t i = 0; i < PART_COUNT; i++)
         c->parts[i] += parts.bytes[i];
     c->keys_with_estimated_payload += parts.is_payload_estimated;
+    if (key->detail)
+        savings_add_key(c->savings, c->longest_trial_run, key);
     if (is_small_string(key, &part->view->pricing.models[0])) {
         amount_add(&c->small_strings, (struct amount){ 1, key->bytes });
         c->small_string_text += key->name.len + key->length;

@@ -19,12 +19,9 @@ const char *const cost_part_titles[PART_COUNT] = { "object",  "name",       "tab
                                                    "payload", "structures", "rounding" };
 
 const char *const cost_part_meanings[PART_COUNT] = {
-    "the header that every value has",
-    "with its length and terminator",
-    "its own, in the keyspace and expiry tables",
-    "the data itself",
-    "headers, links and tables that hold the data",
-    "what the allocator adds to each request",
+    "the header that every value has",    "with its length and terminator",
+    "in the tables of keys and expiries", "the data itself",
+    "headers, links and tables",          "spare bytes that the allocator adds",
 };
 
 uint64_t cost_parts_packed_text(const struct key *key, struct slice blob)

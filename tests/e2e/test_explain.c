@@ -141,6 +141,15 @@ Test(explain, takes_the_key_after_the_file)
     assert_contains(shell("rdblens explain d.rdb a --key b").err, "needs one key");
 }
 
+Test(explain, fits_in_80_columns)
+{
+    assert_text(shell_ok("d=$FIXTURES/demo.rdb; { rdblens explain $d queue:invoices --delete 1; "
+                         "rdblens explain $d "
+                         "events:orders; rdblens explain $d user:10000 --as redis-7.4; } | "
+                         "awk 'length > 80 { print } END { print (NR > 100) }'"),
+                "1");
+}
+
 Test(explain, counts_a_negative_index_from_the_end)
 {
     assert_contains(shell_ok("rdblens explain --hex 0f0000000c000000020000f302f6ff --delete -1"),

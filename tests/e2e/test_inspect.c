@@ -4,6 +4,7 @@
 #include "described.h"
 #include "support/dump.h"
 #include "support/server.h"
+#include "json/document.h"
 
 #define DEMO " $FIXTURES/demo.rdb"
 #define EXACT "python3 $ROOT/tests/e2e/inspect_exact.py"
@@ -75,7 +76,7 @@ Test(inspect, agrees_with_the_report_and_with_keys_on_every_fixture)
     assert_text(
         shell_ok("for f in $FIXTURES/{demo,good-*}.rdb; do rdblens inspect $f > i.json; rdblens $f "
                  "> r.json; "
-                 "jq --slurpfile r r.json '.total + $r[0].total == $r[0].total + .total and "
+                 "jq --slurpfile r r.json '.total == $r[0].total and "
                  "(.parts | add) + "
                  ".total.keyspace_bytes == "
                  ".total.bytes and ([.contents[].bytes, .fields[].name_bytes, ($r[0].by_type[] | "
@@ -101,6 +102,17 @@ Test(inspect, the_text_ends_with_the_changes_and_their_savings)
     assert_contains(end, "Store each repeated value once");
     assert_contains(shell_ok("rdblens inspect dump.rdb -f markdown"), "Compression (estimated)");
     assert_contains(shell_ok("rdblens inspect dump.rdb --match none -f text"), "There is no key");
+}
+
+Test(inspect, a_higher_limit_saves_what_a_report_under_it_shows)
+{
+    json_t *change = shell_json("rdblens inspect --match 'order:*'" DEMO
+                                " | jq '.advice[0] + {before: .total.bytes}'");
+    json_t *after = shell_json("rdblens --match 'order:*' --set hash-max-ziplist-value=128" DEMO
+                               " | jq .total");
+    assert_text(doc_string(change, "id"), "hash-max-ziplist-value");
+    cr_assert_eq(doc_integer(change, "saves_bytes"),
+                 doc_integer(change, "before") - doc_integer(after, "bytes"));
 }
 
 Test(inspect, small_strings_would_save_in_hashes_what_it_says)

@@ -86,17 +86,16 @@ Test(hex_dump, a_listpack)
     dump_hex(&blob, LISTPACK);
     struct blob_view s = blob_view_of(CONTAINER_LISTPACK, buffer_slice(&blob), false);
     hex_dump_add(&text, &s, NULL, (struct dump_style){ 0 });
-    assert_text(
-        buffer_text(&text),
-        " offset  entry   field     bytes                       meaning\n"
-        "      0          size      0c 00 00 00                 12 bytes in all\n"
-        "      4          count     02 00                       2 entries\n"
-        "      6      0   encoding  81                          str6: a string of 1 byte\n"
-        "      7          payload   61                          \"a\"\n"
-        "      8          backlen   02                          2 bytes back to the encoding\n"
-        "      9      1   encoding  07                          uint7: the integer 7\n"
-        "     10          backlen   01                          1 byte back to the encoding\n"
-        "     11          end       ff                          the end mark\n");
+    assert_text(buffer_text(&text),
+                " offset  entry   field     bytes                       meaning\n"
+                "      0          size      0c 00 00 00                 12 bytes in all\n"
+                "      4          count     02 00                       2 entries\n"
+                "      6      0   encoding  81                          str6: 1-byte string\n"
+                "      7          payload   61                          \"a\"\n"
+                "      8          backlen   02                          2 bytes back\n"
+                "      9      1   encoding  07                          uint7: the integer 7\n"
+                "     10          backlen   01                          1 byte back\n"
+                "     11          end       ff                          the end mark\n");
     buffer_free(&text);
     buffer_free(&blob);
 }
