@@ -38,6 +38,7 @@ struct config_item {
 struct reader {
     struct slice left;
     size_t line;
+    bool is_in_list; /* an item of this line has ended with a comma or a colon */
 };
 
 static void skip(struct reader *r, size_t len)
@@ -136,7 +137,31 @@ static void skip_line(struct reader *r)
 {
     while (!at_line_end(r))
         skip(r, 1);
+    r->is_in_list = false;
     r->line += TAKE(r, "\r\r\n", "\r\n", "\n", "\r");
+}
+
+/* Takes the first word, and returns whether it is a whole item. In a list, a word with no quotes or
+ * with stray ones ends where the next item seems to start, so that it hides no later setting. */
+static bool take_list_item(struct reader *r, struct word *word)
+{
+    struct reader start = *r;
+    if (at_comment_or_end(r) || !take_word(r, word) || !TAKE(r, ",", ":", "}", "]")) {
+        if (!start.is_in_list)
+            return false;
+        *r = start;
+        *word = (struct word){ 0 };
+        while (!at_line_end(r) && !slice_starts_with(r->left, slice_of(",\"")) &&
+               !slice_starts_with(r->left, slice_of(", \"")))
+            if (!TAKE(r, "\"", ",", "}", "]", " "))
+                move_byte(r, word);
+        TAKE(r, ",");
+    }
+    r->is_in_list = true;
+    skip_spaces(r);
+    if (at_line_end(r))
+        skip_line(r);
+    return true;
 }
 
 /* An empty line is an item, as it may be an empty value. So is a comment. */
@@ -149,12 +174,8 @@ static bool take_item(struct reader *r, struct config_item *item)
     }
     skip_number(r);
     skip_spaces(r);
-    if (!at_comment_or_end(r) && take_word(r, &item->word) && TAKE(r, ",", ":", "}", "]")) {
-        skip_spaces(r);
-        if (at_line_end(r))
-            skip_line(r);
+    if (take_list_item(r, &item->word))
         return true;
-    }
     while (take_space(r) || TAKE(r, "=>", "=")) {
     }
     while (!at_comment_or_end(r)) {
@@ -182,7 +203,7 @@ static bool has_values_beside_names(struct slice text)
     size_t beside = 0;
     size_t alone = 0;
     struct config_item item;
-    for (struct reader r = { text, 1 }; take_item(&r, &item);) {
+    for (struct reader r = { text, 1, false }; take_item(&r, &item);) {
         if (config_setting_named(item.word.text) < SETTING_COUNT) {
             beside += item.rest.len > 0;
             alone += item.rest.len == 0;
@@ -251,8 +272,8 @@ struct config config_parse(struct slice text)
 {
     struct config config = { 0 };
     if (has_values_beside_names(text))
-        read_lines(&config, (struct reader){ text, 1 });
+        read_lines(&config, (struct reader){ text, 1, false });
     else
-        read_pairs(&config, (struct reader){ text, 1 });
+        read_pairs(&config, (struct reader){ text, 1, false });
     return config;
 }

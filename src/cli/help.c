@@ -57,7 +57,8 @@ static void add_overview(struct buffer *out)
     buffer_add_text(
         out, "Usage: rdblens [COMMAND] [FLAGS] FILE\n\n"
              "Shows where the memory of a Redis or Valkey server goes, from its dump.rdb.\n"
-             "FILE can also be compressed with gzip or zstd, an AOF folder, or - for a pipe.\n\n"
+             "FILE can also be compressed (gzip, zstd, xz, bzip2, lz4), a tar or zip archive,\n"
+             "an AOF folder, or - for a pipe.\n\n"
              "Examples:\n"
              "  rdblens dump.rdb -f text                     start here\n"
              "  rdblens dump.rdb -o report.html              the same, as a page to browse\n"

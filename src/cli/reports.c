@@ -69,7 +69,8 @@ bool reports_format_hides_warnings(const struct invocation *invocation)
 void reports_warn_of_flags(const struct invocation *invocation)
 {
     if (invocation_wants(invocation, "folded") || invocation_wants(invocation, "ncdu"))
-        invocation_warn_ignored(invocation, OBEYS_TOP_BY, "in this format, which lists no keys");
+        invocation_warn_ignored(invocation, OBEYS_TOP | OBEYS_TOP_BY | OBEYS_GROUPS,
+                                "in this format, which has only the tree of prefixes");
 }
 
 void reports_warn_of_all(const char *file, const json_t *report)

@@ -25,7 +25,7 @@ void reports_warn(const json_t *document);
 /* Whether the format has no place for the text of a warning. */
 bool reports_format_hides_warnings(const struct invocation *invocation);
 
-/* Warns of --top-by if the format lists no keys. */
+/* Warns of the flags that shape a part of the report which the format leaves out. */
 void reports_warn_of_flags(const struct invocation *invocation);
 
 /* Prints every warning of a report, and says if it is incomplete. `file` may be NULL. */

@@ -29,6 +29,8 @@ Test(config, every_form_gives_the_same_settings)
         " 9# \"maxmemory\" => \"1048576\"\n10# \"hash-max-listpack-value\" => \"100\"\n",
         "\"dir\",\"\",\"maxmemory\",\"1048576\",\"hash-max-listpack-value\",\"100\"\n",
         "{\"maxmemory\":\"1048576\",\"dir\":\"\",\"hash-max-listpack-value\":\"100\"}\n",
+        "{\"masterauth\":\"a \\\\\"x\",\"maxmemory\":\"1mb\",\"hash-max-listpack-value\":\"100\"}",
+        "{\"port\": 1, \"maxmemory\": 1048576, \"hash-max-listpack-value\": 100}",
         "[\n  \"maxmemory\",\n  \"1048576\",\n  \"hash-max-listpack-value\",\n  \"100\"\n]\n",
     };
     for (size_t i = 0; i < COUNT_OF(texts); i++) {

@@ -158,6 +158,8 @@ Test(flags, one_that_only_some_runs_use_gets_a_warning_in_the_others)
         { "keys demo --top-by length", "--top-by has no effect" },
         { "entries demo --values --redact", "--values has no effect" },
         { "demo -f folded --top-by length", "--top-by has no effect" },
+        { "demo -f ncdu -n 2", "--top has no effect" },
+        { "merge demo -f folded --group 'a=user:*'", "--group has no effect" },
         { "demo --member x", "--member has no effect" },
         { "saved --partial", "--partial has no effect" },
         { "merge saved --threads 2", "--threads has no effect" },

@@ -86,9 +86,9 @@ Test(output, a_partial_result_does_not_replace_a_dump_either)
 
 /* Leaves `rdblens -o out` waiting for the end of its input, with its process in $p. */
 #define START_AND_HOLD                                                                             \
-    "set -m; ulimit -c 0; mkfifo in; rdblens in -o out & p=$!; exec 5>in; cat $FIXTURES/demo.rdb " \
-    ">&5; for i in $(seq 500); do compgen -G 'temp-rdblens-*' >/dev/null && break; sleep 0.02; "   \
-    "done; "
+    "set -m; ulimit -c 0; mkfifo in; rdblens -o out <in & p=$!; exec 5>in; cat "                   \
+    "$FIXTURES/demo.rdb >&5 || exit; "                                                             \
+    "for i in $(seq 500); do compgen -G 'temp-*' >/dev/null && break; sleep 0.02; done; "
 
 Test(output, a_dump_that_is_saved_during_the_run_is_kept)
 {
