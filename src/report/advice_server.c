@@ -17,6 +17,14 @@ static json_t *text_of(struct buffer *text)
     return string;
 }
 
+/* A merge keeps one shard's text for each advice, and prefers one that warns. */
+static void advise_with_caveat(struct adviser *a, json_t *advice, bool has_caveat)
+{
+    if (has_caveat)
+        doc_set(&advice, "has_caveat", json_true());
+    adviser_insert(a, advice);
+}
+
 static void add_flag(json_t **flags, const char *flag, json_t *value)
 {
     doc_append(flags, json_string(flag));
@@ -105,7 +113,8 @@ static void advise_limit(struct adviser *a, enum setting setting, enum trial fir
     if (first == TRIAL_VALUE && value == CASCADE_SAFE_LEN)
         buffer_add_text(&text, " Go no higher: strings of 247 bytes can cascade on this server.");
     add_cascade_risk(&text, a, trial, saving);
-    advise(a, name, text_of(&text), saving->bytes, saving->keys, flags);
+    advise_with_caveat(a, advice_new(name, text_of(&text), saving->bytes, saving->keys, flags),
+                       saving->runs > 0);
 }
 
 /* Dragonfly has none of Redis's limits, and is no release to upgrade from. */
@@ -192,26 +201,31 @@ static void advise_upgrade(struct adviser *a)
     struct sums sums = totals_sum(&a->summary->totals);
     uint64_t saves = a->bytes - keyspace - a->summary->totals.other_bytes;
     uint64_t runs = sums.of[SUM_CASCADE_RUNS];
-    if (!adviser_is_worthwhile(a, saves) && runs == 0)
-        return;
     const struct named_keys *wide = &a->view->keyspace.with_backlens[BACKLEN_WIDE];
     bool crashes = wide->count > 0 && newer->layout->has_narrow_backlens;
+    bool gains = adviser_is_worthwhile(a, saves) || runs > 0;
+    if (!gains && !crashes)
+        return;
     bool is_loss = (int64_t)saves < 0;
     struct buffer text = { 0 };
-    buffer_printf(&text, "Upgrade to %s: the same data takes %s %s.", newer->layout->name,
+    buffer_printf(&text, "%s to %s: the same data takes %s %s.",
+                  gains ? "Upgrade" : "Take care if you upgrade", newer->layout->name,
                   units_size(is_loss ? 0 - saves : saves).text, is_loss ? "more" : "less");
     if (runs > 0)
         buffer_printf(&text,
                       " It also removes %s cascade %s, as any server from Redis 7.0 on does.",
                       units_count(runs).text, runs == 1 ? "run" : "runs");
     if (crashes) {
-        buffer_printf(&text, " But first: %s would crash on ", newer->layout->name);
+        buffer_printf(&text, " %s%s would crash on ", gains ? "But first: " : "",
+                      newer->layout->name);
         add_named_keys(&text, wide);
         buffer_add_text(&text,
                         ". It cannot read the wide backlen in their listpacks. " BACKLEN_CURE);
     }
-    advise(a, "upgrade", text_of(&text), saves, sums.of[SUM_KEYS],
-           model_flags(a, newer->layout, SETTING_COUNT));
+    advise_with_caveat(a,
+                       advice_new("upgrade", text_of(&text), saves, sums.of[SUM_KEYS],
+                                  model_flags(a, newer->layout, SETTING_COUNT)),
+                       crashes);
 }
 
 void advise_on_server(struct adviser *a)

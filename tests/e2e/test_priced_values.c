@@ -143,6 +143,8 @@ Test(priced_values, wide_backlens_are_named_where_they_would_crash_the_server)
     add_backlen(&dump, "large", 2097151, "00 ff ff ff");
     dump_save(&dump, "dump.rdb");
     assert_text(shell_ok("rdblens dump.rdb | jq .listpack.wide_backlens"), "2");
+    assert_text(shell_ok("rdblens dump.rdb | jq -c '.advice[] | select(.has_caveat) | .id'"),
+                "\"upgrade\"");
     assert_text(backlen_warning(""), "");
     assert_text(backlen_warning("--as redis-8.6"), "");
     assert_text(backlen_warning("--as redis-8.8"),
