@@ -26,8 +26,9 @@ enum {
     FIRST_STORE_NAMES = 8192, /* the other threads wait for the first round */
     STORE_NAMES = 16384,
     STORE_BYTES = 2 << 20,
-    TALLY_LIMIT = 16384,
-    TALLY_BYTES = 4 << 20,
+    TALLY_LIMIT = 8192,
+    TALLY_BYTES = 2 << 20,
+    CATCH_ALL_LIMIT = 256,
 
     ID_SUPPORT = 16, /* names needed for a template */
     TEXT_SUPPORT = 64,
@@ -62,15 +63,14 @@ struct grouping {
     struct pattern_rules rules;
     enum counting counting;
     uint64_t total_bytes;
-    struct sums given_up;
-    struct buffer given_up_example;
 
     struct map store; /* struct waiting */
     size_t store_limit;
     struct buffer large, spare, one; /* lists of names */
     size_t large_count;
 
-    struct map tallies; /* named by pattern; the tag keeps those of two templates apart */
+    struct map tallies;    /* named by pattern; the tag keeps those of two templates apart */
+    struct map catch_alls; /* tallies too, of the names that were given up */
     struct buffer examples;
     struct template_set firm, loose;
     struct map members; /* the repeated words that each loose tally was learned with */
@@ -85,6 +85,7 @@ struct grouping *grouping_new(const struct pattern_rules *rules, enum counting c
                                 .store = map_new(sizeof(struct waiting)),
                                 .store_limit = FIRST_STORE_NAMES,
                                 .tallies = map_new(sizeof(struct group_tally)),
+                                .catch_alls = map_new(sizeof(struct group_tally)),
                                 .members = map_new(sizeof(uint32_t)) };
     return g;
 }
@@ -93,14 +94,13 @@ void grouping_free(struct grouping *g)
 {
     if (!g)
         return;
-    struct buffer *const buffers[] = { &g->large,     &g->spare,
-                                       &g->one,       &g->given_up_example,
-                                       &g->examples,  &g->firm.list,
-                                       &g->loose.list };
+    struct buffer *const buffers[] = { &g->large,    &g->spare,     &g->one,
+                                       &g->examples, &g->firm.list, &g->loose.list };
     for (size_t i = 0; i < COUNT_OF(buffers); i++)
         buffer_free(buffers[i]);
     map_free(&g->store);
     map_free(&g->tallies);
+    map_free(&g->catch_alls);
     map_free(&g->members);
     matcher_assign(&g->firm.matcher, NULL);
     matcher_assign(&g->loose.matcher, NULL);
@@ -123,27 +123,23 @@ static struct slice tally_example(const struct grouping *g, const struct group_t
                            tally->example_len };
 }
 
-static void move_to_tally(struct grouping *g, size_t index, size_t tally)
+static void move_to_tally(struct grouping *g, size_t index, struct group_tally *tally)
 {
-    sums_add(&tally_at(g, tally)->sums, &waiting_at(g, index)->sums);
+    sums_add(&tally->sums, &waiting_at(g, index)->sums);
     waiting_at(g, index)->weight = 0;
 }
 
-/* The index of a tally, which is made if it is new; MAP_NONE if memory runs out. */
-static size_t find_tally(struct grouping *g, uint64_t tag, struct slice pattern,
-                         uint32_t text_stars, struct slice example)
+/* Makes the tally if it is new. NULL if memory runs out. */
+static struct group_tally *find_tally(struct grouping *g, struct map *tallies, uint64_t tag,
+                                      struct slice pattern, struct slice example)
 {
-    size_t known = g->tallies.count;
-    size_t index = map_index(&g->tallies, tag, pattern);
-    if (index == known) {
-        *tally_at(g, index) =
-            (struct group_tally){ .example_at = g->examples.len, .example_len = example.len };
+    size_t known = tallies->count;
+    struct group_tally *tally = map_get(tallies, tag, pattern);
+    if (tallies->count > known) {
+        *tally = (struct group_tally){ .example_at = g->examples.len, .example_len = example.len };
         buffer_add(&g->examples, example.data, example.len);
     }
-    if (index == MAP_NONE || g->examples.failed)
-        return MAP_NONE;
-    tally_at(g, index)->text_stars |= text_stars;
-    return index;
+    return g->examples.failed ? NULL : tally;
 }
 
 /* Loose templates */
@@ -318,10 +314,12 @@ static bool promote(struct grouping *g, const struct round *r, size_t family,
     if (!has_room_for_tally(g) || !(compiles || (is_forced && list->count > 1)))
         return true;
 
-    size_t tally = find_tally(g, compiles ? t.id + 1 : 0, pattern, text_stars,
-                              sample_text(&r->samples[list->samples[list->count / 2]]));
-    if (tally == MAP_NONE)
+    struct group_tally *tally =
+        find_tally(g, &g->tallies, compiles ? t.id + 1 : 0, pattern,
+                   sample_text(&r->samples[list->samples[list->count / 2]]));
+    if (!tally)
         return false;
+    tally->text_stars |= text_stars;
     for (size_t i = 0; i < list->count; i++)
         move_to_tally(g, r->sources[list->samples[i]], tally);
     if (compiles)
@@ -364,22 +362,32 @@ static bool promote_families(struct grouping *g)
     return ok && compile(&g->firm) && compile(&g->loose);
 }
 
+/* Counts a name under its first segment, as in stats:**. */
+static bool give_up(struct grouping *g, size_t index)
+{
+    struct slice name = map_name(&g->store, index);
+    struct name_text first = name_text_of(
+        &g->rules, (struct slice){ name.data, pattern_segment_len(&g->rules, name) }, 0);
+    bool has_segment = first.len < name.len && !name_has_value(&g->rules, &first, 0) &&
+                       g->catch_alls.count < CATCH_ALL_LIMIT;
+    g->spare.len = 0;
+    buffer_add(&g->spare, name.data, has_segment ? first.len : 0);
+    buffer_add_text(&g->spare, PATTERN_REST);
+    struct group_tally *tally = find_tally(g, &g->catch_alls, 0, buffer_slice(&g->spare), name);
+    if (tally)
+        move_to_tally(g, index, tally);
+    return tally && !g->spare.failed;
+}
+
 /* The last resort, for names that have nothing in common and yet too many fixed words. */
 static bool give_up_lightest(struct grouping *g)
 {
-    for (uint64_t most = 1; is_store_crowded(g);
-         most = most > UINT64_MAX / 2 ? UINT64_MAX : 2 * most)
-        for (size_t i = 0; i < g->store.count; i++) {
-            struct waiting *w = waiting_at(g, i);
-            if (w->weight == 0 || w->sums.of[SUM_BYTES] > most)
-                continue;
-            if (g->given_up.of[SUM_KEYS] == 0)
-                buffer_add(&g->given_up_example, map_name(&g->store, i).data,
-                           map_name(&g->store, i).len);
-            sums_add(&g->given_up, &w->sums);
-            w->weight = 0;
-        }
-    return !g->given_up_example.failed;
+    for (uint64_t most = 1; is_store_crowded(g); most = 2 * most + 1)
+        for (size_t i = 0; i < g->store.count; i++)
+            if (waiting_at(g, i)->weight > 0 && waiting_at(g, i)->sums.of[SUM_BYTES] <= most &&
+                !give_up(g, i))
+                return false;
+    return true;
 }
 
 static bool add_to_store(struct grouping *g, struct slice name, const struct sums *sums,
@@ -403,10 +411,8 @@ static bool compact_store(struct grouping *g)
             name_list_add(&g->spare, map_name(&g->store, i), &waiting_at(g, i)->sums);
     map_clear(&g->store);
     bool ok = !g->spare.failed;
-    struct slice name;
-    size_t at = 0;
-    for (const struct listed_name *l; ok && (l = name_list_next(&g->spare, &at, &name));)
-        ok = add_to_store(g, name, &l->sums, 0);
+    for (struct listed_name l = { 0 }; ok && name_list_next(&g->spare, &l);)
+        ok = add_to_store(g, l.name, &l.sums, 0);
     return ok;
 }
 
@@ -417,7 +423,7 @@ static bool make_room(struct grouping *g)
     size_t unmatched = 0;
     for (size_t i = 0; i < g->store.count; i++)
         if (waiting_at(g, i)->tally)
-            move_to_tally(g, i, waiting_at(g, i)->tally - 1);
+            move_to_tally(g, i, tally_at(g, waiting_at(g, i)->tally - 1));
         else
             unmatched++;
     g->store_limit = STORE_NAMES;
@@ -457,14 +463,12 @@ static bool release_large(struct grouping *g)
     g->large = (struct buffer){ 0 };
     g->large_count = 0;
     bool ok = true;
-    struct slice name;
-    size_t at = 0;
-    for (const struct listed_name *l; ok && (l = name_list_next(&held, &at, &name));) {
-        if (l->sums.of[SUM_BYTES] < large_bytes(g)) {
-            ok = add_ordinary(g, name, &l->sums);
+    for (struct listed_name l = { 0 }; ok && name_list_next(&held, &l);) {
+        if (l.sums.of[SUM_BYTES] < large_bytes(g)) {
+            ok = add_ordinary(g, l.name, &l.sums);
             continue;
         }
-        name_list_add(&g->large, name, &l->sums);
+        name_list_add(&g->large, l.name, &l.sums);
         g->large_count++;
     }
     buffer_free(&held);
@@ -474,14 +478,12 @@ static bool release_large(struct grouping *g)
 static bool add_listed(struct grouping *g, const struct buffer *list)
 {
     bool ok = !list->failed;
-    struct slice name;
-    size_t at = 0;
-    for (const struct listed_name *l; ok && (l = name_list_next(list, &at, &name));) {
-        if (l->sums.of[SUM_BYTES] < large_bytes(g)) {
-            ok = add_ordinary(g, name, &l->sums);
+    for (struct listed_name l = { 0 }; ok && name_list_next(list, &l);) {
+        if (l.sums.of[SUM_BYTES] < large_bytes(g)) {
+            ok = add_ordinary(g, l.name, &l.sums);
             continue;
         }
-        name_list_add(&g->large, name, &l->sums);
+        name_list_add(&g->large, l.name, &l.sums);
         ok = !g->large.failed && (++g->large_count < 2 * (size_t)LARGE_SHARE || release_large(g));
     }
     return ok;
@@ -506,19 +508,15 @@ bool grouping_add_batch(struct grouping *g, struct grouping_batch *batch)
     }
     /* The whole batch counts first, so that what is large does not depend on what it had matched.
      */
-    struct slice name;
-    size_t at = 0;
-    for (const struct listed_name *l; (l = name_list_next(&batch->aside, &at, &name));)
-        g->total_bytes += l->sums.of[SUM_BYTES];
+    g->total_bytes += batch->aside_bytes;
     return add_listed(g, &batch->aside) &&
            grouping_batch_reset(batch, g->firm.matcher, large_bytes(g));
 }
 
 /* Finishing */
 
-static struct group row_of_tally(const struct grouping *g, size_t index)
+static struct group row_of_tally(const struct grouping *g, const struct group_tally *tally)
 {
-    const struct group_tally *tally = tally_at(g, index);
     return (struct group){ .example = tally_example(g, tally),
                            .sums = tally->sums,
                            .names = tally->sums.of[SUM_KEYS] };
@@ -595,10 +593,8 @@ static void find_huge_keys(const struct grouping *g, struct group *rows, size_t 
 static bool store_large_keys(struct grouping *g)
 {
     bool ok = release_large(g);
-    struct slice name;
-    size_t at = 0;
-    for (const struct listed_name *l; ok && (l = name_list_next(&g->large, &at, &name));)
-        ok = add_to_store(g, name, &l->sums, match_firmly(g, name));
+    for (struct listed_name l = { 0 }; ok && name_list_next(&g->large, &l);)
+        ok = add_to_store(g, l.name, &l.sums, match_firmly(g, l.name));
     return ok;
 }
 
@@ -606,12 +602,14 @@ bool grouping_finish(struct grouping *g, struct groups *groups)
 {
     struct round r = { 0 };
     struct group *rows = NULL;
-    bool ok = store_large_keys(g) && match_loosely(g) && learn_round(g, &r) &&
-              (rows = calloc(g->tallies.count + g->store.count + 1, sizeof *rows));
+    bool ok =
+        store_large_keys(g) && match_loosely(g) && learn_round(g, &r) &&
+        (rows = calloc(g->tallies.count + g->store.count + g->catch_alls.count + 1, sizeof *rows));
     size_t count = 0;
     for (; ok && count < r.count; count++) {
         bool is_tally = count < r.tally_count;
-        rows[count] = is_tally ? row_of_tally(g, count) : row_of_waiting(g, r.sources[count]);
+        rows[count] =
+            is_tally ? row_of_tally(g, tally_at(g, count)) : row_of_waiting(g, r.sources[count]);
         name_row(&rows[count], &r, count);
     }
     for (size_t i = 0; ok && i < g->store.count; i++) {
@@ -622,13 +620,12 @@ bool grouping_finish(struct grouping *g, struct groups *groups)
     }
     if (ok)
         find_huge_keys(g, rows + r.tally_count, count - r.tally_count);
-    if (ok && g->given_up.of[SUM_KEYS] > 0)
-        rows[count++] = (struct group){ .prefix = slice_of(PATTERN_REST),
-                                        .pattern = slice_of(PATTERN_REST),
-                                        .example = buffer_slice(&g->given_up_example),
-                                        .sums = g->given_up };
+    for (size_t i = 0; ok && i < g->catch_alls.count; i++, count++) {
+        rows[count] = row_of_tally(g, map_row(&g->catch_alls, i));
+        rows[count].prefix = rows[count].pattern = map_name(&g->catch_alls, i);
+        groups->most_missed += rows[count].sums.of[SUM_BYTES];
+    }
     ok = ok && groups_set(groups, rows, count);
-    groups->most_missed = g->given_up.of[SUM_BYTES];
     free(rows);
     round_free(&r);
     return ok;

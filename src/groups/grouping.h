@@ -23,7 +23,8 @@ bool grouping_add(struct grouping *g, struct slice name, const struct sums *sums
  * which ones it had. */
 bool grouping_add_batch(struct grouping *g, struct grouping_batch *batch);
 
-/* Nothing may be added afterwards. It does not apply --depth: see groups_cut. */
+/* `groups` is zeroed. Nothing may be added afterwards. It does not apply --depth: see groups_cut.
+ */
 bool grouping_finish(struct grouping *g, struct groups *groups);
 
 void grouping_free(struct grouping *g);

@@ -1,34 +1,5 @@
 #include "groups/grouping_batch.h"
 
-static size_t listed_size(size_t len)
-{
-    return sizeof(struct listed_name) + (len + 7) / 8 * 8;
-}
-
-void name_list_add(struct buffer *list, struct slice name, const struct sums *sums)
-{
-    size_t len = min_u64(name.len, LONGEST_NAME);
-    struct listed_name *listed = buffer_extend(list, listed_size(len));
-    if (!listed)
-        return;
-    *listed = (struct listed_name){ *sums, len };
-    uint8_t *text = (uint8_t *)(listed + 1);
-    if (len > 0)
-        memcpy(text, name.data, len);
-    if (len < name.len)
-        text[len - 1] = '*';
-}
-
-const struct listed_name *name_list_next(const struct buffer *list, size_t *at, struct slice *name)
-{
-    if (*at == list->len)
-        return NULL;
-    const struct listed_name *listed = (const void *)(list->data + *at);
-    *name = (struct slice){ (const uint8_t *)(listed + 1), (size_t)listed->len };
-    *at += listed_size(name->len);
-    return listed;
-}
-
 /* Sixteen bytes of a name's outline, with zeros after its end. It reads into NAME_SLACK_BYTES. */
 static ALWAYS_INLINE words2 read_outline(struct slice name, size_t at)
 {
@@ -67,6 +38,7 @@ static __attribute__((noinline)) bool set_aside(struct grouping_batch *b, const 
     struct sums sums = { { 0 } };
     sums_add_key(&sums, key);
     name_list_add(&b->aside, key->name, &sums);
+    b->aside_bytes += key->bytes;
     return !b->aside.failed;
 }
 
@@ -106,7 +78,7 @@ bool grouping_batch_reset(struct grouping_batch *b, struct matcher *matcher, uin
         keys[template_is_numeric(matcher_template(b->matcher, i))] +=
             ((const struct sums *)b->sums.data)[i].of[SUM_KEYS];
     b->uses_outlines = keys[1] > 2 * keys[0];
-    b->aside.len = b->sums.len = 0;
+    b->aside_bytes = b->aside.len = b->sums.len = 0;
     size_t size = matcher_count(matcher) * sizeof(struct sums);
     void *sums = buffer_extend(&b->sums, size);
     if (!sums)

@@ -4,7 +4,7 @@
 #define GROUPS_GROUPING_BATCH_H
 
 #include "groups/matcher.h"
-#include "groups/sums.h"
+#include "groups/name_list.h"
 #include "groups/token.h"
 #include "groups/vector.h"
 
@@ -17,24 +17,13 @@ struct outline {
     uint32_t len_plus_one, index;
 };
 
-/* A list of names with their sums, each a struct listed_name and then its text. */
-struct listed_name {
-    struct sums sums;
-    uint64_t len;
-};
-
-/* A name longer than LONGEST_NAME is listed as its start and a star. */
-void name_list_add(struct buffer *list, struct slice name, const struct sums *sums);
-
-/* Gives the one at *at, and moves on. NULL after the last. */
-const struct listed_name *name_list_next(const struct buffer *list, size_t *at, struct slice *name);
-
 /* Start it zeroed. */
 struct grouping_batch {
     struct matcher *matcher;
     uint64_t large_bytes; /* a key of this size is set aside, whatever its name */
     struct buffer sums;   /* struct sums, for each template */
     struct buffer aside;  /* a list of names */
+    uint64_t aside_bytes; /* their SUM_BYTES */
     bool uses_outlines;   /* they served most of the last batch */
     struct outline outlines[1 << OUTLINE_CACHE_BITS];
 };

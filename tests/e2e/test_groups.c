@@ -11,12 +11,10 @@
 static void save_names(struct buffer *names, const char *file)
 {
     struct buffer dump = dump_start("REDIS0009", "6.2.16");
-    struct slice name;
-    size_t at = 0;
-    for (const struct listed_name *l; (l = name_list_next(names, &at, &name));) {
+    for (struct listed_name l = { 0 }; name_list_next(names, &l);) {
         buffer_add_byte(&dump, 0);
-        dump_string(&dump, name);
-        dump_filled(&dump, (size_t)l->sums.of[SUM_BYTES] / 4);
+        dump_string(&dump, l.name);
+        dump_filled(&dump, (size_t)l.sums.of[SUM_BYTES] / 4);
     }
     dump_save(&dump, file);
     buffer_free(names);

@@ -95,7 +95,7 @@ static inline void add_filled(struct buffer *out, uint64_t *seed, const char *te
     }
 }
 
-/* `names` is a list as in grouping_batch.h. */
+/* `names` is a list as in name_list.h. */
 static inline void add_name(struct buffer *names, struct slice name, uint64_t bytes)
 {
     name_list_add(names, name, &(struct sums){ { 1, bytes } });
@@ -134,15 +134,13 @@ static inline struct groups group_names(const struct buffer *names, size_t worke
     struct grouping_batch *batches = calloc(workers, sizeof *batches);
     uint8_t text[LONGEST_NAME + NAME_SLACK_BYTES] = { 0 };
     struct record record = { 0 };
-    struct slice name;
     size_t count = 0;
-    size_t at = 0;
-    for (const struct listed_name *l; (l = name_list_next(names, &at, &name));) {
+    for (struct listed_name l = { 0 }; name_list_next(names, &l);) {
         struct grouping_batch *batch = &batches[count++ / BATCH_NAMES % workers];
         struct key key = { .record = &record,
-                           .name = { memcpy(text, name.data, name.len), name.len },
-                           .bytes = l->sums.of[SUM_BYTES] };
-        bool is_last = count % BATCH_NAMES == 0 || at == names->len;
+                           .name = { memcpy(text, l.name.data, l.name.len), l.name.len },
+                           .bytes = l.sums.of[SUM_BYTES] };
+        bool is_last = count % BATCH_NAMES == 0 || l.next == names->len;
         if (!grouping_batch_add(batch, &key) || (is_last && !grouping_add_batch(grouping, batch)))
             cr_assert_fail("out of memory");
     }

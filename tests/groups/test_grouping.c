@@ -50,8 +50,8 @@ static void sort_names(struct buffer *names)
     struct buffer slices = { 0 };
     struct buffer sorted = { 0 };
     struct slice name;
-    for (size_t at = 0; name_list_next(names, &at, &name);)
-        buffer_add(&slices, &name, sizeof name);
+    for (struct listed_name l = { 0 }; name_list_next(names, &l);)
+        buffer_add(&slices, &l.name, sizeof name);
     qsort(slices.data, slices.len / sizeof name, sizeof name, compare_names);
     for (size_t i = 0; i < slices.len / sizeof name; i++)
         add_name(&sorted, ((const struct slice *)slices.data)[i], 100);
@@ -198,10 +198,14 @@ Test(grouping, names_with_no_family_are_given_up_within_a_bound)
     add_families(&names, 5, 100, TEMPLATES("late:<n>"));
     struct groups groups = group_names(&names, 1);
     cr_assert(groups.rows[0].is_catch_all, "%s", describe(&groups));
-    cr_expect_eq(groups.rows[0].sums.of[SUM_BYTES], groups.most_missed);
+    uint64_t given_up = 0;
     uint64_t keys = 0;
-    for (size_t i = 0; i < groups.count; i++)
-        keys += groups.rows[i].sums.of[SUM_KEYS];
+    for (const struct group *g = groups.rows; g < groups.rows + groups.count; g++) {
+        keys += g->sums.of[SUM_KEYS];
+        given_up += g->is_catch_all ? g->sums.of[SUM_BYTES] : 0;
+    }
+    cr_expect_eq(given_up, groups.most_missed);
+    cr_expect_gt(groups.rows[0].prefix.len, strlen(PATTERN_REST));
     cr_expect(keys == COUNT + 100 && groups.count < COUNT / 3);
     expect_row(&groups, "late:*", 100);
     groups_free(&groups);
@@ -259,19 +263,18 @@ static void add_random_template(struct buffer *out, uint64_t *seed)
 static void expect_rows_to_fit(const struct groups *groups, const struct buffer *names)
 {
     struct sums all = { { 0 } };
-    struct slice name;
-    size_t at = 0;
-    for (const struct listed_name *l; (l = name_list_next(names, &at, &name));)
-        sums_add(&all, &l->sums);
+    for (struct listed_name l = { 0 }; name_list_next(names, &l);)
+        sums_add(&all, &l.sums);
     for (const struct group *g = groups->rows; g < groups->rows + groups->count; g++) {
         uint64_t fitting = 0;
         bool has_example = false;
-        for (at = 0; g - groups->rows < 12 && name_list_next(names, &at, &name);) {
-            fitting += pattern_fits(g->prefix, name);
-            has_example |= slice_equal(name, g->example);
+        bool is_counted = g - groups->rows < 12;
+        for (struct listed_name l = { 0 }; is_counted && name_list_next(names, &l);) {
+            fitting += pattern_fits(g->prefix, l.name);
+            has_example |= slice_equal(l.name, g->example);
         }
         if (!text_is_utf8(g->prefix) || !pattern_fits(g->prefix, g->example) ||
-            (at > 0 && (fitting < g->sums.of[SUM_KEYS] || !has_example)))
+            (is_counted && (fitting < g->sums.of[SUM_KEYS] || !has_example)))
             cr_assert_fail("%.*s does not fit its keys", (int)g->prefix.len, g->prefix.data);
         all.of[SUM_KEYS] -= g->sums.of[SUM_KEYS];
         all.of[SUM_BYTES] -= g->sums.of[SUM_BYTES];

@@ -104,7 +104,8 @@ static void build(struct building *b)
         report_add_warning(
             &b->warnings, "prefixes-folded",
             doc_format("Too many key names belong to no group, so the smallest of those keys are "
-                       "counted in the row " PATTERN_REST ". Another row may be up to %s too low.",
+                       "counted in rows that end in " PATTERN_REST
+                       ". Another row may be up to %s too low.",
                        units_size(groups->most_missed).text));
 }
 
