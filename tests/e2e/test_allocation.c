@@ -116,6 +116,16 @@ Test(allocation, explain)
     fail_each("json,text", "explain --hex 0c00000002008161020701ff");
 }
 
+Test(allocation, inspect)
+{
+    fail_each("json,text", "inspect --threads 1 --redact " EVERY_RECORD);
+}
+
+Test(allocation, slots)
+{
+    fail_each("json,text", "slots --threads 1 --top 1 --shards 2 " ODD_NAMES " " VALKEY);
+}
+
 Test(allocation, check)
 {
     shell_ok("echo '{\"rules\": [{\"max\": {\"bytes\": \"1kb\", \"growth\": \"5%%\"}}, "
