@@ -11,6 +11,8 @@ add_project_arguments(
   '-D_XOPEN_SOURCE=700',
   '-Werror=implicit-function-declaration',
   '-D_FILE_OFFSET_BITS=64',
+  # For expiry times after 2038. No time_t is passed to another library.
+  '-D_TIME_BITS=64',
   '-DRDBLENS_VERSION="@0@"'.format(meson.project_version()),
   # The model repeats the servers' floating-point sums, which are not fused.
   '-ffp-contract=off',
