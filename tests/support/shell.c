@@ -2,6 +2,7 @@
 
 #include <criterion/criterion.h>
 #include <ftw.h>
+#include <signal.h>
 #include <spawn.h>
 #include <stdarg.h>
 #include <stdio.h>
@@ -93,20 +94,41 @@ static void add_watching_substitutions(struct buffer *script, const char *comman
     }
 }
 
+/* A stand-in never opens a FIFO, so whatever writes to one would wait for ever. `timeout` ends the
+ * command, and what it left in the background ends with the test. */
+static struct buffer process_groups;
+
+static void end_process_groups(void)
+{
+    for (size_t i = 0; i < process_groups.len / sizeof(pid_t); i++)
+        (void)kill(-((const pid_t *)process_groups.data)[i], SIGKILL);
+}
+
+/* Returns the exit status, or 128 plus a signal. */
+static int run_bash(char *script)
+{
+    bool has_stand_ins = getenv("STAND_INS") != NULL;
+    char *timed[] = { "timeout", "--signal=KILL", "15", "bash", "-c", script, NULL };
+    char **argv = has_stand_ins ? timed : timed + 3;
+    pid_t child = 0;
+    cr_assert_eq(posix_spawnp(&child, argv[0], NULL, NULL, argv, environ), 0);
+    if (has_stand_ins) {
+        cr_assert(process_groups.len > 0 || atexit(end_process_groups) == 0);
+        buffer_add(&process_groups, &child, sizeof child);
+    }
+    /* While the child is not reaped, its group's number cannot go to another. */
+    siginfo_t end = { 0 };
+    cr_assert_eq(waitid(P_PID, (id_t)child, &end, WEXITED | (has_stand_ins ? WNOWAIT : 0)), 0);
+    return end.si_code == CLD_EXITED ? end.si_status : 128 + end.si_status;
+}
+
 struct outcome shell_unchecked(const char *command)
 {
     struct buffer script = { 0 };
     buffer_printf(&script, "cd '%s' || exit; %s", scratch_folder(), prologue);
     add_watching_substitutions(&script, command);
     buffer_add_byte(&script, 0);
-    char *argv[] = { "bash", "-c", keep(script.data), NULL };
-    pid_t child = 0;
-    int status = 0;
-    cr_assert_eq(posix_spawnp(&child, "bash", NULL, NULL, argv, environ), 0);
-    cr_assert_eq(waitpid(child, &status, 0), child);
-
-    struct outcome done = { .status =
-                                WIFEXITED(status) ? WEXITSTATUS(status) : 128 + WTERMSIG(status) };
+    struct outcome done = { .status = run_bash(keep(script.data)) };
     size_t len = 0;
     done.out = read_scratch(".out", &done.out_len);
     done.err = read_scratch(".err", &len);
