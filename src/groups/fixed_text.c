@@ -5,6 +5,7 @@
 
 #include <stdlib.h>
 
+#include "groups/doubt.h"
 #include "groups/learn.h"
 
 enum { WAITING_NAMES = 16384, WAITING_BYTES = 2 << 20 };
@@ -33,32 +34,51 @@ bool fixed_text_add(struct fixed_text *f, struct slice name)
     return true;
 }
 
-static bool may_show(const struct fixed_text *f, const struct map *families, size_t index)
+/* The families as rows, for doubt.h. NULL if memory runs out. */
+static struct group *rows_of(const struct map *families)
 {
-    const struct family *family = map_row(families, index);
-    for (size_t i = 0; i < families->count; i++)
-        if (family_is_member(f->rules, map_name(families, index), family->weight,
-                             map_name(families, i), *(const struct family *)map_row(families, i)))
-            return false;
-    return true;
+    struct group *rows = calloc(families->count + 1, sizeof *rows);
+    for (size_t i = 0; rows && i < families->count; i++) {
+        const struct family *family = map_row(families, i);
+        rows[i] = (struct group){ .pattern = map_name(families, i),
+                                  .names = family->weight,
+                                  .text_stars = family->text_stars };
+    }
+    return rows;
+}
+
+/* With a star for each field from the first doubtful one on. */
+static bool init_template(const struct fixed_text *f, struct template *t, struct slice pattern,
+                          size_t doubt)
+{
+    uint8_t text[TEMPLATE_TEXT];
+    size_t len = 0;
+    for (size_t i = 0; pattern.len <= sizeof text && i < pattern.len; i++) {
+        bool is_kept = i < doubt || f->rules->classes[pattern.data[i]] & BYTE_DIVIDER;
+        if (is_kept || len == 0 || text[len - 1] != '*')
+            text[len++] = is_kept ? pattern.data[i] : '*';
+    }
+    return len > 0 && template_init(t, (struct slice){ text, len }, 0);
 }
 
 /* The first `known` samples are the templates. */
-static void add_template(struct fixed_text *f, const struct map *families,
-                         const struct name_sample *samples, size_t known,
-                         const struct family_list *list)
+static void add_template(struct fixed_text *f, const struct map *families, const struct group *rows,
+                         size_t known, const struct family_list *list)
 {
+    const struct group *row = &rows[list->family];
+    if (list->count < MANY || f->templates.len == TEMPLATE_LIMIT * sizeof(struct template))
+        return;
+    size_t doubt = doubt_start(f->rules, rows, families->count, row);
     struct template t;
-    if (list->count < MANY || f->templates.len == TEMPLATE_LIMIT * sizeof t ||
-        !template_init(&t, map_name(families, list->family), 0) ||
-        !may_show(f, families, list->family))
+    if (!init_template(f, &t, row->pattern, doubt))
         return;
     for (size_t i = 0; i < list->count; i++) {
         template_add_example(&t, map_name(&f->waiting, list->samples[i] - known));
         *(bool *)map_row(&f->waiting, list->samples[i] - known) = true;
     }
-    struct family family =
-        *(const struct family *)map_row(families, samples[*list->samples].family);
+    struct family family = *(const struct family *)map_row(families, list->family);
+    if (doubt < row->pattern.len)
+        family.text_stars |= star_bit(pattern_count_stars((struct slice){ t.text, doubt }));
     family.weight = list->count;
     buffer_add(&f->templates, &t, sizeof t);
     buffer_add(&f->families, &family, sizeof family);
@@ -97,8 +117,11 @@ void fixed_text_learn(struct fixed_text *f)
     struct family_list *lists = NULL;
     f->failed = !samples || !learn_families(f->rules, samples, count, &families) ||
                 !(lists = list_families(samples, known, count, families.count));
-    for (const struct family_list *list = lists; list && list->count > 0; list++)
-        add_template(f, &families, samples, known, list);
+    struct group *rows = lists ? rows_of(&families) : NULL;
+    f->failed |= !rows;
+    for (const struct family_list *list = lists; rows && list->count > 0; list++)
+        add_template(f, &families, rows, known, list);
+    free(rows);
     free(lists);
     free(samples);
     map_free(&families);

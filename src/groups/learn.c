@@ -347,10 +347,3 @@ struct family_list *list_families(const struct name_sample *samples, size_t star
     qsort(lists, family_count, sizeof *lists, compare_lists);
     return lists;
 }
-
-bool family_is_member(const struct pattern_rules *rules, struct slice pattern, uint64_t weight,
-                      struct slice wide_pattern, struct family wide)
-{
-    return wide.text_stars && weight < wide.weight / 4 &&
-           pattern_fits_fields(rules, wide_pattern, pattern);
-}

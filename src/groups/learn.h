@@ -42,8 +42,4 @@ struct family_list {
 struct family_list *list_families(const struct name_sample *samples, size_t start, size_t end,
                                   size_t family_count);
 
-/* Whether a family may be just one busy member of a wider one, as user:ada:* is of user:*:*. */
-bool family_is_member(const struct pattern_rules *rules, struct slice pattern, uint64_t weight,
-                      struct slice wide_pattern, struct family wide);
-
 #endif

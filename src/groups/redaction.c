@@ -11,6 +11,7 @@
 
 #include <sodium.h>
 
+#include "groups/doubt.h"
 #include "groups/learn.h"
 
 enum {
@@ -130,26 +131,14 @@ static void add_prefix(struct buffer *out, const struct group *row, const void *
     add_unknown(out, r, row->pattern, true);
 }
 
-static bool may_show(const struct groups *groups, const struct group *row,
-                     const struct pattern_rules *rules)
-{
-    if (row->names < MANY)
-        return false;
-    for (const struct group *wide = groups->rows; wide < groups->rows + groups->count; wide++)
-        if (family_is_member(
-                rules, row->pattern, row->names, wide->pattern,
-                (struct family){ .weight = wide->names, .text_stars = wide->text_stars }))
-            return false;
-    return true;
-}
-
 static struct matcher *compile_shown(const struct groups *groups, const struct pattern_rules *rules)
 {
     struct buffer templates = { 0 };
     for (const struct group *row = groups->rows; row < groups->rows + groups->count; row++) {
         struct template t;
         if (templates.len < TEMPLATE_LIMIT * sizeof t && template_init(&t, row->pattern, 0) &&
-            may_show(groups, row, rules))
+            row->names >= MANY &&
+            doubt_start(rules, groups->rows, groups->count, row) == row->pattern.len)
             buffer_add(&templates, &t, sizeof t);
     }
     struct matcher *matcher = matcher_new(&templates);

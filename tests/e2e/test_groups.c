@@ -181,6 +181,21 @@ Test(redact, shows_only_the_fixed_text_of_large_groups)
     shell_ok("rdblens diff a.json same.json | jq -e '.warnings == []'");
 }
 
+Test(redact, hides_busy_users_who_have_rows_of_their_own)
+{
+    struct buffer names = { 0 };
+    add_families(&names, 1, 600, TEMPLATES("follows:<user>:<user>", "inbox:<n>:<n>"));
+    add_families(&names, 2, 900, TEMPLATES("follows:secretary:<user>", "inbox:secretary:<n>"));
+    save_names(&names, "busy.rdb");
+    add_families(&names, 3, 2000, TEMPLATES("secret<tenant>:<n>"));
+    save_names(&names, "alike.rdb");
+    shell_ok(
+        "for d in busy alike; do rdblens $d.rdb | jq -r '.by_prefix[].prefix' | grep secret && "
+        "rdblens $d.rdb --redact >out && rdblens keys $d.rdb --redact >>out && "
+        "! grep secret out || exit; done");
+    assert_contains(shell_ok("rdblens busy.rdb --redact" ROWS), "follows:*:* 600");
+}
+
 Test(redact, one_id_has_one_hash_and_a_secret_fixes_it)
 {
     const char *listing = "rdblens keys --redact --match 'user:10000*'" DEMO " | jq -r .key | sort";
