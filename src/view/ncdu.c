@@ -3,6 +3,7 @@
 #include <rdblens/common.h>
 
 #include "base/map.h"
+#include "report/live.h"
 #include "report/section.h"
 #include "text/escape.h"
 #include "json/json.h"
@@ -18,8 +19,26 @@ struct folder {
 struct writer {
     struct buffer folders; /* a queue */
     struct map taken;      /* how often each name is used in the present folder */
+    bool has_live;         /* as the apparent size */
     bool failed;
 };
+
+struct sizes {
+    json_int_t disk, apparent;
+};
+
+static struct sizes sizes_of(const struct writer *w, const json_t *object, const char *name,
+                             const char *live_name)
+{
+    bool is_live = w->has_live && json_object_get(object, live_name);
+    return (struct sizes){ doc_integer(object, name),
+                           doc_integer(object, is_live ? live_name : name) };
+}
+
+static struct sizes node_sizes(const struct writer *w, const json_t *node)
+{
+    return sizes_of(w, node, "bytes", "live_bytes");
+}
 
 /* A file's name has no slash, is not "." or "..", and differs from its siblings'. */
 static json_t *file_name(struct writer *w, struct slice bytes)
@@ -38,10 +57,10 @@ static json_t *file_name(struct writer *w, struct slice bytes)
     return string;
 }
 
-static void add_file(struct writer *w, json_t *entries, struct slice name, int64_t bytes)
+static void add_file(struct writer *w, json_t *entries, struct slice name, struct sizes sizes)
 {
-    json_t *file = json_pack("{sosIsI}", "name", file_name(w, name), "asize", (json_int_t)bytes,
-                             "dsize", (json_int_t)bytes);
+    json_t *file = json_pack("{sosIsI}", "name", file_name(w, name), "asize", sizes.apparent,
+                             "dsize", sizes.disk);
     w->failed |= json_array_append_new(entries, file) != 0;
 }
 
@@ -65,7 +84,7 @@ static void add_entry(struct writer *w, json_t *entries, const json_t *node)
     struct buffer name = { 0 };
     node = join_only_children(&name, node);
     if (json_array_size(json_object_get(node, "children")) == 0) {
-        add_file(w, entries, buffer_slice(&name), doc_integer(node, "bytes"));
+        add_file(w, entries, buffer_slice(&name), node_sizes(w, node));
     } else {
         struct folder folder = { node,
                                  json_pack("[{so}]", "name", file_name(w, buffer_slice(&name))) };
@@ -79,13 +98,15 @@ static void add_entry(struct writer *w, json_t *entries, const json_t *node)
 static void fill_folder(struct writer *w, struct folder folder)
 {
     const json_t *children = json_object_get(folder.node, "children");
-    int64_t left = doc_integer(folder.node, "bytes");
+    struct sizes left = node_sizes(w, folder.node);
     map_clear(&w->taken);
     for (size_t i = 0; i < json_array_size(children) && !w->failed; i++) {
         add_entry(w, folder.entries, json_array_get(children, i));
-        left -= doc_integer(json_array_get(children, i), "bytes");
+        struct sizes child = node_sizes(w, json_array_get(children, i));
+        left.disk -= child.disk;
+        left.apparent -= child.apparent < left.apparent ? child.apparent : left.apparent;
     }
-    if (left > 0)
+    if (left.disk > 0)
         add_file(w, folder.entries, slice_of(REPORT_REST_NAME), left);
 }
 
@@ -94,10 +115,13 @@ void ncdu_add(struct buffer *out, const json_t *report)
     bool is_complete = json_is_true(json_object_get(report, "complete"));
     json_t *root = json_pack("[{sssb}]", "name", is_complete ? "/keys" : "/keys (INCOMPLETE)",
                              "read_error", !is_complete);
-    struct writer w = { .taken = map_new(sizeof(size_t)), .failed = !root };
+    struct writer w = { .taken = map_new(sizeof(size_t)),
+                        .has_live = report_leads_with_live(report),
+                        .failed = !root };
     fill_folder(&w, (struct folder){ json_object_get(report, "prefix_tree"), root });
-    int64_t keyspace = doc_integer(json_object_get(report, "total"), "keyspace_bytes");
-    if (keyspace > 0)
+    struct sizes keyspace =
+        sizes_of(&w, json_object_get(report, "total"), "keyspace_bytes", "live_keyspace_bytes");
+    if (keyspace.disk > 0)
         add_file(&w, root, slice_of("(keyspace)"), keyspace);
     struct folder folder;
     for (size_t at = 0; at < w.folders.len && !w.failed; at += sizeof folder) {

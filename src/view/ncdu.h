@@ -5,7 +5,8 @@
  *                  [{"name": "queue:"}, {"name": "emails", "asize": 22720, "dsize": 22720}, ...],
  *                  {"name": "(keyspace)", "asize": 53248, "dsize": 53248}]]
  *
- * The files add up to the report's total. */
+ * The files' dsize adds up to the report's `bytes`. So does asize, unless the views lead with
+ * `live_bytes`: then it gives that. */
 #ifndef VIEW_NCDU_H
 #define VIEW_NCDU_H
 

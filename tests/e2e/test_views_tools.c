@@ -29,9 +29,10 @@ static void save_reports(void)
 Test(prometheus, passes_promtool)
 {
     save_reports();
-    assert_text(shell_ok("for f in *.json; do rdblens $f --format prometheus 2>/dev/null | "
-                         "promtool check metrics 2>&1 && echo -n .; done"),
-                "........");
+    assert_text(
+        shell_ok("for f in *.json; do rdblens $f --format prometheus >m 2>/dev/null && "
+                 "grep -q '^rdblens_keys ' m && promtool check metrics <m 2>&1 && echo -n .; done"),
+        "........");
 }
 
 Test(prometheus, gives_the_totals_and_a_series_for_each_prefix)
@@ -122,6 +123,16 @@ Test(ncdu, gives_each_entry_a_name_that_a_file_could_have)
     assert_text(shell_ok("sort names | uniq -d"), "");
     assert_contains(shell_ok("cat names"), "(keyspace) (2)");
     assert_contains(shell_ok("cat names"), "\\x2f");
+}
+
+Test(ncdu, gives_the_running_servers_memory_as_the_apparent_size)
+{
+    shell_ok(DEMO
+             "--match 'events:*' | jq '.live_server = null | (.. | objects | select(.live_bytes)) "
+             "|= (.live_bytes += 4096)' > live.json; rdblens live.json --format ncdu > live.ncdu");
+    assert_text(shell_ok(SUM_OF_FILES " live.ncdu"), shell_ok("jq .total.bytes live.json"));
+    assert_text(shell_ok("jq '[.. | .asize? // 0] | add' live.ncdu"),
+                shell_ok("jq .total.live_bytes live.json"));
 }
 
 Test(ncdu, marks_a_damaged_dump)
