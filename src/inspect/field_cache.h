@@ -10,6 +10,7 @@ enum { FIELD_SLOT_BITS = 10, FIELD_SLOTS = 1 << FIELD_SLOT_BITS, CACHED_NAME_BYT
 struct field_sums {
     uint64_t count, name_bytes, value_bytes;
     uint64_t in_hashes; /* of the count; a stream mostly stores a name once for many entries */
+    uint64_t marks;     /* of the hashes and entries that have it */
 };
 
 struct cached_field {

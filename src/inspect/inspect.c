@@ -5,8 +5,8 @@
 
 #include "base/text.h"
 #include "base/units.h"
-#include "groups/redaction.h"
 #include "inspect/changes.h"
+#include "inspect/field_rows.h"
 #include "report/report.h"
 
 static json_t *percentiles(const struct spread *s)
@@ -167,27 +167,13 @@ static json_t *document_of(const struct inspection *in, const struct scan_view *
     return d;
 }
 
-/* A key's name with no * would be one key's, and is hidden. A field's may be in every hash. */
-static bool redact_fields(struct groups *fields, const struct inspection *in,
-                          const struct scan_view *view)
-{
-    if (view->redaction_key &&
-        !groups_redact(fields, &in->field_rules, view->redaction_key, NULL, false))
-        return false;
-    for (size_t i = 0; i < fields->count; i++)
-        if (field_is_fixed(&fields->rows[i]))
-            fields->rows[i].prefix = fields->rows[i].pattern;
-    return true;
-}
-
 json_t *inspect_build(struct inspection *in, const struct scan_view *view)
 {
     struct groups fields = { 0 };
     struct compression_estimate estimate;
     bool ok = compression_estimate(&in->compression, &view->pricing.models[0],
                                    in->counters.chunk_weight, &estimate) &&
-              inspection_flush_fields(in) && grouping_finish(in->fields, &fields) &&
-              redact_fields(&fields, in, view);
+              field_rows_finish(in, view, &fields);
     json_t *document = ok ? document_of(in, view, &fields, &estimate) : NULL;
     groups_free(&fields);
     return document;

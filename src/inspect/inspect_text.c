@@ -53,8 +53,15 @@ static void add_parts(const struct showing *o)
         add_part(o, cost_part_titles[i], doc_unsigned(show_part(o, "parts"), cost_part_names[i]),
                  cost_part_meanings[i],
                  (i == PART_PAYLOAD || i == PART_STRUCTURES) && is_estimated(o, "parts"));
-    add_part(o, "key tables", doc_unsigned(show_part(o, "total"), "keyspace_bytes"),
+    const json_t *total = show_part(o, "total");
+    uint64_t strings = doc_unsigned(total, "json_strings_bytes");
+    uint64_t labels = doc_unsigned(total, "label_index_bytes");
+    add_part(o, "key tables", doc_unsigned(total, "keyspace_bytes") - strings - labels,
              "the tables that find the keys", false);
+    if (strings > 0)
+        add_part(o, "JSON strings", strings, "shared between the documents", false);
+    if (labels > 0)
+        add_part(o, "label index", labels, "shared between the time series", false);
     page_table_end(o->page);
 }
 

@@ -37,6 +37,7 @@ bool inspection_add_field(struct inspection *in, struct slice name, const struct
     struct sums *sums = is_sampled ? &in->passed_fields : &own;
     sums->of[FIELD_SEEN] = field->count;
     sums->of[FIELD_COUNT] += field->count;
+    sums->of[FIELD_MARKS] += field->marks;
     sums->of[FIELD_BYTES] += field->name_bytes + field->value_bytes;
     sums->of[FIELD_VALUE_BYTES] += field->value_bytes;
     sums->of[FIELD_SPARE_BYTES] +=
@@ -80,6 +81,7 @@ void inspection_add_counters(struct inspection *in, const struct counters *more)
             c->savings[type][trial].runs += more->savings[type][trial].runs;
         }
     }
+    c->field_holders += more->field_holders;
     c->chunk_weight += more->chunk_weight;
     c->small_string_text += more->small_string_text;
 }

@@ -16,7 +16,8 @@ enum { FIELD_NAME_LIMIT = 256, SHORT_FIELD_NAME = 2, RARE_FIELD_LIMIT = 1000000 
 /* Field names are grouped as key names are, in sums whose members then mean this. */
 #define FIELD_SEEN SUM_KEYS /* of the count, those that really had such a name */
 #define FIELD_COUNT SUM_EXPIRING_KEYS
-#define FIELD_BYTES SUM_BYTES /* of names and values */
+#define FIELD_BYTES SUM_BYTES      /* of names and values */
+#define FIELD_MARKS SUM_DUMP_BYTES /* see field_rows.c */
 #define FIELD_VALUE_BYTES SUM_DATA_BYTES
 #define FIELD_SPARE_BYTES                                                                          \
     SUM_OVERHEAD_BYTES /* of names in hashes, beyond SHORT_FIELD_NAME each                         \
@@ -48,6 +49,7 @@ struct counters {
     struct amount contents[CONTENT_COUNT];
     struct amount long_values; /* of COMPRESSION_MIN_BYTES or more */
     uint64_t chunk_weight;
+    uint64_t field_holders;      /* hashes, and entries of streams */
     struct amount small_strings; /* keys that could be fields of a compact hash, and their memory */
     uint64_t small_string_text;  /* their names and values */
     struct amount modules;       /* keys whose values are not looked into */

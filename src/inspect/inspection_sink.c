@@ -4,6 +4,7 @@
 
 #include <stdlib.h>
 
+#include "inspect/draw.h"
 #include "inspect/notes.h"
 #include "inspect/values.h"
 #include "model/modules/lzf_stream.h"
@@ -23,6 +24,7 @@ struct inspector {
         uint8_t start[FIELD_NAME_LIMIT];
     } field; /* whose value is yet to come, perhaps in the next batch */
     bool has_field;
+    uint64_t mark; /* of the current hash or stream entry */
     struct {
         uint64_t len, taken;
         bool has_started;
@@ -97,13 +99,14 @@ static ALWAYS_INLINE void add_field(struct inspector *s, struct entry name, uint
                           (size_t)min_u64(name.len, FIELD_NAME_LIMIT) };
     struct field_sums *sums = field_cache_find(&s->fields, text);
     if (!sums) {
-        note_field(s, text, &(struct field_sums){ 1, name.len, value_len, in_hash });
+        note_field(s, text, &(struct field_sums){ 1, name.len, value_len, in_hash, s->mark });
         return;
     }
     sums->count++;
     sums->name_bytes += name.len;
     sums->value_bytes += value_len;
     sums->in_hashes += in_hash;
+    sums->marks += s->mark;
 }
 
 static ALWAYS_INLINE void add_pair(struct inspector *s, struct entry name, struct entry value,
@@ -143,6 +146,8 @@ static void take_stream_node(struct inspector *s, struct slice blob)
     while (stream_node_next(&node, &entry) == RDBLENS_OK) {
         struct blob_cursor shared = { blob, entry.fields_at, false };
         struct blob_cursor own = { blob, entry.values_at, false };
+        s->mark = draw_bits(s->mark, 0);
+        s->values.counters.field_holders += !entry.deleted;
         for (uint64_t i = 0; i < entry.pairs && !entry.deleted; i++) {
             struct entry name = entry.fields_at ? next_entry(&shared) : next_entry(&own);
             add_pair(s, name, next_entry(&own), false);
@@ -247,6 +252,8 @@ static bool take_item(struct part *part, const struct key *key, const struct ite
         values_start_key(&s->values, part, key);
         s->is_in_key = true;
         s->has_field = false;
+        s->mark = draw_bits(key->record->offset, 0);
+        s->values.counters.field_holders += expects_field_name(s);
         s->packed_text_bytes = 0;
         break;
     case ROLE_BLOB:

@@ -150,6 +150,19 @@ Test(inspect, redact_shows_no_value_and_no_rare_name)
         cr_expect_null(strstr(hidden, secrets[i]), "%s", secrets[i]);
 }
 
+Test(inspect, common_names_that_are_data_share_a_row)
+{
+    server_start("");
+    server_cli(
+        "eval \"for i = 1, 500 do redis.call('hset', 'user:' .. i, 'email', 'x', 'joined', 1) "
+        "for j = 1, 20 do local n = math.random(100) redis.call('hset', 'room:' .. i, "
+        "(redis.sha1hex(n):sub(1, 7):gsub('%%d', function(d) return string.char(107 + d) end)), 1) "
+        "end end\" 0");
+    server_cli("save");
+    assert_text(shell_ok("rdblens inspect dump.rdb --redact | jq -c '[.fields[].field]'"),
+                "[\"*\",\"joined\",\"email\"]");
+}
+
 Test(inspect, does_not_hold_a_huge_string)
 {
     if (command_is_sanitized())
