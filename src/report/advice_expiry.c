@@ -23,8 +23,13 @@ enum {
     LEAST_KEPT_JOBS = 50,
     STORM_LEAST_KEYS = 5000,
     STORM_FACTOR = 10,
-    STORM_NEIGHBOURS = 60, /* minutes on each side */
+    STORM_HORIZON = 10 * 525600, /* minutes; a later expiry is a way to say "never" */
+    STORM_NEIGHBOURS = 60,       /* minutes on each side */
 };
+
+#define STORM_CURE                                                                                 \
+    " Freeing them can stall the server, and if they are a cache, all are fetched again at once. " \
+    "Add a random few percent to each time to live."
 
 static void advise_on_retention(struct adviser *a, const struct retention *r)
 {
@@ -140,16 +145,14 @@ static void advise_on_storm(struct adviser *a, const struct minute *peak, uint64
                   units_count(peak->keys).text, units_size(peak->bytes).text,
                   show_time(peak->number * MINUTE_MS).text);
     if (usual > 0)
-        buffer_printf(&text, "only about %s in each of the minutes around it.",
+        buffer_printf(&text, "on average %s a minute in the hour around it.",
                       units_count(usual).text);
     else
         buffer_add_text(&text, "almost none in the minutes around it.");
     json_t *prefix = group ? doc_text(group->prefix) : NULL;
     if (prefix)
         buffer_printf(&text, " Most are under %s.", json_string_value(prefix));
-    buffer_add_text(&text, " Freeing them can stall the server, and if they are a cache, all are "
-                           "fetched again at once. "
-                           "Add a random few percent to each time to live.");
+    buffer_add_text(&text, STORM_CURE);
     json_t *advice = advice_new("expiry-storm", text.failed ? NULL : doc_text(buffer_slice(&text)),
                                 0, peak->keys, json_array());
     doc_set(&advice, "at_ms", json_integer(peak->number * MINUTE_MS));
@@ -174,7 +177,8 @@ static void advise_on_worst_storm(struct adviser *a)
     for (size_t i = 0;
          peaks && a->view->has_time && i < minutes->count && peaks[i].keys >= STORM_LEAST_KEYS;
          i++) {
-        if (peaks[i].number < saved + 2 || peaks[i].number < 0)
+        if (peaks[i].number < saved + 2 || peaks[i].number < 0 ||
+            peaks[i].number > saved + STORM_HORIZON)
             continue;
         uint64_t usual = usual_keys(minutes, peaks[i].number, saved);
         if (peaks[i].keys >= STORM_FACTOR * usual) {
@@ -183,6 +187,36 @@ static void advise_on_worst_storm(struct adviser *a)
         }
     }
     free(peaks);
+}
+
+/* A merge knows only each shard's fullest minutes, so it holds the first against the tenth. A
+ * steady writer would have filled ten, once that many have passed since the save. */
+json_t *advice_on_merged_storm(const json_t *report)
+{
+    enum { COMPARED = 10 };
+    const json_t *peaks = json_object_get(report, "expiry_peaks");
+    const json_t *shards = json_object_get(report, "shards");
+    const json_t *peak = json_array_get(peaks, 0);
+    uint64_t keys = doc_unsigned(peak, "keys");
+    int64_t minute = minute_of(doc_integer(peak, "at_ms"));
+    bool is_storm =
+        keys >= STORM_LEAST_KEYS && minute >= 0 &&
+        doc_integer(json_object_get(report, "options"), "top") >= COMPARED &&
+        keys >= STORM_FACTOR * doc_unsigned(json_array_get(peaks, COMPARED - 1), "keys");
+    for (size_t i = 0; i < json_array_size(shards); i++) {
+        int64_t saved = minute_of(
+            doc_integer(json_object_get(json_array_get(shards, i), "source"), "saved_at_ms"));
+        is_storm &= minute > saved + COMPARED + 1 && minute <= saved + STORM_HORIZON;
+    }
+    if (!is_storm)
+        return json_null();
+    json_t *text = doc_format(
+        "Over all shards, %s keys (%s) expire in the one minute from %s." STORM_CURE,
+        units_count(keys).text, show_size(peak, "bytes").text, show_time(minute * MINUTE_MS).text);
+    json_t *advice = advice_new("expiry-storm", text, 0, keys, json_array());
+    doc_set(&advice, "at_ms", json_integer(minute * MINUTE_MS));
+    advice_set_command(&advice, "FILE -f text --ttl set", NULL);
+    return advice;
 }
 
 void advise_on_expiry(struct adviser *a)

@@ -70,20 +70,25 @@ void advice_set_command_for(json_t **advice, const char *arguments, struct slice
     buffer_free(&glob);
 }
 
-static void set_command_from_flags(json_t **advice)
+static void set_command_from_flags(const struct adviser *a, json_t **advice)
 {
     const json_t *flags = json_object_get(*advice, "flags");
     struct buffer command = { 0 };
     buffer_add_text(&command, "rdblens FILE -f text");
     for (size_t i = 0; i < json_array_size(flags); i++)
         add_shell_word(&command, json_string_value(json_array_get(flags, i)));
+    const struct filter *filter = &a->view->options->filter;
+    for (size_t i = 0; !a->view->options->redact && i < filter_count(filter); i++) {
+        buffer_printf(&command, " --%s", filter_kind_names[filter_at(filter, i)->kind]);
+        add_shell_word(&command, filter_at(filter, i)->text);
+    }
     set_command(advice, &command);
 }
 
 void adviser_insert(struct adviser *a, json_t *advice)
 {
     if (!json_object_get(advice, "command"))
-        set_command_from_flags(&advice);
+        set_command_from_flags(a, &advice);
     int64_t saves = doc_integer(advice, "saves_bytes");
     size_t at = 0;
     while (at < json_array_size(a->list) &&

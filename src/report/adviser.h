@@ -33,7 +33,8 @@ void advice_set_command_for(json_t **advice, const char *arguments, struct slice
 /* A glob for a prefix or a key's name. A byte that cannot be typed becomes `?`. */
 void adviser_add_glob(struct buffer *out, struct slice text, bool is_prefix);
 
-/* Takes over `advice`. If it has no command, it gets that of a report with its flags. */
+/* Takes over `advice`. If it has no command, it gets that of a report with its flags and
+ * this run's filters. */
 void adviser_insert(struct adviser *a, json_t *advice);
 
 /* Both of those. */
@@ -50,5 +51,9 @@ void advise_on_keys(struct adviser *a);
 
 /* Advice on times to live, and on the libraries that set them. */
 void advise_on_expiry(struct adviser *a);
+
+/* The advice on a storm that shows only in the sum of a merge's shards, or JSON's null. `report`
+ * has its `shards` and `expiry_peaks`. */
+json_t *advice_on_merged_storm(const json_t *report);
 
 #endif

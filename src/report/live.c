@@ -26,6 +26,11 @@ static bool used_less(const json_t *server, const json_t *sums)
     return json_is_integer(used) && json_integer_value(used) < doc_integer(sums, "live_bytes");
 }
 
+bool shard_was_restarted(const json_t *shard)
+{
+    return differs(shard) && used_less(shard, shard);
+}
+
 bool report_was_restarted(const json_t *report)
 {
     const json_t *shards = json_object_get(report, "shards");

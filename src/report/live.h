@@ -15,6 +15,9 @@ bool report_live_differs(const json_t *report);
  * Of a merged report, whether every shard whose figures differ has. */
 bool report_was_restarted(const json_t *report);
 
+/* The same for a row of `shards` whose figures differ. */
+bool shard_was_restarted(const json_t *shard);
+
 /* Whether a view leads with live_bytes, and ranks by it. */
 bool report_leads_with_live(const json_t *report);
 

@@ -169,3 +169,30 @@ Test(advice, huge_keys_are_named_and_their_command_finds_them)
     shell_ok("rdblens $FIXTURES/demo.rdb | jq -e '.advice | length > 3 and all(.command as $c | "
              "($c | test(\"^rdblens .*FILE\")) and (.text | endswith($c)))'");
 }
+
+Test(expiry, a_merge_finds_a_storm_that_no_shard_has_alone)
+{
+    for (int shard = 0; shard < 2; shard++) {
+        struct buffer dump = start();
+        add_keys(&dump, 0, shard ? "a:" : "b:", 3000, 30 * MINUTE, 0);
+        dump_save(&dump, shard ? "a.rdb" : "b.rdb");
+    }
+    assert_text(shell_ok("for f in a.rdb 'a.rdb b.rdb'; do rdblens merge $f | rdblens merge - | "
+                         "jq -c '[.advice[] | select(.id == \"expiry-storm\").keys]'; done"),
+                "[]\n[6000]");
+}
+
+Test(expiry, a_date_that_stands_for_never_makes_no_storm)
+{
+    struct buffer dump = start();
+    add_keys(&dump, 0, "a:", 6000, INT64_C(36500) * DAY, 0);
+    dump_save(&dump, "dump.rdb");
+    assert_text(advice("", "expiry-storm", ".id"), "[]");
+}
+
+Test(advice, its_command_keeps_the_filters)
+{
+    assert_text(
+        shell_ok("rdblens $FIXTURES/demo.rdb --match 'order:*' | jq -r '.advice[0].command'"),
+        "rdblens FILE -f text --set hash-max-ziplist-value=128 --match 'order:*'");
+}

@@ -69,3 +69,12 @@ Test(live, maxmemory_gives_the_headroom)
         shell_ok("rdblens merge $FIXTURES/{demo,good-empty}.rdb -f text --set maxmemory=2565224"),
         "Headroom: 1.00 KiB");
 }
+
+Test(live, a_merge_names_a_shard_that_has_restarted)
+{
+    shell_ok("rdblens $FIXTURES/demo.rdb | jq '(.total, .prefix_tree, .by_prefix[0], .by_db[0], "
+             ".by_type[0], .by_encoding[0]).live_bytes += 1048576' >a; "
+             "jq '.source.crc64 = \"1\" | .live_server.used_memory = 20000000' a >b");
+    assert_contains(shell_ok("rdblens merge a b | jq -r '.warnings[].text'"),
+                    "up to 1.00 MiB too high, because a has restarted");
+}

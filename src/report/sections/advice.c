@@ -70,9 +70,24 @@ static bool merge_add(struct merging *m, void *state)
     return merge_add_notes(state, json_object_get(m->input, "advice"), m->shard, m->error);
 }
 
+/* A storm that has no shard for an example is that of an earlier merge, and is judged again. */
 static void merge_finish(struct merging *m, void *state)
 {
-    doc_set(&m->report, "advice", merge_note_rows(state));
+    json_t *rows = merge_note_rows(state);
+    bool has_storm = false;
+    for (size_t i = json_array_size(rows); i-- > 0;) {
+        const json_t *row = json_array_get(rows, i);
+        if (strcmp(doc_string(row, "id"), "expiry-storm") != 0)
+            continue;
+        if (json_object_get(row, "example"))
+            has_storm = true;
+        else
+            json_array_remove(rows, i);
+    }
+    json_t *storm = has_storm ? json_null() : advice_on_merged_storm(m->report);
+    if (!json_is_null(storm))
+        doc_append(&rows, storm);
+    doc_set(&m->report, "advice", rows);
 }
 
 static void show(const struct showing *o)

@@ -2,6 +2,7 @@
 #include <stdlib.h>
 
 #include "report/context.h"
+#include "report/live.h"
 #include "report/show.h"
 #include "report/sum_table.h"
 #include "report/warnings.h"
@@ -203,11 +204,41 @@ static void warn_of_times(struct merging *m, const json_t *rows)
     report_add_warning_text(&m->warnings, "saved-far-apart", &text);
 }
 
+/* The tables cannot leave out one shard's live figure, so the reader is told how much it is. */
+static void warn_of_restarts(struct merging *m, const json_t *rows)
+{
+    const json_t *first = NULL;
+    uint64_t count = 0;
+    uint64_t excess = 0;
+    for (size_t i = 0; i < json_array_size(rows); i++) {
+        const json_t *shard = json_array_get(rows, i);
+        if (!shard_was_restarted(shard))
+            continue;
+        first = first ? first : shard;
+        count++;
+        excess += doc_unsigned(shard, "live_bytes") -
+                  min_u64(doc_unsigned(shard, "live_bytes"), doc_unsigned(shard, "bytes"));
+    }
+    if (!first || !report_leads_with_live(m->report))
+        return;
+    struct buffer text = { 0 };
+    buffer_printf(&text, "The figures for now are up to %s too high, because ",
+                  units_size(excess).text);
+    if (count > 1)
+        buffer_printf(&text, "%s shards, such as %.200s, have", units_count(count).text,
+                      doc_string(first, "name"));
+    else
+        buffer_printf(&text, "%.200s has", doc_string(first, "name"));
+    buffer_add_text(&text, " restarted since the keys were written.");
+    report_add_warning_text(&m->warnings, "restarted-shards", &text);
+}
+
 static void merge_finish(struct merging *m, void *state)
 {
     doc_set(&m->report, "shards",
             sorted_rows(state, doc_integer(json_object_get(m->report, "total"), "bytes")));
     warn_of_times(m, json_object_get(m->report, "shards"));
+    warn_of_restarts(m, json_object_get(m->report, "shards"));
 }
 
 static void merge_free(void *state)
@@ -276,7 +307,8 @@ static void show(const struct showing *o)
         const json_t *row = json_array_get(shards, i);
         page_name(o->page, doc_slice(json_object_get(row, "name")));
         show_sums(o, doc_unsigned(row, "keys"), show_memory(o, row), largest);
-        page_cell(o->page, "%s%%", show_count(row, "percent_of_mean").text);
+        double mean = (double)o->bytes / (double)count;
+        page_cell(o->page, "%.0f%%", mean > 0 ? 100 * (double)show_memory(o, row) / mean : 100);
         page_cell(o->page, "%s",
                   json_is_true(json_object_get(row, "complete")) ? "" : "INCOMPLETE");
     }
