@@ -1,6 +1,7 @@
 #include "report/history.h"
 
 enum {
+    MOST_WEIGHT = 1 << 22, /* so that a priority times a number fits 64 bits */
     LONGEST_SAMPLED_NAME = 1024,
     SMALL_TABLE_WEIGHT = 8, /* a table that is within the limits for packing has surely shrunk */
     MOST_FOR_ELEMENT = 96,  /* in a table or skiplist, beyond its bytes when packed */
@@ -14,13 +15,33 @@ void history_init(struct history *h)
 }
 
 /* The key that is kept has its real name for a label, and its weight for `other_bytes`. */
-void history_draw(struct top *sample, const struct key *key, uint64_t weight, uint64_t number)
+static void offer(struct top *sample, const struct key *key, uint64_t weight)
 {
+    uint64_t number = history_number(key);
+    weight = min_u64(weight, MOST_WEIGHT);
+    if (LIKELY(weight << HISTORY_NUMBER_BITS < sample->floor * number) || weight == 0 ||
+        key->name.len > LONGEST_SAMPLED_NAME)
+        return;
     struct key drawn = *key;
     drawn.label = key->name;
     drawn.other_bytes = weight;
-    if (weight > 0 && key->name.len <= LONGEST_SAMPLED_NAME)
-        top_add(sample, (weight << HISTORY_NUMBER_BITS) / number, &drawn, NULL);
+    top_add(sample, (weight << HISTORY_NUMBER_BITS) / number, &drawn, NULL);
+}
+
+/* A short string that has grown no longer shares its object's allocation. */
+static uint64_t string_bound(const struct model *m, uint64_t len)
+{
+    bool may_be_embstr = len <= max_u64(EMBSTR_MAX_LEN, m->layout->joined_max_bytes);
+    return live_most_for_string(m, len) - model_sds(m, len).bytes +
+           (may_be_embstr ? OBJECT_BYTES : 0);
+}
+
+void history_weigh_string(struct history *h, const struct model *m, const struct key *key)
+{
+    uint64_t most = string_bound(m, key->length);
+    if (key->length >= SHORT_STRINGS)
+        h->most_bytes[GROWN_STRINGS] += most;
+    offer(&h->samples[GROWN_STRINGS], key, most);
 }
 
 void history_add_value(struct history *h, const struct model *m, const struct key *key)
@@ -40,12 +61,16 @@ void history_add_value(struct history *h, const struct model *m, const struct ke
     bool is_small = is_packed || (key->detail->has_trials &&
                                   encoding_is_compact(key->detail->trials[TRIAL_RESTART].encoding));
     h->most_bytes[SHRUNK_COLLECTIONS] += most;
-    history_offer(&h->samples[SHRUNK_COLLECTIONS], key, most * (is_small ? SMALL_TABLE_WEIGHT : 1));
+    offer(&h->samples[SHRUNK_COLLECTIONS], key, most * (is_small ? SMALL_TABLE_WEIGHT : 1));
 }
 
 bool history_merge(struct history *h, struct history *later)
 {
     bool ok = true;
+    for (size_t len = 0; len < SHORT_STRINGS; len++) {
+        h->short_strings[len] += later->short_strings[len];
+        later->short_strings[len] = 0;
+    }
     for (size_t kind = 0; kind < HISTORY_KINDS; kind++) {
         h->most_bytes[kind] += later->most_bytes[kind];
         later->most_bytes[kind] = 0;
@@ -53,6 +78,14 @@ bool history_merge(struct history *h, struct history *later)
         ok &= !h->samples[kind].failed;
     }
     return ok;
+}
+
+uint64_t history_most_bytes(const struct history *h, const struct model *m, enum history_kind kind)
+{
+    uint64_t most = h->most_bytes[kind];
+    for (size_t len = 0; kind == GROWN_STRINGS && len < SHORT_STRINGS; len++)
+        most += h->short_strings[len] * string_bound(m, len);
+    return most;
 }
 
 size_t history_sort(struct history *h, enum history_kind kind)

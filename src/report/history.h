@@ -15,42 +15,42 @@
 
 enum history_kind { GROWN_STRINGS, SHRUNK_COLLECTIONS, HISTORY_KINDS };
 
-enum { HISTORY_SAMPLE_KEYS = 64, HISTORY_NUMBER_BITS = 20, HISTORY_MOST_WEIGHT = 1 << 22 };
+enum {
+    HISTORY_SAMPLE_KEYS = 64,
+    HISTORY_NUMBER_BITS = 20,
+    HISTORY_SHORT_STRING_BOUND = 512, /* no string under SHORT_STRINGS has a higher one */
+};
 
 /* Start it with history_init. */
 struct history {
-    uint64_t most_bytes[HISTORY_KINDS];
+    uint64_t most_bytes[HISTORY_KINDS];    /* of all but the short strings */
+    uint64_t short_strings[SHORT_STRINGS]; /* how many have each length */
     struct top samples[HISTORY_KINDS];
-    uint16_t short_string_most[SHORT_STRINGS]; /* live_most_for_string; 0 until first needed */
 };
 
 void history_init(struct history *h);
-void history_draw(struct top *sample, const struct key *key, uint64_t weight, uint64_t number);
 
-static inline void history_offer(struct top *sample, const struct key *key, uint64_t weight)
+/* From 1 to 2^HISTORY_NUMBER_BITS. */
+static inline uint64_t history_number(const struct key *key)
 {
-    uint64_t number = (key->record->offset * 0x9e3779b97f4a7c15U >> (64 - HISTORY_NUMBER_BITS)) + 1;
-    weight = min_u64(weight, HISTORY_MOST_WEIGHT);
-    if (UNLIKELY(weight << HISTORY_NUMBER_BITS >= sample->floor * number))
-        history_draw(sample, key, weight, number);
+    return (key->record->offset * 0x9e3779b97f4a7c15U >> (64 - HISTORY_NUMBER_BITS)) + 1;
 }
 
+void history_weigh_string(struct history *h, const struct model *m, const struct key *key);
+
+/* Most keys are short strings that will not be drawn, and those are only counted. */
 static inline void history_add_string(struct history *h, const struct model *m,
                                       const struct key *key)
 {
-    uint64_t len = key->length;
-    if (key->encoding == ENCODING_INT || key->live_bytes != key->bytes)
+    if (key->encoding == ENCODING_INT)
         return;
-    uint64_t most = len < SHORT_STRINGS ? h->short_string_most[len] : 0;
-    if (most == 0) {
-        most = live_most_for_string(m, len) - model_sds(m, len).bytes;
-        if (len < SHORT_STRINGS)
-            h->short_string_most[len] = (uint16_t)most;
+    if (LIKELY(key->length < SHORT_STRINGS)) {
+        h->short_strings[key->length]++;
+        if (LIKELY(h->samples[GROWN_STRINGS].floor * history_number(key) >
+                   (uint64_t)HISTORY_SHORT_STRING_BOUND << HISTORY_NUMBER_BITS))
+            return;
     }
-    /* A string that has grown no longer shares its object's allocation. */
-    most += key->encoding == ENCODING_EMBSTR ? OBJECT_BYTES : 0;
-    h->most_bytes[GROWN_STRINGS] += most;
-    history_offer(&h->samples[GROWN_STRINGS], key, most);
+    history_weigh_string(h, m, key);
 }
 
 /* Takes any key but a string. */
@@ -58,6 +58,8 @@ void history_add_value(struct history *h, const struct model *m, const struct ke
 
 /* Empties `later`. False if memory ran out. */
 bool history_merge(struct history *h, struct history *later);
+
+uint64_t history_most_bytes(const struct history *h, const struct model *m, enum history_kind kind);
 
 /* After the scan: sorts a sample, and gives its size. */
 size_t history_sort(struct history *h, enum history_kind kind);

@@ -127,6 +127,7 @@ static void sort_causes(struct cause *causes, size_t count)
 json_t *live_causes(struct building *b, uint64_t unexplained, json_t **titles)
 {
     const struct scan_view *view = b->view;
+    const struct model *m = &view->pricing.models[0];
     struct history *history = &b->summary->history;
     const struct groups *groups = summary_groups(b->summary);
     if (!groups)
@@ -134,13 +135,13 @@ json_t *live_causes(struct building *b, uint64_t unexplained, json_t **titles)
     struct cause causes[] = {
         { .id = "grown-strings",
           .title = "Strings that grew in place",
-          .most_bytes = history->most_bytes[GROWN_STRINGS],
+          .most_bytes = history_most_bytes(history, m, GROWN_STRINGS),
           .why = "APPEND, SETRANGE and SETBIT leave a string room for up to twice its length.",
           .cure = "A restart frees that, and so does writing it again with SET.",
           .suspect = find_suspect(history, GROWN_STRINGS, groups) },
         { .id = "key-tables",
           .title = "Key tables sized for keys that are gone",
-          .most_bytes = keyspace_most_left_over(&view->keyspace, &view->pricing.models[0]),
+          .most_bytes = keyspace_most_left_over(&view->keyspace, m),
           .why = "They shrink only when they are nearly empty.",
           .cure = "A restart frees that.",
           .check = "see if the overhead.hashtable lines add up to far more than 40 bytes for each "
@@ -149,7 +150,7 @@ json_t *live_causes(struct building *b, uint64_t unexplained, json_t **titles)
           .suspect = { .group = with_most_keys(groups) } },
         { .id = "shrunk-collections",
           .title = "Hashes, sets and sorted sets that shrank",
-          .most_bytes = history->most_bytes[SHRUNK_COLLECTIONS],
+          .most_bytes = history_most_bytes(history, m, SHRUNK_COLLECTIONS),
           .why = "Each keeps its large table, and one that has just grown keeps its old one too.",
           .cure = "A restart frees that.",
           .suspect = find_suspect(history, SHRUNK_COLLECTIONS, groups) },

@@ -104,19 +104,20 @@ static bool add_key(struct part *part, const struct key *key)
     }
     sums_add_key(&s->totals.by_encoding[key->type][key->encoding], key);
     add_share(&s->totals.by_ttl[ttl_band(part->view, record)], key);
-    s->totals.keys_with_spare_room += key->live_bytes > key->bytes;
     s->totals.other_bytes += key->other_bytes;
     if (UNLIKELY(key->bytes >= HUGE_KEY_BYTES || (key->detail && key->length >= HUGE_KEY_ELEMENTS)))
         add_share(&s->totals.huge, key);
     if (record->idle_seconds >= (uint64_t)LONG_IDLE_DAYS * DAY_SECONDS)
         add_share(&s->totals.idle, key);
     top_offer_by(&s->tops[TOP_KEYS], part->view->options->top_by, key);
-    if (key->detail) {
+    if (key->detail)
         add_detail(s, key);
+    if (UNLIKELY(key->live_bytes != key->bytes))
+        s->totals.keys_with_spare_room++;
+    else if (key->detail)
         history_add_value(&s->history, &part->view->pricing.models[0], key);
-    } else {
+    else
         history_add_string(&s->history, &part->view->pricing.models[0], key);
-    }
     return gather_add(&s->gathered, part->view, key) || error_no_memory(part->error);
 }
 
