@@ -42,6 +42,9 @@ struct key_detail {
     uint64_t runs_if_packed, longest_run_if_packed;
     uint64_t earliest_field_expiry;    /* 0 for none */
     const struct module_meter *module; /* of a module's value; else NULL */
+    /* What it takes in the dump's encoding, less `bytes`. Only a limit given with --set makes that
+     * other than 0. It wraps below zero. */
+    uint64_t reencoding_saves;
     bool has_idempotent_ids;
     bool has_trials;
     struct cost trials[TRIAL_COUNT]; /* of the whole key */

@@ -60,6 +60,12 @@ static bool price_collection(struct meter *m, size_t index, uint64_t bytes_aroun
     *cost = indexed_cost(m, tally, limits, index_bytes);
     if (index > 0 || tally->keeps_template)
         return true;
+    if (limits->reload && tally->model->is_writer) {
+        struct limits as_saved = *limits;
+        as_saved.reload = false;
+        m->detail.reencoding_saves =
+            indexed_cost(m, tally, &as_saved, index_bytes).bytes - cost->bytes;
+    }
     bool is_compact = encoding_is_compact(cost->encoding);
     bool is_too_long = cost->encoding != ENCODING_INTSET && m->key.largest_element > limits->value;
     note(&m->key, NOTE_OVER_LIMITS,
@@ -167,6 +173,7 @@ bool meter_price_value(struct meter *m, rdblens_error *error)
     key->packed_bytes = m->detail.packed.bytes;
     key->overhead_bytes = key->packed_bytes - m->detail.packed.payload_bytes;
     m->detail.runs = NULL;
+    m->detail.reencoding_saves = 0;
     m->detail.runs_if_packed = m->detail.longest_run_if_packed = 0;
     m->detail.has_trials = false;
     if (key->type == TYPE_MODULE && !finish_module(m))

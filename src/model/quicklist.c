@@ -80,16 +80,16 @@ static void compress_later(struct quicklist *q, struct slice bytes, struct cost 
     *oldest = saving;
 }
 
-/* The data of `bytes` is needed only where the model compresses. */
-static void add_node(struct quicklist *q, struct slice bytes, bool is_plain)
+/* `data` is needed only where the model compresses. */
+static void add_node(struct quicklist *q, const uint8_t *data, uint64_t len, bool is_plain)
 {
-    struct cost blob = model_blob(q->model, bytes.len, ENCODING_QUICKLIST);
+    struct cost blob = model_blob(q->model, len, ENCODING_QUICKLIST);
     cost_add(&q->cost, blob);
     cost_add_struct(&q->cost, q->model, q->model->layout->quicklist_node_bytes);
     if (q->model->compress_depth)
-        compress_later(q, bytes, blob);
+        compress_later(q, (struct slice){ data, (size_t)len }, blob);
     q->nodes++;
-    q->last_node_bytes = bytes.len;
+    q->last_node_bytes = len;
     q->last_is_plain = is_plain;
 }
 
@@ -103,7 +103,7 @@ static void close_node(struct quicklist *q)
     if (q->model->compress_depth && !builder_finish(&q->builder))
         q->failed = true;
     else
-        add_node(q, (struct slice){ q->builder.bytes.data, (size_t)q->open_bytes }, false);
+        add_node(q, q->builder.bytes.data, q->open_bytes, false);
 }
 
 static void add_to_node(struct quicklist *q, struct element e, struct slice text)
@@ -156,7 +156,7 @@ void quicklist_add_element(struct quicklist *q, struct element e, struct slice t
     if (is_plain_node || is_large || !fits_node(q, e.len))
         close_node(q);
     if ((is_plain_node || is_large) && m->layout->container == CONTAINER_LISTPACK) {
-        add_node(q, (struct slice){ text.data, (size_t)e.len }, true);
+        add_node(q, text.data, e.len, true);
         return;
     }
     add_to_node(q, e, text);
@@ -171,9 +171,9 @@ void quicklist_add_blob(struct quicklist *q, struct slice bytes, const struct bl
     if (digest->elements == 0)
         return;
     if (q->kind->has_nodes && (is_own_form || !quicklist_needs_bytes(m, q->kind))) {
-        bytes.len = is_own_form ? digest->survey.bytes : (size_t)digest->survey.listpack_bytes;
+        uint64_t len = is_own_form ? digest->survey.bytes : digest->survey.listpack_bytes;
         q->elements += digest->elements;
-        add_node(q, bytes, false);
+        add_node(q, bytes.data, len, false);
         return;
     }
     struct blob_walk walk = blob_walk_start(q->kind->blob, bytes);

@@ -4,7 +4,6 @@ enum {
     MOST_WEIGHT = 1 << 22, /* so that a priority times a number fits 64 bits */
     LONGEST_SAMPLED_NAME = 1024,
     SMALL_TABLE_WEIGHT = 8, /* a table that is within the limits for packing has surely shrunk */
-    MOST_FOR_ELEMENT = 96,  /* in a table or skiplist, beyond its bytes when packed */
 };
 
 void history_init(struct history *h)
@@ -55,11 +54,9 @@ void history_add_value(struct history *h, const struct model *m, const struct ke
     enum entry_style style =
         key->type == TYPE_SET ? m->layout->set_entries : m->layout->pair_entries;
     uint64_t most = 2 * live_most_for_table(m, style, key->length);
-    bool is_packed = encoding_is_compact(key->encoding); /* by a limit that --set gave */
-    if (is_packed)
-        most += MOST_FOR_ELEMENT * (key->length + 1);
-    bool is_small = is_packed || (key->detail->has_trials &&
-                                  encoding_is_compact(key->detail->trials[TRIAL_RESTART].encoding));
+    const struct key_detail *detail = key->detail;
+    bool is_small =
+        detail->has_trials && encoding_is_compact(detail->trials[TRIAL_RESTART].encoding);
     h->most_bytes[SHRUNK_COLLECTIONS] += most;
     offer(&h->samples[SHRUNK_COLLECTIONS], key, most * (is_small ? SMALL_TABLE_WEIGHT : 1));
 }

@@ -86,6 +86,7 @@ static void add_detail(struct stretch *s, const struct key *key)
         add_numbers(&s->totals.packed[detail->container], &detail->packed, sizeof detail->packed);
         top_offer(&s->tops[detail->container], key->overhead_bytes, key);
     }
+    s->totals.reencoding_saves += detail->reencoding_saves;
     s->totals.cascade_keys += key->cascade_runs > 0;
     s->longest_run = max_u64(s->longest_run, key->longest_run);
     if (key->cascade_runs > 0)

@@ -49,6 +49,7 @@ struct totals {
     struct share by_ttl[BAND_COUNT];
     struct packed_sums packed[CONTAINER_COUNT];
     uint64_t cascade_keys;
+    uint64_t reencoding_saves;
     uint64_t keys_with_spare_room; /* in the running server */
 
     /* For advice. */

@@ -114,6 +114,16 @@ Test(live_bytes, tables_that_held_more_keys_are_blamed)
     assert_text(ask("", FIRST_CAUSE), "[\"key-tables\",\"n:*\",true]");
 }
 
+Test(live_bytes, a_limit_that_is_only_tried_explains_nothing_away)
+{
+    fill("", "for (i = 0; i < 2000; i++) printf \"HSET user:%d bio x%0100d age 1\\n\", i, i");
+    long left = strtol(ask("", ".live_server.unexplained_bytes"), NULL, 10);
+    const char *limit = "--set hash-max-listpack-value=128";
+    cr_assert_eq(strtol(ask(limit, ".live_server.unexplained_bytes"), NULL, 10), left);
+    assert_text(ask(limit, ".live_server.parts[1] | [.id, .bytes > 200000]"),
+                "[\"re-encoding\",true]");
+}
+
 static void save_with_header(const char *version, const char *used, const char *repl_offset)
 {
     struct buffer dump = dump_start("REDIS0009", version);

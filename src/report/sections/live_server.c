@@ -51,6 +51,8 @@ static void add_parts(struct account *account, const struct building *b, bool wa
     uint64_t start_up_kb =
         m->layout->start_up_kb + (m->cluster ? m->layout->cluster_start_up_kb : 0U);
     add_part(account, "start-up", start_up_kb * 1000, "an empty server");
+    add_part(account, "re-encoding", b->summary->totals.reencoding_saves,
+             "what the given limits would save");
     if (!was_restarted) {
         add_part(account, "stream-nodes", spare_room(b->summary, TYPE_STREAM),
                  "spare room in each stream's last node");
