@@ -227,10 +227,10 @@ static const char *dragonfly_rumour(uint8_t byte)
 const char *grammar_rumour(const struct rdb_metadata *metadata, uint8_t byte)
 {
     static const char *const redis_rumours[256] = {
-        [RDB_TYPE_HASH_TMPL_LP] = "a hash with a template as DUMP gives it in Redis 8.10, or a "
-                                  "rate limit of a Redis built with ENABLE_GCRA",
+        [RDB_TYPE_HASH_TMPL_LP] =
+            "a hash as DUMP gives it in Redis 8.10, or a rate limit of a build with ENABLE_GCRA",
         [RDB_TYPE_HASH_TMPL_LP_REF] = "a hash with a template, of Redis 8.10",
-        [RDB_TYPE_HASH_TMPL_ARRAY] = "a hash with a template as DUMP gives it in Redis 8.10",
+        [RDB_TYPE_HASH_TMPL_ARRAY] = "a hash as DUMP gives it in Redis 8.10",
         [RDB_TYPE_HASH_TMPL_ARRAY_REF] = "a hash with a template, of Redis 8.10",
         [RDB_TYPE_BITMAP] = "a bitmap of Redis 8.12",
         [RDB_TYPE_SET_LISTPACK_EX] = "a set with member expiry, of Redis 8.12",
@@ -241,8 +241,8 @@ const char *grammar_rumour(const struct rdb_metadata *metadata, uint8_t byte)
     };
     static const char *const valkey_rumours[256] = {
         [RDB_TYPE_PATH_HASH] = "a path hash of Valkey 9.2",
-        [RDB_OPCODE_UPDATE] = "a command that Valkey 9.2 sends to a replica; BGSAVE writes a file "
-                              "without them",
+        [RDB_OPCODE_UPDATE] =
+            "a command for a replica of Valkey 9.2; BGSAVE writes a file without them",
     };
     if (byte == RDB_TYPE_MODULE_PRE_GA)
         return "a module value of the Redis 4.0 previews, which only its module can read";

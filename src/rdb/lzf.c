@@ -1,6 +1,6 @@
 /* Literals and references alternate in no pattern that a processor can learn, so tokens are decoded
- * from a table, without branches. What then limits the speed is that each token's place depends on
- * the one before; working on several strings in turn hides that wait. */
+ * from a table, without branches. What then limits the speed is that each token's position depends
+ * on the one before; working on several strings in turn hides that wait. */
 #include "rdb/lzf.h"
 
 #if DECODE_WITH_LIBLZF

@@ -119,10 +119,10 @@ struct value_kind {
     bool has_nodes;   /* the value is a row of blobs and not one */
     bool has_field_expiry;
     bool has_template; /* a hash whose field names are those of one of `templates` */
-    const struct templates *templates;
-    /* A type that is built into another server is given as a module's, under this name. */
-    const char *module;
+    /* A type that is built into another server is given as a module's, with this id. */
     uint16_t module_version;
+    const char *module;
+    const struct templates *templates;
 };
 
 struct record {

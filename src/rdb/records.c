@@ -171,6 +171,22 @@ static enum progress follow_opcode(struct records *r, struct window *w, struct i
     return TOOK;
 }
 
+/* Starts on an opcode that has a grammar, after its first byte. */
+static enum progress start_opcode(struct records *r, struct window *w, uint8_t opcode,
+                                  struct item *room)
+{
+    enum progress got = opcode == RDB_OPCODE_MODULE_AUX ? peek_module_aux(r, w) : TOOK;
+    if (got) {
+        w->bytes.pos--;
+        return got;
+    }
+    r->state = IN_OPCODE;
+    r->opcode = opcode;
+    r->body_offset = window_offset(w) - 1;
+    body_start(&r->body, r->grammar.opcodes[opcode], NULL);
+    return follow_opcode(r, w, room);
+}
+
 /* Adds the key under way to the batch, whole or in part, with its items. */
 static ALWAYS_INLINE void add_record(struct records *r, const struct window *w, struct batch *batch,
                                      size_t item_count, bool ends)
@@ -361,14 +377,8 @@ enum progress records_read(struct records *r, struct window *w, struct batch *ba
         if (LIKELY(r->grammar.kinds[*first])) {
             r->next.kind = r->grammar.kinds[*first];
             got = take_key(r, w, batch, is_final);
-        } else if (*first == RDB_OPCODE_MODULE_AUX && (got = peek_module_aux(r, w))) {
-            w->bytes.pos = start;
         } else if (r->grammar.opcodes[*first]) {
-            r->state = IN_OPCODE;
-            r->opcode = *first;
-            r->body_offset = w->offset + start;
-            body_start(&r->body, r->grammar.opcodes[*first], NULL);
-            got = follow_opcode(r, w, batch->items + batch->item_count);
+            got = start_opcode(r, w, *first, batch->items + batch->item_count);
         } else if (*first == RDB_OPCODE_EOF) {
             return TOOK;
         } else if ((got = take_opcode(r, w, *first)) == SHORT) {

@@ -67,7 +67,7 @@ Test(framer, the_checksum_stops_at_the_end_mark_in_any_chunk)
         struct batch good = frame_all(buffer_slice(&dump), size, size % 3 * 10);
         cr_assert_eq(good.metadata.checksum, CHECKSUM_OK, "in %zu", size);
         cr_assert_eq(good.metadata.crc64, crc64);
-        cr_assert_eq(good.metadata.later_command_bytes, 20 * 14);
+        cr_assert_eq(good.metadata.later_command_bytes, 280);
         batch_free(&good);
 
         dump.data[end] ^= 1;
