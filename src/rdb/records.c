@@ -254,8 +254,8 @@ static enum progress ready_templates(struct records *r, struct window *w, const 
 {
     if (!r->templates.is_sealed && !templates_seal(&r->templates, window_offset(w) - 1, w->error))
         return FAILED;
-    /* Fields take items and no bytes, so hashes of short values would double a batch's memory. */
-    return batch->item_count > w->bytes.len / 2 ? PAUSED : TOOK;
+    /* Fields take items and no bytes, and the templates take memory too, so batches end early. */
+    return batch->item_count > w->bytes.len / 8 ? PAUSED : TOOK;
 }
 
 /* Takes a key, after its type byte. One that the window cuts is put back, unless it has had the
