@@ -26,7 +26,7 @@ def strings(rng: random.Random) -> Iterator[Command]:
     # Valkey holds this many keys in half the buckets that a load would make.
     for number in range(14000):
         expiry: Command = ["EX", FAR_SECONDS] if number % 3 == 0 else []
-        value = text(rng, 200) if number % 4 else number * 7919
+        value = text(rng, 200) if number % 4 else str(number * 7919)
         yield ["SET", f"string:{number}", value, *expiry]
 
 
@@ -84,7 +84,7 @@ def holds_live(comparison: Comparison, scenario: Scenario, dump: Path) -> bool:
     print(f"{'ok' if holds else 'OFF':4}{dump.name}, live: live_bytes {live_error:+.2%} and bytes "
           f"{total['bytes'] / (full - empty) - 1:+.2%} from the server; "
           f"start-up {start_up / empty - 1:+.2%}")
-    return holds
+    return bool(holds)
 
 
 def main() -> int:

@@ -17,7 +17,7 @@ static void add_part(struct account *account, const char *id, uint64_t bytes, co
 {
     if (bytes == 0)
         return;
-    account->left -= (int64_t)bytes;
+    account->left = (int64_t)((uint64_t)account->left - bytes); /* a header may claim anything */
     doc_append(&account->parts,
                json_pack("{sssoss}", "id", id, "bytes", doc_count(bytes), "text", text));
 }
