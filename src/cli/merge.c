@@ -41,7 +41,7 @@ static enum exit_status put_merged(struct destination *destination, const json_t
                  ", so no list has more rows than that",
                  top);
     if (reports_format_hides_warnings(invocation))
-        reports_warn_of_all(NULL, merged);
+        reports_warn_of_all(invocation, NULL, merged);
     else if (invocation_wants(invocation, "json"))
         reports_warn(merged);
     struct buffer text = { 0 };

@@ -20,7 +20,7 @@ static enum exit_status run(const struct invocation *invocation)
             render_report_rows(&text, report, invocation->format, rows);
             destination_put(&destination, &text);
             if (reports_format_hides_warnings(invocation))
-                reports_warn_of_all(operand.name, report);
+                reports_warn_of_all(invocation, operand.name, report);
             if (!invocation->names_format && !invocation->output && isatty(destination.fd) &&
                 !destination.has_failed)
                 complain("that was JSON, for scripts. For a summary to read, add -f text");

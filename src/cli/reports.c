@@ -2,8 +2,10 @@
 
 #include <inttypes.h>
 
+#include "base/units.h"
 #include "base/words.h"
 #include "cli/messages.h"
+#include "report/live.h"
 #include "saved/saved.h"
 #include "json/document.h"
 #include "json/load.h"
@@ -73,7 +75,8 @@ void reports_warn_of_flags(const struct invocation *invocation)
                                 "in this format, which has only the tree of prefixes");
 }
 
-void reports_warn_of_all(const char *file, const json_t *report)
+void reports_warn_of_all(const struct invocation *invocation, const char *file,
+                         const json_t *report)
 {
     const char *colon = file ? ": " : "";
     file = file ? file : "";
@@ -83,4 +86,12 @@ void reports_warn_of_all(const char *file, const json_t *report)
     const json_t *warnings = json_object_get(report, "warnings");
     for (size_t i = 0; i < json_array_size(warnings); i++)
         complain("%s%swarning: %s", file, colon, doc_string(json_array_get(warnings, i), "text"));
+    const json_t *total = json_object_get(report, "total");
+    if (report_leads_with_live(report) && !invocation_wants(invocation, "prometheus"))
+        complain(
+            "%s%snote: these sizes are after a restart, %s in all. The running server needs %s. %s",
+            file, colon, units_size(doc_unsigned(total, "bytes")).text,
+            units_size(doc_unsigned(total, "live_bytes")).text,
+            invocation_wants(invocation, "ncdu") ? "Press a in ncdu to see that."
+                                                 : "-f text or -f html shows where.");
 }

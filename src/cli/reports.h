@@ -28,7 +28,9 @@ bool reports_format_hides_warnings(const struct invocation *invocation);
 /* Warns of the flags that shape a part of the report which the format leaves out. */
 void reports_warn_of_flags(const struct invocation *invocation);
 
-/* Prints every warning of a report, and says if it is incomplete. `file` may be NULL. */
-void reports_warn_of_all(const char *file, const json_t *report);
+/* Prints every warning of a report, and says if it is incomplete or if the running server needs
+ * more than the format shows. `file` may be NULL. */
+void reports_warn_of_all(const struct invocation *invocation, const char *file,
+                         const json_t *report);
 
 #endif

@@ -230,3 +230,12 @@ Test(command, running_out_of_memory_inside_a_json_file_is_a_clean_error)
     assert_refused(3, "ulimit -v 100000; rdblens big.json --output out", "rdblens: out of memory");
     assert_text(shell_ok("ls"), "big.json");
 }
+
+Test(command, a_flame_graph_says_when_the_running_server_needs_more)
+{
+    /* A lower used_memory would mean that the server has restarted. */
+    shell_ok("rdblens --type stream $FIXTURES/good-all-types.rdb | jq '.live_server.used_memory = "
+             "1073741824' >saved");
+    assert_contains(shell("rdblens saved -f folded").err, "The running server needs");
+    assert_text(shell("rdblens" DEMO "--type hash -f folded").err, "");
+}
