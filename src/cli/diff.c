@@ -27,11 +27,16 @@ static enum exit_status open_sides(struct operand *sides, const struct invocatio
     return status;
 }
 
-/* A saved report may show what --redact hides. Its warnings may name keys too. */
+static bool is_redacted(const json_t *report)
+{
+    return json_is_true(json_object_get(json_object_get(report, "options"), "redacted")) &&
+           prefix_rows_are_learned(report);
+}
+
+/* All but its prefixes, which are redacted once they are regrouped. Its warnings may name keys. */
 static bool redact_saved(json_t *report, const struct scan_options *options)
 {
-    if (json_is_true(json_object_get(json_object_get(report, "options"), "redacted")) &&
-        prefix_rows_are_learned(report))
+    if (is_redacted(report))
         return true;
     const json_t *warnings = json_object_get(report, "warnings");
     bool ok = true;
@@ -41,10 +46,8 @@ static bool redact_saved(json_t *report, const struct scan_options *options)
                                  doc_format("there is a warning \"%.40s\", which --redact hides.",
                                             doc_string(warning, "id"))) == 0;
     }
-    struct redaction_key key = redaction_key_from(options->redaction_source);
     json_t *filters = filters_redacted(json_object_get(report, "filters"), options);
-    return json_object_set_new(report, "filters", filters) == 0 && ok &&
-           prefix_rows_redact(report, &key);
+    return json_object_set_new(report, "filters", filters) == 0 && ok;
 }
 
 static enum exit_status load_side(const struct operand *operand, json_t **report)
@@ -97,15 +100,24 @@ static enum exit_status compare(struct operand *sides, struct destination *desti
     sides[0].options.redaction_source = sides[1].options.redaction_source =
         secret ? slice_of(secret) : input_peek(sides[reports_is_saved(&sides[0])].input);
 
-    json_t *old = NULL;
-    json_t *new = NULL;
-    enum exit_status status = read_side(&sides[0], &old);
-    enum exit_status second = old ? read_side(&sides[1], &new) : status;
+    /* A saved report goes first. If its names are plain, the dump's must stay so until they meet.
+     */
+    json_t *reports[SIDES] = { NULL, NULL };
+    size_t first = invocation->scan.redact && reports_is_saved(&sides[1]);
+    enum exit_status status = read_side(&sides[first], &reports[first]);
+    bool redacts_later = invocation->scan.redact && reports[first] && !is_redacted(reports[first]);
+    sides[!first].options.redacts_prefixes_later = redacts_later;
+    enum exit_status second = reports[first] ? read_side(&sides[!first], &reports[!first]) : status;
+    json_t *old = reports[0];
+    json_t *new = reports[1];
     bool has_both = old && new;
     if (has_both) {
-        json_t *diff =
-            diff_build((struct named_report){ sides[0].name, old },
-                       (struct named_report){ sides[1].name, new }, invocation->scan.top);
+        struct redaction_key key = { { 0 } };
+        if (redacts_later)
+            key = redaction_key_from(sides[0].options.redaction_source);
+        json_t *diff = diff_build_redacted((struct named_report){ sides[0].name, old },
+                                           (struct named_report){ sides[1].name, new },
+                                           invocation->scan.top, redacts_later ? &key : NULL);
         if (invocation_wants(invocation, "json"))
             reports_warn(diff);
         put_diff(destination, diff, invocation);

@@ -11,6 +11,6 @@
 const char *cause_of_change(const struct sums *old, const struct sums *new);
 
 /* A diff's grew_most, from its by_prefix. JSON's null if no group grew. */
-json_t *cause_describe_growth(const json_t *rows);
+json_t *cause_describe_growth(const json_t *rows, bool by_live);
 
 #endif

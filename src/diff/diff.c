@@ -18,6 +18,7 @@ static const char *const side_names[SIDE_COUNT] = { "old", "new" };
 
 struct differ {
     const json_t *reports[SIDE_COUNT];
+    const struct redaction_key *key;
     size_t prefix_rows;
     json_t *left_compact, *gained_expanded;
     uint64_t worst_error; /* of any prefix, listed or not */
@@ -233,6 +234,41 @@ static json_t *changed_rows(struct differ *d, const struct section *section,
     return rows;
 }
 
+/* Under a filter, text that all the selected keys share may be one user's, so none is shown. */
+static bool redact_groups(const struct differ *d, const struct map *plain, struct map *hidden)
+{
+    struct group *rows = calloc(plain->count + 1, sizeof *rows);
+    for (size_t i = 0; rows && i < plain->count; i++) {
+        const struct common_group *group = map_row(plain, i);
+        rows[i] = (struct group){ .prefix = map_name(plain, i),
+                                  .pattern = map_name(plain, i),
+                                  .sums.of[SUM_KEYS] = i, /* to find it again */
+                                  .names = max_u64(group->sides[OLD].sums.of[SUM_KEYS],
+                                                   group->sides[NEW].sums.of[SUM_KEYS]),
+                                  .text_stars = group->text_stars };
+    }
+    struct pattern_rules rules;
+    prefix_rules_of(&rules, d->reports[OLD]);
+    bool is_filtered = json_array_size(json_object_get(d->reports[OLD], "filters")) > 0 ||
+                       json_array_size(json_object_get(d->reports[NEW], "filters")) > 0;
+    struct groups groups = { 0 };
+    bool ok = rows && groups_set(&groups, rows, plain->count) &&
+              groups_redact(&groups, &rules, d->key, NULL, is_filtered) &&
+              groups.count == plain->count;
+    for (size_t i = 0; ok && i < groups.count; i++) {
+        struct common_group *group = map_get(hidden, 0, groups.rows[i].prefix);
+        ok = group != NULL;
+        if (ok) {
+            *group = *(const struct common_group *)map_row(
+                plain, (size_t)groups.rows[i].sums.of[SUM_KEYS]);
+            group->example = NULL;
+        }
+    }
+    free(rows);
+    groups_free(&groups);
+    return ok;
+}
+
 static json_t *changed_prefixes(struct differ *d)
 {
     struct regrouping *r = regrouping_new(SIDE_COUNT);
@@ -241,7 +277,12 @@ static json_t *changed_prefixes(struct differ *d)
     const struct regrouped *pairs = ok ? regrouping_finish(r) : NULL;
     if (pairs)
         d->worst_error = max_u64(pairs->unlisted_bytes[OLD], pairs->unlisted_bytes[NEW]);
+    struct regrouped hidden = pairs ? *pairs : (struct regrouped){ 0 };
+    hidden.groups = map_new(sizeof(struct common_group));
+    if (pairs && d->key)
+        pairs = redact_groups(d, &pairs->groups, &hidden.groups) ? &hidden : NULL;
     json_t *rows = pairs ? changed_rows(d, &by_prefix_section, pairs) : NULL;
+    map_free(&hidden.groups);
     regrouping_free(r);
     return rows;
 }
@@ -297,9 +338,25 @@ static json_t *diff_warnings(const struct differ *d, struct named_report old,
     return warnings;
 }
 
+/* The live figure says nothing of a server that has restarted since it wrote its keys. */
+static bool leads_with_live(const struct differ *d)
+{
+    const json_t *const *both = d->reports;
+    return has_live_bytes(d) && !report_was_restarted(both[OLD]) &&
+           !report_was_restarted(both[NEW]) &&
+           (report_live_differs(both[OLD]) || report_live_differs(both[NEW]));
+}
+
 json_t *diff_build(struct named_report old, struct named_report new, size_t top)
 {
+    return diff_build_redacted(old, new, top, NULL);
+}
+
+json_t *diff_build_redacted(struct named_report old, struct named_report new, size_t top,
+                            const struct redaction_key *key)
+{
     struct differ d = { .reports = { old.report, new.report },
+                        .key = key,
                         .prefix_rows = (size_t)max_u64(top, REPORT_PREFIX_ROWS),
                         .left_compact = json_array(),
                         .gained_expanded = json_array() };
@@ -317,7 +374,9 @@ json_t *diff_build(struct named_report old, struct named_report new, size_t top)
             json_object_get(new.report, section->name))
             doc_set(&diff, section->name, changed_table(&d, section));
     }
-    doc_set(&diff, "grew_most", cause_describe_growth(json_object_get(diff, "by_prefix")));
+    doc_set(&diff, "leads_with_live", json_boolean(leads_with_live(&d)));
+    doc_set(&diff, "grew_most",
+            cause_describe_growth(json_object_get(diff, "by_prefix"), leads_with_live(&d)));
     doc_set(&diff, "left_compact", d.left_compact);
     doc_set(&diff, "gained_expanded", d.gained_expanded);
     doc_set(&diff, "warnings", diff_warnings(&d, old, new));

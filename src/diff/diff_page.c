@@ -41,18 +41,9 @@ static struct label percent_change(int64_t old, int64_t new)
     return label;
 }
 
-/* Whether the running server is over 1% from a restarted one, on either side. */
-static bool live_differs(const json_t *diff)
+static bool leads_with_live(const json_t *diff)
 {
-    const json_t *total = json_object_get(diff, "total");
-    const char *const sides[] = { "old", "new" };
-    for (size_t i = 0; i < COUNT_OF(sides); i++) {
-        int64_t live = figure(total, sides[i], "live_bytes");
-        int64_t bytes = figure(total, sides[i], "bytes");
-        if (live > 0 && llabs(live - bytes) > bytes / 100)
-            return true;
-    }
-    return false;
+    return json_is_true(json_object_get(diff, "leads_with_live"));
 }
 
 static void add_summary(struct page *page, const json_t *diff)
@@ -78,7 +69,7 @@ static void add_summary(struct page *page, const json_t *diff)
     for (size_t i = 0; i < COUNT_OF(lines); i++) {
         int64_t old = figure(total, "old", lines[i].field);
         int64_t new = figure(total, "new", lines[i].field);
-        if (strcmp(lines[i].field, "live_bytes") == 0 && !live_differs(diff))
+        if (strcmp(lines[i].field, "live_bytes") == 0 && !leads_with_live(diff))
             continue;
         page_cell(page, "%s", lines[i].title);
         page_cell(page, "%s", lines[i].amount((uint64_t)old).text);
@@ -175,6 +166,36 @@ static void add_row(struct page *page, const struct section *section, const json
     add_cells(page, &figures, row, extras);
 }
 
+/* The rest and the keyspace stay last. */
+static int compare_live_changes(const void *a, const void *b)
+{
+    const json_t *const rows[] = { *(json_t *const *)a, *(json_t *const *)b };
+    int64_t ranks[2];
+    for (size_t i = 0; i < 2; i++)
+        ranks[i] = is_keyspace(rows[i])     ? -2
+                   : table_is_rest(rows[i]) ? -1
+                                            : llabs(figure(rows[i], "change", "live_bytes"));
+    if (ranks[0] != ranks[1])
+        return ranks[0] > ranks[1] ? -1 : 1;
+    return strcmp(doc_string(rows[0], "prefix"), doc_string(rows[1], "prefix"));
+}
+
+/* A new list of the same rows; NULL if memory runs out. */
+static json_t *ranked_by_live(const json_t *rows)
+{
+    size_t count = json_array_size(rows);
+    json_t **order = (json_t **)calloc(count + 1, sizeof(json_t *));
+    json_t *ranked = order ? json_array() : NULL;
+    for (size_t i = 0; order && i < count; i++)
+        order[i] = json_array_get(rows, i);
+    if (order)
+        qsort((void *)order, count, sizeof(json_t *), compare_live_changes);
+    for (size_t i = 0; order && i < count; i++)
+        doc_append(&ranked, json_incref(order[i]));
+    free((void *)order);
+    return ranked;
+}
+
 static void add_table(struct page *page, const json_t *diff, const struct section *section,
                       const char *title, size_t top)
 {
@@ -187,8 +208,13 @@ static void add_table(struct page *page, const json_t *diff, const struct sectio
     size_t count = json_array_size(rows);
     if (count == 0)
         return;
+    json_t *ranked = NULL;
+    if (section == &by_prefix_section && leads_with_live(diff)) {
+        rows = ranked = ranked_by_live(rows);
+        page->out->failed |= !ranked;
+    }
     page_heading(page, "By %s", title);
-    struct extras extras = { .live = live_differs(diff) };
+    struct extras extras = { .live = leads_with_live(diff) };
     for (size_t i = 0; i < count; i++)
         extras.runs |= figure(json_array_get(rows, i), "change", "cascade_runs") != 0;
     if (!extras.runs)
@@ -212,6 +238,7 @@ static void add_table(struct page *page, const json_t *diff, const struct sectio
     if (is_keyspace(last))
         add_row(page, section, last, extras);
     page_table_end(page);
+    json_decref(ranked);
 }
 
 void diff_page_add(struct page *page, const json_t *diff, size_t top)
@@ -254,7 +281,8 @@ void diff_page_add(struct page *page, const json_t *diff, size_t top)
         page_paragraph(page,
                        "\"overhead\" is the part of a change that is not data: the keys' "
                        "names, headers, pointers and unused room.%s",
-                       live_differs(diff) ? " \"running\" is the change in the running server; the "
-                                            "other sizes are after a restart."
-                                          : "");
+                       leads_with_live(diff)
+                           ? " \"running\" is the change in the running server; the "
+                             "other sizes are after a restart."
+                           : "");
 }

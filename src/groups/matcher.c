@@ -319,7 +319,7 @@ static void make_quick(struct quick *q, const struct template *t)
         shape->allowed & KIND_NOT_TEXT || shape->allowed == 0)
         return;
     size_t signs = 0;
-    for (uint8_t byte = ' '; byte <= '~'; byte++) {
+    for (int byte = ' '; byte <= '~'; byte++) {
         if (!(shape->allowed & kinds[byte]))
             continue;
         if (kinds[byte] >= 1 << KIND_BITS && signs == QUICK_SIGNS)

@@ -365,6 +365,10 @@ static void study_what_follows(struct position *p, struct census *c)
         else if (!r->varies && token_varies(reading_token(p, r, r->at + r->token.len)))
             head_of(p, r)->numbered += r->sample->weight;
     }
+}
+
+static void weigh_pairs(struct position *p)
+{
     for (const struct reading *r = p->readings; r < p->readings + p->count; r++) {
         if (r->varies)
             continue;
@@ -380,7 +384,7 @@ static void study_what_follows(struct position *p, struct census *c)
 static bool stands_out(const struct census *c, const struct head *head)
 {
     return head->weight >= MANY && head->bytes > c->bytes / 50 &&
-           head->bytes / head->weight / 8 > c->bytes / c->weight;
+           head->bytes / head->weight / 8 > c->bytes / max_u64(c->weight, 1);
 }
 
 static bool is_rare(const struct position *p, const struct census *c, const struct head *head)
@@ -494,6 +498,7 @@ void position_decide(struct position *p)
         (c.head_count < MANY && c.values + c.text_stars == 0 && !has_addresses(p)))
         return;
     study_what_follows(p, &c);
+    weigh_pairs(p);
     uint64_t varying = choose_heads(p, &c);
     p->words_vary = varying > 0;
     if (p->words_vary && !p->is_root && 3 * (varying + c.opaque) >= c.weight)

@@ -195,10 +195,10 @@ struct token token_at(const struct pattern_rules *rules, const struct name_text 
 /* Whether the text before `at` is the name's own, and not binary bytes that happen to print. */
 static bool ends_text(const struct rest *r, unsigned at)
 {
-    if (class_at(r, at - 1) & BYTE_ALPHANUMERIC)
+    if (class_at(r, at - 1) & (BYTE_ALPHANUMERIC | BYTE_HIGH))
         return false;
     bool is_divided = class_at(r, at - 1) & BYTE_DIVIDER;
-    unsigned classes = is_divided ? BYTE_ALPHANUMERIC : BYTE_LOWER;
+    unsigned classes = is_divided ? BYTE_ALPHANUMERIC | BYTE_HIGH : BYTE_LOWER;
     unsigned start = at - 1;
     while (start > 0 && class_at(r, start - 1) & classes)
         start--;

@@ -1,7 +1,5 @@
 #include "report/prefix_rows.h"
 
-#include <stdlib.h>
-
 #include "groups/token.h"
 
 void prefix_row_set_varies(json_t **row, uint32_t text_stars)
@@ -55,37 +53,4 @@ uint64_t table_unlisted_bytes(const json_t *report)
         is_cut |= table_is_rest(json_array_get(rows, i));
     }
     return (is_cut ? least : 0) + doc_unsigned(report, "prefix_error_bytes");
-}
-
-bool prefix_rows_redact(json_t *report, const struct redaction_key *key)
-{
-    json_t *old_rows = json_object_get(report, "by_prefix");
-    json_t *last = json_array_get(old_rows, json_array_size(old_rows) - 1);
-    size_t count = json_array_size(old_rows) - table_is_rest(last);
-    struct group *plain = calloc(count + 1, sizeof *plain);
-    for (size_t i = 0; plain && i < count; i++) {
-        const json_t *row = json_array_get(old_rows, i);
-        plain[i] = (struct group){ .prefix = prefix_of_row(row),
-                                   .pattern = prefix_of_row(row),
-                                   .sums = table_sums(row),
-                                   .names = doc_unsigned(row, "keys"),
-                                   .text_stars = prefix_row_text_stars(row) };
-    }
-    struct pattern_rules rules;
-    prefix_rules_of(&rules, report);
-    struct groups groups = { 0 };
-    bool ok = plain && groups_set(&groups, plain, count) &&
-              groups_redact(&groups, &rules, key, NULL, false);
-    json_t *rows = ok ? json_array() : NULL;
-    for (const struct group *g = groups.rows; rows && g < groups.rows + groups.count; g++) {
-        json_t *row = json_pack("{so}", "prefix", doc_text(g->prefix));
-        report_set_sums(&row, &g->sums);
-        prefix_row_set_varies(&row, g->text_stars);
-        doc_append(&rows, row);
-    }
-    if (table_is_rest(last))
-        doc_append(&rows, json_incref(last));
-    free(plain);
-    groups_free(&groups);
-    return json_object_set_new(report, "by_prefix", rows) == 0;
 }

@@ -2,7 +2,7 @@
 #ifndef REPORT_PREFIX_ROWS_H
 #define REPORT_PREFIX_ROWS_H
 
-#include "groups/redaction.h"
+#include "groups/pattern.h"
 #include "report/sum_table.h"
 
 enum { OLD_DEFAULT_DEPTH = 6 }; /* of rdblens 0.1 */
@@ -27,8 +27,5 @@ uint64_t table_prefix_error(const json_t *report, const json_t *row);
 
 /* The most that a prefix can hold if the report has no row for it. */
 uint64_t table_unlisted_bytes(const json_t *report);
-
-/* Redacts a saved report's by_prefix. False if memory runs out. */
-bool prefix_rows_redact(json_t *report, const struct redaction_key *key);
 
 #endif

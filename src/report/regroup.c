@@ -308,19 +308,19 @@ static struct membership *count_members(const struct regrouping *r, const struct
 static size_t wider_elsewhere(const struct regrouping *r, const struct map *families,
                               const struct membership *members, size_t index)
 {
-    struct slice pattern = map_name(families, index);
+    struct slice narrow = map_name(families, index);
     size_t best = index;
-    if (pattern_count_stars(pattern) == 0 || families->count > MOST_COMPARED_FAMILIES)
+    if (pattern_count_stars(narrow) == 0 || families->count > MOST_COMPARED_FAMILIES)
         return index;
     for (size_t i = 0; i < families->count; i++) {
         if (members[i].rows == 0 || members[i].inputs & members[index].inputs)
             continue;
         const struct family *wide = map_row(families, i);
-        struct slice text = map_name(families, i);
+        struct slice wider = map_name(families, i);
         if ((wide->text_stars || !members[i].is_learned) && members[index].is_learned &&
-            pattern_start(text).len > 0 && !pattern_is_catch_all(text) &&
-            pattern_fits_fields(&r->rules, text, pattern) &&
-            (best == index || text.len > map_name(families, best).len))
+            pattern_start(wider).len > 0 && !pattern_is_catch_all(wider) &&
+            pattern_fits_fields(&r->rules, wider, narrow) &&
+            (best == index || wider.len > map_name(families, best).len))
             best = i;
     }
     return best;

@@ -31,6 +31,7 @@ struct scan_options {
     struct user_groups groups;
 
     bool redact;
+    bool redacts_prefixes_later;   /* the caller does, so by_prefix is left as it is */
     const char *redaction_secret;  /* NULL to take one from the dump's first bytes */
     struct slice redaction_source; /* or else from these, if there are any */
 

@@ -75,6 +75,14 @@ static bool looks_like_a_list(struct slice glob)
     return false;
 }
 
+static bool has_open_bracket(struct slice glob)
+{
+    bool is_open = false;
+    for (size_t i = 0; i < glob.len; i += glob.data[i] == '\\' ? 2 : 1)
+        is_open = is_open ? glob.data[i] != ']' : glob.data[i] == '[';
+    return is_open;
+}
+
 static const char *find_mistake(const struct user_groups *groups, struct slice name,
                                 struct slice glob)
 {
@@ -84,6 +92,8 @@ static const char *find_mistake(const struct user_groups *groups, struct slice n
         return "the glob after = is missing";
     if (name.len > USER_GROUP_TEXT_LIMIT || glob.len > USER_GROUP_TEXT_LIMIT)
         return "a name or a glob may have at most 256 bytes";
+    if (has_open_bracket(glob))
+        return "a [ is not closed; write \\[ for the character itself";
     if (!text_is_utf8(name) || memchr(name.data, 0, name.len))
         return "the name is not UTF-8 text";
     if (memchr(name.data, '*', name.len))
@@ -106,6 +116,8 @@ static const char *add_rule(struct user_groups *groups, struct slice rule, rdble
     const char *mistake = find_mistake(groups, name, glob);
     if (!mistake && glob.len == typed.len && looks_like_a_list(glob))
         mistake = "give each glob its own rule, with the same name; or quote it if it is one glob";
+    if (!mistake && glob.len == typed.len && (glob.data[0] == '"' || glob.data[0] == '\''))
+        mistake = "a quote is not closed; put \\ before it if the names start with one";
     if (mistake)
         return mistake;
 

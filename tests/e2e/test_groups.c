@@ -96,6 +96,8 @@ Test(groups, an_old_report_is_brought_to_the_same_groups)
                          "any(.warnings[]; .id == \"prefixes-estimated\"), "
                          "([.. | .live_bytes? | numbers] | length)]'"),
                 "[true,true,0]");
+    assert_text(shell_ok("rdblens diff old.json new.rdb --redact | %s", row),
+                shell_ok("rdblens diff old.rdb new.rdb | %s", row));
     assert_text(shell_ok("rdblens new.rdb | rdblens merge old.json - | rdblens -" ROWS),
                 "order:events 1, profile:* 700");
 }

@@ -43,6 +43,8 @@ Test(user_groups, a_mistake_gives_its_line)
     expect_parse("shop=order:*, cart:*", "line 1: give each glob its own rule");
     expect_parse("(other)=*", "line 1: (other) is the name");
     expect_parse("a=b\ncaf\xe9=*", "line 2: it is not UTF-8");
+    expect_parse("a=\\[x\nb=[x", "line 2: a [ is not closed");
+    expect_parse("b=\"order:*", "line 1: a quote is not closed");
     expect_parse("# only this", "it has no rule");
 
     struct buffer many = { 0 };

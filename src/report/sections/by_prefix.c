@@ -4,6 +4,7 @@
 #include <stdlib.h>
 
 #include "groups/grouping.h"
+#include "groups/redaction.h"
 #include "report/libraries.h"
 #include "report/prefix_rows.h"
 #include "report/regroup.h"
@@ -59,7 +60,8 @@ const struct groups *summary_groups(const struct summary *summary)
     struct prefixes *p = summary->gathered.states[SECTION_by_prefix];
     if (p && p->grouping) {
         p->failed = !grouping_finish(p->grouping, &p->groups) ||
-                    (p->view->redaction_key && !redact(&p->groups, p->view)) ||
+                    (p->view->redaction_key && !p->view->options->redacts_prefixes_later &&
+                     !redact(&p->groups, p->view)) ||
                     !groups_cut(&p->groups, &p->view->pattern_rules);
         grouping_free(p->grouping);
         p->grouping = NULL;
