@@ -125,14 +125,14 @@ static ALWAYS_INLINE struct cost pair_cost(const struct tally *t, const struct m
     return cost;
 }
 
-void tally_add(struct tally *t, const struct member *member)
+static ALWAYS_INLINE void add_member(struct tally *t, const struct member *member,
+                                     enum key_type type)
 {
     if (UNLIKELY(t->keeps_template)) {
         cost_add(&t->strings, model_sds(t->model, member->value.len));
         t->count++;
         return;
     }
-    enum key_type type = t->kind->type;
     uint64_t len = max_u64(member->name.len, type == TYPE_HASH ? member->value.len : 0);
     if (UNLIKELY(len > t->longest))
         note_longest(t, len);
@@ -153,6 +153,21 @@ void tally_add(struct tally *t, const struct member *member)
         t->widest_leading_entry = max_u64(t->widest_leading_entry, listpack_integer_bytes(integer));
     }
     t->count++;
+}
+
+/* A loop for each common type, so that none has to ask for it. */
+void tally_add_all(struct tally *t, const struct member *members, size_t count)
+{
+    enum key_type type = t->kind->type;
+    if (type == TYPE_HASH)
+        for (size_t i = 0; i < count; i++)
+            add_member(t, &members[i], TYPE_HASH);
+    else if (type == TYPE_ZSET)
+        for (size_t i = 0; i < count; i++)
+            add_member(t, &members[i], TYPE_ZSET);
+    else
+        for (size_t i = 0; i < count; i++)
+            add_member(t, &members[i], type);
 }
 
 /* Whether the server loads this blob as a blob, and not element by element. */

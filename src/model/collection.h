@@ -51,7 +51,12 @@ void tally_start(struct tally *t, const struct model *m, const struct value_kind
 /* Says how many members will come, which saves work for a collection too large to be packed. */
 void tally_announce(struct tally *t, uint64_t count);
 
-void tally_add(struct tally *t, const struct member *member);
+void tally_add_all(struct tally *t, const struct member *members, size_t count);
+
+static inline void tally_add(struct tally *t, const struct member *member)
+{
+    tally_add_all(t, member, 1);
+}
 
 /* Whether a blob of `count` elements can be priced only from a tally of them. */
 bool collection_needs_tally(const struct model *m, const struct value_kind *kind, uint64_t count);

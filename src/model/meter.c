@@ -185,10 +185,21 @@ static bool feed_list_element(struct meter *m, const struct item *item,
     return true;
 }
 
+static void tally_members(struct meter *m, const struct member *members, size_t count)
+{
+    m->key.length += count;
+    for (struct value_state *state = m->states; state < states_end(m); state++)
+        tally_add_all(&state->tally, members, count);
+}
+
+/* Members are tallied in blocks, which keeps each loop short enough for a processor to predict. */
 static bool feed_members(struct meter *m, const struct item *item, const struct item *end,
                          const struct item_source *source)
 {
-    struct member *member = &m->member;
+    struct member *const block = m->block;
+    struct member *member = block;
+    unsigned parts = m->member_parts;
+    *member = m->member;
     unsigned stride = m->key.record->kind->stride;
     for (; item < end; item++) {
         if (UNLIKELY(!role_is_priced(item->role)))
@@ -210,13 +221,18 @@ static bool feed_members(struct meter *m, const struct item *item, const struct 
                 return false;
             count_string(&m->key, e->len);
         }
-        if (++m->member_parts < stride)
+        if (++parts < stride)
             continue;
-        m->member_parts = 0;
-        m->key.length++;
-        for (struct value_state *state = m->states; state < states_end(m); state++)
-            tally_add(&state->tally, member);
+        parts = 0;
+        if (++member == block + MEMBER_BLOCK) {
+            tally_members(m, block, MEMBER_BLOCK);
+            member = block;
+        }
+        *member = (struct member){ 0 };
     }
+    tally_members(m, block, (size_t)(member - block));
+    m->member = *member;
+    m->member_parts = parts;
     return true;
 }
 

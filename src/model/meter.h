@@ -47,7 +47,9 @@ static ALWAYS_INLINE bool meter_whole(struct meter *m, const struct record *reco
     m->key = (struct key){ .record = record, .name = name, .label = name, .type = TYPE_STRING };
     if (!item_measure(items, source, &value))
         return false;
-    meter_price_string(m, value, live_is_sparse_hyperloglog(items));
+    /* Field by field: a copy of the whole would wait for the narrow stores that filled it. */
+    meter_price_string(m, (struct element){ value.len, value.integer, value.is_integer },
+                       live_is_sparse_hyperloglog(items));
     return true;
 }
 

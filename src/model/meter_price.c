@@ -166,6 +166,16 @@ static bool finish_runs(struct meter *m, rdblens_error *error)
     return runs_finish(&m->runs, error);
 }
 
+void meter_price_new_string(const struct pricing *p, const struct key *key,
+                            const struct element *value, struct string_price *price)
+{
+    bool expires = key->record->expires;
+    price->cost = string_key_cost(&p->models[0], key->name.len, expires, *value);
+    price->other_bytes = p->model_count > 1
+                             ? string_key_cost(&p->models[1], key->name.len, expires, *value).bytes
+                             : 0;
+}
+
 bool meter_price_value(struct meter *m, rdblens_error *error)
 {
     struct key *key = &m->key;

@@ -21,6 +21,14 @@ struct pricing {
     uint64_t lists_runs_from; /* unless 0, keep every run of this many entries or more instead */
 };
 
+enum { STRING_PRICE_BITS = 10, MEMBER_BLOCK = 64 };
+
+struct string_price {
+    uint64_t tag; /* 0 if there is none */
+    struct cost cost;
+    uint64_t other_bytes;
+};
+
 /* Start it zeroed, with `pricing` set. It keeps its buffers from one key to the next. */
 struct meter {
     const struct pricing *pricing;
@@ -50,6 +58,8 @@ struct meter {
     } states[MOST_MODELS];
 
     struct hyperloglog_sizes hyperloglog_sizes;
+    struct member block[MEMBER_BLOCK];
+    struct string_price string_prices[1 << STRING_PRICE_BITS];
 };
 
 static inline bool meter_fills_quicklist(const struct model *model, enum key_type type)

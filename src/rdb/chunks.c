@@ -14,7 +14,7 @@
 #include "input/crc64.h"
 #include "rdb/lzf.h"
 
-enum { MOST_AHEAD = 8 };
+enum { MOST_AHEAD = 8, CACHE_LINE = 64 };
 
 struct slot {
     struct chunk chunk;
@@ -60,15 +60,18 @@ static void read_chunk(const struct chunks *c, uint64_t number, struct slot *slo
     struct chunk *chunk = &slot->chunk;
     *chunk = (struct chunk){ 0 };
     slot->memory.len = 0;
-    if (!buffer_room(&slot->memory, c->headroom + c->chunk_bytes + LZF_SLACK))
+    if (!buffer_room(&slot->memory, c->headroom + CACHE_LINE + c->chunk_bytes + LZF_SLACK))
         return;
-    uint8_t *room = slot->memory.data + c->headroom;
+    /* On AMD processors the kernel's copy takes five times as long if it lands 16 bytes into a
+     * page, which is where a large block from malloc starts. */
+    size_t start = c->headroom + (0 - ((uintptr_t)slot->memory.data + c->headroom)) % CACHE_LINE;
+    uint8_t *room = slot->memory.data + start;
     uint64_t offset = number * c->chunk_bytes;
     size_t len = c->is_seekable
                      ? input_read_at(c->input, offset, room, c->chunk_bytes, &chunk->error)
                      : input_read(c->input, room, c->chunk_bytes, &chunk->error);
     memset(room + len, 0, LZF_SLACK);
-    slot->memory.len = c->headroom + len;
+    slot->memory.len = start + len;
     chunk->bytes = (struct slice){ room, len };
     chunk->input = *input_metadata(c->input);
     if (c->is_seekable)

@@ -15,8 +15,8 @@ struct chunk {
 
 struct chunks;
 
-/* Each chunk gets `headroom` free bytes before it, and LZF_SLACK zeros after it. The input stays
- * the caller's. NULL if memory runs out. */
+/* Each chunk gets at least `headroom` free bytes before it, and LZF_SLACK zeros after it. The input
+ * stays the caller's. NULL if memory runs out. */
 struct chunks *chunks_new(struct input *input, size_t chunk_bytes, size_t headroom);
 
 /* Gives the next chunk, and swaps *memory for the buffer that holds it, which ends where the chunk

@@ -149,7 +149,7 @@ static bool fill(struct framer *f, struct batch *batch)
         return append(batch, f->carried);
     if (!take_chunk(f, &batch->memory, &batch->error))
         return false;
-    batch->start = f->window_bytes - f->carried.len;
+    batch->start = (size_t)(f->last.bytes.data - batch->memory.data) - f->carried.len;
     memcpy(batch->memory.data + batch->start, f->carried.data, f->carried.len);
     return true;
 }

@@ -4,7 +4,13 @@
 
 #include "base/map.h"
 
-enum { HOUR = 60, DAY = 24 * HOUR, FIRST_SLOTS = 64, LEAST_WATCHED_KEYS = 32 };
+enum {
+    HOUR = 60,
+    DAY = 24 * HOUR,
+    FIRST_SLOTS = 64,
+    PREFETCHED_EVENTS = 12,
+    LEAST_WATCHED_KEYS = 32
+};
 
 const int64_t expiry_steps[EXPIRY_STEP_COUNT] = {
     0,   1,    2,    5,    10,    15,    30,    HOUR,  120,    180,    360,    720,
@@ -26,10 +32,15 @@ void expiry_log_free(struct expiry_log *log)
     buffer_free(&log->names);
 }
 
+static inline size_t first_slot(const struct expiry_minutes *m, int64_t number)
+{
+    uint64_t mixed = (uint64_t)number * m->multiplier;
+    return (size_t)((mixed ^ mixed >> 32) * UINT64_C(0x9e3779b97f4a7c15) >> m->shift);
+}
+
 static inline struct minute *find_slot(const struct expiry_minutes *m, int64_t number)
 {
-    size_t at = (size_t)((uint64_t)number * m->multiplier >> 40);
-    for (;; at++) {
+    for (size_t at = first_slot(m, number);; at++) {
         struct minute *slot = &m->slots[at & (m->slot_count - 1)];
         if (slot->number == number || slot->keys == 0)
             return slot;
@@ -58,6 +69,7 @@ static bool rebuild(struct expiry_minutes *m, size_t slot_count, uint64_t floor,
         return false;
     m->slots = slots;
     m->slot_count = slot_count;
+    m->shift = (unsigned)__builtin_clzll(slot_count) + 1;
     m->count = 0;
     for (size_t i = 0; i < old_count; i++) {
         if (old[i].keys > floor) {
@@ -109,7 +121,7 @@ static bool watch(struct expiry_minutes *m, const struct minute *minute, struct 
 static inline const struct minute *
 count_event(struct expiry_minutes *m, const struct expiry_event *event, int64_t saved_at_ms)
 {
-    int64_t number = minute_of(event->at_ms);
+    int64_t number = event->minute;
     struct minute *slot = find_slot(m, number);
     if (UNLIKELY(slot->keys == 0)) {
         if (!make_room(m, saved_at_ms))
@@ -141,8 +153,11 @@ bool expiry_minutes_add(struct expiry_minutes *m, struct expiry_log *log, int64_
         if (head)
             memcpy(&next, head, sizeof next);
         const struct minute *minute = NULL;
-        for (; ok && at <= next.event; at++)
+        for (; ok && at <= next.event; at++) {
+            size_t ahead = (size_t)min_u64(at + PREFETCHED_EVENTS, count - 1);
+            __builtin_prefetch(&m->slots[first_slot(m, events[ahead].minute)]);
             ok = (minute = count_event(m, &events[at], saved_at_ms)) != NULL;
+        }
         if (ok && head && minute)
             ok = watch(m, minute, (struct slice){ cursor_take(&names, next.len), next.len });
     }

@@ -49,19 +49,25 @@ struct expiry_minutes {
     struct minute *slots; /* open addressing; one with no keys is free */
     size_t count, slot_count;
     uint64_t multiplier; /* random, so that a file cannot be made to collide */
+    unsigned shift;
     uint64_t most_missed;
     struct minute dropped[EXPIRY_STEP_COUNT]; /* by step, which keeps the timeline exact */
     struct watched_minute watched[WATCHED_MINUTES];
 };
 
 struct expiry_event {
-    int64_t at_ms;
+    int64_t minute;
     uint64_t bytes;
 };
 
 struct expiry_name {
     size_t event, len; /* the name follows */
 };
+
+static inline int64_t minute_of(int64_t ms)
+{
+    return ms / MINUTE_MS - (ms % MINUTE_MS < 0);
+}
 
 void expiry_log_name(struct expiry_log *log, struct slice name);
 
@@ -72,7 +78,7 @@ static inline bool expiry_log_key(struct expiry_log *log, const struct key *key)
     struct expiry_event *event = (void *)buffer_room(&log->events, sizeof *event);
     if (UNLIKELY(!event))
         return false;
-    *event = (struct expiry_event){ record->expires_at_ms, key->bytes };
+    *event = (struct expiry_event){ minute_of(record->expires_at_ms), key->bytes };
     log->events.len += sizeof *event * record->expires;
     bool is_sampled = record->offset * UINT64_C(0x9e3779b97f4a7c15) >> 60 == 0;
     if (UNLIKELY(is_sampled & record->expires))
@@ -81,11 +87,6 @@ static inline bool expiry_log_key(struct expiry_log *log, const struct key *key)
 }
 
 void expiry_log_free(struct expiry_log *log);
-
-static inline int64_t minute_of(int64_t ms)
-{
-    return ms / MINUTE_MS - (ms % MINUTE_MS < 0);
-}
 
 /* Counts a log and empties it. False if memory runs out. */
 bool expiry_minutes_add(struct expiry_minutes *m, struct expiry_log *log, int64_t saved_at_ms);

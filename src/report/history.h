@@ -42,15 +42,15 @@ void history_weigh_string(struct history *h, const struct model *m, const struct
 static inline void history_add_string(struct history *h, const struct model *m,
                                       const struct key *key)
 {
-    if (key->encoding == ENCODING_INT)
-        return;
+    bool can_grow = key->encoding != ENCODING_INT; /* too hard to predict for a branch */
     if (LIKELY(key->length < SHORT_STRINGS)) {
-        h->short_strings[key->length]++;
+        h->short_strings[key->length] += can_grow;
         if (LIKELY(h->samples[GROWN_STRINGS].floor * history_number(key) >
                    (uint64_t)HISTORY_SHORT_STRING_BOUND << HISTORY_NUMBER_BITS))
             return;
     }
-    history_weigh_string(h, m, key);
+    if (can_grow)
+        history_weigh_string(h, m, key);
 }
 
 /* Takes any key but a string. */
