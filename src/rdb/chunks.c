@@ -14,7 +14,7 @@
 #include "input/crc64.h"
 #include "rdb/lzf.h"
 
-enum { MOST_AHEAD = 8, CACHE_LINE = 64 };
+enum { MOST_AHEAD = 16, CACHE_LINE = 64 };
 
 struct slot {
     struct chunk chunk;

@@ -9,7 +9,8 @@
  *   B:          read 2  work 2  read 3  work 3 ..........  reduce 3
  *
  * Job 2 is done first, but waits in the queue until job 1 is reduced, while B goes on. The number
- * of jobs is limited, which bounds memory: when all are in the queue, reading waits. */
+ * of jobs is limited, and more tightly if they are large, which bounds memory: when the queue is
+ * full, reading waits. */
 #include "scan/pipeline.h"
 
 #include <pthread.h>
@@ -18,8 +19,9 @@
 enum {
     STACK_BYTES = 2 << 20, /* liblzf's compressor wants half a megabyte */
     SPARE_JOBS = 2,        /* so that a thread need not wait for a slower one to reduce */
-    /* Reading is a fifth of the work, so more would only wait, each holding its memory. */
-    MOST_JOBS = 8,
+    /* With what a sink holds for the whole dump, these two keep a scan under 64 MB. */
+    MOST_JOBS = 16,
+    MOST_JOB_BYTES = 40 << 20, /* of all the jobs that are under way */
 };
 
 struct pipeline {
@@ -28,7 +30,8 @@ struct pipeline {
     pthread_cond_t changed;
     struct job *oldest, *newest; /* read and not yet reduced */
     struct job *idle;            /* last in, first out: only as many are used as the work needs */
-    unsigned job_count, job_limit;
+    unsigned job_count, job_limit, jobs_under_way;
+    size_t largest_job_bytes;
     bool is_reading, is_reducing, read_all, stopped;
 };
 
@@ -58,6 +61,7 @@ static bool try_reduce(struct pipeline *p)
     pthread_mutex_lock(&p->lock);
     p->is_reducing = false;
     p->oldest = job->next;
+    p->jobs_under_way--;
     job->next = p->idle;
     p->idle = job;
     p->stopped = !goes_on || (p->read_all && !p->oldest);
@@ -67,7 +71,8 @@ static bool try_reduce(struct pipeline *p)
 
 static bool try_read_and_work(struct pipeline *p)
 {
-    if (p->is_reading || p->read_all)
+    bool is_full = p->oldest && p->largest_job_bytes > MOST_JOB_BYTES / (p->jobs_under_way + 1);
+    if (p->is_reading || p->read_all || is_full)
         return false;
     if (!p->idle && p->job_count < p->job_limit) {
         p->idle = p->stages.job_new(p->stages.context);
@@ -80,6 +85,7 @@ static bool try_read_and_work(struct pipeline *p)
     *job = (struct job){ 0 };
     *(p->oldest ? &p->newest->next : &p->oldest) = job;
     p->newest = job;
+    p->jobs_under_way++;
     p->is_reading = true;
     pthread_mutex_unlock(&p->lock);
 
@@ -88,6 +94,7 @@ static bool try_read_and_work(struct pipeline *p)
     pthread_mutex_lock(&p->lock);
     p->is_reading = false;
     p->read_all = is_last;
+    p->largest_job_bytes = job->bytes > p->largest_job_bytes ? job->bytes : p->largest_job_bytes;
     pthread_cond_broadcast(&p->changed);
     pthread_mutex_unlock(&p->lock);
 

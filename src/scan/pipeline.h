@@ -14,6 +14,7 @@ struct pipeline;
 /* The first member of the caller's job. */
 struct job {
     struct job *next;
+    size_t bytes; /* the memory that it will need, roughly; for the read stage to set */
     bool is_done;
 };
 

@@ -83,6 +83,13 @@ static void choose_models(struct scan *scan, struct batch *batch)
     }
 }
 
+/* As measured: a batch with its inflated blobs, what each key adds, and rows up to their spill. */
+static size_t task_bytes(const struct scan *scan, const struct batch *batch)
+{
+    enum { BATCH_BYTES = 3 << 19, KEY_BYTES = 180, ROW_BYTES = 2 << 20 };
+    return BATCH_BYTES + KEY_BYTES * batch->record_count + (scan->sink.write ? ROW_BYTES : 0);
+}
+
 static bool read_stage(void *context, struct job *job)
 {
     struct scan *scan = context;
@@ -99,6 +106,7 @@ static bool read_stage(void *context, struct job *job)
         choose_models(scan, batch);
     if (options->progress)
         options->progress(options->progress_context, framer_input_metadata(scan->framer));
+    job->bytes = task_bytes(scan, batch);
     return !batch->is_last;
 }
 
