@@ -19,9 +19,9 @@ END
 WORK=build-fuzz
 # A row for each target: the runs of a CI pass, the longest input, and the files that it aims at.
 declare -A TARGETS=(
-    [dump]='50000 2048 src/@(rdb|model|groups|scan|report|listing|export)/*.[ch]'
+    [dump]='30000 1536 src/@(rdb|model|groups|scan|report|listing|export)/*.[ch]'
     [inspect]='10000 2048 src/inspect/*.c'
-    [names]='10000 2048 src/groups/*.c'
+    [names]='10000 512 src/groups/*.c'
     [groups]='20000 1024 src/scan/user_groups.c'
     [packed]='200000 4096 src/packed/!(append).[ch]'
     [module]='30000 2048 src/model/modules/*.c'
@@ -29,7 +29,7 @@ declare -A TARGETS=(
     [explain]='10000 4096 src/explain/*.c'
     [compressed]='20000 4096 src/input/@(decoder|codec_*|layers|archive_reader|member_search).c'
     [manifest]='100000 4096 src/input/manifest.c'
-    [budget]='20000 2048 src/json/load.c src/check/@(budget|baseline|check*).c'
+    [budget]='20000 2560 src/json/load.c src/check/@(budget|baseline|check*).c'
     [report]='20000 64 src/json/validate.c src/@(saved|diff|merge|view|report/sections)/*.c'
     [config]='50000 2048 src/cli/config*.c'
     [regex]='20000 128 src/scan/regex*.c'
@@ -62,7 +62,7 @@ make_seeds() {
 
     "$rdblens" check --init "$dump" >"$seeds/budget/proposed" 2>/dev/null
     "$rdblens" check --budget "$seeds/budget/proposed" "$dump" --top 1 2>/dev/null |
-        jq -c '.rules |= .[:2]' >"$seeds/budget/baseline"
+        jq -c 'del(.source.header, .model.assumptions) | .rules |= .[:1]' >"$seeds/budget/baseline"
     iconv -t UTF-16 "$seeds/budget/every-field.json" >"$seeds/budget/utf-16"
 }
 

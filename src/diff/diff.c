@@ -208,7 +208,8 @@ static json_t *changed_rows(struct differ *d, const struct section *section,
 
     bool is_prefixes = section == &by_prefix_section;
     json_t *rows = json_array();
-    struct common_group rest = { .sides = { { pairs->rest[OLD] }, { pairs->rest[NEW] } } };
+    struct common_group rest = { .sides = { { .sums = pairs->rest[OLD] },
+                                            { .sums = pairs->rest[NEW] } } };
     for (const struct table_line *line = lines; line < lines + count; line++) {
         const struct common_group *group = map_row(line->map, line->index);
         if (is_prefixes && is_real(line))

@@ -5,7 +5,8 @@
 
 #include "base/error.h"
 
-enum { BYTE_READER_WINDOW_BYTES = 128 * 1024 };
+/* Under 128 KiB, from where allocators map and unmap each block. */
+enum { BYTE_READER_WINDOW_BYTES = 120 << 10 };
 
 /* Gives `want` bytes. Gives fewer only at the end, or on a failure, which it records. */
 typedef size_t pull_fn(void *context, uint8_t *out, size_t want, rdblens_error *error);

@@ -6,15 +6,32 @@
 
 enum { HELD_BYTES = 4 << 20, MOST_HALVINGS = 10, LENGTH_BYTES = 4, SLOT_BYTES = 2 };
 
-/* CRC-16/XMODEM. Its polynomial has so few terms that shifts do the work of a table. */
+/* CRC-16/XMODEM, four bytes a step. Table k has the CRC of a byte with k zeros after it. A CRC is
+ * linear, so that is the XOR of the CRCs of the byte's eight bits. */
+#define FROM_BITS(x, a, b, c, d, e, f, g, h)                                                       \
+    (((x)&1) * (a) ^ ((x) >> 1 & 1) * (b) ^ ((x) >> 2 & 1) * (c) ^ ((x) >> 3 & 1) * (d) ^          \
+     ((x) >> 4 & 1) * (e) ^ ((x) >> 5 & 1) * (f) ^ ((x) >> 6 & 1) * (g) ^ ((x) >> 7) * (h))
+#define CRC_0(x) FROM_BITS(x, 0x1021, 0x2042, 0x4084, 0x8108, 0x1231, 0x2462, 0x48c4, 0x9188)
+#define CRC_1(x) FROM_BITS(x, 0x3331, 0x6662, 0xccc4, 0x89a9, 0x0373, 0x06e6, 0x0dcc, 0x1b98)
+#define CRC_2(x) FROM_BITS(x, 0x3730, 0x6e60, 0xdcc0, 0xa9a1, 0x4363, 0x86c6, 0x1dad, 0x3b5a)
+#define CRC_3(x) FROM_BITS(x, 0x76b4, 0xed68, 0xcaf1, 0x85c3, 0x1ba7, 0x374e, 0x6e9c, 0xdd38)
+#define TABLE(row)                                                                                 \
+    {                                                                                              \
+        TIMES_32(row, 0), TIMES_32(row, 32), TIMES_32(row, 64), TIMES_32(row, 96),                 \
+            TIMES_32(row, 128), TIMES_32(row, 160), TIMES_32(row, 192), TIMES_32(row, 224)         \
+    }
+
+static const uint16_t crcs[4][256] = { TABLE(CRC_0), TABLE(CRC_1), TABLE(CRC_2), TABLE(CRC_3) };
+
 static unsigned crc16(struct slice bytes)
 {
     unsigned crc = 0;
-    for (size_t i = 0; i < bytes.len; i++) {
-        unsigned x = (crc >> 8 ^ bytes.data[i]) & 0xff;
-        x ^= x >> 4;
-        crc = (crc << 8 ^ x << 12 ^ x << 5 ^ x) & 0xffff;
-    }
+    size_t i = 0;
+    for (const uint8_t *b = bytes.data; bytes.len - i >= 4; i += 4)
+        crc = (unsigned)(crcs[3][crc >> 8 ^ b[i]] ^ crcs[2][(crc & 0xff) ^ b[i + 1]] ^
+                         crcs[1][b[i + 2]] ^ crcs[0][b[i + 3]]);
+    for (; i < bytes.len; i++)
+        crc = (crc << 8 & 0xffff) ^ crcs[0][crc >> 8 ^ bytes.data[i]];
     return crc;
 }
 

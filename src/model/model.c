@@ -108,8 +108,12 @@ double model_long_skiplist_node(const struct model *m, uint64_t member_len)
 
 static void fill_tables(struct model *m)
 {
-    for (size_t request = 0; request < SMALL_REQUESTS; request++)
-        m->rounded[request] = (uint16_t)allocator_round(m->allocator, request);
+    for (size_t request = 0; request < SMALL_REQUESTS;) {
+        uint16_t size = (uint16_t)allocator_round(m->allocator, request);
+        do
+            m->rounded[request++] = size;
+        while (request <= size && request < SMALL_REQUESTS);
+    }
     for (size_t len = 0; len < SHORT_STRINGS; len++) {
         struct cost sds = model_long_sds(m, len);
         m->sds[len].bytes = (uint16_t)sds.bytes;

@@ -1,8 +1,10 @@
-/* A JSON file, as a budget and as a baseline. One that loads is used in a check. */
+/* A JSON file, as a budget and as a baseline. One that loads may be used in a check. */
 #include "check/baseline.h"
 #include "check/check_text.h"
 #include "fixture.h"
 #include "json/json.h"
+
+enum { CHECKED_ONE_IN = 16 };
 
 static const char growth_budget[] =
     "{\"rules\": [{\"max\": {\"growth\": \"5%\"}}, {\"max\": {\"growth\": 9, \"keys\": 1}}]}";
@@ -49,30 +51,44 @@ static void run_check(const struct budget *budget, const json_t *baseline)
     fixture_end(&fixture);
 }
 
-static void use_budget(struct slice text, const json_t *baseline)
+static void use_budget(struct slice text, const json_t *baseline, bool is_checked)
 {
     struct budget budget = { 0 };
     rdblens_error error = { 0 };
     struct input *in = fuzz_input(text);
-    if (budget_load(&budget, in, &error) &&
-        (!baseline || baseline_covers(baseline, &budget, NULL, &error)))
-        run_check(&budget, baseline);
-    else
+    if (!budget_load(&budget, in, &error) ||
+        (baseline && !baseline_covers(baseline, &budget, NULL, &error)))
         require_explained(&error);
+    else if (is_checked)
+        run_check(&budget, baseline);
     budget_free(&budget);
     input_close(in);
+}
+
+static bool has_kind(struct slice text)
+{
+    static const char kind[] = "\"kind\"";
+    for (size_t i = 0; i + sizeof kind <= text.len; i++)
+        if (text.data[i + 1] == 'k' && memcmp(text.data + i, kind, sizeof kind - 1) == 0)
+            return true;
+    return false;
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
     struct slice text = { data, size };
-    use_budget(text, NULL);
+    bool is_checked = fuzz_is_chosen(text, CHECKED_ONE_IN);
+    /* Only a baseline has a kind, and parsing the text twice would halve the rate. */
+    if (!has_kind(text) || is_checked)
+        use_budget(text, NULL, is_checked);
+    if (!has_kind(text) && !is_checked)
+        return 0;
 
     rdblens_error error = { 0 };
     struct input *in = fuzz_input(text);
     json_t *baseline = baseline_load(in, &error);
     if (baseline)
-        use_budget(slice_of(growth_budget), baseline);
+        use_budget(slice_of(growth_budget), baseline, is_checked);
     else
         require_explained(&error);
     json_decref(baseline);

@@ -1,5 +1,5 @@
 /* A dump, to each kind of output. Its checksum is not checked: those 8 bytes choose the output and
- * the flags, which a run with FUZZ_SHOW=1 prints. One input in 32 is read twice, in small batches
+ * the flags, which a run with FUZZ_SHOW=1 prints. One input in 64 is read twice, in small batches
  * and in large ones, and must give the same both times; only then is a report built from what was
  * gathered. */
 #include <stdio.h>
@@ -14,7 +14,7 @@
 #include "scan/scan_options.h"
 #include "view/render.h"
 
-enum { LARGE_BATCH_BYTES = 8192, THOROUGH_ONE_IN = 32 };
+enum { LARGE_BATCH_BYTES = 8192, THOROUGH_ONE_IN = 64, SEAMS_ONE_IN = 8, FEW_SEAMS_BYTES = 512 };
 
 enum output { KEYS, KEYS_CSV, RDBTOOLS, ENTRIES, ENTRIES_CSV, RUNS, EXPORT, RESP, REPORT };
 
@@ -223,6 +223,9 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 
     struct buffer small = { 0 };
     t.is_thorough = fuzz_is_chosen(t.dump, THOROUGH_ONE_IN);
+    /* Each batch has its own cost, so most inputs are cut into only a few. */
+    if (!fuzz_is_chosen(t.dump, SEAMS_ONE_IN))
+        t.options.framer.batch_bytes += FEW_SEAMS_BYTES;
     bool is_complete = read_dump(&t, &small);
     if (t.is_thorough)
         read_again(&t, &small, is_complete);

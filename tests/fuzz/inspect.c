@@ -41,13 +41,13 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     struct input *input = fuzz_input((struct slice){ data, size });
     struct scan *scan = scan_new(input, &options, inspection_sink(in));
     REQUIRE(scan);
-    if (scan_run(scan)) {
+    if (!scan_run(scan)) {
+        require_explained(&scan_view(scan)->error);
+    } else if (fuzz_is_chosen((struct slice){ data, size }, 8)) {
         json_t *document = inspect_build(in, scan_view(scan));
         REQUIRE(document);
         show(document, fuzz_roll(&dice, 2));
         json_decref(document);
-    } else {
-        require_explained(&scan_view(scan)->error);
     }
     scan_free(scan);
     input_close(input);

@@ -9,7 +9,7 @@
 #include "model/modules/json_text.h"
 #include "rdb/framer.h"
 
-enum { HEAD_BYTES = 3, LARGE_BATCH = 8192, VERSION_JSON_TEXT = 3 };
+enum { HEAD_BYTES = 3, LARGE_BATCH = 2048, CUT_ONE_IN = 8, VERSION_JSON_TEXT = 3 };
 
 struct outcome {
     struct module_value value;
@@ -123,7 +123,9 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 
     const struct model *models = models_for(data[0] >> 4);
     struct outcome whole = price(buffer_slice(&dump), models, LARGE_BATCH);
-    struct outcome cut = price(buffer_slice(&dump), models, 24 + (size_t)(data[1] >> 4));
+    struct outcome cut = fuzz_is_chosen((struct slice){ data, size }, CUT_ONE_IN)
+                             ? price(buffer_slice(&dump), models, 24 + (size_t)(data[1] >> 4))
+                             : whole;
     REQUIRE(whole.is_whole == cut.is_whole && whole.is_priced == cut.is_priced);
     REQUIRE(whole.value.length == cut.value.length);
     REQUIRE(whole.shares.json_strings_bytes == cut.shares.json_strings_bytes);

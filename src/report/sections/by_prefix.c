@@ -212,7 +212,8 @@ static void show(const struct showing *o)
 const struct section by_prefix_section = {
     .name = "by_prefix",
     .table = &table,
-    .gather = { sizeof(struct prefixes), NULL, gather_key, gather_batch, gather_end },
+    .gather = { sizeof(struct prefixes), NULL, gather_key, gather_batch, gather_end,
+                .skips_strings = false },
     .build = build,
     .validate = validate,
     .merge = { sizeof(struct merged_prefixes), merge_add, merge_finish, merge_free },
