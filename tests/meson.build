@@ -18,13 +18,45 @@ support = static_library('support',
   dependencies: [criterion, internal_dep],
 )
 
-# A suite is a folder of files named test_NAME.c.
-list_suites = 'ls */test_*.c | cut -d/ -f1 | sort -u'
-foreach suite : run_command('sh', '-c', list_suites, check: true).stdout().split()
-  sources = run_command('sh', '-c', 'find "$0" -name "test_*.c" | sort', suite,
-    check: true).stdout().split()
-  test(suite,
-    executable('test-' + suite, sources,
+# Each name is a file SUITE/test_NAME.c.
+suites = {
+  'api': ['reader', 'visit'],
+  'base': ['buffer', 'bytes', 'error', 'number', 'system', 'text', 'units', 'words'],
+  'check': ['budget', 'rule_totals'],
+  'cli': ['config', 'progress'],
+  'e2e': ['allocation', 'archives', 'check', 'command', 'config', 'damage', 'dialects', 'diff',
+    'docs', 'expiry', 'explain', 'export', 'flags', 'fleets', 'groups', 'inspect', 'live_bytes',
+    'live_server', 'merge', 'modules', 'output', 'priced_values', 'saved_reports', 'sections',
+    'slots', 'threads', 'views', 'views_tools'],
+  'explain': ['cost_parts', 'hex_dump'],
+  'export': ['export_pieces'],
+  'groups': ['grouping', 'matcher'],
+  'input': ['archive', 'byte_reader', 'crc64', 'decoder', 'folder', 'manifest', 'probe', 'sniff'],
+  'inspect': ['content', 'inspection', 'sketches'],
+  'json': ['load'],
+  'listing': ['rows'],
+  'model': ['parts', 'releases', 'runs', 'servers'],
+  'model/modules': ['json', 'modules'],
+  'packed': ['cascade', 'intset', 'listpack', 'random_edits', 'survey', 'ziplist', 'ziplist_edit',
+    'zipmap'],
+  'project': ['docs', 'layers'],
+  'rdb': ['cuts_and_flips', 'errors', 'fixtures', 'framer', 'lzf', 'records', 'stream_digest'],
+  'report': ['report', 'show'],
+  'saved': ['saved'],
+  'scan': ['filter', 'heavy_hitters', 'real_text', 'regex_table', 'scan', 'user_groups'],
+  'slots': ['ranges'],
+  'support': ['shell'],
+  'text': ['page'],
+  'view': ['html'],
+}
+
+foreach suite, names : suites
+  sources = []
+  foreach name : names
+    sources += suite / 'test_' + name + '.c'
+  endforeach
+  test(fs.name(suite),
+    executable('test-' + fs.name(suite), sources,
       c_args: test_args,
       link_with: support,
       dependencies: [criterion, internal_dep],

@@ -71,7 +71,7 @@ static bool rebuild(struct expiry_minutes *m, size_t slot_count, uint64_t floor,
     m->slot_count = slot_count;
     m->shift = (unsigned)__builtin_clzll(slot_count) + 1;
     m->count = 0;
-    for (size_t i = 0; i < old_count; i++) {
+    for (size_t i = 0; old && i < old_count; i++) {
         if (old[i].keys > floor) {
             *find_slot(m, old[i].number) = old[i];
             m->count++;
@@ -139,9 +139,9 @@ bool expiry_minutes_add(struct expiry_minutes *m, struct expiry_log *log, int64_
 {
     const struct expiry_event *events = (const void *)log->events.data;
     size_t count = log->events.len / sizeof *events;
-    struct cursor names = { log->names.data, log->names.len, 0 };
+    struct cursor names = { buffer_slice(&log->names).data, log->names.len, 0 };
     log->events.len = log->names.len = 0;
-    if (count > 0 && !m->slots) {
+    if (!m->slots) {
         m->multiplier = map_new(1).seed | 1;
         if (!rebuild(m, FIRST_SLOTS, 0, saved_at_ms))
             return false;
@@ -158,8 +158,9 @@ bool expiry_minutes_add(struct expiry_minutes *m, struct expiry_log *log, int64_
             __builtin_prefetch(&m->slots[first_slot(m, events[ahead].minute)]);
             ok = (minute = count_event(m, &events[at], saved_at_ms)) != NULL;
         }
-        if (ok && head && minute)
-            ok = watch(m, minute, (struct slice){ cursor_take(&names, next.len), next.len });
+        const uint8_t *name = head ? cursor_take(&names, next.len) : NULL;
+        if (ok && name && minute)
+            ok = watch(m, minute, (struct slice){ name, next.len });
     }
     return ok;
 }

@@ -15,6 +15,6 @@ bool validate_notes(const struct json_at *report, const char *name,
 bool merge_add_notes(struct map *notes, const json_t *more, const char *name, rdblens_error *error);
 
 json_t *merge_note_rows(const struct map *notes);
-void merge_free_notes(void *notes);
+void merge_free_notes(void *state);
 
 #endif

@@ -4,6 +4,7 @@ import json
 import os
 import shlex
 import shutil
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -45,12 +46,10 @@ def commands(rdblens: str, dump: str) -> dict[str, list[str]]:
     return found
 
 
-def measure(name: str, command: list[str], runs: int) -> Timing | None:
+def peak_bytes(name: str, command: list[str]) -> int | None:
     """None if the command fails, as a peer does on a format that is newer than it."""
-    with tempfile.TemporaryDirectory() as folder:
-        result = Path(folder, "result")
-        # The run that measures memory also warms the page cache.
-        first = subprocess.run(["time", "-f", "%M", "-o", str(result), *command], errors="replace",
+    with tempfile.NamedTemporaryFile("r") as result:
+        first = subprocess.run(["time", "-f", "%M", "-o", result.name, *command], errors="replace",
                                stdout=subprocess.PIPE if name == HDT_RDB else subprocess.DEVNULL,
                                stderr=subprocess.PIPE)
         # That peer tells of an error only on standard output, and exits 0.
@@ -58,12 +57,27 @@ def measure(name: str, command: list[str], runs: int) -> Timing | None:
         if first.returncode != 0 or "error:" in said:
             print(f"bench: {name} failed. {(said + first.stderr)[-500:]}", file=sys.stderr)
             return None
-        peak_bytes = 1024 * int(result.read_text())
-        subprocess.run(["hyperfine", "--shell=none", "--runs", str(runs), "--command-name", name,
-                        "--export-json", str(result), shlex.join(command)],
-                       stdout=sys.stderr, check=True)
-        times = json.loads(result.read_text())["results"][0]
-    return Timing(times["median"], times["stddev"] or 0, peak_bytes)
+        return 1024 * int(result.read())
+
+
+def seconds_of(command: list[str]) -> float:
+    with tempfile.NamedTemporaryFile("r") as result:
+        subprocess.run(["hyperfine", "--shell=none", "--runs", "1", "--style", "none",
+                        "--export-json", result.name, shlex.join(command)], check=True)
+        return float(json.load(result)["results"][0]["median"])
+
+
+def measure(named: dict[str, list[str]], runs: int) -> dict[str, Timing | None]:
+    """The commands take turns, so that a slow spell of the machine falls on all of them."""
+    # The run that measures memory also warms the page cache.
+    peaks = {name: peak_bytes(name, command) for name, command in named.items()}
+    working = {name: peak for name, peak in peaks.items() if peak is not None}
+    rounds = [{name: seconds_of(named[name]) for name in working} for _ in range(runs)]
+    timings: dict[str, Timing | None] = dict.fromkeys(named)
+    for name, peak in working.items():
+        times = [one[name] for one in rounds]
+        timings[name] = Timing(statistics.median(times), statistics.pstdev(times), peak)
+    return timings
 
 
 def print_table(dump: Path, timings: dict[str, Timing | None]) -> None:
@@ -122,8 +136,7 @@ def main() -> int:
     print(f"{machine()}; {args.runs} runs, with a warm page cache and output discarded.\n",
           flush=True)
     for dump in args.dumps or workloads.dumps(args.folder, args.megabytes):
-        timings = {name: measure(name, command, args.runs)
-                   for name, command in commands(args.rdblens, str(dump.absolute())).items()}
+        timings = measure(commands(args.rdblens, str(dump.absolute())), args.runs)
         print_table(dump, timings)
         print_stages(args.stages, dump)
         if any(name.startswith("rdblens") and not timing for name, timing in timings.items()):

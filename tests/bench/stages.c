@@ -1,46 +1,39 @@
 /* usage: stages DUMP
  *
- * Times each stage of a report's pipeline, on one thread. Reading and reducing run one at a time
- * however many threads there are, so their share limits what more cores can give (Amdahl's law).
- * The linker hands this file the stages: see --wrap in meson.build. */
+ * Times each stage of a report's pipeline, on two threads, by each thread's CPU time. Only one
+ * thread at a time can frame, and only one can reduce, so the larger of those two shares limits
+ * what more cores can give. The linker hands this file the stages: see --wrap in meson.build. */
 #include <stdio.h>
 #include <time.h>
 
 #include "report/report.h"
 #include "scan/pipeline.h"
 
-enum { READ, WORK, REDUCE, STAGE_COUNT, RUNS = 5 };
+enum { READ, REDUCE, STAGE_COUNT, RUNS = 5 };
 
 static struct stages real;
 static double seconds[STAGE_COUNT];
 
-static double now(void)
+static double now(clockid_t clock)
 {
     struct timespec t;
-    clock_gettime(CLOCK_THREAD_CPUTIME_ID, &t);
+    clock_gettime(clock, &t);
     return (double)t.tv_sec + (double)t.tv_nsec / 1e9;
 }
 
 static bool timed_read(void *context, struct job *job)
 {
-    seconds[READ] -= now();
+    seconds[READ] -= now(CLOCK_THREAD_CPUTIME_ID);
     bool goes_on = real.read(context, job);
-    seconds[READ] += now();
+    seconds[READ] += now(CLOCK_THREAD_CPUTIME_ID);
     return goes_on;
-}
-
-static void timed_work(void *context, struct job *job)
-{
-    seconds[WORK] -= now();
-    real.work(context, job);
-    seconds[WORK] += now();
 }
 
 static bool timed_reduce(void *context, struct job *job)
 {
-    seconds[REDUCE] -= now();
+    seconds[REDUCE] -= now(CLOCK_THREAD_CPUTIME_ID);
     bool goes_on = real.reduce(context, job);
-    seconds[REDUCE] += now();
+    seconds[REDUCE] += now(CLOCK_THREAD_CPUTIME_ID);
     return goes_on;
 }
 
@@ -52,7 +45,6 @@ struct pipeline *__wrap_pipeline_new(struct stages stages)
 {
     real = stages;
     stages.read = timed_read;
-    stages.work = timed_work;
     stages.reduce = timed_reduce;
     return __real_pipeline_new(stages);
 }
@@ -61,7 +53,7 @@ struct pipeline *__wrap_pipeline_new(struct stages stages)
 static bool scan_once(const char *path)
 {
     struct scan_options options = scan_defaults();
-    options.threads = 1;
+    options.threads = 2;
     struct summary summary;
     summary_init(&summary, &options);
     struct input *input = input_open_path(path, NULL);
@@ -81,9 +73,8 @@ int main(int argc, char **argv)
             return 1;
         }
     }
-    double percent = (seconds[READ] + seconds[WORK] + seconds[REDUCE]) / 100;
-    printf("Serial share of a report: %.1f%% (reading %.1f%%, reducing %.1f%%), of %.0f ms.\n",
-           (seconds[READ] + seconds[REDUCE]) / percent, seconds[READ] / percent,
-           seconds[REDUCE] / percent, percent * 1e5 / RUNS);
+    double percent = now(CLOCK_PROCESS_CPUTIME_ID) / 100;
+    printf("Of a report's CPU time, framing is %.1f%% and reducing %.1f%%.\n",
+           seconds[READ] / percent, seconds[REDUCE] / percent);
     return 0;
 }

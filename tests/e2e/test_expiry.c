@@ -5,7 +5,9 @@
 #include "support/dump.h"
 #include "support/shell.h"
 
-enum { MINUTE = 60, DAY = 86400, NEVER = -1 };
+#define MINUTE INT64_C(60)
+#define DAY INT64_C(86400)
+#define NEVER INT64_C(-1)
 
 /* 2023-11-14 22:13:00 UTC */
 #define SAVED_AT INT64_C(1699999980)
@@ -98,7 +100,7 @@ Test(expiry, minutes_are_exact_up_to_their_limit_and_a_peak_survives_past_it)
     for (int extra = 0; extra < 2; extra++) {
         struct buffer dump = start();
         add_keys(&dump, 0, "a:", 7, 3 * MINUTE, 0);
-        add_keys(&dump, 0, "b:", 100000 + 50000 * extra, 0, MINUTE);
+        add_keys(&dump, 0, "b:", 100000 + 50000 * extra, 0, 60);
         dump_save(&dump, "dump.rdb");
         assert_text(
             shell_ok("rdblens dump.rdb | jq -c '[.expiry_peaks[0].keys, (.warnings | map(.id)), "
@@ -125,7 +127,7 @@ Test(libraries, bullmq_is_told_of_the_jobs_that_it_lists_as_completed)
 Test(libraries, rq_gets_its_own_setting_in_place_of_mixed_expiry)
 {
     struct buffer dump = start();
-    add_keys(&dump, 4, "rq:job:1", 60, INT64_C(364) * DAY, 0);
+    add_keys(&dump, 4, "rq:job:1", 60, 364 * DAY, 0);
     add_keys(&dump, 4, "rq:job:2", 200, NEVER, 0);
     add_keys(&dump, 4, "rq:job:3", 200, 400, 0);
     add_zset(&dump, "rq:failed:default", 60);
@@ -185,7 +187,7 @@ Test(expiry, a_merge_finds_a_storm_that_no_shard_has_alone)
 Test(expiry, a_date_that_stands_for_never_makes_no_storm)
 {
     struct buffer dump = start();
-    add_keys(&dump, 0, "a:", 6000, INT64_C(36500) * DAY, 0);
+    add_keys(&dump, 0, "a:", 6000, 36500 * DAY, 0);
     dump_save(&dump, "dump.rdb");
     assert_text(advice("", "expiry-storm", ".id"), "[]");
 }

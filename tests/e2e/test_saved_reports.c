@@ -36,12 +36,13 @@ Test(saved_reports, the_schema_and_the_page_name_every_field)
     save_real_reports();
     shell_ok("rdblens diff \"$FIXTURES/demo.rdb\" \"$FIXTURES/demo-grown.rdb\" >diff");
     assert_text(
-        shell_ok("fields() { jq -r 'paths | select(.[-2] | IN(\"header\", \"settings\", "
-                 "\"entries_by_encoding\") | not) | .[-1] | strings' \"$@\" | sort -u; }; "
-                 "fields *.json | while read -r f; do "
-                 "grep -qF \"\\\"$f\\\":\" \"$ROOT/docs/report.schema.json\" || echo $f; done; "
-                 "fields *.json diff | while read -r f; do "
-                 "grep -qE \"[\\`\\\"]$f[\\`\\\"]\" \"$ROOT\"/docs/{report,advice}.md || echo $f; done"),
+        shell_ok(
+            "fields() { jq -r 'paths | select(.[-2] | IN(\"header\", \"settings\", "
+            "\"entries_by_encoding\") | not) | .[-1] | strings' \"$@\" | sort -u; }; "
+            "fields *.json | while read -r f; do "
+            "grep -qF \"\\\"$f\\\":\" \"$ROOT/docs/report.schema.json\" || echo $f; done; "
+            "fields *.json diff | while read -r f; do "
+            "grep -qE \"[\\`\\\"]$f[\\`\\\"]\" \"$ROOT\"/docs/{report,advice}.md || echo $f; done"),
         "");
 }
 

@@ -30,8 +30,7 @@ static json_t *new_value(const json_t *old, uint8_t how, struct cursor *c)
 {
     uint8_t number = next_byte(c);
     if (how % 4 == 0 && json_is_integer(old))
-        return json_integer(
-            (json_int_t)((uint64_t)json_integer_value(old) + (uint64_t)(int8_t)number));
+        return json_integer(json_integer_value(old) % (INT64_MAX / 2) + number - 128);
     const uint8_t *text = how % 4 == 1 ? cursor_take(c, number % 32) : NULL;
     json_t *string = text ? json_stringn((const char *)text, number % 32) : NULL;
     return string ? string : json_edge_value(old, (uint64_t)number << 8 | how);

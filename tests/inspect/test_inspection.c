@@ -139,7 +139,8 @@ Test(inspection, sampled_fields_keep_their_total_and_nearly_their_rows)
     const json_t *seen = json_array_get(json_object_get(document, "fields"), 1);
     cr_assert_str_eq(doc_string(items, "field"), "item:*");
     cr_assert_eq(doc_integer(items, "count") + doc_integer(seen, "count"), FIELDS);
-    cr_assert_eq(doc_integer(items, "value_bytes") + doc_integer(seen, "value_bytes"), 3 * FIELDS);
+    cr_assert_eq(doc_integer(items, "value_bytes") + doc_integer(seen, "value_bytes"),
+                 INT64_C(3) * FIELDS);
     cr_assert_float_eq((double)doc_integer(items, "count"), 100000, 5000);
     cr_assert_str_eq(json_string_value(json_array_get(json_object_get(document, "estimated"), 1)),
                      "fields");

@@ -1,6 +1,6 @@
 // The page of a diff.
 import { count, counted, percent, pricing, signed, size, snapshot } from "./format.js";
-import { liveDiffers, overheadNote, overheadOf } from "./memory.js";
+import { overheadNote, overheadOf } from "./memory.js";
 import { alerts, bar, card, cutNote, el, figure, largestOf, nameOf, rowsOf } from "./parts.js";
 import { numberColumn, table, wordColumn } from "./table.js";
 
@@ -24,8 +24,8 @@ function sideLine(label, side) {
   return el("p", el("span.side", label), nameOf(side.name), details);
 }
 
-function showsLive({ total }) {
-  return "live_bytes" in total.change && (liveDiffers(total.old) || liveDiffers(total.new));
+function showsLive(diff) {
+  return diff.leads_with_live === true;
 }
 
 function diffFigures(diff) {

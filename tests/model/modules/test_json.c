@@ -59,7 +59,7 @@ Test(module_json, a_wide_object_of_valkey_is_a_hash_table)
     buffer_add_byte(&text, '}');
     struct priced got = price_text("valkey", buffer_slice(&text));
     assert_priced(&got, 24 + 2560, "77 slots of 32");
-    cr_expect_eq(got.shared.json_strings_bytes, 65 * 16);
+    cr_expect_eq(got.shared.json_strings_bytes, UINT64_C(65) * 16);
     buffer_free(&text);
 }
 
