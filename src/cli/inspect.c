@@ -2,9 +2,8 @@
 
 #include "base/system.h"
 #include "cli/messages.h"
-#include "cli/operand.h"
+#include "cli/reports.h"
 #include "inspect/inspection_sink.h"
-#include "json/json.h"
 
 /* More would wait for the part that runs in order, and each takes memory. */
 enum { MOST_THREADS = 4 };
@@ -17,17 +16,8 @@ static enum exit_status write_result(struct inspection *in, const struct operand
                                      const struct invocation *invocation,
                                      struct destination *destination)
 {
-    json_t *document = inspect_build(in, scan_view(operand->scan));
-    if (!document)
-        return complain_of_memory();
-    struct buffer text = { 0 };
-    if (invocation_wants(invocation, "json"))
-        json_add_document(&text, document);
-    else
-        inspect_add_page(&text, document, invocation_wants(invocation, "markdown"),
-                         invocation->has_top ? invocation->scan.top : 0);
-    json_decref(document);
-    return destination_put(destination, &text);
+    return reports_put(destination, invocation, inspect_build(in, scan_view(operand->scan)),
+                       inspect_add_page);
 }
 
 static enum exit_status inspect(struct operand *operand, struct destination *destination,

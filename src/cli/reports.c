@@ -8,6 +8,7 @@
 #include "report/live.h"
 #include "saved/saved.h"
 #include "json/document.h"
+#include "json/json.h"
 #include "json/load.h"
 
 bool reports_is_saved(const struct operand *operand)
@@ -94,4 +95,20 @@ void reports_warn_of_all(const struct invocation *invocation, const char *file,
             units_size(doc_unsigned(total, "live_bytes")).text,
             invocation_wants(invocation, "ncdu") ? "Press a in ncdu to see that."
                                                  : "-f text or -f html shows where.");
+}
+
+enum exit_status reports_put(struct destination *destination, const struct invocation *invocation,
+                             json_t *document,
+                             void (*add_page)(struct buffer *, const json_t *, bool, size_t))
+{
+    if (!document)
+        return complain_of_memory();
+    struct buffer text = { 0 };
+    if (invocation_wants(invocation, "json"))
+        json_add_document(&text, document);
+    else
+        add_page(&text, document, invocation_wants(invocation, "markdown"),
+                 invocation->has_top ? invocation->scan.top : 0);
+    json_decref(document);
+    return destination_put(destination, &text);
 }

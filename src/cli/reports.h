@@ -33,4 +33,10 @@ void reports_warn_of_flags(const struct invocation *invocation);
 void reports_warn_of_all(const struct invocation *invocation, const char *file,
                          const json_t *report);
 
+/* Writes a document as JSON, or through `add_page` as text or Markdown, and frees it. NULL stands
+ * for a failed allocation. */
+enum exit_status reports_put(struct destination *destination, const struct invocation *invocation,
+                             json_t *document,
+                             void (*add_page)(struct buffer *, const json_t *, bool, size_t));
+
 #endif

@@ -1,8 +1,7 @@
 #include "slots/slots.h"
 
 #include "cli/messages.h"
-#include "cli/operand.h"
-#include "json/json.h"
+#include "cli/reports.h"
 
 enum { SMALLEST_CLUSTER = 3 };
 
@@ -22,23 +21,6 @@ static enum exit_status add_file(struct slots_result *result, const struct invoc
     return status;
 }
 
-static enum exit_status write_result(const struct slots_result *result, unsigned shards,
-                                     const struct invocation *invocation,
-                                     struct destination *destination)
-{
-    json_t *document = slots_build(result, shards, invocation->scan.top);
-    if (!document)
-        return complain_of_memory();
-    struct buffer text = { 0 };
-    if (invocation_wants(invocation, "json"))
-        json_add_document(&text, document);
-    else
-        slots_add_page(&text, document, invocation_wants(invocation, "markdown"),
-                       invocation->has_top ? invocation->scan.top : 0);
-    json_decref(document);
-    return destination_put(destination, &text);
-}
-
 static enum exit_status run(const struct invocation *invocation)
 {
     size_t files = invocation->file_count;
@@ -55,7 +37,9 @@ static enum exit_status run(const struct invocation *invocation)
     for (size_t i = 1; status == EXIT_DONE && i < files; i++)
         status = add_file(&result, invocation, invocation->files[i]);
     if (status == EXIT_DONE)
-        status = write_result(&result, (unsigned)shards, invocation, &destination);
+        status = reports_put(&destination, invocation,
+                             slots_build(&result, (unsigned)shards, invocation->scan.top),
+                             slots_add_page);
     bool is_partial = result.is_incomplete && status == EXIT_DONE;
     slots_result_free(&result);
     return destination_close(&destination, is_partial ? EXIT_INPUT : status, is_partial);

@@ -157,7 +157,7 @@ static ALWAYS_INLINE struct trail trail_for(struct lzf_job *job)
     return (struct trail){ job->in.data, job->in.data + job->in.len, 0, job };
 }
 
-/* Takes one token. At the end of the string, or at damage, gives the verdict and is false. */
+/* Takes one token. At the end of the string, or at damage, says which and is false. */
 static ALWAYS_INLINE bool check_step(struct trail *trail)
 {
     if (LIKELY(trail->at < trail->end)) {
