@@ -72,10 +72,13 @@ fuzz() {
     read -r _ most_bytes _ <<<"${TARGETS[$1]}"
     # Only zstd's window, of up to 128 MiB, needs a block of 64 MiB. These never decompress a file.
     [[ ! $1 =~ ^(packed|lzf|manifest|module|regex|report)$ ]] || most_block_mb=64
+    # A quarantine that holds about two runs keeps memory in the cache.
+    local asan=quarantine_size_mb=2:thread_local_quarantine_size_kb=256:malloc_context_size=0
+    asan+=:max_malloc_fill_size=0:allocator_release_to_os_interval_ms=-1
     # The entropic schedule costs more than the targets do.
-    if ! UBSAN_OPTIONS=print_stacktrace=1 ASAN_OPTIONS=quarantine_size_mb=8:malloc_context_size=0 \
+    if ! UBSAN_OPTIONS=print_stacktrace=1 ASAN_OPTIONS=$asan \
         "$WORK/tests/fuzz/fuzz-$1" "$2" "$WORK/seeds/$1" -max_len="$most_bytes" -entropic=0 \
-        -timeout=20 -malloc_limit_mb=$most_block_mb -artifact_prefix="$WORK/findings/$1-" \
+        -reload=0 -timeout=20 -malloc_limit_mb=$most_block_mb -artifact_prefix="$WORK/findings/$1-" \
         "${@:3}" &>"$log"; then
         grep -av '^#[0-9]\|NEW_FUNC' "$log" >&2
         return 1
@@ -134,8 +137,7 @@ for target in "${targets[@]}"; do
     ci)
         # Compared values include addresses, which differ from run to run.
         rm -rf "$WORK/ci" && mkdir "$WORK/ci"
-        fuzz "$target" "$WORK/ci" -seed=1 -runs="${TARGETS[$target]%% *}" -use_cmp=0 -reload=0 ||
-            status=1
+        fuzz "$target" "$WORK/ci" -seed=1 -runs="${TARGETS[$target]%% *}" -use_cmp=0 || status=1
         ;;
     *) fuzz "$target" "$WORK/corpus/$target" -max_total_time="$mode" || status=1 ;;
     esac

@@ -72,7 +72,7 @@ bool sniff_is_zeros(struct slice start)
 static bool contains(struct slice bytes, const char *text)
 {
     for (size_t at = 0; at < bytes.len; at++)
-        if (has_at(bytes, at, text))
+        if (bytes.data[at] == (uint8_t)*text && has_at(bytes, at, text))
             return true;
     return false;
 }
@@ -309,7 +309,8 @@ bool sniff_has_mangled_line_ends(struct slice start)
 {
     enum { HEADER_BYTES = 96, ENOUGH_LINE_FEEDS = 4 };
     for (size_t at = 0; at < HEADER_BYTES; at++)
-        if (has_at(start, at, "\xfa\r\nredis-bits") || has_at(start, at, "\xfa\rredis-bits"))
+        if (at < start.len && start.data[at] == 0xfa &&
+            (has_at(start, at, "\xfa\r\nredis-bits") || has_at(start, at, "\xfa\rredis-bits")))
             return true;
     size_t line_feeds = 0;
     for (size_t at = 0; at < start.len; at++) {
