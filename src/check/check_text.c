@@ -4,6 +4,7 @@
 
 #include "base/words.h"
 #include "text/page.h"
+#include "view/output_page.h"
 
 enum { MARKDOWN_DETAILS = 20 }; /* results whose keys are shown, so that it fits in a comment */
 
@@ -126,7 +127,7 @@ static void add_detail(struct page *page, const struct check_walk *walk)
 
 void check_add_page(struct buffer *out, const json_t *check, bool markdown)
 {
-    struct page page = { .out = out, .markdown = markdown };
+    struct page page = output_page(out, markdown);
     const json_t *total = json_object_get(check, "total");
     const json_t *warnings = json_object_get(check, "warnings");
     page_title(&page, "%s", check_headline(check).text);

@@ -22,6 +22,7 @@
 #include "cli/terminal.h"
 #include "input/path.h"
 #include "text/page.h"
+#include "view/output_page.h"
 
 enum { LINK_LIMIT = 40, SUFFIX_ROOM = 32 };
 
@@ -178,7 +179,7 @@ enum exit_status destination_open(struct destination *d, const struct invocation
         d->name = invocation->output;
         status = open_output(d);
     }
-    page_set_default_width(terminal_columns(d->fd));
+    output_page_set_width(terminal_columns(d->fd));
     return status;
 }
 

@@ -6,6 +6,7 @@
 #include "report/prefix_rows.h"
 #include "report/report.h"
 #include "report/sections/filters.h"
+#include "view/output_page.h"
 #include "view/render.h"
 #include "json/json.h"
 
@@ -82,7 +83,7 @@ static enum exit_status put_diff(struct destination *destination, const json_t *
                                  const struct invocation *invocation)
 {
     struct buffer text = { .failed = !diff };
-    struct page page = { .out = &text, .markdown = invocation_wants(invocation, "markdown") };
+    struct page page = output_page(&text, invocation_wants(invocation, "markdown"));
     if (diff && invocation_wants(invocation, "json"))
         json_add_document(&text, diff);
     else if (diff && invocation_wants(invocation, "html"))

@@ -2,6 +2,7 @@
 #include "inspect/inspect.h"
 #include "report/adviser.h"
 #include "report/show.h"
+#include "view/output_page.h"
 
 static bool is_estimated(const struct showing *o, const char *field)
 {
@@ -226,7 +227,7 @@ static void add_scope(const struct showing *o)
 
 void inspect_add_page(struct buffer *out, const json_t *inspect, bool markdown, size_t rows)
 {
-    struct page page = { .out = out, .markdown = markdown };
+    struct page page = output_page(out, markdown);
     const json_t *total = json_object_get(inspect, "total");
     const json_t *warnings = json_object_get(inspect, "warnings");
     struct showing o = {

@@ -1,6 +1,7 @@
 /* The result of `rdblens slots` as text or Markdown. */
 #include "report/show.h"
 #include "slots/slots.h"
+#include "view/output_page.h"
 
 static uint64_t largest_bytes(const json_t *rows)
 {
@@ -137,7 +138,7 @@ static void add_plans(const struct showing *o)
 
 void slots_add_page(struct buffer *out, const json_t *slots, bool markdown, size_t rows)
 {
-    struct page page = { .out = out, .markdown = markdown };
+    struct page page = output_page(out, markdown);
     const json_t *total = json_object_get(slots, "total");
     const json_t *warnings = json_object_get(slots, "warnings");
     struct showing o = {

@@ -16,17 +16,9 @@ enum {
     MARKDOWN_NAME_WIDTH = 64,
 };
 
-static size_t default_width;
-
-void page_set_default_width(size_t columns)
-{
-    default_width = columns;
-}
-
 static size_t page_width(const struct page *page)
 {
-    size_t width = page->width ? page->width : default_width;
-    return width ? (size_t)max_u64(width, NARROWEST_PAGE) : PAGE_PIPE_WIDTH;
+    return page->width ? (size_t)max_u64(page->width, NARROWEST_PAGE) : PAGE_PIPE_WIDTH;
 }
 
 /* Returns the text, escaped and at most `most` columns wide, for `finish` to free. */

@@ -21,15 +21,11 @@ enum { PAGE_PIPE_WIDTH = 80 };
 struct page {
     struct buffer *out;
     bool markdown; /* which is never wrapped */
-    size_t width;  /* in columns; 0 for that of page_set_default_width */
+    size_t width;  /* in columns; 0 for PAGE_PIPE_WIDTH */
 
     enum { PAGE_EMPTY, PAGE_AFTER_HEADING, PAGE_AFTER_ITEM, PAGE_AFTER_BLOCK } last;
     struct grid table;
 };
-
-/* For the command to call, before it writes a page, with the width of its terminal. 0 gives
- * PAGE_PIPE_WIDTH, as does no call. */
-void page_set_default_width(size_t columns);
 
 void page_title(struct page *page, const char *format, ...) PRINTF_LIKE(2);
 void page_heading(struct page *page, const char *format, ...) PRINTF_LIKE(2);

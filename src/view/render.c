@@ -4,6 +4,7 @@
 #include "view/html_data.h"
 #include "view/html_shell.h"
 #include "view/ncdu.h"
+#include "view/output_page.h"
 #include "view/overview.h"
 #include "view/prometheus.h"
 #include "json/json.h"
@@ -17,7 +18,7 @@ void render_html(struct buffer *out, const json_t *document)
 
 void render_report_rows(struct buffer *out, const json_t *report, const char *format, size_t rows)
 {
-    struct page page = { .out = out, .markdown = strcmp(format, "markdown") == 0 };
+    struct page page = output_page(out, strcmp(format, "markdown") == 0);
     if (page.markdown || strcmp(format, "text") == 0)
         overview_add(&page, report, rows);
     else if (strcmp(format, "html") == 0)

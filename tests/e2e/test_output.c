@@ -86,7 +86,8 @@ Test(output, a_partial_result_does_not_replace_a_dump_either)
 
 /* Leaves `rdblens -o out` waiting for the end of its input, with its process in $p. */
 #define START_AND_HOLD                                                                             \
-    "set -m; ulimit -c 0; mkfifo in; rdblens -o out <in & p=$!; exec 5>in; cat "                   \
+    "set -m; ulimit -c 0; mkfifo in; env --default-signal rdblens -o out <in & p=$!; exec 5>in; "  \
+    "cat "                                                                                         \
     "$FIXTURES/demo.rdb >&5 || exit; "                                                             \
     "for i in $(seq 500); do compgen -G 'temp-*' >/dev/null && break; sleep 0.02; done; "
 

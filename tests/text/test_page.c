@@ -161,12 +161,11 @@ Test(page, breaks_only_a_word_that_is_wider_than_the_page)
                                    ":\\x3aerror::x takes a good\n512 B.\n");
 }
 
-Test(page, takes_the_default_width_and_leaves_markdown_unwrapped)
+Test(page, wraps_text_and_leaves_markdown_unwrapped)
 {
     static const char sentence[] = "One two three four five six seven eight nine.";
-    page_set_default_width(40);
-    page_item(&(struct page){ .out = &out }, sentence);
-    page_item(&(struct page){ .out = &out, .markdown = true }, sentence);
+    page_item(&(struct page){ .out = &out, .width = 40 }, sentence);
+    page_item(&(struct page){ .out = &out, .markdown = true, .width = 40 }, sentence);
     assert_text(buffer_text(&out), "  - One two three four five six seven\n    eight nine.\n"
                                    "- One two three four five six seven eight nine.\n");
 }
