@@ -134,7 +134,8 @@ Test(flags, each_has_an_effect_or_a_warning_on_each_command)
         struct outcome on_demo = run(&calls[found], "demo", "", "");
         cr_assert(*on_demo.out == '0', "%s: %s", name, on_demo.err);
         for (size_t i = 0; i < COUNT_OF(trials); i++)
-            try_pair(&calls[found], &trials[i], help, on_demo);
+            if (HAVE_ARCHIVE || strcmp(trials[i].flag, "--member") != 0)
+                try_pair(&calls[found], &trials[i], help, on_demo);
     }
     cr_assert_eq(tried, COUNT_OF(calls));
     free(names);
