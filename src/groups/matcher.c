@@ -14,6 +14,7 @@
 #include "groups/vector.h"
 
 enum { FANOUT = 64, SHORTEST_FIXED_ID = 8, QUICK_START = 32, QUICK_END = 16, QUICK_SIGNS = 4 };
+enum { SHORTCUTS = 1024 };
 
 /* Each ASCII sign has a bit of its own, after these. */
 enum { KIND_DIGIT = 1, KIND_HEX_LETTER = 2, KIND_LETTER = 4, KIND_NOT_TEXT = 8, KIND_BITS = 4 };
@@ -57,7 +58,15 @@ struct matcher {
     const struct template **order;
     struct quick *quick; /* in that order too */
     struct node *nodes;
+    /* By a name's first two bytes: if only one template starts so, 1 more than its index in
+     * `order`. */
+    uint16_t shortcuts[SHORTCUTS];
 };
+
+static inline size_t shortcut_of(const uint8_t *start)
+{
+    return (size_t)(start[0] * 67 + start[1]) % SHORTCUTS;
+}
 
 bool template_init(struct template *t, struct slice pattern, size_t id)
 {
@@ -256,6 +265,14 @@ size_t matcher_find_quickly(const struct matcher *m, struct slice name)
     size_t best = MATCH_NONE;
     if (!m)
         return best;
+    /* The walk down the tree takes turns that no processor can predict. */
+    size_t sole = m->shortcuts[shortcut_of(name.data)];
+    if (sole > 0) {
+        const struct quick *q = &m->quick[sole - 1];
+        size_t len = name.len - q->start_len - q->end_len;
+        if (LIKELY(len <= VECTOR_TEXT && fits_quickly(q, name, len)))
+            return (size_t)(m->order[sole - 1] - m->templates);
+    }
     size_t index = 0;
     do {
         const struct node *node = &m->nodes[index];
@@ -364,6 +381,19 @@ static void build_tree(struct matcher *m)
     }
 }
 
+static void make_shortcuts(struct matcher *m)
+{
+    uint8_t is_taken[SHORTCUTS] = { 0 };
+    for (size_t i = 0; i < m->count; i++)
+        if (template_piece(m->order[i], 0).len < 2)
+            return;
+    for (size_t i = 0; i < m->count; i++) {
+        size_t at = shortcut_of(template_piece(m->order[i], 0).data);
+        m->shortcuts[at] = is_taken[at] || !m->quick[i].is_usable ? 0 : (uint16_t)(i + 1);
+        is_taken[at] = 1;
+    }
+}
+
 struct matcher *matcher_new(const struct buffer *templates)
 {
     struct matcher *m = calloc(1, sizeof *m);
@@ -388,6 +418,7 @@ struct matcher *matcher_new(const struct buffer *templates)
     for (size_t i = 0; i < m->count; i++)
         make_quick(&m->quick[i], m->order[i]);
     build_tree(m);
+    make_shortcuts(m);
     return m;
 }
 

@@ -1,6 +1,7 @@
 #include "model/meter.h"
 
 #include <math.h>
+#include <stdlib.h>
 
 #include "model/score.h"
 
@@ -359,6 +360,7 @@ bool meter_finish(struct meter *m, rdblens_error *error)
 void meter_free(struct meter *m)
 {
     module_meter_free(m->module);
+    free(m->string_prices);
     runs_free(&m->runs);
     buffer_free(&m->scratch);
     buffer_free(&m->field_expiries.items);

@@ -1,5 +1,7 @@
 #include "model/meter_price.h"
 
+#include <stdlib.h>
+
 #include "model/expiry_index.h"
 
 static void note(struct key *key, enum note note, bool applies)
@@ -166,14 +168,25 @@ static bool finish_runs(struct meter *m, rdblens_error *error)
     return runs_finish(&m->runs, error);
 }
 
-void meter_price_new_string(const struct pricing *p, const struct key *key,
-                            const struct element *value, struct string_price *price)
+void meter_price_new_string(struct meter *m, const struct element *value, size_t slot, uint32_t tag)
 {
-    bool expires = key->record->expires;
-    price->cost = string_key_cost(&p->models[0], key->name.len, expires, *value);
-    price->other_bytes = p->model_count > 1
-                             ? string_key_cost(&p->models[1], key->name.len, expires, *value).bytes
-                             : 0;
+    enum { STRINGS_BEFORE_TABLE = 100 };
+    const struct pricing *p = m->pricing;
+    struct key *key = &m->key;
+    struct cost cost = string_key_cost(&p->models[0], key->name.len, key->record->expires, *value);
+    key->encoding = cost.encoding;
+    key->bytes = key->live_bytes = cost.bytes;
+    key->memory_usage = cost.usage;
+    if (p->model_count > 1)
+        key->other_bytes =
+            string_key_cost(&p->models[1], key->name.len, key->record->expires, *value).bytes;
+    /* A small dump needs no table. Without memory for one, each string is priced anew. */
+    if (++m->strings_priced == STRINGS_BEFORE_TABLE)
+        m->string_prices = calloc(STRING_PRICE_SLOTS, sizeof *m->string_prices);
+    if (m->string_prices && tag)
+        m->string_prices[slot] =
+            (struct string_price){ tag, (uint16_t)cost.bytes, (uint16_t)cost.usage,
+                                   (uint16_t)key->other_bytes, (uint8_t)cost.encoding };
 }
 
 bool meter_price_value(struct meter *m, rdblens_error *error)

@@ -21,12 +21,17 @@ struct pricing {
     uint64_t lists_runs_from; /* unless 0, keep every run of this many entries or more instead */
 };
 
-enum { STRING_PRICE_BITS = 10, MEMBER_BLOCK = 64 };
+enum {
+    STRING_PRICE_SLOTS =
+        64 * 64 * 2,           /* by the name's length, the value's, and whether it expires */
+    LONGEST_REMEMBERED = 8192, /* so that a price has 16 bits */
+    MEMBER_BLOCK = 64,
+};
 
 struct string_price {
-    uint64_t tag; /* 0 if there is none */
-    struct cost cost;
-    uint64_t other_bytes;
+    uint32_t tag; /* 0 if there is none */
+    uint16_t bytes, usage, other_bytes;
+    uint8_t encoding;
 };
 
 /* Start it zeroed, with `pricing` set. It keeps its buffers from one key to the next. */
@@ -59,7 +64,8 @@ struct meter {
 
     struct hyperloglog_sizes hyperloglog_sizes;
     struct member block[MEMBER_BLOCK];
-    struct string_price string_prices[1 << STRING_PRICE_BITS];
+    struct string_price *string_prices;
+    uint64_t strings_priced;
 };
 
 static inline bool meter_fills_quicklist(const struct model *model, enum key_type type)
