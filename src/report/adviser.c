@@ -98,12 +98,6 @@ void adviser_insert(struct adviser *a, json_t *advice)
         doc_append(&a->list, NULL);
 }
 
-void advise(struct adviser *a, const char *id, json_t *text, uint64_t saves, uint64_t keys,
-            json_t *flags)
-{
-    adviser_insert(a, advice_new(id, text, saves, keys, flags));
-}
-
 bool adviser_is_worthwhile(const struct adviser *a, uint64_t saves)
 {
     return (int64_t)saves > 0 && saves >= a->bytes / 1000 * LEAST_SAVING_PER_MILLE;

@@ -37,10 +37,6 @@ void adviser_add_glob(struct buffer *out, struct slice text, bool is_prefix);
  * this run's filters. */
 void adviser_insert(struct adviser *a, json_t *advice);
 
-/* Both of those. */
-void advise(struct adviser *a, const char *id, json_t *text, uint64_t saves, uint64_t keys,
-            json_t *flags);
-
 bool adviser_is_worthwhile(const struct adviser *a, uint64_t saves);
 
 /* Advice on the server: its limits, a restart and an upgrade. */
