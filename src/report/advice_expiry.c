@@ -59,10 +59,7 @@ static uint64_t mixed_bytes(const struct adviser *a, const json_t *row)
 {
     struct slice prefix = doc_slice(json_object_get(row, "prefix"));
     struct sums sums = table_sums(row);
-    size_t rest_len = strlen(PATTERN_REST);
-    bool is_one_family = !table_is_rest(row) &&
-                         (prefix.len < rest_len ||
-                          memcmp(prefix.data + prefix.len - rest_len, PATTERN_REST, rest_len) != 0);
+    bool is_one_family = !table_is_rest(row) && !pattern_is_catch_all(prefix);
     if (!is_one_family || sums.of[SUM_EXPIRING_KEYS] == 0 ||
         library_has_retention(library_of_group(a->summary, prefix, &sums)))
         return 0;
