@@ -61,20 +61,20 @@ static void add_huge_names(struct buffer *text, const struct top *huge, uint64_t
 
 static void advise_on_huge(struct adviser *a)
 {
-    const struct share *all = &a->summary->totals.huge;
+    uint64_t count = summary_notable_keys(a->summary)->huge_count;
     struct top *huge = &summary_notable_keys(a->summary)->huge;
     if (top_count(huge) == 0)
         return;
     top_sort(huge);
     struct buffer text = { 0 };
-    buffer_printf(&text, "%s key%s at least %s or %s elements", units_count(all->keys).text,
-                  all->keys == 1 ? " has" : "s have", units_size(HUGE_KEY_BYTES).text,
+    buffer_printf(&text, "%s key%s at least %s or %s elements", units_count(count).text,
+                  count == 1 ? " has" : "s have", units_size(HUGE_KEY_BYTES).text,
                   units_count(HUGE_KEY_ELEMENTS).text);
-    add_huge_names(&text, huge, all->keys);
+    add_huge_names(&text, huge, count);
     buffer_add_text(&text, ". Reading, deleting or migrating such a key stalls the server. Split "
                            "it, and delete it with UNLINK.");
     json_t *advice = advice_new("huge-keys", text.failed ? NULL : doc_text(buffer_slice(&text)), 0,
-                                all->keys, json_array());
+                                count, json_array());
     json_t *names = json_array();
     for (size_t i = 0; i < top_count(huge); i++) {
         struct key key = ranked_key(top_at(huge, i));

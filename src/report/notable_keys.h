@@ -12,6 +12,7 @@ struct notable_keys {
     struct library_sieve sieve;
     struct library_keys libraries;
     struct top huge;
+    uint64_t huge_count;
 };
 
 /* After the scan. */

@@ -106,8 +106,6 @@ static bool add_key(struct part *part, const struct key *key)
     sums_add_key(&s->totals.by_encoding[key->type][key->encoding], key);
     add_share(&s->totals.by_ttl[ttl_band(part->view, record)], key);
     s->totals.other_bytes += key->other_bytes;
-    if (UNLIKELY(key->bytes >= HUGE_KEY_BYTES || (key->detail && key->length >= HUGE_KEY_ELEMENTS)))
-        add_share(&s->totals.huge, key);
     if (record->idle_seconds >= (uint64_t)LONG_IDLE_DAYS * DAY_SECONDS)
         add_share(&s->totals.idle, key);
     top_offer_by(&s->tops[TOP_KEYS], part->view->options->top_by, key);

@@ -55,7 +55,7 @@ struct totals {
     /* For advice. */
     uint64_t other_bytes; /* under the second model */
     struct saving savings[TYPE_COUNT][TRIAL_COUNT];
-    struct share huge, idle;
+    struct share idle;
 };
 
 static inline struct sums totals_sum(const struct totals *totals)

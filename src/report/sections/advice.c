@@ -20,8 +20,10 @@ static bool gather_key(void *batch, const struct scan_view *view, const struct k
         (view->has_time || !key->record->expires))
         library_keys_add(&notable->libraries, key, view->now_ms);
     if (UNLIKELY(key->bytes >= HUGE_KEY_BYTES ||
-                 (key->length >= HUGE_KEY_ELEMENTS && key->type != TYPE_STRING)))
+                 (key->length >= HUGE_KEY_ELEMENTS && key->type != TYPE_STRING))) {
         top_offer(&notable->huge, key->bytes, key);
+        notable->huge_count++;
+    }
     return true;
 }
 
@@ -29,8 +31,11 @@ static bool gather_batch(void *whole, void *batch, const struct scan_view *view)
 {
     (void)view;
     struct notable_keys *notable = whole;
-    library_keys_merge(&notable->libraries, &((struct notable_keys *)batch)->libraries);
-    top_merge(&notable->huge, &((struct notable_keys *)batch)->huge);
+    struct notable_keys *more = batch;
+    library_keys_merge(&notable->libraries, &more->libraries);
+    top_merge(&notable->huge, &more->huge);
+    notable->huge_count += more->huge_count;
+    more->huge_count = 0;
     return !notable->huge.failed;
 }
 
