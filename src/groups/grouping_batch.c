@@ -42,32 +42,63 @@ static __attribute__((noinline)) bool set_aside(struct grouping_batch *b, const 
     return !b->aside.failed;
 }
 
-static __attribute__((noinline)) bool match_and_add(struct grouping_batch *b, const struct key *key)
+static ALWAYS_INLINE bool is_ordinary(const struct grouping_batch *b, const struct key *key)
 {
-    if (UNLIKELY(key->bytes >= b->large_bytes || key->name.len > LONGEST_NAME))
+    return key->bytes < b->large_bytes && key->name.len <= LONGEST_NAME;
+}
+
+static bool add_by_matcher(struct grouping_batch *b, const struct key *keys, size_t count)
+{
+    struct sums *sums = (struct sums *)b->sums.data;
+    for (const struct key *key = keys; key < keys + count; key++) {
+        size_t index =
+            LIKELY(is_ordinary(b, key)) ? matcher_find_quickly(b->matcher, key->name) : MATCH_NONE;
+        if (LIKELY(index != MATCH_NONE))
+            sums_add_key(&sums[index], key);
+        else if (!set_aside(b, key))
+            return false;
+    }
+    return true;
+}
+
+static __attribute__((noinline)) bool add_new_outline(struct grouping_batch *b,
+                                                      const struct key *key)
+{
+    size_t index = is_ordinary(b, key) ? matcher_find_quickly(b->matcher, key->name) : MATCH_NONE;
+    if (index == MATCH_NONE)
         return set_aside(b, key);
-    size_t index = matcher_find_quickly(b->matcher, key->name);
-    if (UNLIKELY(index == MATCH_NONE))
-        return set_aside(b, key);
-    if (b->uses_outlines && key->name.len <= OUTLINE_BYTES &&
-        template_is_numeric(matcher_template(b->matcher, index)))
+    if (key->name.len <= OUTLINE_BYTES && template_is_numeric(matcher_template(b->matcher, index)))
         remember(b, key->name);
     sums_add_key((struct sums *)b->sums.data + index, key);
     return true;
 }
 
-bool grouping_batch_add(struct grouping_batch *b, const struct key *key)
+static ALWAYS_INLINE const struct outline *find_outline(struct grouping_batch *b, struct slice name)
 {
-    if (!b->uses_outlines || key->name.len > OUTLINE_BYTES || key->bytes >= b->large_bytes)
-        return match_and_add(b, key);
-    struct outline o = outline_of(key->name);
+    struct outline o = outline_of(name);
     const struct outline *known = slot_for(b, &o);
     words2 differs = (o.parts[0] ^ known->parts[0]) | (o.parts[1] ^ known->parts[1]) |
                      (o.parts[2] ^ known->parts[2]);
-    if (UNLIKELY(differs[0] | differs[1] | (known->len_plus_one ^ o.len_plus_one)))
-        return match_and_add(b, key);
-    sums_add_key((struct sums *)b->sums.data + known->index, key);
+    return differs[0] | differs[1] | (known->len_plus_one ^ o.len_plus_one) ? NULL : known;
+}
+
+static bool add_by_outline(struct grouping_batch *b, const struct key *keys, size_t count)
+{
+    struct sums *sums = (struct sums *)b->sums.data;
+    for (const struct key *key = keys; key < keys + count; key++) {
+        bool may_be_known = key->name.len <= OUTLINE_BYTES && key->bytes < b->large_bytes;
+        const struct outline *known = LIKELY(may_be_known) ? find_outline(b, key->name) : NULL;
+        if (LIKELY(known))
+            sums_add_key(&sums[known->index], key);
+        else if (!add_new_outline(b, key))
+            return false;
+    }
     return true;
+}
+
+bool grouping_batch_add(struct grouping_batch *b, const struct key *keys, size_t count)
+{
+    return (b->uses_outlines ? add_by_outline : add_by_matcher)(b, keys, count);
 }
 
 /* The outlines stay true, since a later matcher only has more templates. */

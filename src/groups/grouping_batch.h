@@ -29,7 +29,7 @@ struct grouping_batch {
 };
 
 /* False if memory runs out. */
-bool grouping_batch_add(struct grouping_batch *b, const struct key *key);
+bool grouping_batch_add(struct grouping_batch *b, const struct key *keys, size_t count);
 bool grouping_batch_reset(struct grouping_batch *b, struct matcher *matcher, uint64_t large_bytes);
 
 void grouping_batch_free(struct grouping_batch *b);

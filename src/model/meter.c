@@ -353,7 +353,7 @@ bool meter_finish(struct meter *m, rdblens_error *error)
 {
     if (m->key.type != TYPE_STRING)
         return meter_price_value(m, error);
-    meter_price_string(m, m->string, m->is_hyperloglog);
+    meter_price_string(m, &m->string, m->is_hyperloglog);
     return true;
 }
 

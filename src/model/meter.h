@@ -33,6 +33,41 @@ bool meter_takes_digests(const struct pricing *pricing, const struct value_kind 
 
 void meter_free(struct meter *m);
 
+/* A short cut that fills `key` for a string whose like has been priced before, and that needs no
+ * closer look. If it is false, the key is not complete. */
+static ALWAYS_INLINE bool meter_usual_string(const struct meter *m, struct key *key,
+                                             const struct record *record, struct slice name,
+                                             const struct item *value,
+                                             const struct item_source *source)
+{
+    uint64_t len = value->len;
+    uint64_t kind = STRING_KINDS + len;
+    int64_t integer = 0;
+    if (value->form == ITEM_INTEGER) {
+        kind = meter_narrow_integer_kind(value->integer);
+    } else if (LIKELY(value->form == ITEM_BYTES)) {
+        if (number_parse((struct slice){ value->data, (size_t)len }, &integer))
+            kind = integer == (int32_t)integer ? meter_narrow_integer_kind(integer)
+                                               : WIDE_INTEGER + len;
+    } else if (len <= NUMBER_MAX_LEN || !item_good_job(value, source)) {
+        return false;
+    }
+    if (UNLIKELY((name.len | len) >= LONGEST_REMEMBERED || !m->string_prices ||
+                 live_is_sparse_hyperloglog(value)))
+        return false;
+    *key = (struct key){ .record = record,
+                         .name = name,
+                         .label = name,
+                         .type = TYPE_STRING,
+                         .length = len,
+                         .data_bytes = len,
+                         .largest_element = len };
+    uint32_t shape = meter_string_shape(key, kind);
+    const struct string_price *price = meter_string_slot(m, shape);
+    meter_set_string_price(key, price);
+    return LIKELY(price->shape == shape);
+}
+
 /* Start, feed and finish for a whole record, whose `items` follow the name. */
 static ALWAYS_INLINE bool meter_whole(struct meter *m, const struct record *record,
                                       struct slice name, const struct item *items,
@@ -43,13 +78,13 @@ static ALWAYS_INLINE bool meter_whole(struct meter *m, const struct record *reco
         return meter_feed(m, items, record->item_count - 1, NULL, source) &&
                meter_finish(m, source->error);
     }
+    if (LIKELY(meter_usual_string(m, &m->key, record, name, items, source)))
+        return true;
     struct element value;
     m->key = (struct key){ .record = record, .name = name, .label = name, .type = TYPE_STRING };
     if (!item_measure(items, source, &value))
         return false;
-    /* Field by field: a copy of the whole would wait for the narrow stores that filled it. */
-    meter_price_string(m, (struct element){ value.len, value.integer, value.is_integer },
-                       live_is_sparse_hyperloglog(items));
+    meter_price_string(m, &value, live_is_sparse_hyperloglog(items));
     return true;
 }
 

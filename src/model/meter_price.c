@@ -168,7 +168,7 @@ static bool finish_runs(struct meter *m, rdblens_error *error)
     return runs_finish(&m->runs, error);
 }
 
-void meter_price_new_string(struct meter *m, const struct element *value, size_t slot, uint32_t tag)
+static void price_new_string(struct meter *m, const struct element *value, uint32_t shape)
 {
     enum { STRINGS_BEFORE_TABLE = 100 };
     const struct pricing *p = m->pricing;
@@ -183,10 +183,30 @@ void meter_price_new_string(struct meter *m, const struct element *value, size_t
     /* A small dump needs no table. Without memory for one, each string is priced anew. */
     if (++m->strings_priced == STRINGS_BEFORE_TABLE)
         m->string_prices = calloc(STRING_PRICE_SLOTS, sizeof *m->string_prices);
-    if (m->string_prices && tag)
-        m->string_prices[slot] =
-            (struct string_price){ tag, (uint16_t)cost.bytes, (uint16_t)cost.usage,
+    if (m->string_prices && shape)
+        *meter_string_slot(m, shape) =
+            (struct string_price){ shape, (uint16_t)cost.bytes, (uint16_t)cost.usage,
                                    (uint16_t)key->other_bytes, (uint8_t)cost.encoding };
+}
+
+void meter_price_string(struct meter *m, const struct element *value, bool is_hyperloglog)
+{
+    const struct model *model = &m->pricing->models[0];
+    struct key *key = &m->key;
+    uint64_t kind = STRING_KINDS + value->len;
+    if (value->is_integer)
+        kind = value->integer == (int32_t)value->integer ? meter_narrow_integer_kind(value->integer)
+                                                         : WIDE_INTEGER + value->len;
+    uint32_t shape =
+        (key->name.len | value->len) < LONGEST_REMEMBERED ? meter_string_shape(key, kind) : 0;
+    key->length = key->data_bytes = key->largest_element = value->len;
+    if (LIKELY(m->string_prices && shape && meter_string_slot(m, shape)->shape == shape))
+        meter_set_string_price(key, meter_string_slot(m, shape));
+    else
+        price_new_string(m, value, shape);
+    if (UNLIKELY(is_hyperloglog) && model->is_writer)
+        key->live_bytes = live_hyperloglog_bytes(&m->hyperloglog_sizes, model, key->name.len,
+                                                 key->record->expires, value->len);
 }
 
 bool meter_price_value(struct meter *m, rdblens_error *error)

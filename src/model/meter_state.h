@@ -29,7 +29,7 @@ enum {
 };
 
 struct string_price {
-    uint32_t tag; /* 0 if there is none */
+    uint32_t shape; /* 0 if there is none */
     uint16_t bytes, usage, other_bytes;
     uint8_t encoding;
 };

@@ -8,13 +8,6 @@ bool item_fail_lzf(rdblens_error *error, uint64_t offset, uint64_t len)
                      "LZF data does not inflate to the %" PRIu64 " bytes that it claims", len);
 }
 
-/* What was done for the item ahead of time, if that went well. */
-static const struct lzf_job *good_job(const struct item *item, const struct item_source *source)
-{
-    bool has_job = item->form == ITEM_LZF && item->job && source->jobs;
-    return has_job && source->jobs[item->job - 1].is_good ? &source->jobs[item->job - 1] : NULL;
-}
-
 /* Inflates to `out`, or only checks if that is NULL. */
 static bool run_job(const struct item *item, const struct item_source *source, uint8_t *out)
 {
@@ -27,11 +20,8 @@ static bool run_job(const struct item *item, const struct item_source *source, u
 bool item_expand(const struct item *item, const struct item_source *source, struct buffer *scratch,
                  struct slice *text)
 {
-    const struct lzf_job *job = good_job(item, source);
-    if (job && job->out) {
-        *text = (struct slice){ job->out, job->len };
+    if (item_text_in_batch(item, source, text))
         return true;
-    }
     scratch->len = 0;
     uint8_t *out = buffer_room(scratch, (size_t)item->len + DOUBLE_TEXT_SIZE + LZF_SLACK);
     if (!out)
@@ -51,7 +41,7 @@ bool item_measure_lzf(const struct item *item, const struct item_source *source,
 {
     *e = (struct element){ .len = item->len };
     if (item->len > NUMBER_MAX_LEN)
-        return good_job(item, source) || run_job(item, source, NULL);
+        return item_good_job(item, source) || run_job(item, source, NULL);
     uint8_t text[NUMBER_MAX_LEN + LZF_SLACK] = { 0 };
     if (!run_job(item, source, text))
         return false;

@@ -24,6 +24,29 @@ static inline uint64_t item_offset(const struct item *item, const struct item_so
     return source->offset + (uint64_t)(item->data - source->data);
 }
 
+/* What was done for the item ahead of time, if that went well. */
+static inline const struct lzf_job *item_good_job(const struct item *item,
+                                                  const struct item_source *source)
+{
+    bool has_job = item->form == ITEM_LZF && item->job && source->jobs;
+    return has_job && source->jobs[item->job - 1].is_good ? &source->jobs[item->job - 1] : NULL;
+}
+
+/* Gives the item's text if the batch has it ready, where it lasts as long as the batch does. */
+static inline bool item_text_in_batch(const struct item *item, const struct item_source *source,
+                                      struct slice *text)
+{
+    if (LIKELY(item->form == ITEM_BYTES)) {
+        *text = (struct slice){ item->data, (size_t)item->len };
+        return true;
+    }
+    const struct lzf_job *job = item_good_job(item, source);
+    if (!job || !job->out)
+        return false;
+    *text = (struct slice){ job->out, job->len };
+    return true;
+}
+
 bool item_expand(const struct item *item, const struct item_source *source, struct buffer *scratch,
                  struct slice *text);
 

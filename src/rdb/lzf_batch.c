@@ -28,7 +28,8 @@ void batch_prepare_lzf(struct batch *batch)
         if (LIKELY(item->form != ITEM_LZF))
             continue;
         struct lzf_job job = { .in = { item->data, item->stored_len }, .len = (size_t)item->len };
-        bool inflates = item->role == ROLE_BLOB || batch->inflates_strings;
+        bool inflates =
+            item->role == ROLE_BLOB || item->role == ROLE_NAME || batch->inflates_strings;
         if (inflating == first_check || (inflates && item->len + LZF_SLACK > most_bytes - used))
             continue;
         if (inflates) {

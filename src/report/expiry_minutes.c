@@ -17,13 +17,45 @@ const int64_t expiry_steps[EXPIRY_STEP_COUNT] = {
     DAY, 2880, 4320, 7200, 10080, 20160, 43200, 86400, 129600, 259200, 525600,
 };
 
-void expiry_log_name(struct expiry_log *log, struct slice name)
+struct expiry_event {
+    int64_t minute;
+    uint64_t bytes;
+};
+
+struct expiry_name {
+    size_t event, len; /* the name follows */
+};
+
+static void log_name(struct expiry_log *log, size_t event, struct slice name)
 {
-    struct expiry_name head = { log->events.len / sizeof(struct expiry_event) - 1, name.len };
+    struct expiry_name head = { event, name.len };
     if (name.len > WATCHED_NAME_BYTES)
         return;
     buffer_add(&log->names, &head, sizeof head);
     buffer_add(&log->names, name.data, name.len);
+}
+
+/* No processor can predict whether a key expires. So each key's event is written, and is then
+ * kept or overwritten. */
+bool expiry_log_keys(struct expiry_log *log, const struct key *keys, size_t count)
+{
+    if (!buffer_room(&log->events, count * sizeof(struct expiry_event)))
+        return false;
+    struct expiry_event *events = (void *)log->events.data;
+    size_t first = log->events.len / sizeof *events;
+    size_t end = first;
+    for (const struct key *key = keys; key < keys + count; key++) {
+        const struct record *record = key->record;
+        uint64_t expires = record->expires;
+        events[end] = (struct expiry_event){ record->expires_at_ms, key->bytes };
+        if (UNLIKELY(record->offset * UINT64_C(0x9e3779b97f4a7c15) >> 60 < expires))
+            log_name(log, end, key->name);
+        end += expires;
+    }
+    for (size_t i = first; i < end; i++)
+        events[i].minute = minute_of(events[i].minute);
+    log->events.len = end * sizeof *events;
+    return true;
 }
 
 void expiry_log_free(struct expiry_log *log)

@@ -55,37 +55,13 @@ struct expiry_minutes {
     struct watched_minute watched[WATCHED_MINUTES];
 };
 
-struct expiry_event {
-    int64_t minute;
-    uint64_t bytes;
-};
-
-struct expiry_name {
-    size_t event, len; /* the name follows */
-};
-
 static inline int64_t minute_of(int64_t ms)
 {
     return ms / MINUTE_MS - (ms % MINUTE_MS < 0);
 }
 
-void expiry_log_name(struct expiry_log *log, struct slice name);
-
-/* Does not branch on whether the key expires, which no processor can predict. */
-static inline bool expiry_log_key(struct expiry_log *log, const struct key *key)
-{
-    const struct record *record = key->record;
-    struct expiry_event *event = (void *)buffer_room(&log->events, sizeof *event);
-    if (UNLIKELY(!event))
-        return false;
-    *event = (struct expiry_event){ minute_of(record->expires_at_ms), key->bytes };
-    log->events.len += sizeof *event * record->expires;
-    bool is_sampled = record->offset * UINT64_C(0x9e3779b97f4a7c15) >> 60 == 0;
-    if (UNLIKELY(is_sampled & record->expires))
-        expiry_log_name(log, key->name);
-    return true;
-}
-
+/* False if memory runs out. */
+bool expiry_log_keys(struct expiry_log *log, const struct key *keys, size_t count);
 void expiry_log_free(struct expiry_log *log);
 
 /* Counts a log and empties it. False if memory runs out. */

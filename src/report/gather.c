@@ -16,11 +16,17 @@ void gather_init(struct gathered *g, const struct scan_options *options)
             continue;
         }
         g->states[i] = state;
-        size_t at = gather->skips_strings ? g->active_count : g->string_count++;
-        g->active[g->active_count++] = g->active[at];
-        g->active[at].add = gather->add;
-        g->active[at].state = state;
     }
+}
+
+bool gather_add(struct gathered *batch, const struct scan_view *view, const struct key *keys,
+                size_t count)
+{
+    for (size_t i = 0; i < SECTION_COUNT; i++)
+        if (batch->states[i] &&
+            !sections[i].section->gather.add(batch->states[i], view, keys, count))
+            return false;
+    return true;
 }
 
 bool gather_reduce(struct gathered *whole, struct gathered *batch, const struct scan_view *view)

@@ -31,12 +31,11 @@ struct gatherer {
     size_t state_size;
     /* False if it has nothing to do under these options. */
     bool (*init)(void *state, const struct scan_options *options);
-    /* These two return false if memory runs out. */
-    bool (*add)(void *batch, const struct scan_view *view, const struct key *key);
+    /* These two return false if memory runs out. The keys have no `detail`. */
+    bool (*add)(void *batch, const struct scan_view *view, const struct key *keys, size_t count);
     /* Called in the order of the dump. Leaves `batch` empty. */
     bool (*reduce)(void *whole, void *batch, const struct scan_view *view);
     void (*free)(void *state);
-    bool skips_strings; /* which spares most keys a call */
 };
 
 /* A report in the making. Running out of memory leaves `report` or `warnings` NULL. */

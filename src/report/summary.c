@@ -5,9 +5,15 @@
 
 enum { DAY_SECONDS = 86400 };
 
+/* All that the totals need of strings with one encoding and one band of expiry. */
+struct string_sums {
+    uint64_t keys, bytes, data_bytes, dump_bytes;
+};
+
 /* What one thread gathers from a stretch of keys. */
 struct stretch {
     struct totals totals;
+    struct string_sums strings[ENCODING_RAW + 1][BAND_COUNT]; /* not yet in the totals */
     uint64_t longest_run, longest_trial_run[TRIAL_COUNT];
     struct top tops[TOP_LIST_COUNT];
     struct history history;
@@ -25,8 +31,29 @@ static void add_numbers(void *to, const void *more, size_t size)
         ((uint64_t *)to)[i] += ((const uint64_t *)more)[i];
 }
 
+static void move_strings_to_totals(struct stretch *s)
+{
+    for (size_t encoding = 0; encoding < COUNT_OF(s->strings); encoding++) {
+        uint64_t *sums = s->totals.by_encoding[TYPE_STRING][encoding].of;
+        for (size_t band = 0; band < BAND_COUNT; band++) {
+            const struct string_sums *more = &s->strings[encoding][band];
+            sums[SUM_KEYS] += more->keys;
+            sums[SUM_BYTES] += more->bytes;
+            sums[SUM_LIVE_BYTES] += more->bytes;
+            sums[SUM_DATA_BYTES] += more->data_bytes;
+            sums[SUM_DUMP_BYTES] += more->dump_bytes;
+            sums[SUM_EXPIRING_KEYS] += band == BAND_NONE ? 0 : more->keys;
+            sums[SUM_EXPIRING_BYTES] += band == BAND_NONE ? 0 : more->bytes;
+            s->totals.by_ttl[band].keys += more->keys;
+            s->totals.by_ttl[band].bytes += more->bytes;
+        }
+    }
+    memset(s->strings, 0, sizeof s->strings);
+}
+
 static bool close_db(struct stretch *s)
 {
+    move_strings_to_totals(s);
     struct sums now = totals_sum(&s->totals);
     if (now.of[SUM_KEYS] == s->before_db.of[SUM_KEYS])
         return true;
@@ -37,16 +64,33 @@ static bool close_db(struct stretch *s)
     return row != NULL;
 }
 
-/* Without branches, since neighbours in a dump have unrelated expiries. */
-static inline enum ttl_band ttl_band(const struct scan_view *view, const struct record *record)
+/* The last millisecond of each band from `first` on. */
+struct band_ends {
+    int64_t ms[BAND_LONGER - BAND_EXPIRED];
+    size_t first;
+};
+
+static struct band_ends band_ends_of(const struct scan_view *view)
 {
-    static const uint64_t day = DAY_SECONDS * 1000ULL;
-    uint64_t left = (uint64_t)record->expires_at_ms - (uint64_t)view->now_ms;
-    unsigned band = BAND_MINUTE + (unsigned)(left >= 60000) + (left >= 3600000) + (left >= day) +
-                    (left >= 7 * day) + (left >= 30 * day) + (left >= 365 * day);
-    band = record->expires_at_ms < view->now_ms ? BAND_EXPIRED : band;
-    band = view->has_time ? band : BAND_UNKNOWN;
-    return (enum ttl_band)(band * record->expires);
+    enum { DAY_MS = DAY_SECONDS * 1000 };
+    static const int64_t spans[] = {
+        0, 60000, 3600000, DAY_MS, 7LL * DAY_MS, 30LL * DAY_MS, 365LL * DAY_MS
+    };
+    struct band_ends ends = { .first = view->has_time ? BAND_EXPIRED : BAND_UNKNOWN };
+    for (size_t i = 0; i < COUNT_OF(spans); i++)
+        if (!view->has_time || __builtin_add_overflow(view->now_ms, spans[i] - 1, &ends.ms[i]))
+            ends.ms[i] = INT64_MAX;
+    return ends;
+}
+
+/* A binary search without branches, since neighbours in a dump have unrelated expiries. */
+static inline size_t ttl_band(const struct band_ends *ends, const struct record *record)
+{
+    int64_t at = record->expires_at_ms;
+    size_t band = 4 * (size_t)(at > ends->ms[3]);
+    band += 2 * (size_t)(at > ends->ms[band + 1]);
+    band += at > ends->ms[band];
+    return (ends->first + band) * record->expires;
 }
 
 static inline void add_share(struct share *share, const struct key *key)
@@ -79,8 +123,10 @@ static void add_runs(struct top *top, const struct key *key)
         top_add(top, runs[i].moved_bytes, key, &runs[i]);
 }
 
-static void add_detail(struct stretch *s, const struct key *key)
+/* Takes any key but a string. */
+static bool add_detail(struct part *part, const struct key *key)
 {
+    struct stretch *s = part->state;
     const struct key_detail *detail = key->detail;
     if (detail->packed.containers > 0) {
         add_numbers(&s->totals.packed[detail->container], &detail->packed, sizeof detail->packed);
@@ -92,32 +138,43 @@ static void add_detail(struct stretch *s, const struct key *key)
     if (key->cascade_runs > 0)
         add_runs(&s->tops[TOP_RUNS], key);
     savings_add_key(s->totals.savings, s->longest_trial_run, key);
+    if (key->live_bytes == key->bytes)
+        history_add_value(&s->history, &part->view->pricing.models[0], key);
+    return true;
 }
 
-static bool add_key(struct part *part, const struct key *key)
+static bool add_keys(struct part *part, const struct key *keys, size_t count)
 {
     struct stretch *s = part->state;
-    const struct record *record = key->record;
-    if (UNLIKELY(record->db != s->db)) {
-        if (!close_db(s))
-            return error_no_memory(part->error);
-        s->db = record->db;
+    const struct model *model = &part->view->pricing.models[0];
+    const enum top_by top_by = part->view->options->top_by;
+    const struct band_ends ends = band_ends_of(part->view);
+    for (const struct key *key = keys; key < keys + count; key++) {
+        const struct record *record = key->record;
+        if (UNLIKELY(record->db != s->db)) {
+            if (!close_db(s))
+                return error_no_memory(part->error);
+            s->db = record->db;
+        }
+        size_t band = ttl_band(&ends, record);
+        if (LIKELY(key->type == TYPE_STRING && key->live_bytes == key->bytes)) {
+            struct string_sums *sums = &s->strings[key->encoding][band];
+            sums->keys++;
+            sums->bytes += key->bytes;
+            sums->data_bytes += key->data_bytes;
+            sums->dump_bytes += record->dump_bytes;
+            history_add_string(&s->history, model, key);
+        } else {
+            sums_add_key(&s->totals.by_encoding[key->type][key->encoding], key);
+            add_share(&s->totals.by_ttl[band], key);
+            s->totals.keys_with_spare_room += key->live_bytes != key->bytes;
+        }
+        s->totals.other_bytes += key->other_bytes;
+        if (UNLIKELY(record->idle_seconds >= (uint64_t)LONG_IDLE_DAYS * DAY_SECONDS))
+            add_share(&s->totals.idle, key);
+        top_offer_by(&s->tops[TOP_KEYS], top_by, key);
     }
-    sums_add_key(&s->totals.by_encoding[key->type][key->encoding], key);
-    add_share(&s->totals.by_ttl[ttl_band(part->view, record)], key);
-    s->totals.other_bytes += key->other_bytes;
-    if (record->idle_seconds >= (uint64_t)LONG_IDLE_DAYS * DAY_SECONDS)
-        add_share(&s->totals.idle, key);
-    top_offer_by(&s->tops[TOP_KEYS], part->view->options->top_by, key);
-    if (key->detail)
-        add_detail(s, key);
-    if (UNLIKELY(key->live_bytes != key->bytes))
-        s->totals.keys_with_spare_room++;
-    else if (key->detail)
-        history_add_value(&s->history, &part->view->pricing.models[0], key);
-    else
-        history_add_string(&s->history, &part->view->pricing.models[0], key);
-    return gather_add(&s->gathered, part->view, key) || error_no_memory(part->error);
+    return gather_add(&s->gathered, part->view, keys, count) || error_no_memory(part->error);
 }
 
 static bool reduce(void *context, void *state, const struct scan_view *view, rdblens_error *error)
@@ -188,7 +245,8 @@ struct sink summary_sink(struct summary *summary)
                           .second_model = SECOND_FOR_ADVICE,
                           .state_new = stretch_new,
                           .state_free = stretch_free,
-                          .key = add_key,
+                          .key = add_detail,
+                          .block = add_keys,
                           .reduce = reduce };
 }
 

@@ -56,6 +56,11 @@ static inline const struct condition *filter_at(const struct filter *f, size_t i
     return (const struct condition *)f->conditions.data + i;
 }
 
+static inline bool filter_is_empty(const struct filter *f)
+{
+    return f->conditions.len == 0 && !f->has_name;
+}
+
 bool filter_test(const struct filter *f, const struct record *record, struct slice name,
                  int64_t now_ms, rdblens_error *error);
 
@@ -64,7 +69,7 @@ bool filter_test(const struct filter *f, const struct record *record, struct sli
 static inline bool filter_admits(const struct filter *f, const struct record *record,
                                  struct slice name, int64_t now_ms, rdblens_error *error)
 {
-    return (f->conditions.len == 0 && !f->has_name) || filter_test(f, record, name, now_ms, error);
+    return filter_is_empty(f) || filter_test(f, record, name, now_ms, error);
 }
 
 void filter_free(struct filter *f);

@@ -117,7 +117,7 @@ static void work_stage(void *context, struct job *job)
     struct task *task = (struct task *)job;
     task->batch.inflates_strings = scan->sink.item && !scan->sink.blobs_only;
     /* Keys that a filter turns away are never inflated. */
-    if (filter_count(filter) == 0 && !filter->has_name)
+    if (filter_is_empty(filter))
         batch_prepare_lzf(&task->batch);
     if (batch_is_piece(&task->batch))
         task->digests = worker_digest_piece(&task->worker, &task->batch, &task->digest_room);

@@ -103,6 +103,9 @@ struct sink {
     bool (*wants_items)(const struct key *key);
 
     bool (*key)(struct part *part, const struct key *key);
+    /* Takes the keys again, a block at a time and without their `detail`. A loop over a block is
+     * much cheaper than a call for each key, so a sink that has this gets strings only here. */
+    bool (*block)(struct part *part, const struct key *keys, size_t count);
 
     /* Takes in a state and leaves it ready for another stretch. One at a time, in order. */
     bool (*reduce)(void *context, void *state, const struct scan_view *view, rdblens_error *error);

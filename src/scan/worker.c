@@ -70,15 +70,36 @@ static ALWAYS_INLINE bool is_selected(struct worker *w, const struct key *key)
     return key->bytes >= w->part.view->options->filter.min_bytes;
 }
 
+static bool give_block(struct worker *w)
+{
+    size_t count = w->block_count;
+    w->block_count = 0;
+    return count == 0 || w->sink->block(&w->part, w->block, count);
+}
+
+static bool add_to_block(struct worker *w, const struct key *key)
+{
+    struct key *copy = &w->block[w->block_count++];
+    *copy = *key;
+    copy->detail = NULL;
+    /* The next key will overwrite a name that is in a buffer of ours. */
+    bool lasts = key->name.data != w->name.data && key->label.data != w->label.data;
+    return (lasts && w->block_count < KEY_BLOCK) || give_block(w);
+}
+
 static ALWAYS_INLINE bool give_key(struct worker *w, const struct key *key)
 {
+    const struct sink *sink = w->sink;
     const struct model *model = &w->part.view->pricing.models[0];
     for (unsigned note = 0; UNLIKELY(key->notes >> note); note++)
         w->notes[note] += key->notes >> note & 1;
     keyspace_log_key(&w->log, key);
     if (w->part.view->counts_slots)
         keyspace_log_slot(&w->log, model, key);
-    return !w->sink->key || (w->sink->key(&w->part, key) && part_spill(&w->part));
+    if (sink->key && (key->detail || !sink->block) &&
+        !(sink->key(&w->part, key) && part_spill(&w->part)))
+        return false;
+    return !sink->block || add_to_block(w, key);
 }
 
 static ALWAYS_INLINE bool take_record(struct worker *w, const struct record *record,
@@ -102,22 +123,70 @@ static ALWAYS_INLINE bool take_record(struct worker *w, const struct record *rec
     return give_key(w, key);
 }
 
+/* Whether all that a string key needs is to be priced and put in the block. */
+static bool takes_strings_plainly(const struct worker *w)
+{
+    const struct scan_view *view = w->part.view;
+    const struct filter *filter = &view->options->filter;
+    return w->sink->block && !w->sink->item && !view->redaction_key && filter_is_empty(filter);
+}
+
+/* A short cut for such keys, which prices them where they will lie. It stops at any other key, and
+ * when the block is full. Returns how many it took; each has two items. */
+static size_t take_strings(struct worker *w, const struct record *records, size_t count,
+                           const struct item *items, const struct item_source *source)
+{
+    struct key *const first = &w->block[w->block_count];
+    const struct key *end = first + min_u64(count, KEY_BLOCK - w->block_count);
+    const uint64_t db = w->log.db;
+    uint64_t expiring = 0;
+    struct key *key = first;
+    for (const struct record *record = records; key < end; key++, record++, items += 2) {
+        struct slice name;
+        if (record->kind->type != TYPE_STRING || record->db != db ||
+            !item_text_in_batch(items, source, &name) ||
+            !meter_usual_string(&w->meter, key, record, name, items + 1, source))
+            break;
+        expiring += record->expires;
+    }
+    size_t taken = (size_t)(key - first);
+    w->log.counts.keys += taken;
+    w->log.counts.expiring += expiring;
+    for (size_t i = 0; w->part.view->counts_slots && i < taken; i++)
+        keyspace_log_slot(&w->log, &w->part.view->pricing.models[0], first + i);
+    w->block_count += taken;
+    return taken;
+}
+
 bool worker_take_records(struct worker *w, const struct batch *batch)
 {
+    const struct record *record = batch->records;
+    const struct record *end = record + batch->record_count;
     const struct item *items = batch->items;
     struct item_source source = batch_source(batch, w->part.error);
-    for (size_t i = 0; i < batch->record_count; items += batch->records[i++].item_count) {
-        const struct record *record = &batch->records[i];
+    bool has_short_cut = takes_strings_plainly(w);
+    while (record < end) {
+        if (has_short_cut && record->kind->type == TYPE_STRING) {
+            size_t taken = take_strings(w, record, (size_t)(end - record), items, &source);
+            record += taken;
+            items += 2 * taken;
+            bool is_full = w->block_count == KEY_BLOCK;
+            if (is_full && !give_block(w))
+                return false;
+            if (is_full || record == end)
+                continue;
+        }
         struct slice name;
         source.record_offset = record->offset;
         if (!item_text(items, &source, &w->name, &name))
-            return false;
+            break;
         if (UNLIKELY(!take_record(w, record, name, items, &source))) {
             worker_blame(w, w->part.error, name);
-            return false;
+            break;
         }
+        items += record++->item_count;
     }
-    return true;
+    return give_block(w) && record == end;
 }
 
 const struct blob_digest *worker_digest_piece(struct worker *w, const struct batch *batch,
@@ -179,7 +248,7 @@ bool worker_take_piece(struct worker *w, const struct batch *batch,
             (record->ends && !meter_finish(&w->meter, w->part.error)))
             return false;
         w->is_dropped = record->ends && !is_selected(w, &w->meter.key);
-        if (record->ends && !w->is_dropped && !give_key(w, &w->meter.key))
+        if (record->ends && !w->is_dropped && !(give_key(w, &w->meter.key) && give_block(w)))
             return false;
     }
     w->in_pieces = !record->ends;

@@ -5,6 +5,8 @@
 #include "groups/redaction.h"
 #include "scan/scan.h"
 
+enum { KEY_BLOCK = 64 };
+
 struct worker {
     struct part part; /* first, so that its `spill` can find the rest */
     struct scan *scan;
@@ -16,6 +18,9 @@ struct worker {
     struct keyspace_log log;
     uint64_t notes[NOTE_COUNT];
     struct buffer name, label, text;
+
+    struct key block[KEY_BLOCK]; /* that the sink has yet to get */
+    size_t block_count;
 
     /* Of a key that comes in pieces. */
     struct record record;

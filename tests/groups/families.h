@@ -141,7 +141,8 @@ static inline struct groups group_names(const struct buffer *names, size_t worke
                            .name = { memcpy(text, l.name.data, l.name.len), l.name.len },
                            .bytes = l.sums.of[SUM_BYTES] };
         bool is_last = count % BATCH_NAMES == 0 || l.next == names->len;
-        if (!grouping_batch_add(batch, &key) || (is_last && !grouping_add_batch(grouping, batch)))
+        if (!grouping_batch_add(batch, &key, 1) ||
+            (is_last && !grouping_add_batch(grouping, batch)))
             cr_assert_fail("out of memory");
     }
     struct groups groups = { 0 };

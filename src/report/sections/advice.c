@@ -13,16 +13,19 @@ static bool gather_start(void *state, const struct scan_options *options)
     return true;
 }
 
-static bool gather_key(void *batch, const struct scan_view *view, const struct key *key)
+static bool gather_keys(void *batch, const struct scan_view *view, const struct key *keys,
+                        size_t count)
 {
     struct notable_keys *notable = batch;
-    if (UNLIKELY(library_sieve_passes(&notable->sieve, key->name)) &&
-        (view->has_time || !key->record->expires))
-        library_keys_add(&notable->libraries, key, view->now_ms);
-    if (UNLIKELY(key->bytes >= HUGE_KEY_BYTES ||
-                 (key->length >= HUGE_KEY_ELEMENTS && key->type != TYPE_STRING))) {
-        top_offer(&notable->huge, key->bytes, key);
-        notable->huge_count++;
+    for (const struct key *key = keys; key < keys + count; key++) {
+        if (UNLIKELY(library_sieve_passes(&notable->sieve, key->name)) &&
+            (view->has_time || !key->record->expires))
+            library_keys_add(&notable->libraries, key, view->now_ms);
+        if (UNLIKELY(key->bytes >= HUGE_KEY_BYTES ||
+                     (key->length >= HUGE_KEY_ELEMENTS && key->type != TYPE_STRING))) {
+            top_offer(&notable->huge, key->bytes, key);
+            notable->huge_count++;
+        }
     }
     return true;
 }
@@ -121,8 +124,7 @@ static void show(const struct showing *o)
 
 const struct section advice_section = {
     .name = "advice",
-    .gather = { sizeof(struct notable_keys), gather_start, gather_key, gather_batch, gather_end,
-                .skips_strings = false },
+    .gather = { sizeof(struct notable_keys), gather_start, gather_keys, gather_batch, gather_end },
     .build = build,
     .validate = validate,
     .merge = { sizeof(struct map), merge_add, merge_finish, merge_free_notes },

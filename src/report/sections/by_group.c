@@ -45,12 +45,8 @@ static size_t find_first_glob(const struct group_sums *s, struct slice name)
     return i;
 }
 
-static bool gather_key(void *state, const struct scan_view *view, const struct key *key)
+static bool add_key(struct group_sums *s, const struct key *key)
 {
-    (void)view;
-    struct group_sums *s = state;
-    if (!s->sums)
-        return false;
     struct name_class class = classifier_class(&s->classifier, key->name);
     if (UNLIKELY(class.number == CLASS_NONE))
         return false;
@@ -67,6 +63,17 @@ static bool gather_key(void *state, const struct scan_view *view, const struct k
     sums_add_key(
         &s->sums[is_claimed ? user_group_of_glob(s->groups, glob) : s->groups->names.count], key);
     return true;
+}
+
+static bool gather_keys(void *batch, const struct scan_view *view, const struct key *keys,
+                        size_t count)
+{
+    (void)view;
+    struct group_sums *s = batch;
+    bool ok = s->sums != NULL;
+    for (size_t i = 0; ok && i < count; i++)
+        ok = add_key(s, &keys[i]);
+    return ok;
 }
 
 static bool gather_batch(void *whole, void *batch, const struct scan_view *view)
@@ -134,8 +141,7 @@ const struct section by_group_section = {
     .name = "by_group",
     .is_optional = true,
     .table = &table,
-    .gather = { sizeof(struct group_sums), gather_start, gather_key, gather_batch, gather_end,
-                .skips_strings = false },
+    .gather = { sizeof(struct group_sums), gather_start, gather_keys, gather_batch, gather_end },
     .build = build,
     .validate = table_validate,
     .merge = { sizeof(struct merged_table), table_merge_add, merge_finish, table_merge_free },

@@ -13,18 +13,22 @@ static bool gather_start(void *state, const struct scan_options *options)
 }
 
 /* A dump may name any number of modules, so those that are not known share one row. */
-static bool gather_key(void *batch, const struct scan_view *view, const struct key *key)
+static bool gather_keys(void *batch, const struct scan_view *view, const struct key *keys,
+                        size_t count)
 {
     (void)view;
-    if (LIKELY(key->type != TYPE_MODULE))
-        return true;
-    char name[MODULE_NAME_SIZE];
-    module_name(key->module_id, name);
-    struct sums *row = map_get(&((struct merged_table *)batch)->rows, 0,
-                               slice_of(module_title(name) ? name : REPORT_REST_NAME));
-    if (row)
+    for (const struct key *key = keys; key < keys + count; key++) {
+        if (LIKELY(key->type != TYPE_MODULE))
+            continue;
+        char name[MODULE_NAME_SIZE];
+        module_name(key->module_id, name);
+        struct sums *row = map_get(&((struct merged_table *)batch)->rows, 0,
+                                   slice_of(module_title(name) ? name : REPORT_REST_NAME));
+        if (!row)
+            return false;
         sums_add_key(row, key);
-    return row != NULL;
+    }
+    return true;
 }
 
 static bool gather_batch(void *whole, void *batch, const struct scan_view *view)
@@ -58,8 +62,8 @@ const struct section by_module_section = {
     .name = "by_module",
     .is_optional = true,
     .table = &table,
-    .gather = { sizeof(struct merged_table), gather_start, gather_key, gather_batch,
-                table_merge_free, .skips_strings = true },
+    .gather = { sizeof(struct merged_table), gather_start, gather_keys, gather_batch,
+                table_merge_free },
     .build = build,
     .validate = table_validate,
     .merge = TABLE_MERGER,

@@ -23,10 +23,11 @@ struct prefixes {
     bool failed;
 };
 
-static bool gather_key(void *state, const struct scan_view *view, const struct key *key)
+static bool gather_keys(void *batch, const struct scan_view *view, const struct key *keys,
+                        size_t count)
 {
     (void)view;
-    return grouping_batch_add(&((struct prefixes *)state)->batch, key);
+    return grouping_batch_add(&((struct prefixes *)batch)->batch, keys, count);
 }
 
 static bool gather_batch(void *whole, void *batch, const struct scan_view *view)
@@ -212,8 +213,7 @@ static void show(const struct showing *o)
 const struct section by_prefix_section = {
     .name = "by_prefix",
     .table = &table,
-    .gather = { sizeof(struct prefixes), NULL, gather_key, gather_batch, gather_end,
-                .skips_strings = false },
+    .gather = { sizeof(struct prefixes), NULL, gather_keys, gather_batch, gather_end },
     .build = build,
     .validate = validate,
     .merge = { sizeof(struct merged_prefixes), merge_add, merge_finish, merge_free },

@@ -19,10 +19,11 @@ struct expiries {
     struct expiry_minutes minutes; /* of the whole dump */
 };
 
-static bool gather_key(void *batch, const struct scan_view *view, const struct key *key)
+static bool gather_keys(void *batch, const struct scan_view *view, const struct key *keys,
+                        size_t count)
 {
     (void)view;
-    return expiry_log_key(&((struct expiries *)batch)->log, key);
+    return expiry_log_keys(&((struct expiries *)batch)->log, keys, count);
 }
 
 static bool gather_batch(void *whole, void *batch, const struct scan_view *view)
@@ -107,8 +108,7 @@ const struct section expiry_peaks_section = {
     .is_optional = true,
     .table = &table,
     .top_list = "",
-    .gather = { sizeof(struct expiries), NULL, gather_key, gather_batch, gather_end,
-                .skips_strings = false },
+    .gather = { sizeof(struct expiries), NULL, gather_keys, gather_batch, gather_end },
     .build = build,
     .validate = table_validate,
     .merge = { sizeof(struct merged_table), table_merge_add, merge_finish, table_merge_free },
