@@ -1,5 +1,5 @@
 /* Literals and references alternate in no pattern that a processor can learn, so tokens are decoded
- * from a table, without branches. What then limits the speed is that each token's position depends
+ * from tables, without branches. What then limits the speed is that each token's position depends
  * on the one before; working on several strings in turn hides that wait. */
 #include "rdb/lzf.h"
 
@@ -7,40 +7,44 @@
 #include <lzf.h>
 #endif
 
-enum { LITERAL_LIMIT = 32, LONG_REFERENCE = 7 << 5, WIDE = 16, INFLATE_LANES = 2, CHECK_LANES = 3 };
+enum { LITERAL_LIMIT = 32, LONG_REFERENCE = 7 << 5, WIDE = 16, LANES = 3 };
 
-/* By control byte. A token's last byte adds to its distance. */
-static const struct token_form {
-    uint8_t size, count;
-    uint8_t count_mask;              /* for the second byte, which adds to the count */
-    uint8_t literals, literals_size; /* count and size again, but 0 for a reference */
-    int8_t if_reference;             /* all bits or none */
-    uint16_t distance;
-} forms[256] = {
+/* By control byte. Each field is a table of whole words, so one instruction loads and adds it. */
+static const struct {
+    size_t size[256];
+    size_t literals[256]; /* their count, or 0 for a reference */
+    size_t count[256];
+    size_t count_mask[256];  /* for the second byte, which adds to the count */
+    ptrdiff_t distance[256]; /* the last byte adds to it; for literals, the sum is below 0 */
+} forms = {
 /* clang-format off */
-#define LITERALS(c) { (c) + 2, (c) + 1, 0, (c) + 1, (c) + 2, 0, 0 }
-#define SHORT(c) { 2, ((c) >> 5) + 2, 0, 0, 0, -1, ((c) & 31) * 256 + 1 }
-#define LONG(c) { 3, 9, UINT8_MAX, 0, 0, -1, ((c) & 31) * 256 + 1 }
-    TIMES_32(LITERALS, 0),
-    TIMES_32(SHORT, 32), TIMES_32(SHORT, 64), TIMES_32(SHORT, 96),
-    TIMES_32(SHORT, 128), TIMES_32(SHORT, 160), TIMES_32(SHORT, 192),
-    TIMES_32(LONG, LONG_REFERENCE),
+#define EACH(field) { TIMES_32(field, 0), TIMES_32(field, 32), TIMES_32(field, 64), \
+    TIMES_32(field, 96), TIMES_32(field, 128), TIMES_32(field, 160), TIMES_32(field, 192), \
+    TIMES_32(field, 224) }
+#define SIZE(c) ((c) < LITERAL_LIMIT ? (c) + 2 : (c) < LONG_REFERENCE ? 2 : 3)
+#define LITERALS(c) ((c) < LITERAL_LIMIT ? (c) + 1 : 0)
+#define COUNT(c) ((c) < LITERAL_LIMIT ? (c) + 1 : ((c) >> 5) + 2)
+#define COUNT_MASK(c) ((c) < LONG_REFERENCE ? 0 : UINT8_MAX)
+#define DISTANCE(c) ((c) < LITERAL_LIMIT ? -256 : ((c) & 31) * 256 + 1)
+    EACH(SIZE), EACH(LITERALS), EACH(COUNT), EACH(COUNT_MASK), EACH(DISTANCE)
     /* clang-format on */
 };
 
 struct token {
     size_t size, count;
-    size_t distance; /* 0 for literals */
+    ptrdiff_t distance;
 };
 
 /* Reads up to the token's last byte, and at least two. */
+static ALWAYS_INLINE struct token read_token_of_size(const uint8_t *p, size_t size)
+{
+    return (struct token){ size, forms.count[*p] + (p[1] & forms.count_mask[*p]),
+                           forms.distance[*p] + p[size - 1] };
+}
+
 static ALWAYS_INLINE struct token read_token(const uint8_t *p)
 {
-    const struct token_form *form = &forms[*p];
-    size_t distance = form->distance + (size_t)p[form->size - 1];
-    size_t mask = (size_t)(ptrdiff_t)form->if_reference;
-    return (struct token){ form->size, (size_t)form->count + ((size_t)p[1] & form->count_mask),
-                           distance & mask };
+    return read_token_of_size(p, forms.size[*p]);
 }
 
 static inline void copy_wide(uint8_t *to, const uint8_t *from)
@@ -62,151 +66,134 @@ static void copy_back(uint8_t *to, size_t distance, size_t count)
         copy_wide(to, from);
 }
 
-/* A string being inflated. */
+/* Where a string has got to. This stays in registers, and what it must not pass, in memory. */
 struct lane {
-    const uint8_t *at, *end;
-    uint8_t *to, *start, *limit;
+    const uint8_t *at;
+    size_t produced;
+};
+
+struct bounds {
+    const uint8_t *end;
+    uint8_t *out;
+    size_t len;
     struct lzf_job *job;
 };
 
-static ALWAYS_INLINE struct lane lane_for(struct lzf_job *job)
+static ALWAYS_INLINE struct lane lane_for(struct lzf_job *job, struct bounds *bounds)
 {
-    return (struct lane){ job->in.data, job->in.data + job->in.len, job->out,
-                          job->out,     job->out + job->len,        job };
+    *bounds = (struct bounds){ job->in.data + job->in.len, job->out, job->len, job };
+    return (struct lane){ job->in.data, 0 };
 }
 
 /* Takes a run of literals, which may be absent, and the reference after it. False at the end of
- * the string, or at damage. */
-static ALWAYS_INLINE bool inflate_step(struct lane *lane)
+ * the string, or at damage. A step that starts at the end takes the slack for literals, and drops
+ * them. Sizes are worked out and not looked up, since the next token waits for them. */
+static ALWAYS_INLINE bool inflate_step(struct lane *lane, const struct bounds *bounds)
 {
-    if (UNLIKELY(lane->at >= lane->end))
+    size_t control = *lane->at;
+    size_t size = (control + 2) & (0 - (size_t)(control < LITERAL_LIMIT));
+    uint8_t *out = bounds->out;
+    copy_wide(out + lane->produced, lane->at + 1);
+    copy_wide(out + lane->produced + WIDE, lane->at + 1 + WIDE);
+    struct lane next = { lane->at + size, lane->produced + forms.literals[control] };
+    if (UNLIKELY(next.at >= bounds->end)) {
+        if (next.at == bounds->end)
+            *lane = next;
         return false;
-    size_t literals = forms[*lane->at].literals;
-    copy_wide(lane->to, lane->at + 1);
-    copy_wide(lane->to + WIDE, lane->at + 1 + WIDE);
-    lane->at += forms[*lane->at].literals_size;
-    lane->to += literals;
-    if (UNLIKELY(lane->at >= lane->end || *lane->at < LITERAL_LIMIT))
-        return lane->to <= lane->limit;
+    }
+    *lane = next;
 
-    const struct token_form *form = &forms[*lane->at];
-    size_t count = form->count + (size_t)(lane->at[1] & form->count_mask);
-    size_t distance = form->distance + (size_t)lane->at[form->size - 1];
-    if (UNLIKELY(distance > (size_t)(lane->to - lane->start) ||
-                 (ptrdiff_t)count > lane->limit - lane->to))
+    struct token t = read_token_of_size(lane->at, 2 + (size_t)(*lane->at >= LONG_REFERENCE));
+    size_t distance = (size_t)t.distance;
+    /* More literals come out as too far back, and are left for the next step. */
+    if (UNLIKELY(distance > lane->produced))
+        return t.distance < 0 && lane->produced <= bounds->len;
+    if (UNLIKELY(lane->produced + t.count > bounds->len))
         return false;
-    if (LIKELY(count <= WIDE && count <= distance))
-        copy_wide(lane->to, lane->to - distance);
+    if (LIKELY(t.count <= WIDE && t.count <= distance))
+        copy_wide(out + lane->produced, out + lane->produced - distance);
     else
-        copy_back(lane->to, distance, count);
-    lane->at += form->size;
-    lane->to += count;
+        copy_back(out + lane->produced, distance, t.count);
+    lane->at += t.size;
+    lane->produced += t.count;
     return true;
 }
 
-static ALWAYS_INLINE void judge(const struct lane *lane)
+/* Takes one token. False as above. */
+static ALWAYS_INLINE bool check_step(struct lane *lane, const struct bounds *bounds)
 {
-    lane->job->is_good = lane->at == lane->end && lane->to == lane->limit;
+    if (UNLIKELY(lane->at >= bounds->end))
+        return false;
+    struct token t = read_token(lane->at);
+    if (UNLIKELY(t.distance > (ptrdiff_t)lane->produced))
+        return false;
+    lane->at += t.size;
+    lane->produced += t.count;
+    return true;
 }
 
-static void inflate_rest(struct lane lane)
+static ALWAYS_INLINE bool step(struct lane *lane, const struct bounds *bounds, bool writes)
 {
-    while (inflate_step(&lane))
-        ;
-    judge(&lane);
+    return writes ? inflate_step(lane, bounds) : check_step(lane, bounds);
 }
+
+static ALWAYS_INLINE void judge(struct lane lane, const struct bounds *bounds)
+{
+    bounds->job->is_good = lane.at == bounds->end && lane.produced == bounds->len;
+}
+
+static ALWAYS_INLINE void finish(struct lane lane, const struct bounds *bounds, bool writes)
+{
+    while (step(&lane, bounds, writes))
+        ;
+    judge(lane, bounds);
+}
+
+struct queue {
+    struct lzf_job *next, *end;
+};
 
 /* Steps a lane, and gives it the next job when it is done. False if there is none. */
-static ALWAYS_INLINE bool inflate_on(struct lane *lane, struct lzf_job **next,
-                                     const struct lzf_job *end)
+static ALWAYS_INLINE bool go_on(struct lane *lane, struct bounds *bounds, struct queue *queue,
+                                bool writes)
 {
-    if (LIKELY(inflate_step(lane)))
+    if (LIKELY(step(lane, bounds, writes)))
         return true;
-    judge(lane);
-    if (*next == end)
+    if (queue->next == queue->end)
         return false;
-    *lane = lane_for((*next)++);
+    judge(*lane, bounds);
+    *lane = lane_for(queue->next++, bounds);
     return true;
+}
+
+static ALWAYS_INLINE void run_jobs(struct lzf_job *jobs, size_t count, bool writes)
+{
+    struct bounds bounds[LANES];
+    if (count < LANES) {
+        for (size_t i = 0; i < count; i++)
+            finish(lane_for(jobs + i, bounds), bounds, writes);
+        return;
+    }
+    struct queue queue = { jobs + LANES, jobs + count };
+    struct lane a = lane_for(jobs, bounds);
+    struct lane b = lane_for(jobs + 1, bounds + 1);
+    struct lane c = lane_for(jobs + 2, bounds + 2);
+    while (go_on(&a, bounds, &queue, writes) && go_on(&b, bounds + 1, &queue, writes) &&
+           go_on(&c, bounds + 2, &queue, writes))
+        ;
+    finish(a, bounds, writes);
+    finish(b, bounds + 1, writes);
+    finish(c, bounds + 2, writes);
 }
 
 void lzf_inflate_builtin(struct lzf_job *jobs, size_t count)
 {
-    if (count < INFLATE_LANES) {
-        if (count > 0)
-            inflate_rest(lane_for(jobs));
-        return;
-    }
-    struct lane a = lane_for(jobs);
-    struct lane b = lane_for(jobs + 1);
-    struct lzf_job *next = jobs + INFLATE_LANES;
-    bool a_goes_on = true;
-    while ((a_goes_on = inflate_on(&a, &next, jobs + count)) && inflate_on(&b, &next, jobs + count))
-        ;
-    inflate_rest(a_goes_on ? a : b);
-}
-
-/* A string being checked. */
-struct trail {
-    const uint8_t *at, *end;
-    size_t produced;
-    struct lzf_job *job;
-};
-
-static ALWAYS_INLINE struct trail trail_for(struct lzf_job *job)
-{
-    return (struct trail){ job->in.data, job->in.data + job->in.len, 0, job };
-}
-
-/* Takes one token. At the end of the string, or at damage, says which and is false. */
-static ALWAYS_INLINE bool check_step(struct trail *trail)
-{
-    if (LIKELY(trail->at < trail->end)) {
-        struct token t = read_token(trail->at);
-        if (LIKELY(t.distance <= trail->produced)) {
-            trail->at += t.size;
-            trail->produced += t.count;
-            return true;
-        }
-    }
-    trail->job->is_good = trail->at == trail->end && trail->produced == trail->job->len;
-    return false;
-}
-
-static void check_rest(struct trail trail)
-{
-    while (check_step(&trail))
-        ;
-}
-
-/* As inflate_on. */
-static ALWAYS_INLINE bool check_on(struct trail *trail, struct lzf_job **next,
-                                   const struct lzf_job *end)
-{
-    if (LIKELY(check_step(trail)))
-        return true;
-    if (*next == end)
-        return false;
-    *trail = trail_for((*next)++);
-    return true;
+    run_jobs(jobs, count, true);
 }
 
 void lzf_check_all(struct lzf_job *jobs, size_t count)
 {
-    if (count < CHECK_LANES) {
-        for (size_t i = 0; i < count; i++)
-            check_rest(trail_for(jobs + i));
-        return;
-    }
-    struct trail a = trail_for(jobs);
-    struct trail b = trail_for(jobs + 1);
-    struct trail c = trail_for(jobs + 2);
-    struct lzf_job *next = jobs + CHECK_LANES;
-    while (check_on(&a, &next, jobs + count) && check_on(&b, &next, jobs + count) &&
-           check_on(&c, &next, jobs + count))
-        ;
-    check_rest(a);
-    check_rest(b);
-    check_rest(c);
+    run_jobs(jobs, count, false);
 }
 
 void lzf_inflate_all(struct lzf_job *jobs, size_t count)
@@ -231,7 +218,7 @@ size_t lzf_gauge_feed(struct lzf_gauge *gauge, struct slice piece)
         struct token t = read_token(piece.data + read);
         if (UNLIKELY(t.size > piece.len - read) && t.distance > 0)
             break;
-        broken |= t.distance > produced;
+        broken |= t.distance > (int64_t)produced;
         produced += t.count;
         read += t.size;
     }
