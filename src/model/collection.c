@@ -125,6 +125,16 @@ static ALWAYS_INLINE struct cost pair_cost(const struct tally *t, const struct m
     return cost;
 }
 
+/* The strings of a member in a table. Those in a skiplist's node are counted with the node. */
+static ALWAYS_INLINE struct cost member_cost(const struct tally *t, const struct member *member,
+                                             enum key_type type)
+{
+    if (type == TYPE_HASH)
+        return pair_cost(t, member);
+    bool is_in_node = type == TYPE_ZSET && t->model->layout->member_in_node;
+    return is_in_node ? (struct cost){ 0 } : element_cost(t, member->name);
+}
+
 static ALWAYS_INLINE void add_member(struct tally *t, const struct member *member,
                                      enum key_type type)
 {
@@ -139,11 +149,7 @@ static ALWAYS_INLINE void add_member(struct tally *t, const struct member *membe
     if (t->may_pack)
         pack_member(t, member);
 
-    if (type == TYPE_HASH)
-        cost_add(&t->strings, pair_cost(t, member));
-    else if (type != TYPE_ZSET || !t->model->layout->member_in_node)
-        cost_add(&t->strings, element_cost(t, member->name));
-
+    cost_add(&t->strings, member_cost(t, member, type));
     if (type == TYPE_ZSET) {
         t->skiplist_nodes += model_skiplist_node(t->model, member->name.len);
     } else if (type == TYPE_SET && member->name.is_integer && t->leading_integers == t->count) {
@@ -168,6 +174,41 @@ void tally_add_all(struct tally *t, const struct member *members, size_t count)
     else
         for (size_t i = 0; i < count; i++)
             add_member(t, &members[i], type);
+}
+
+bool tally_takes_lengths(const struct tally *t)
+{
+    bool may_be_intset = t->kind->type == TYPE_SET && t->leading_integers == t->count;
+    return !t->may_pack && !may_be_intset && !t->kind->has_template && !t->kind->has_field_expiry &&
+           !t->model->layout->elements_are_objects;
+}
+
+static ALWAYS_INLINE void add_lengths(struct tally *t, const struct item *items, size_t count,
+                                      enum key_type type)
+{
+    struct cost strings = t->strings;
+    double skiplist_nodes = t->skiplist_nodes;
+    size_t stride = type == TYPE_SET ? 1 : 2;
+    for (const struct item *item = items; item < items + count * stride; item += stride) {
+        struct member member = { .name.len = item->len,
+                                 .value.len = type == TYPE_HASH ? item[1].len : 0 };
+        cost_add(&strings, member_cost(t, &member, type));
+        if (type == TYPE_ZSET)
+            skiplist_nodes += model_skiplist_node(t->model, item->len);
+    }
+    t->strings = strings;
+    t->skiplist_nodes = skiplist_nodes;
+    t->count += count;
+}
+
+void tally_add_lengths(struct tally *t, const struct item *items, size_t count)
+{
+    if (t->kind->type == TYPE_HASH)
+        add_lengths(t, items, count, TYPE_HASH);
+    else if (t->kind->type == TYPE_ZSET)
+        add_lengths(t, items, count, TYPE_ZSET);
+    else
+        add_lengths(t, items, count, TYPE_SET);
 }
 
 /* Whether the server loads this blob as a blob, and not element by element. */

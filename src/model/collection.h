@@ -58,6 +58,11 @@ static inline void tally_add(struct tally *t, const struct member *member)
     tally_add_all(t, member, 1);
 }
 
+/* Whether the value is sure to be a table, whose cost depends only on its strings' lengths. Then
+ * members can be added straight from their items, and none is parsed as an integer. */
+bool tally_takes_lengths(const struct tally *t);
+void tally_add_lengths(struct tally *t, const struct item *items, size_t count);
+
 /* Whether a blob of `count` elements can be priced only from a tally of them. */
 bool collection_needs_tally(const struct model *m, const struct value_kind *kind, uint64_t count);
 

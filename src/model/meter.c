@@ -193,48 +193,105 @@ static void tally_members(struct meter *m, const struct member *members, size_t 
         tally_add_all(&state->tally, members, count);
 }
 
-/* Members are tallied in blocks, which keeps each loop short enough for a processor to predict. */
-static bool feed_members(struct meter *m, const struct item *item, const struct item *end,
-                         const struct item_source *source)
+static ALWAYS_INLINE bool read_member_part(struct meter *m, const struct item *item,
+                                           const struct item_source *source, struct member *member)
+{
+    if (item->role == ROLE_SCORE) {
+        member->score = item->real;
+        return LIKELY(!isnan(item->real)) ||
+               error_set(source->error, RDBLENS_ERR_CORRUPT, source->record_offset,
+                         "a score is not a number");
+    }
+    if (item->role == ROLE_FIELD_EXPIRY) {
+        member->expiry = item->number;
+        if (item->integer < 0)
+            return error_set(source->error, RDBLENS_ERR_CORRUPT, source->record_offset,
+                             "a field's expiry is not a time");
+        note_field_expiry(m, item->number);
+        return true;
+    }
+    struct element *e = item->role == ROLE_VALUE ? &member->value : &member->name;
+    if (!item_measure(item, source, e))
+        return false;
+    count_string(&m->key, e->len);
+    return true;
+}
+
+/* Takes items up to `end`, or until a block of members is full, and returns the next; NULL at
+ * damage. A block at a time keeps each loop short enough for a processor to predict. */
+static const struct item *feed_block(struct meter *m, const struct item *item,
+                                     const struct item *end, const struct item_source *source)
 {
     struct member *const block = m->block;
     struct member *member = block;
     unsigned parts = m->member_parts;
     *member = m->member;
     unsigned stride = m->key.record->kind->stride;
-    for (; item < end; item++) {
+    for (; item < end && member < block + MEMBER_BLOCK; item++) {
         if (UNLIKELY(!role_is_priced(item->role)))
             continue;
-        if (item->role == ROLE_SCORE) {
-            member->score = item->real;
-            if (UNLIKELY(isnan(item->real)))
-                return error_set(source->error, RDBLENS_ERR_CORRUPT, source->record_offset,
-                                 "a score is not a number");
-        } else if (item->role == ROLE_FIELD_EXPIRY) {
-            member->expiry = item->number;
-            if (item->integer < 0)
-                return error_set(source->error, RDBLENS_ERR_CORRUPT, source->record_offset,
-                                 "a field's expiry is not a time");
-            note_field_expiry(m, item->number);
-        } else {
-            struct element *e = item->role == ROLE_VALUE ? &member->value : &member->name;
-            if (!item_measure(item, source, e))
-                return false;
-            count_string(&m->key, e->len);
+        if (!read_member_part(m, item, source, member))
+            return NULL;
+        if (++parts == stride) {
+            parts = 0;
+            *++member = (struct member){ 0 };
         }
-        if (++parts < stride)
-            continue;
-        parts = 0;
-        if (++member == block + MEMBER_BLOCK) {
-            tally_members(m, block, MEMBER_BLOCK);
-            member = block;
-        }
-        *member = (struct member){ 0 };
     }
     tally_members(m, block, (size_t)(member - block));
     m->member = *member;
     m->member_parts = parts;
-    return true;
+    return item;
+}
+
+static ALWAYS_INLINE bool is_checked_string(const struct item *item, enum role role,
+                                            const struct item_source *source)
+{
+    return item->role == role && (item->form != ITEM_LZF || item_good_job(item, source));
+}
+
+/* Takes the whole members ahead that need no check, by their lengths, and returns the next item. */
+static ALWAYS_INLINE const struct item *feed_lengths(struct meter *m, const struct item *first,
+                                                     const struct item *end, enum key_type type,
+                                                     const struct item_source *source)
+{
+    ptrdiff_t stride = type == TYPE_SET ? 1 : 2;
+    uint64_t data_bytes = 0;
+    uint64_t largest = m->key.largest_element;
+    const struct item *item = first;
+    for (; end - item >= stride && is_checked_string(item, ROLE_ELEMENT, source); item += stride) {
+        if (type == TYPE_HASH && !is_checked_string(item + 1, ROLE_VALUE, source))
+            break;
+        if (type == TYPE_ZSET && (item[1].role != ROLE_SCORE || isnan(item[1].real)))
+            break;
+        uint64_t value_len = type == TYPE_HASH ? item[1].len : 0;
+        data_bytes += item->len + value_len;
+        largest = max_u64(largest, max_u64(item->len, value_len));
+    }
+    size_t count = (size_t)((item - first) / stride);
+    m->key.length += count;
+    m->key.data_bytes += data_bytes;
+    m->key.largest_element = largest;
+    for (struct value_state *state = m->states; state < states_end(m); state++)
+        tally_add_lengths(&state->tally, first, count);
+    return item;
+}
+
+static bool feed_members(struct meter *m, const struct item *item, const struct item *end,
+                         const struct item_source *source)
+{
+    while (item && item < end) {
+        bool takes_lengths = m->member_parts == 0;
+        for (struct value_state *state = m->states; state < states_end(m); state++)
+            takes_lengths = takes_lengths && tally_takes_lengths(&state->tally);
+        if (takes_lengths && m->key.type == TYPE_HASH)
+            item = feed_lengths(m, item, end, TYPE_HASH, source);
+        else if (takes_lengths && m->key.type == TYPE_ZSET)
+            item = feed_lengths(m, item, end, TYPE_ZSET, source);
+        else if (takes_lengths)
+            item = feed_lengths(m, item, end, TYPE_SET, source);
+        item = feed_block(m, item, end, source);
+    }
+    return item != NULL;
 }
 
 static bool feed_stream_part(struct meter *m, const struct item *item,

@@ -63,7 +63,7 @@ struct meter {
     } states[MOST_MODELS];
 
     struct hyperloglog_sizes hyperloglog_sizes;
-    struct member block[MEMBER_BLOCK];
+    struct member block[MEMBER_BLOCK + 1]; /* the last is the start of the next block */
     struct string_price *string_prices;
     uint64_t strings_priced;
 };
