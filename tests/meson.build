@@ -35,7 +35,7 @@ suites = {
   'inspect': ['content', 'inspection', 'sketches'],
   'json': ['load'],
   'listing': ['rows'],
-  'model': ['parts', 'releases', 'runs', 'servers'],
+  'model': ['large_tables', 'parts', 'releases', 'runs', 'servers'],
   'model/modules': ['json', 'modules'],
   'packed': ['cascade', 'intset', 'listpack', 'random_edits', 'survey', 'ziplist', 'ziplist_edit',
     'zipmap'],
