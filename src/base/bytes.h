@@ -47,6 +47,11 @@ static inline int slice_compare(struct slice a, struct slice b)
     return order ? order : (a.len > b.len) - (a.len < b.len);
 }
 
+static inline int slice_compare_for_qsort(const void *a, const void *b)
+{
+    return slice_compare(*(const struct slice *)a, *(const struct slice *)b);
+}
+
 /* Copies, and returns the end of the copy. */
 static ALWAYS_INLINE void *bytes_put(void *to, const void *from, size_t len)
 {

@@ -213,11 +213,6 @@ static bool read_limits(struct reader *r, json_t *max, struct rule *rule)
     return true;
 }
 
-static int compare_globs(const void *a, const void *b)
-{
-    return slice_compare(*(const struct slice *)a, *(const struct slice *)b);
-}
-
 /* Sorts them, so that a rule finds its baseline in whatever order they were typed. */
 static bool read_excludes(struct reader *r, const json_t *value, struct selection *s)
 {
@@ -233,7 +228,7 @@ static bool read_excludes(struct reader *r, const json_t *value, struct selectio
         if (!read_text(r, "exclude", json_is_array(value) ? json_array_get(value, i) : value,
                        &globs[i]))
             return false;
-    qsort(globs, count, sizeof *globs, compare_globs);
+    qsort(globs, count, sizeof *globs, slice_compare_for_qsort);
     for (size_t i = 0; i < count; i++)
         if (i == 0 || !slice_equal(globs[i], globs[s->exclude_count - 1]))
             globs[s->exclude_count++] = globs[i];

@@ -116,9 +116,9 @@ static enum exit_status compare(struct operand *sides, struct destination *desti
         struct redaction_key key = { { 0 } };
         if (redacts_later)
             key = redaction_key_from(sides[0].options.redaction_source);
-        json_t *diff = diff_build_redacted((struct named_report){ sides[0].name, old },
-                                           (struct named_report){ sides[1].name, new },
-                                           invocation->scan.top, redacts_later ? &key : NULL);
+        json_t *diff = diff_build((struct named_report){ sides[0].name, old },
+                                  (struct named_report){ sides[1].name, new }, invocation->scan.top,
+                                  redacts_later ? &key : NULL);
         if (invocation_wants(invocation, "json"))
             reports_warn(diff);
         put_diff(destination, diff, invocation);

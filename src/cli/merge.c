@@ -45,8 +45,8 @@ static enum exit_status put_merged(struct destination *destination, const json_t
     else if (invocation_wants(invocation, "json"))
         reports_warn(merged);
     struct buffer text = { 0 };
-    render_report_rows(&text, merged, invocation->format,
-                       invocation->has_top ? invocation->scan.top : 0);
+    render_report(&text, merged, invocation->format,
+                  invocation->has_top ? invocation->scan.top : 0);
     return destination_put(destination, &text);
 }
 

@@ -17,7 +17,7 @@ static enum exit_status run(const struct invocation *invocation)
         if (report) {
             struct buffer text = { 0 };
             size_t rows = invocation->has_top ? invocation->scan.top : 0;
-            render_report_rows(&text, report, invocation->format, rows);
+            render_report(&text, report, invocation->format, rows);
             destination_put(&destination, &text);
             if (reports_format_hides_warnings(invocation))
                 reports_warn_of_all(invocation, operand.name, report);

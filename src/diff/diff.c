@@ -348,13 +348,8 @@ static bool leads_with_live(const struct differ *d)
            (report_live_differs(both[OLD]) || report_live_differs(both[NEW]));
 }
 
-json_t *diff_build(struct named_report old, struct named_report new, size_t top)
-{
-    return diff_build_redacted(old, new, top, NULL);
-}
-
-json_t *diff_build_redacted(struct named_report old, struct named_report new, size_t top,
-                            const struct redaction_key *key)
+json_t *diff_build(struct named_report old, struct named_report new, size_t top,
+                   const struct redaction_key *key)
 {
     struct differ d = { .reports = { old.report, new.report },
                         .key = key,

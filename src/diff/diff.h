@@ -6,11 +6,9 @@
 #include "saved/comparable.h"
 
 /* Both reports are valid (see saved.h). `top` raises the rows of by_prefix, as --top does for a
- * report. NULL if memory runs out. */
-json_t *diff_build(struct named_report old, struct named_report new, size_t top);
-
-/* Likewise, and redacts the prefixes once both sides have the same groups, unless `key` is NULL. */
-json_t *diff_build_redacted(struct named_report old, struct named_report new, size_t top,
-                            const struct redaction_key *key);
+ * report. Unless `key` is NULL, the prefixes are redacted once both sides have the same groups.
+ * Returns NULL if memory runs out. */
+json_t *diff_build(struct named_report old, struct named_report new, size_t top,
+                   const struct redaction_key *key);
 
 #endif

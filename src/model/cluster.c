@@ -91,11 +91,6 @@ void slot_names_add(struct slot_names *names, unsigned slot, struct slice name)
     names->count++;
 }
 
-static int compare_slices(const void *a, const void *b)
-{
-    return slice_compare(*(const struct slice *)a, *(const struct slice *)b);
-}
-
 bool slot_names_tree_bytes(const struct slot_names *names, const struct model *m, uint64_t *bytes)
 {
     *bytes = 0;
@@ -106,7 +101,7 @@ bool slot_names_tree_bytes(const struct slot_names *names, const struct model *m
         return false;
     for (size_t i = 0, at = 0; i < names->count; at += LENGTH_BYTES + keys[i++].len)
         keys[i] = held_at(names, at);
-    qsort(keys, (size_t)names->count, sizeof *keys, compare_slices);
+    qsort(keys, (size_t)names->count, sizeof *keys, slice_compare_for_qsort);
 
     struct rax rax = { 0 };
     rax_start(&rax, m, false);

@@ -16,7 +16,7 @@ void render_html(struct buffer *out, const json_t *document)
     buffer_add_text(out, (const char *)html_after_document);
 }
 
-void render_report_rows(struct buffer *out, const json_t *report, const char *format, size_t rows)
+void render_report(struct buffer *out, const json_t *report, const char *format, size_t rows)
 {
     struct page page = output_page(out, strcmp(format, "markdown") == 0);
     if (page.markdown || strcmp(format, "text") == 0)
@@ -31,9 +31,4 @@ void render_report_rows(struct buffer *out, const json_t *report, const char *fo
         ncdu_add(out, report);
     else
         json_add_document(out, report);
-}
-
-void render_report(struct buffer *out, const json_t *report, const char *format)
-{
-    render_report_rows(out, report, format, 0);
 }

@@ -7,12 +7,9 @@
 
 #include "base/buffer.h"
 
-/* `format` is json, text, markdown, html, folded, prometheus or ncdu. */
-void render_report(struct buffer *out, const json_t *report, const char *format);
-
-/* The same, but a table of text, Markdown or Prometheus lists up to `rows` rows, where 0 stands for
- * that format's own number. */
-void render_report_rows(struct buffer *out, const json_t *report, const char *format, size_t rows);
+/* `format` is json, text, markdown, html, folded, prometheus or ncdu. A table of text, Markdown or
+ * Prometheus lists up to `rows` rows, where 0 stands for that format's own number. */
+void render_report(struct buffer *out, const json_t *report, const char *format, size_t rows);
 
 /* One self-contained page of under 2 MB, for a report or a diff, as the document's `kind` says. */
 void render_html(struct buffer *out, const json_t *document);

@@ -157,10 +157,10 @@ static void add_report(const struct attempt *t, const struct scan_view *view,
 {
     json_t *report = report_build(view, summary);
     REQUIRE(report);
-    render_report(out, report, "json");
+    render_report(out, report, "json", 0);
     if (t->options.framer.batch_bytes == LARGE_BATCH_BYTES) {
         struct buffer page = { 0 };
-        render_report(&page, report, t->format);
+        render_report(&page, report, t->format, 0);
         require_escaped(&page);
         buffer_free(&page);
         rdblens_error error = { 0 };

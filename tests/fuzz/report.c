@@ -63,8 +63,7 @@ static json_t *true_report(size_t which)
 static void render(const json_t *report, uint64_t *dice)
 {
     struct buffer text = { 0 };
-    render_report_rows(&text, report, formats[fuzz_roll(dice, COUNT_OF(formats))],
-                       fuzz_roll(dice, 3));
+    render_report(&text, report, formats[fuzz_roll(dice, COUNT_OF(formats))], fuzz_roll(dice, 3));
     require_escaped(&text);
     buffer_free(&text);
 }
@@ -75,7 +74,7 @@ static void compare(const json_t *report, uint64_t *dice)
                                           { "b", true_report(0) },
                                           { "c", report } };
     size_t first = fuzz_roll(dice, 3);
-    json_t *diff = diff_build(sides[first], sides[(first + 1) % 3], 2);
+    json_t *diff = diff_build(sides[first], sides[(first + 1) % 3], 2, NULL);
     REQUIRE(diff);
     struct buffer text = { 0 };
     size_t format = fuzz_roll(dice, 4);

@@ -45,7 +45,7 @@ static json_t *merge_two(json_t *a, json_t *b, rdblens_error *error)
 
 static json_t *diff_two(const json_t *a, const json_t *b)
 {
-    return diff_build((struct named_report){ "a", a }, (struct named_report){ "b", b }, 20);
+    return diff_build((struct named_report){ "a", a }, (struct named_report){ "b", b }, 20, NULL);
 }
 
 /* Walks down at random, and replaces or removes what it comes to. */
@@ -94,7 +94,7 @@ static void use_in_every_way(json_t *report, json_t *other)
     static const char *const formats[] = { "text", "markdown", "html", "folded" };
     struct buffer out = { 0 };
     for (size_t i = 0; i < COUNT_OF(formats); i++)
-        render_report(&out, report, formats[i]);
+        render_report(&out, report, formats[i], 0);
     json_t *diff = diff_two(other, report);
     cr_assert_not_null(diff);
     diff_page_add(&(struct page){ .out = &out }, diff, 5);
