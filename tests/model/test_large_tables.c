@@ -61,7 +61,8 @@ Test(large_tables, cost_the_same_whichever_members_come_first)
             json_t *other = shell_json("rdblens keys reversed.rdb --as %s", servers[s]);
             cr_expect(json_equal(one, other), "type %d on %s", types[t], servers[s]);
             cr_expect_eq(json_integer_value(json_object_get(one, "length")), MEMBERS);
-            cr_expect_eq(json_integer_value(json_object_get(one, "data_bytes")), data_bytes);
+            cr_expect_eq(json_integer_value(json_object_get(one, "data_bytes")),
+                         (json_int_t)data_bytes);
             cr_expect_eq(json_integer_value(json_object_get(one, "largest_element")), MEMBERS + 17);
         }
     }
