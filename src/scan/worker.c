@@ -160,6 +160,8 @@ static size_t take_strings(struct worker *w, const struct record *records, size_
 
 bool worker_take_records(struct worker *w, const struct batch *batch)
 {
+    if (batch->record_count == 0) /* and then `records` may be NULL */
+        return true;
     const struct record *record = batch->records;
     const struct record *end = record + batch->record_count;
     const struct item *items = batch->items;
