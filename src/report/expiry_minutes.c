@@ -46,7 +46,7 @@ bool expiry_log_keys(struct expiry_log *log, const struct key *keys, size_t coun
     size_t end = first;
     for (const struct key *key = keys; key < keys + count; key++) {
         const struct record *record = key->record;
-        uint64_t expires = record->expires;
+        size_t expires = record->expires;
         events[end] = (struct expiry_event){ record->expires_at_ms, key->bytes };
         if (UNLIKELY(record->offset * UINT64_C(0x9e3779b97f4a7c15) >> 60 < expires))
             log_name(log, end, key->name);
