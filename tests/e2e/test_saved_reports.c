@@ -121,3 +121,12 @@ Test(saved_reports, a_wrong_field_is_named)
         assert_contains(outcome.err, cases[i][1]);
     }
 }
+
+Test(saved_reports, a_tree_has_each_sum_that_the_total_has)
+{
+    struct outcome outcome =
+        shell("rdblens $FIXTURES/demo.rdb | "
+              "jq '.prefix_tree |= (del(.live_bytes) | .children = [])' | rdblens merge -");
+    cr_assert_eq(outcome.status, 3);
+    assert_contains(outcome.err, ".prefix_tree does not add up");
+}

@@ -115,10 +115,11 @@ static bool validate(const struct json_at *top, const struct section *section)
                                            entries.len / sizeof(struct tree_entry), top->error);
     buffer_free(&entries);
     static const enum sum sums[TREE_SUM_COUNT] = { SUM_KEYS, SUM_BYTES, SUM_LIVE_BYTES };
-    for (size_t i = 0; ok && i < TREE_SUM_COUNT; i++)
-        ok = !json_object_get(root.value, tree_sum_names[i]) ||
-             doc_integer(root.value, tree_sum_names[i]) == table_total(top->value, sums[i]) ||
+    for (size_t i = 0; ok && i < TREE_SUM_COUNT; i++) {
+        int64_t total = table_has_sum(top->value, sums[i]) ? table_total(top->value, sums[i]) : 0;
+        ok = doc_integer(root.value, tree_sum_names[i]) == total ||
              validate_refuse(&root, "does not add up to the total");
+    }
     return ok;
 }
 
