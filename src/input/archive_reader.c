@@ -34,6 +34,7 @@ struct archive_reader {
     locale_t utf8; /* or none, if the system has no such locale */
     bool is_open, in_header;
     uint64_t member_count, header_bytes;
+    uint64_t given_bytes; /* of all members */
     rdblens_error failure;
     size_t tail_len;
     uint8_t tail[ZIP_TAIL_BYTES]; /* the last bytes of a zip so far */
@@ -228,6 +229,16 @@ bool archive_reader_next(struct archive_reader *r, struct member *member, rdblen
     return r->failure.code ? error_pass_on(error, &r->failure, 0) : has_member;
 }
 
+/* A header can give a size far past its member's data and list no holes. libarchive then makes up
+ * zeros, so holes are also counted as they come. */
+static void count_given(struct archive_reader *r, size_t len)
+{
+    r->given_bytes += len;
+    if (r->format == ARCHIVE_TAR && r->given_bytes > r->from->used_bytes + MOST_HOLE_BYTES)
+        error_record(&r->failure, RDBLENS_ERR_LIMIT, 0,
+                     "the tar archive has holes above the limit of 4 GiB");
+}
+
 size_t archive_reader_read(void *reader, uint8_t *out, size_t want, rdblens_error *error)
 {
     /* A call that fails drops what it copied, so each is small. */
@@ -240,6 +251,7 @@ size_t archive_reader_read(void *reader, uint8_t *out, size_t want, rdblens_erro
         if (got == 0 || (got < 0 && !fail(r)))
             break;
         done += (size_t)got;
+        count_given(r, (size_t)got);
     }
     if (done < want && r->failure.code)
         (void)error_pass_on(error, &r->failure, 0);

@@ -2,6 +2,11 @@
 
 #include <stdlib.h>
 
+#include "input/sniff.h"
+
+/* To zstd, any three zeros are an empty block, and a sparse file has gigabytes of them for free. */
+enum { MOST_EMPTY_STEPS = 1000000 };
+
 struct decoder {
     const struct codec *codec;
     void *state;
@@ -9,7 +14,8 @@ struct decoder {
     bool in_frame, ended;
     rdblens_error failure; /* held back until the bytes before it are read */
     uint64_t made_bytes;
-    size_t pos, len; /* the unread part of `out` */
+    unsigned empty_steps; /* in a row, that made no byte */
+    size_t pos, len;      /* the unread part of `out` */
     uint8_t out[CODEC_STEP_BYTES];
 };
 
@@ -35,7 +41,8 @@ static void skip_padding(struct byte_reader *from)
     size_t zeros = 0;
     do {
         struct slice next = byte_reader_look(from, 1);
-        for (zeros = 0; zeros < next.len && next.data[zeros] == 0;)
+        zeros = sniff_is_zeros(next) ? next.len : 0;
+        while (zeros < next.len && next.data[zeros] == 0)
             zeros++;
         byte_reader_skip(from, zeros);
     } while (zeros > 0);
@@ -81,6 +88,9 @@ static bool decode_step(struct decoder *d)
     byte_reader_skip(d->from, step.used);
     d->len = step.made;
     d->made_bytes += step.made;
+    d->empty_steps = step.made > 0 ? 0 : d->empty_steps + 1;
+    if (d->empty_steps > MOST_EMPTY_STEPS)
+        return fail(d, RDBLENS_ERR_LIMIT, "has over a million empty blocks in a row");
     d->in_frame = step.status != RDBLENS_END;
     if (!d->in_frame)
         return true;

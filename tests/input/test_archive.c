@@ -204,6 +204,30 @@ Test(archive, refuses_past_its_limits)
     assert_contains(t.error.what, "header above the limit of 2 MiB");
 }
 
+/* Its GNU header claims a real size of 2^60 bytes, and lists no holes. */
+Test(archive, refuses_a_member_of_endless_zeros)
+{
+    static const char *const cases[][2] = {
+        { "gzip </dev/null", "holes above the limit" },
+#if HAVE_ZSTD
+        { "printf '\\x28\\xb5\\x2f\\xfd'", "a million empty blocks" },
+#endif
+    };
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
+        char script[512];
+        (void)snprintf(script, sizeof script,
+                       "%s >d.rdb; tar -cf t --format=gnu d.rdb; python3 -c 'import sys\n"
+                       "t = bytearray(open(\"t\", \"rb\").read())\n"
+                       "t[483:495] = (2**95 + 2**60).to_bytes(12, \"big\")\n"
+                       "t[148:155] = b\"%%06o\\0\" %% (sum(t[:148] + t[156:512]) + 8 * 32)\n"
+                       "sys.stdout.buffer.write(t)'",
+                       cases[i][0]);
+        struct taken t = take(packed(script), NULL);
+        cr_assert_eq(t.error.code, RDBLENS_ERR_LIMIT, "%s", t.error.what);
+        assert_contains(t.error.what, cases[i][1]);
+    }
+}
+
 Test(archive, a_cut_anywhere_is_a_failure)
 {
     static const struct {
