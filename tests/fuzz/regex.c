@@ -6,15 +6,24 @@
 #include "fuzz.h"
 #include "scan/regex_table.h"
 
-/* glibc's regcomp takes exponential time over many copies of a group that can be empty, as in
- * (|||a){46,}. */
-static bool copies_a_group_often(const char *expression)
+/* glibc's regcomp can take time that is exponential in the number of choices, once a repeated group
+ * is written out, as in (|||a){46,}. This counts them, too high if anything. */
+static bool has_many_choices(const char *expression)
 {
-    const char *first = strstr(expression, "){");
-    if (!first)
-        return false;
-    size_t bounds_len = strcspn(first + 2, "}");
-    return strchr(first + 2, '{') || strcspn(first + 2, ",}") > 1 || bounds_len > strlen("1,9");
+    enum { MOST_CHOICES = 24 };
+    double choices = 0;
+    double copies = 1;
+    for (const char *at = expression; *at; at++) {
+        choices += strchr("|?*+{", *at) != NULL;
+        if (at[0] == ')' && at[1] == '+')
+            copies *= 2;
+        if (at[0] == ')' && at[1] == '{') {
+            char *end = NULL;
+            unsigned long least = strtoul(at + 2, &end, 10);
+            copies *= 1 + (double)max_u64(least, *end == ',' ? strtoul(end + 1, NULL, 10) : 0);
+        }
+    }
+    return choices * copies > MOST_CHOICES;
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
@@ -26,7 +35,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     const char *expression = strtok_r(text, "\n", &rest);
     regex_t regex;
     /* In this order, since regcomp can take minutes over repeats that no table would hold. */
-    if (expression && !copies_a_group_often(expression) && regex_table_build(&table, expression) &&
+    if (expression && !has_many_choices(expression) && regex_table_build(&table, expression) &&
         regcomp(&regex, expression, REG_EXTENDED | REG_NOSUB) == 0) {
         for (const char *name = ""; name; name = strtok_r(NULL, "\n", &rest))
             REQUIRE(regex_table_finds(&table, slice_of(name)) ==
