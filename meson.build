@@ -88,6 +88,8 @@ add_project_arguments('-DDECODE_WITH_LIBLZF=@0@'.format(decode_with_liblzf.to_in
 
 includes = include_directories('include', 'src')
 
+list_sources = find_program('scripts/list-sources', native: true)
+
 subdir('src')
 subdir('packaging')
 

@@ -22,7 +22,7 @@ declare -A TARGETS=(
     [dump]='30000 1536 src/@(rdb|model|groups|scan|report|listing|export)/*.[ch]'
     [inspect]='10000 2048 src/inspect/*.c'
     [names]='10000 512 src/groups/*.c'
-    [groups]='20000 1024 src/scan/user_groups.c'
+    [groups]='20000 1024 src/match/user_groups.c'
     [packed]='200000 4096 src/packed/!(append).[ch]'
     [module]='30000 2048 src/model/modules/*.c'
     [lzf]='50000 4096 src/rdb/lzf.c'
@@ -31,8 +31,8 @@ declare -A TARGETS=(
     [manifest]='100000 4096 src/input/manifest.c'
     [budget]='20000 2560 src/json/load.c src/check/@(budget|baseline|check*).c'
     [report]='20000 64 src/json/validate.c src/@(saved|diff|merge|view|report/sections)/*.c'
-    [config]='50000 2048 src/cli/config*.c'
-    [regex]='20000 128 src/scan/regex*.c'
+    [config]='50000 2048 src/server/config*.c'
+    [regex]='20000 128 src/match/regex*.c'
 )
 mapfile -t ALL_TARGETS < <(printf '%s\n' "${!TARGETS[@]}" | sort)
 

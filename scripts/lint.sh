@@ -31,7 +31,7 @@ mapfile -t python_files < <(sources '*.py')
 
 check scripts/check-layers src
 check clang-format --dry-run --Werror "${c_files[@]}" "${headers[@]}"
-check shellcheck --external-sources dev .ci/run scripts/check-layers packaging/completion.bash \
+check shellcheck --external-sources dev .ci/run scripts/{check-layers,list-sources} packaging/completion.bash \
     tests/support/bin/jq "${shell_files[@]}"
 check flake8 "${python_files[@]}"
 check mypy --strict "${python_files[@]}"

@@ -18,43 +18,15 @@ support = static_library('support',
   dependencies: [criterion, internal_dep],
 )
 
-# Each name is a file SUITE/test_NAME.c.
-suites = {
-  'api': ['reader', 'visit'],
-  'base': ['buffer', 'bytes', 'error', 'number', 'system', 'text', 'units', 'words'],
-  'check': ['budget', 'rule_totals'],
-  'cli': ['config', 'progress'],
-  'e2e': ['allocation', 'archives', 'check', 'command', 'config', 'damage', 'dialects', 'diff',
-    'docs', 'expiry', 'explain', 'export', 'flags', 'fleets', 'groups', 'inspect', 'live_bytes',
-    'live_server', 'merge', 'modules', 'output', 'priced_values', 'saved_reports', 'sections',
-    'slots', 'threads', 'views', 'views_tools'],
-  'explain': ['cost_parts', 'hex_dump'],
-  'export': ['export_pieces'],
-  'groups': ['grouping', 'matcher'],
-  'input': ['archive', 'byte_reader', 'crc64', 'decoder', 'folder', 'manifest', 'probe', 'sniff'],
-  'inspect': ['content', 'inspection', 'sketches'],
-  'json': ['load'],
-  'listing': ['rows'],
-  'model': ['large_tables', 'parts', 'releases', 'runs', 'servers'],
-  'model/modules': ['json', 'modules'],
-  'packed': ['cascade', 'intset', 'listpack', 'random_edits', 'survey', 'ziplist', 'ziplist_edit',
-    'zipmap'],
-  'project': ['docs', 'layers'],
-  'rdb': ['cuts_and_flips', 'errors', 'fixtures', 'framer', 'lzf', 'records', 'stream_digest'],
-  'report': ['report', 'show'],
-  'saved': ['saved'],
-  'scan': ['filter', 'heavy_hitters', 'real_text', 'regex_table', 'scan', 'user_groups'],
-  'slots': ['ranges'],
-  'support': ['shell'],
-  'text': ['page'],
-  'view': ['html'],
-}
+# A folder with files named test_*.c is a suite.
+suites = {}
+foreach source : run_command(list_sources, '.', check: true).stdout().split()
+  if fs.name(source).startswith('test_')
+    suites += {fs.parent(source): suites.get(fs.parent(source), []) + [source]}
+  endif
+endforeach
 
-foreach suite, names : suites
-  sources = []
-  foreach name : names
-    sources += suite / 'test_' + name + '.c'
-  endforeach
+foreach suite, sources : suites
   test(fs.name(suite),
     executable('test-' + fs.name(suite), sources,
       c_args: test_args,

@@ -4,7 +4,7 @@
 
 #include <rdblens/reader.h>
 
-#include "scan/elements.h"
+#include "values/elements.h"
 
 /* Set `visitor` and `context`, and zero the rest. */
 struct visit {

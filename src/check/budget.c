@@ -8,8 +8,8 @@
 #include "base/number.h"
 #include "base/units.h"
 #include "base/words.h"
-#include "groups/redaction.h"
 #include "input/sniff.h"
+#include "redact/redaction.h"
 #include "json/load.h"
 
 enum top_field { TOP_RULES, TOP_SCHEMA, TOP_JSON_SCHEMA, TOP_COMMENT };

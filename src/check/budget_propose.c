@@ -3,6 +3,7 @@
 
 #include "base/text.h"
 #include "check/budget.h"
+#include "match/glob.h"
 
 enum { PROPOSED_GROUPS = 10, HARMLESS_RUN = 16 };
 

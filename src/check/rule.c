@@ -1,5 +1,7 @@
 #include "check/rule.h"
 
+#include "match/glob.h"
+
 const struct measure_info measures[MEASURE_COUNT] = {
     [MEASURE_BYTES] = { "bytes", UNIT_BYTES, RANK_BYTES, false },
     [MEASURE_KEYS] = { "keys", UNIT_COUNT, RANK_BYTES, false },

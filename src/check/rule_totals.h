@@ -3,8 +3,8 @@
 #define CHECK_RULE_TOTALS_H
 
 #include "check/rule.h"
+#include "match/classifier.h"
 #include "report/top.h"
-#include "scan/classifier.h"
 #include "scan/scan.h"
 
 struct amounts {

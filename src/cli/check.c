@@ -2,8 +2,8 @@
 #include "check/check_text.h"
 #include "cli/messages.h"
 #include "cli/operand.h"
+#include "report/prefixes/by_prefix.h"
 #include "report/report.h"
-#include "report/sections/by_prefix.h"
 #include "json/json.h"
 #include "json/load.h"
 

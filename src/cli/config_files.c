@@ -4,8 +4,8 @@
 #include <fcntl.h>
 #include <unistd.h>
 
-#include "cli/config.h"
 #include "cli/messages.h"
+#include "server/config.h"
 #include "json/load.h"
 
 #define WHAT_IT_TAKES "a redis.conf, or the output of: redis-cli CONFIG GET '*'"

@@ -3,7 +3,7 @@
 #include "cli/messages.h"
 #include "cli/reports.h"
 #include "diff/diff_page.h"
-#include "report/prefix_rows.h"
+#include "report/prefixes/rows.h"
 #include "report/report.h"
 #include "report/sections/filters.h"
 #include "view/output_page.h"

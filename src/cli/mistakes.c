@@ -4,10 +4,10 @@
 #include <strings.h>
 #include <unistd.h>
 
-#include "cli/config.h"
 #include "cli/flags.h"
 #include "cli/messages.h"
 #include "input/path.h"
+#include "server/config.h"
 
 #define NOT_A_CLIENT "rdblens reads a file, and does not connect to a server. "
 

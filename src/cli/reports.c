@@ -5,7 +5,7 @@
 #include "base/units.h"
 #include "base/words.h"
 #include "cli/messages.h"
-#include "report/live.h"
+#include "report/live/live.h"
 #include "saved/saved.h"
 #include "json/document.h"
 #include "json/json.h"

@@ -4,9 +4,9 @@
 
 #include "base/units.h"
 #include "diff/cause.h"
-#include "report/live.h"
-#include "report/prefix_rows.h"
-#include "report/regroup.h"
+#include "report/live/live.h"
+#include "report/prefixes/regroup.h"
+#include "report/prefixes/rows.h"
 #include "report/report.h"
 #include "report/sections.h"
 

@@ -2,7 +2,7 @@
 #ifndef DIFF_DIFF_H
 #define DIFF_DIFF_H
 
-#include "groups/redaction.h"
+#include "redact/redaction.h"
 #include "saved/comparable.h"
 
 /* Both reports are valid (see saved.h). `top` raises the rows of by_prefix, as --top does for a

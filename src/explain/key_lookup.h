@@ -3,7 +3,7 @@
 #define EXPLAIN_KEY_LOOKUP_H
 
 #include "explain/blob_view.h"
-#include "scan/cost_parts.h"
+#include "model/cost_parts.h"
 #include "scan/scan.h"
 
 enum { LOOKUP_DB_LIMIT = 8 };

@@ -2,7 +2,7 @@
 #ifndef EXPORT_EXPORT_H
 #define EXPORT_EXPORT_H
 
-#include "scan/elements.h"
+#include "values/elements.h"
 
 /* A command takes no more elements once it has this many, or this many bytes of them. */
 enum { RESP_BATCH_ELEMENTS = 512, RESP_BATCH_BYTES = 64 << 10 };

@@ -2,8 +2,8 @@
 
 #include <stdlib.h>
 
-#include "report/advice_server.h"
-#include "report/adviser.h"
+#include "report/advice/adviser.h"
+#include "report/advice/server.h"
 
 enum {
     LEAST_PERCENT = 2,    /* of the memory, for a change to be listed */

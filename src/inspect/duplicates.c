@@ -17,7 +17,7 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "inspect/draw.h"
+#include "sketch/draw.h"
 
 enum {
     TOP_ROWS = 4096,

@@ -2,8 +2,8 @@
 #ifndef INSPECT_DUPLICATES_H
 #define INSPECT_DUPLICATES_H
 
-#include "scan/heavy_hitters.h"
-#include "scan/short_label.h"
+#include "sketch/heavy_hitters.h"
+#include "json/short_label.h"
 
 enum { DUPLICATE_MIN_BYTES = 64, DUPLICATE_SLOTS = 1 << 19, PREVIEW_BYTES = 39 };
 

@@ -13,7 +13,7 @@
 
 #include <stdlib.h>
 
-#include "groups/redaction.h"
+#include "redact/redaction.h"
 
 enum {
     MANY_ALONE = 10,

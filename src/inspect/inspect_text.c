@@ -1,6 +1,6 @@
 /* The result of `rdblens inspect` as text or Markdown. */
 #include "inspect/inspect.h"
-#include "report/adviser.h"
+#include "report/advice/adviser.h"
 #include "report/show.h"
 #include "view/output_page.h"
 

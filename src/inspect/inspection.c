@@ -3,8 +3,8 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "inspect/draw.h"
 #include "inspect/notes.h"
+#include "sketch/draw.h"
 
 enum { NOTES_AHEAD = 16, LARGE_FIELD_BYTES = 1024, FIELDS_PER_SAMPLE = 32 };
 

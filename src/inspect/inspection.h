@@ -6,10 +6,10 @@
 #include "inspect/compression.h"
 #include "inspect/duplicates.h"
 #include "inspect/field_cache.h"
-#include "inspect/spread.h"
+#include "model/cost_parts.h"
 #include "report/summary.h"
-#include "scan/cost_parts.h"
 #include "scan/scan.h"
+#include "sketch/spread.h"
 
 enum { FIELD_NAME_LIMIT = 256, SHORT_FIELD_NAME = 2, RARE_FIELD_LIMIT = 1000000 };
 

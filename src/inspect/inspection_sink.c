@@ -4,13 +4,13 @@
 
 #include <stdlib.h>
 
-#include "inspect/draw.h"
 #include "inspect/notes.h"
 #include "inspect/values.h"
-#include "model/modules/lzf_stream.h"
 #include "packed/listpack_entry.h"
+#include "rdb/lzf_stream.h"
 #include "rdb/stream_node.h"
-#include "scan/real_text.h"
+#include "sketch/draw.h"
+#include "values/real_text.h"
 
 /* One thread's share of the work. */
 struct inspector {

@@ -5,8 +5,8 @@
 #define XXH_INLINE_ALL
 #include <xxhash.h>
 
-#include "inspect/draw.h"
 #include "inspect/notes.h"
+#include "sketch/draw.h"
 
 enum { WHOLE_BYTES = CONTEXT_BYTES + CHUNK_BYTES };
 

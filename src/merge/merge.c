@@ -3,9 +3,9 @@
 
 #include <stdlib.h>
 
-#include "report/live.h"
+#include "report/live/live.h"
 #include "report/sections.h"
-#include "report/warnings.h"
+#include "report/warnings/warnings.h"
 #include "saved/comparable.h"
 
 struct merge {

@@ -4,7 +4,7 @@
 #define MODEL_EXPIRY_INDEX_H
 
 #include "model/model.h"
-#include "model/sample.h"
+#include "sketch/sample.h"
 
 /* `times` holds a uint64_t for each, in the order of loading. False if memory runs out. */
 bool expiry_index_bytes(const struct model *m, const struct sample *times, uint64_t *bytes);

@@ -6,7 +6,7 @@
 #include "base/map.h"
 #include "model/cluster.h"
 #include "model/key.h"
-#include "model/sample.h"
+#include "sketch/sample.h"
 
 /* Of those that hold keys, in one dump. */
 enum { DATABASE_LIMIT = 1 << 20, CLUSTER_DATABASE_LIMIT = 256 };

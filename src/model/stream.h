@@ -3,7 +3,7 @@
 #define MODEL_STREAM_H
 
 #include "model/rax.h"
-#include "model/sample.h"
+#include "sketch/sample.h"
 
 enum stream_tree {
     TREE_NODES,

@@ -4,7 +4,7 @@
 
 #include "report/context.h"
 #include "report/summary.h"
-#include "report/warnings.h"
+#include "report/warnings/warnings.h"
 
 /* Starts a summary, for the sink to fill. */
 void summary_init(struct summary *summary, const struct scan_options *options);

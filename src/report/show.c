@@ -5,7 +5,7 @@
 #include <stdlib.h>
 
 #include "model/modules/modules.h"
-#include "report/live.h"
+#include "report/live/live.h"
 #include "report/sum_table.h"
 
 struct showing show_start(struct page *page, const json_t *report, size_t rows)

@@ -5,7 +5,7 @@
 #include "base/map.h"
 #include "groups/sums.h"
 #include "report/gather.h"
-#include "report/history.h"
+#include "report/live/history.h"
 #include "report/top.h"
 #include "scan/scan.h"
 

@@ -3,7 +3,7 @@
 #include <stdlib.h>
 
 #include "base/map.h"
-#include "report/prefix_rows.h"
+#include "report/prefixes/rows.h"
 #include "report/report.h"
 
 /* It changes live_bytes alone, and an older report does not record it. */

@@ -6,6 +6,7 @@
 
 #include "base/choice.h"
 #include "base/units.h"
+#include "match/glob.h"
 
 const char *const filter_kind_names[FILTER_KIND_COUNT] = { "db",      "type",      "match", "regex",
                                                            "exclude", "min-bytes", "ttl" };

@@ -6,8 +6,8 @@
 
 #include "base/buffer.h"
 #include "base/error.h"
+#include "match/regex_table.h"
 #include "rdb/record.h"
-#include "scan/regex_table.h"
 
 enum filter_kind {
     FILTER_DB,
@@ -73,11 +73,5 @@ static inline bool filter_admits(const struct filter *f, const struct record *re
 }
 
 void filter_free(struct filter *f);
-
-/* As KEYS matches: *, ?, [abc], [^a-c] and \. */
-bool glob_matches(struct slice pattern, struct slice text);
-
-/* Whether the text starts with the prefix, in which * is any bytes and all else is literal. */
-bool glob_prefix_matches(struct slice prefix, struct slice text);
 
 #endif

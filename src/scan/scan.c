@@ -4,7 +4,7 @@
 
 #include "base/system.h"
 #include "rdb/lzf_batch.h"
-#include "scan/lookahead.h"
+#include "redact/lookahead.h"
 #include "scan/pipeline.h"
 #include "scan/worker.h"
 

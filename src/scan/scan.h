@@ -5,11 +5,11 @@
 
 #include "base/spool.h"
 #include "groups/pattern.h"
+#include "match/user_groups.h"
 #include "model/keyspace.h"
 #include "model/meter.h"
 #include "rdb/framer.h"
 #include "scan/filter.h"
-#include "scan/user_groups.h"
 
 enum { THREAD_LIMIT = 256, DEFAULT_TOP = 20, TOP_LIMIT = 100000 };
 

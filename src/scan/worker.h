@@ -2,7 +2,7 @@
 #ifndef SCAN_WORKER_H
 #define SCAN_WORKER_H
 
-#include "groups/redaction.h"
+#include "redact/redaction.h"
 #include "scan/scan.h"
 
 enum { KEY_BLOCK = 64 };

@@ -3,9 +3,9 @@
 #define SLOTS_SLOT_TOTALS_H
 
 #include "model/cluster.h"
-#include "scan/heavy_hitters.h"
 #include "scan/scan.h"
-#include "scan/short_label.h"
+#include "sketch/heavy_hitters.h"
+#include "json/short_label.h"
 
 enum { TAG_ROW_LIMIT = 1 << 17, TAG_BYTES_LIMIT = 256 };
 

@@ -2,7 +2,7 @@
 #ifndef SLOTS_SLOTS_H
 #define SLOTS_SLOTS_H
 
-#include "groups/redaction.h"
+#include "redact/redaction.h"
 #include "slots/slot_totals.h"
 
 enum { SLOTS_SCHEMA = 1 };

@@ -3,7 +3,7 @@
 #include <rdblens/common.h>
 
 #include "base/map.h"
-#include "report/live.h"
+#include "report/live/live.h"
 #include "report/section.h"
 #include "text/escape.h"
 #include "json/json.h"

@@ -1,5 +1,5 @@
 /* The text of --config. What it finds must be found again in a redis.conf that states it. */
-#include "cli/config.h"
+#include "server/config.h"
 
 #include <inttypes.h>
 

@@ -1,7 +1,7 @@
 /* A file for --groups. */
 #include "base/text.h"
 #include "fuzz.h"
-#include "scan/user_groups.h"
+#include "match/user_groups.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {

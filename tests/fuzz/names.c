@@ -5,7 +5,7 @@
 #include "base/text.h"
 #include "fuzz.h"
 #include "groups/learn.h"
-#include "groups/redaction.h"
+#include "redact/redaction.h"
 
 enum { MOST_NAMES = 48 };
 

@@ -4,7 +4,7 @@
 #include <stdlib.h>
 
 #include "fuzz.h"
-#include "scan/regex_table.h"
+#include "match/regex_table.h"
 
 /* glibc's regcomp can take time that is exponential in the number of choices, once a repeated group
  * is written out, as in (|||a){46,}. This counts them, too high if anything. */

@@ -4,7 +4,7 @@
 #include <stdlib.h>
 
 #include "inspect/duplicates.h"
-#include "inspect/spread.h"
+#include "sketch/spread.h"
 #include "support/random.h"
 
 static int compare_sizes(const void *a, const void *b)

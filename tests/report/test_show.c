@@ -1,6 +1,6 @@
 #include <criterion/criterion.h>
 
-#include "report/libraries.h"
+#include "report/advice/libraries.h"
 #include "report/show.h"
 #include "support/shell.h"
 

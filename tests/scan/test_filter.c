@@ -1,6 +1,7 @@
 #include <criterion/criterion.h>
 #include <limits.h>
 
+#include "match/glob.h"
 #include "scan/filter.h"
 #include "support/server.h"
 #include "support/shell.h"

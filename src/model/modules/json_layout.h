@@ -3,7 +3,7 @@
 #define MODEL_MODULES_JSON_LAYOUT_H
 
 #include "model/model.h"
-#include "model/modules/distinct.h"
+#include "sketch/distinct.h"
 
 enum json_style {
     JSON_IJSON_BOXED,  /* RedisJSON, where all but the smallest numbers have an allocation */

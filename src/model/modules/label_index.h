@@ -3,8 +3,8 @@
 #define MODEL_MODULES_LABEL_INDEX_H
 
 #include "model/model.h"
-#include "model/modules/distinct.h"
-#include "model/modules/name_sample.h"
+#include "sketch/distinct.h"
+#include "sketch/name_sample.h"
 
 /* Those of one series. Start it zeroed. */
 struct series_labels {

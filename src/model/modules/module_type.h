@@ -15,11 +15,11 @@
 #ifndef MODEL_MODULES_MODULE_TYPE_H
 #define MODEL_MODULES_MODULE_TYPE_H
 
-#include "model/modules/distinct.h"
 #include "model/modules/label_index.h"
-#include "model/modules/lzf_stream.h"
 #include "model/modules/modules.h"
 #include "model/rax.h"
+#include "rdb/lzf_stream.h"
+#include "sketch/distinct.h"
 
 typedef void module_step(struct module_meter *m);
 

@@ -15,7 +15,7 @@
 
 #include "model/modules/module_dict.h"
 #include "model/modules/module_type.h"
-#include "model/modules/name_sample.h"
+#include "sketch/name_sample.h"
 
 enum {
     VSET_OBJECT_BYTES = 112,

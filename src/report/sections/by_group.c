@@ -1,10 +1,11 @@
 /* The sums of the groups that the user named. */
 #include <stdlib.h>
 
+#include "match/classifier.h"
+#include "match/glob.h"
 #include "report/sections.h"
 #include "report/show.h"
 #include "report/sum_table.h"
-#include "scan/classifier.h"
 
 static const struct table_kind table = { { "group" }, SUM_COUNT, .has_rest = true };
 

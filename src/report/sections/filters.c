@@ -1,7 +1,7 @@
 /* The flags that selected the keys. */
 #include "report/sections/filters.h"
 
-#include "groups/redaction.h"
+#include "redact/redaction.h"
 #include "report/context.h"
 
 #define REDACTED_START "(redacted "

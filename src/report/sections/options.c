@@ -1,8 +1,8 @@
 /* The flags that shaped the report. */
 #include "base/words.h"
-#include "groups/redaction.h"
+#include "redact/redaction.h"
 #include "report/section.h"
-#include "report/warnings.h"
+#include "report/warnings/warnings.h"
 
 /* Enough to tell whether two reports had the same rules, whose globs may hold private names. */
 static json_t *mark_of_groups(const struct user_groups *groups)

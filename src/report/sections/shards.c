@@ -2,10 +2,10 @@
 #include <stdlib.h>
 
 #include "report/context.h"
-#include "report/live.h"
+#include "report/live/live.h"
 #include "report/show.h"
 #include "report/sum_table.h"
-#include "report/warnings.h"
+#include "report/warnings/warnings.h"
 
 enum { HOUR_MS = 3600000, FAR_APART_HOURS = 2 };
 

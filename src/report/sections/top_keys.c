@@ -3,7 +3,7 @@
 #include "report/key_rows.h"
 #include "report/show.h"
 #include "report/summary.h"
-#include "report/warnings.h"
+#include "report/warnings/warnings.h"
 
 #define DIFFERENT_RANKINGS "different-rankings"
 

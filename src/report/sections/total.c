@@ -2,11 +2,11 @@
  * tables that hold the keys, and what modules share between them. */
 #include "model/modules/modules.h"
 #include "report/context.h"
-#include "report/live.h"
+#include "report/live/live.h"
 #include "report/show.h"
 #include "report/sum_table.h"
 #include "report/summary.h"
-#include "report/warnings.h"
+#include "report/warnings/warnings.h"
 
 /* Beside the sums. A report saved by rdblens 0.1 has only the first. */
 static const struct field_rule shared_fields[] = {

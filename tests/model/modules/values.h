@@ -6,7 +6,7 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
-#include "report/warnings_modules.h"
+#include "report/warnings/modules.h"
 #include "support/dump.h"
 
 enum { TAG_END, TAG_UNSIGNED = 2, TAG_DOUBLE = 4, TAG_STRING };

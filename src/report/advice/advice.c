@@ -1,0 +1,132 @@
+/* What would make the data smaller or safer, with the largest saving first. */
+#include "report/advice/adviser.h"
+#include "report/advice/notable_keys.h"
+#include "report/notes.h"
+#include "report/show.h"
+
+static bool gather_start(void *state, const struct scan_options *options)
+{
+    (void)options;
+    struct notable_keys *notable = state;
+    library_sieve_init(&notable->sieve);
+    notable->huge.limit = NAMED_HUGE_KEYS;
+    return true;
+}
+
+static bool gather_keys(void *batch, const struct scan_view *view, const struct key *keys,
+                        size_t count)
+{
+    struct notable_keys *notable = batch;
+    for (const struct key *key = keys; key < keys + count; key++) {
+        if (UNLIKELY(library_sieve_passes(&notable->sieve, key->name)) &&
+            (view->has_time || !key->record->expires))
+            library_keys_add(&notable->libraries, key, view->now_ms);
+        if (UNLIKELY(key->bytes >= HUGE_KEY_BYTES ||
+                     (key->length >= HUGE_KEY_ELEMENTS && key->type != TYPE_STRING))) {
+            top_offer(&notable->huge, key->bytes, key);
+            notable->huge_count++;
+        }
+    }
+    return true;
+}
+
+static bool gather_batch(void *whole, void *batch, const struct scan_view *view)
+{
+    (void)view;
+    struct notable_keys *notable = whole;
+    struct notable_keys *more = batch;
+    library_keys_merge(&notable->libraries, &more->libraries);
+    top_merge(&notable->huge, &more->huge);
+    notable->huge_count += more->huge_count;
+    more->huge_count = 0;
+    return !notable->huge.failed;
+}
+
+static void gather_end(void *state)
+{
+    top_free(&((struct notable_keys *)state)->huge);
+}
+
+static void build(struct building *b)
+{
+    struct adviser a = { b->view,
+                         b->summary,
+                         &b->view->pricing.models[0],
+                         doc_unsigned(json_object_get(b->report, "total"), "bytes"),
+                         json_array(),
+                         b->report };
+    advise_on_server(&a);
+    advise_on_keys(&a);
+    advise_on_expiry(&a);
+    doc_set(&b->report, "advice", a.list);
+}
+
+static bool validate(const struct json_at *report, const struct section *section)
+{
+    static const struct field_rule fields[] = {
+        { "saves_bytes", IS_CHANGE },
+        { "keys", IS_COUNT },
+        { "flags", IS_ARRAY },
+        { "command", IS_TEXT | IS_ABSENT },
+        { 0 },
+    };
+    return validate_notes(report, section->name, fields);
+}
+
+static bool merge_add(struct merging *m, void *state)
+{
+    return merge_add_notes(state, json_object_get(m->input, "advice"), m->shard, m->error);
+}
+
+/* A storm that has no shard for an example is that of an earlier merge, and is judged again. */
+static void merge_finish(struct merging *m, void *state)
+{
+    json_t *rows = merge_note_rows(state);
+    bool has_storm = false;
+    for (size_t i = json_array_size(rows); i-- > 0;) {
+        const json_t *row = json_array_get(rows, i);
+        if (strcmp(doc_string(row, "id"), "expiry-storm") != 0)
+            continue;
+        if (json_object_get(row, "example"))
+            has_storm = true;
+        else
+            json_array_remove(rows, i);
+    }
+    json_t *storm = has_storm ? json_null() : advice_on_merged_storm(m->report);
+    if (!json_is_null(storm))
+        doc_append(&rows, storm);
+    doc_set(&m->report, "advice", rows);
+}
+
+static void show(const struct showing *o)
+{
+    const json_t *advice = show_part(o, "advice");
+    if (json_array_size(advice) > 0)
+        page_heading(o->page, "Advice");
+    /* The list is in order of saves_bytes, so what frees more in the running server is moved up. */
+    size_t count = json_array_size(advice);
+    size_t live = 0;
+    while (live < count && doc_integer(json_array_get(advice, live), "saves_live_bytes") <= 0)
+        live++;
+    const json_t *moved = o->leads_with_live ? json_array_get(advice, live) : NULL;
+    bool is_waiting = moved != NULL;
+    for (size_t i = 0; i < count; i++) {
+        const json_t *next = json_array_get(advice, i);
+        if (is_waiting && (i == live || doc_integer(moved, "saves_live_bytes") >
+                                            doc_integer(next, "saves_bytes"))) {
+            show_note_with_command(o->page, moved);
+            is_waiting = false;
+        }
+        if (next != moved)
+            show_note_with_command(o->page, next);
+    }
+}
+
+const struct section advice_section = {
+    .name = "advice",
+    .gather = { sizeof(struct notable_keys), gather_start, gather_keys, gather_batch, gather_end },
+    .build = build,
+    .validate = validate,
+    .merge = { sizeof(struct map), merge_add, merge_finish, merge_free_notes },
+    .show = show,
+};

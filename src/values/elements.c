@@ -1,0 +1,351 @@
+#include "values/elements.h"
+
+#include <stdlib.h>
+
+#include "rdb/stream_node.h"
+#include "values/real_text.h"
+
+/* The first argument after the function's name must be called `c`. */
+#define CALL(function, ...) (c->writer->function ? c->writer->function(__VA_ARGS__) : (void)0)
+
+static const struct slice nothing = { (const uint8_t *)"", 0 };
+
+struct slice stream_id_text(struct stream_id id, uint8_t room[STREAM_ID_TEXT_SIZE])
+{
+    uint8_t *end = number_put_unsigned(room, id.ms);
+    *end++ = '-';
+    return (struct slice){ room, (size_t)(number_put_unsigned(end, id.sequence) - room) };
+}
+
+/* Put off until there is something to write, since a collection with no elements is no key. */
+static void begin(struct elements *c)
+{
+    if (!c->so_far.has_begun)
+        CALL(begin, c);
+    c->so_far.has_begun = true;
+}
+
+static void give_element(struct elements *c, struct slice name, struct slice value)
+{
+    begin(c);
+    CALL(element, c, name, value);
+}
+
+static void hold(struct elements *c, struct slice name)
+{
+    elements_copy(c, &c->held, name);
+}
+
+/* Servers spell a packed score in several ways. */
+static struct slice respell_score(const rdblens_entry *e, uint8_t room[REAL_TEXT_SIZE])
+{
+    struct slice text = entry_text(e, room);
+    double score = 0;
+    return e->text && number_parse_double(text, &score) ? score_text(score, room) : text;
+}
+
+static void take_blob(struct elements *c, struct slice bytes)
+{
+    const struct value_kind *kind = c->key->record->kind;
+    struct blob_walk walk = blob_walk_value(kind, bytes);
+    uint8_t rooms[2][REAL_TEXT_SIZE];
+    for (rdblens_entry e; elements_spill(c) && blob_walk_next(&walk, &e);) {
+        struct slice name = entry_text(&e, rooms[0]);
+        struct slice value = nothing;
+        if (kind->stride > 1 && blob_walk_next(&walk, &e))
+            value = (kind->type == TYPE_ZSET ? respell_score : entry_text)(&e, rooms[1]);
+        bool is_list = kind->type == TYPE_LIST;
+        give_element(c, is_list ? nothing : name, is_list ? name : value);
+        if (kind->stride > 2 && blob_walk_next(&walk, &e) && e.integer > 0)
+            CALL(field_expiry, c, name, (uint64_t)e.integer);
+    }
+}
+
+/* Redis puts a field's expiry before it, and Valkey after its value. */
+static void take_hash_part(struct elements *c, const struct item *item, struct slice text)
+{
+    bool expires = c->key->record->kind->has_field_expiry;
+    if (item->role == ROLE_ELEMENT) {
+        hold(c, text);
+        return;
+    }
+    if (item->role == ROLE_VALUE) {
+        give_element(c, buffer_slice(&c->held), text);
+        c->so_far.has_value = true;
+    } else {
+        c->so_far.expiry = item->number;
+        c->so_far.has_expiry = true;
+    }
+    if (expires && c->so_far.has_value && c->so_far.has_expiry) {
+        if (c->so_far.expiry)
+            CALL(field_expiry, c, buffer_slice(&c->held), c->so_far.expiry);
+        c->so_far.has_value = c->so_far.has_expiry = false;
+    }
+}
+
+static void take_set_part(struct elements *c, const struct item *item, struct slice text)
+{
+    if (item->role == ROLE_FIELD_EXPIRY) {
+        if (item->number)
+            CALL(field_expiry, c, buffer_slice(&c->held), item->number);
+        return;
+    }
+    give_element(c, text, nothing);
+    if (c->key->record->kind->stride > 1)
+        hold(c, text);
+}
+
+static void take_array_part(struct elements *c, const struct item *item, struct slice text)
+{
+    uint8_t room[REAL_TEXT_SIZE];
+    uint8_t index[NUMBER_MAX_LEN];
+    if (item->role == ROLE_INSERT_INDEX) {
+        c->so_far.has_insert_index = true;
+        c->so_far.insert_index = item->number;
+    } else if (item->role == ROLE_INDEX) {
+        c->so_far.index = item->number;
+    } else {
+        size_t len = (size_t)(number_put_unsigned(index, c->so_far.index) - index);
+        give_element(c, (struct slice){ index, len },
+                     item->form == ITEM_REAL ? array_real_text(item->real, room) : text);
+    }
+}
+
+static void take_stream_entry(struct elements *c, struct slice node, const struct stream_entry *e)
+{
+    struct blob_walk shared = { .form = BLOB_LISTPACK, .bytes = node, .at = e->fields_at };
+    struct blob_walk own = { .form = BLOB_LISTPACK, .bytes = node, .at = e->values_at };
+    struct stream_id base = c->so_far.node_id;
+    CALL(entry, c,
+         (struct stream_id){ base.ms + (uint64_t)e->ms_offset,
+                             base.sequence + (uint64_t)e->sequence_offset },
+         e->pairs);
+    rdblens_entry field;
+    rdblens_entry value;
+    uint8_t rooms[2][NUMBER_MAX_LEN];
+    for (uint64_t i = 0; i < e->pairs && elements_spill(c); i++)
+        if (blob_walk_next(e->fields_at ? &shared : &own, &field) && blob_walk_next(&own, &value))
+            CALL(element, c, entry_text(&field, rooms[0]), entry_text(&value, rooms[1]));
+}
+
+static void take_stream_node(struct elements *c, struct slice bytes)
+{
+    struct stream_node node;
+    struct stream_entry entry;
+    if (!stream_node_open(&node, bytes, NULL))
+        return;
+    while (elements_spill(c) && stream_node_next(&node, &entry) == RDBLENS_OK)
+        if (!entry.deleted)
+            take_stream_entry(c, bytes, &entry);
+}
+
+static struct stream_id id_of(struct slice bytes)
+{
+    return (struct stream_id){ load_be64(bytes.data), load_be64(bytes.data + 8) };
+}
+
+static void take_group_part(struct elements *c, const struct item *item, struct slice text)
+{
+    unsigned revision = c->key->record->kind->revision;
+    struct group *group = &c->so_far.group;
+    struct pending *pending = &c->so_far.pending;
+    struct consumer *consumer = &c->so_far.consumer;
+    switch (item->role) {
+    case ROLE_GROUP:
+        hold(c, text);
+        *group = (struct group){ .name = buffer_slice(&c->held), .entries_read = -1 };
+        break;
+    case ROLE_GROUP_MS:
+        group->last_id.ms = item->number;
+        break;
+    case ROLE_GROUP_SEQUENCE:
+        group->last_id.sequence = item->number;
+        break;
+    case ROLE_ENTRIES_READ:
+        group->entries_read = item->integer;
+        break;
+    case ROLE_PENDING_ID:
+        pending->id = id_of(text);
+        break;
+    case ROLE_DELIVERY_TIME:
+        pending->delivered_at_ms = item->integer;
+        break;
+    case ROLE_DELIVERY_COUNT:
+        pending->delivery_count = item->number;
+        CALL(pending, c, pending);
+        break;
+    case ROLE_CONSUMER:
+        hold(c, text);
+        *consumer = (struct consumer){ .name = buffer_slice(&c->held), .active_at_ms = -1 };
+        break;
+    case ROLE_SEEN_TIME:
+        consumer->seen_at_ms = item->integer;
+        break;
+    case ROLE_ACTIVE_TIME:
+        consumer->active_at_ms = item->integer;
+        break;
+    case ROLE_CONSUMER_ID:
+        CALL(owned, c, id_of(text));
+        break;
+    case ROLE_RELEASED_ID:
+        CALL(released, c, id_of(text));
+        break;
+    default:
+        elements_lose(c, LOSS_PRODUCERS, true);
+    }
+    if (item->role == (revision >= 2 ? ROLE_ENTRIES_READ : ROLE_GROUP_SEQUENCE))
+        CALL(group, c, group);
+    if (item->role == (revision >= 3 ? ROLE_ACTIVE_TIME : ROLE_SEEN_TIME))
+        CALL(consumer, c, consumer);
+}
+
+static void take_stream_part(struct elements *c, const struct item *item, struct slice text)
+{
+    struct stream_metadata *metadata = &c->so_far.stream;
+    begin(c);
+    switch (item->role) {
+    case ROLE_NODE_ID:
+        c->so_far.node_id = id_of(text);
+        break;
+    case ROLE_BLOB:
+        take_stream_node(c, text);
+        break;
+    case ROLE_STREAM_LENGTH:
+        metadata->has_counters = c->key->record->kind->revision >= 2;
+        break;
+    case ROLE_LAST_MS:
+        metadata->last_id.ms = item->number;
+        break;
+    case ROLE_LAST_SEQUENCE:
+        metadata->last_id.sequence = item->number;
+        break;
+    case ROLE_DELETED_MS:
+        metadata->max_deleted_id.ms = item->number;
+        break;
+    case ROLE_DELETED_SEQUENCE:
+        metadata->max_deleted_id.sequence = item->number;
+        break;
+    case ROLE_ENTRIES_ADDED:
+        metadata->entries_added = item->number;
+        break;
+    default:
+        take_group_part(c, item, text);
+    }
+    if (item->role == (metadata->has_counters ? ROLE_ENTRIES_ADDED : ROLE_LAST_SEQUENCE))
+        CALL(stream_metadata, c, metadata);
+}
+
+static void take_loose_part(struct elements *c, const struct item *item, struct slice text)
+{
+    uint8_t room[REAL_TEXT_SIZE];
+    switch (c->key->type) {
+    case TYPE_STRING:
+        begin(c);
+        CALL(string, c, text);
+        break;
+    case TYPE_LIST:
+        give_element(c, nothing, text);
+        break;
+    case TYPE_SET:
+        take_set_part(c, item, text);
+        break;
+    case TYPE_ZSET:
+        if (item->role == ROLE_SCORE)
+            give_element(c, buffer_slice(&c->held), score_text(item->real, room));
+        else
+            hold(c, text);
+        break;
+    case TYPE_HASH:
+    case TYPE_PATH_HASH:
+        take_hash_part(c, item, text);
+        break;
+    case TYPE_ARRAY:
+        take_array_part(c, item, text);
+        break;
+    default:
+        break;
+    }
+}
+
+static bool take_item(struct part *part, const struct key *key, const struct item *item,
+                      struct slice text)
+{
+    struct elements *c = part->state;
+    c->part = part;
+    c->key = key;
+    if (item->role == ROLE_NAME) {
+        memset(&c->so_far, 0, sizeof c->so_far);
+    } else if (item->role == ROLE_COUNT) {
+        return true;
+    } else if (item->role == ROLE_PATH) {
+        begin(c);
+        CALL(path, c, text);
+    } else if (item->role == ROLE_EXPIRING_MEMBER) {
+        hold(c, text);
+    } else if (item->role == ROLE_MEMBER_EXPIRY) {
+        if (c->so_far.has_begun)
+            CALL(member_expiry, c, buffer_slice(&c->held), item->number);
+    } else if (key->type == TYPE_STREAM) {
+        take_stream_part(c, item, text);
+    } else if (item->role == ROLE_BLOB) {
+        take_blob(c, text);
+    } else {
+        take_loose_part(c, item, text);
+    }
+    return !c->has_stopped;
+}
+
+static bool end_key(struct part *part, const struct key *key)
+{
+    struct elements *c = part->state;
+    c->key = key;
+    begin(c);
+    if (c->so_far.has_insert_index)
+        CALL(insert_index, c, c->so_far.insert_index);
+    CALL(end, c);
+    elements_lose(c, LOSS_MODULE_VALUE, key->type == TYPE_MODULE);
+    for (unsigned loss = 0; c->so_far.losses >> loss; loss++)
+        c->losses[loss] += c->so_far.losses >> loss & 1;
+    return !c->has_stopped;
+}
+
+static bool reduce(void *context, void *state, const struct scan_view *view, rdblens_error *error)
+{
+    (void)view;
+    (void)error;
+    struct elements_job *job = context;
+    struct elements *c = state;
+    for (size_t loss = 0; loss < LOSS_COUNT; loss++) {
+        job->losses[loss] += c->losses[loss];
+        c->losses[loss] = 0;
+    }
+    return true;
+}
+
+static void *state_new(void *context)
+{
+    const struct elements_job *job = context;
+    struct elements *c = calloc(1, job->writer->state_size);
+    if (c)
+        c->writer = job->writer;
+    return c;
+}
+
+static void state_free(void *state)
+{
+    struct elements *c = state;
+    if (c->writer->free)
+        c->writer->free(c);
+    buffer_free(&c->held);
+    free(c);
+}
+
+struct sink elements_sink(struct elements_job *job)
+{
+    return (struct sink){ .context = job,
+                          .state_new = state_new,
+                          .state_free = state_free,
+                          .item = take_item,
+                          .key = end_key,
+                          .reduce = reduce };
+}
