@@ -89,78 +89,77 @@ GRAMMAR(module_aux, SKIP(LENGTH), SKIP(MODULE_BODY));
 GRAMMAR(key_metadata, EACH(NONE, SKIP(UINT32), SKIP(MODULE_BODY)));
 GRAMMAR(slot_import, SKIP(STRING), EACH(NONE, SKIP(LENGTH), SKIP(LENGTH)));
 
-#define KIND(steps, type_name, form, ...) \
-    { .grammar = (steps), .type = TYPE_##type_name, .blob = BLOB_##form, .stride = __VA_ARGS__ }
-#define STREAM(number) KIND(stream, STREAM, LISTPACK, 1, .has_nodes = true, .revision = (number))
+#define KIND(name, steps, type_name, form, ...) \
+    { .number = RDB_TYPE_##name, .grammar = (steps), .type = TYPE_##type_name, \
+      .blob = BLOB_##form, .stride = __VA_ARGS__ }
+#define STREAM(name, nth) \
+    KIND(name, stream, STREAM, LISTPACK, 1, .has_nodes = true, .revision = (nth))
 
 static const struct value_kind shared_kinds[] = {
-    [RDB_TYPE_STRING] = KIND(string, STRING, NONE, 1),
-    [RDB_TYPE_LIST] = KIND(members, LIST, NONE, 1),
-    [RDB_TYPE_SET] = KIND(members, SET, NONE, 1),
-    [RDB_TYPE_ZSET] = KIND(text_scores, ZSET, NONE, 2),
-    [RDB_TYPE_HASH] = KIND(pairs, HASH, NONE, 2),
-    [RDB_TYPE_ZSET_2] = KIND(scores, ZSET, NONE, 2),
-    [RDB_TYPE_MODULE_2] = KIND(module, MODULE, NONE, 1),
-    [RDB_TYPE_HASH_ZIPMAP] = KIND(blob, HASH, ZIPMAP, 2),
-    [RDB_TYPE_LIST_ZIPLIST] = KIND(blob, LIST, ZIPLIST, 1),
-    [RDB_TYPE_SET_INTSET] = KIND(blob, SET, INTSET, 1),
-    [RDB_TYPE_ZSET_ZIPLIST] = KIND(blob, ZSET, ZIPLIST, 2),
-    [RDB_TYPE_HASH_ZIPLIST] = KIND(blob, HASH, ZIPLIST, 2),
-    [RDB_TYPE_LIST_QUICKLIST] = KIND(nodes, LIST, ZIPLIST, 1, .has_nodes = true),
-    [RDB_TYPE_STREAM_LISTPACKS] = STREAM(1),
-    [RDB_TYPE_HASH_LISTPACK] = KIND(blob, HASH, LISTPACK, 2),
-    [RDB_TYPE_ZSET_LISTPACK] = KIND(blob, ZSET, LISTPACK, 2),
-    [RDB_TYPE_LIST_QUICKLIST_2] = KIND(tagged_nodes, LIST, LISTPACK, 1, .has_nodes = true),
-    [RDB_TYPE_STREAM_LISTPACKS_2] = STREAM(2),
-    [RDB_TYPE_SET_LISTPACK] = KIND(blob, SET, LISTPACK, 1),
-    [RDB_TYPE_STREAM_LISTPACKS_3] = STREAM(3),
+    KIND(STRING, string, STRING, NONE, 1),
+    KIND(LIST, members, LIST, NONE, 1),
+    KIND(SET, members, SET, NONE, 1),
+    KIND(ZSET, text_scores, ZSET, NONE, 2),
+    KIND(HASH, pairs, HASH, NONE, 2),
+    KIND(ZSET_2, scores, ZSET, NONE, 2),
+    KIND(MODULE_2, module, MODULE, NONE, 1),
+    KIND(HASH_ZIPMAP, blob, HASH, ZIPMAP, 2),
+    KIND(LIST_ZIPLIST, blob, LIST, ZIPLIST, 1),
+    KIND(SET_INTSET, blob, SET, INTSET, 1),
+    KIND(ZSET_ZIPLIST, blob, ZSET, ZIPLIST, 2),
+    KIND(HASH_ZIPLIST, blob, HASH, ZIPLIST, 2),
+    KIND(LIST_QUICKLIST, nodes, LIST, ZIPLIST, 1, .has_nodes = true),
+    STREAM(STREAM_LISTPACKS, 1),
+    KIND(HASH_LISTPACK, blob, HASH, LISTPACK, 2),
+    KIND(ZSET_LISTPACK, blob, ZSET, LISTPACK, 2),
+    KIND(LIST_QUICKLIST_2, tagged_nodes, LIST, LISTPACK, 1, .has_nodes = true),
+    STREAM(STREAM_LISTPACKS_2, 2),
+    KIND(SET_LISTPACK, blob, SET, LISTPACK, 1),
+    STREAM(STREAM_LISTPACKS_3, 3),
 };
 
 static const struct value_kind redis_kinds[] = {
-    [RDB_TYPE_HASH_METADATA_PRE_GA] =
-        KIND(pairs_preview_expiry, HASH, NONE, 3, .has_field_expiry = true),
-    [RDB_TYPE_HASH_LISTPACK_EX_PRE_GA] = KIND(blob, HASH, LISTPACK, 3, .has_field_expiry = true),
-    [RDB_TYPE_HASH_METADATA] = KIND(pairs_redis_expiry, HASH, NONE, 3, .has_field_expiry = true),
-    [RDB_TYPE_HASH_LISTPACK_EX] = KIND(timed_blob, HASH, LISTPACK, 3, .has_field_expiry = true),
-    [RDB_TYPE_STREAM_LISTPACKS_4] = STREAM(4),
-    [RDB_TYPE_STREAM_LISTPACKS_5] = STREAM(5),
-    [RDB_TYPE_ARRAY] = KIND(array, ARRAY, NONE, 1),
+    KIND(HASH_METADATA_PRE_GA, pairs_preview_expiry, HASH, NONE, 3, .has_field_expiry = true),
+    KIND(HASH_LISTPACK_EX_PRE_GA, blob, HASH, LISTPACK, 3, .has_field_expiry = true),
+    KIND(HASH_METADATA, pairs_redis_expiry, HASH, NONE, 3, .has_field_expiry = true),
+    KIND(HASH_LISTPACK_EX, timed_blob, HASH, LISTPACK, 3, .has_field_expiry = true),
+    STREAM(STREAM_LISTPACKS_4, 4),
+    STREAM(STREAM_LISTPACKS_5, 5),
+    KIND(ARRAY, array, ARRAY, NONE, 1),
 };
 
 static const struct value_kind valkey_hash =
-    KIND(pairs_valkey_expiry, HASH, NONE, 3, .has_field_expiry = true);
-static const struct value_kind path_hash = KIND(paths, PATH_HASH, NONE, 2);
+    KIND(HASH_2, pairs_valkey_expiry, HASH, NONE, 3, .has_field_expiry = true);
+static const struct value_kind path_hash = KIND(PATH_HASH, paths, PATH_HASH, NONE, 2);
 
 /* Under the names that Dragonfly's TYPE gives. Its JSON is the text that RedisJSON saves. The rest
  * are laid out unlike those modules' values, and are not to be priced as those. */
 enum { REDIS_JSON_VERSION = 3 };
-#define AS_MODULE(steps, name, version) \
-    KIND(steps, MODULE, NONE, 1, .module = (name), .module_version = (version))
+#define AS_MODULE(name, steps, module_name, version) \
+    KIND(name, steps, MODULE, NONE, 1, .module = (module_name), .module_version = (version))
 
 static const struct value_kind dragonfly_kinds[] = {
-    [RDB_TYPE_JSON_OLD] = AS_MODULE(json, "ReJSON-RL", REDIS_JSON_VERSION),
-    [RDB_TYPE_JSON] = AS_MODULE(json, "ReJSON-RL", REDIS_JSON_VERSION),
-    [RDB_TYPE_HASH_WITH_EXPIRY] =
-        KIND(pairs_dragonfly_expiry, HASH, NONE, 3, .has_field_expiry = true),
+    AS_MODULE(JSON_OLD, json, "ReJSON-RL", REDIS_JSON_VERSION),
+    AS_MODULE(JSON, json, "ReJSON-RL", REDIS_JSON_VERSION),
+    KIND(HASH_WITH_EXPIRY, pairs_dragonfly_expiry, HASH, NONE, 3, .has_field_expiry = true),
     /* No Redis lets a set's members expire, so it is priced as a plain one. */
-    [RDB_TYPE_SET_WITH_EXPIRY] = KIND(members_dragonfly_expiry, SET, NONE, 2),
-    [RDB_TYPE_SBF] = AS_MODULE(bloom, "MBbloom--", MODULE_BUILT_IN),
-    [RDB_TYPE_SBF2] = AS_MODULE(bloom_in_chunks, "MBbloom--", MODULE_BUILT_IN),
-    [RDB_TYPE_CMS] = AS_MODULE(sketch, "CMSk-TYPE", MODULE_BUILT_IN),
-    [RDB_TYPE_TOPK] = AS_MODULE(top_k, "TopK-TYPE", MODULE_BUILT_IN),
-    [RDB_TYPE_CUCKOO] = AS_MODULE(cuckoo, "MBbloomCF", MODULE_BUILT_IN),
+    KIND(SET_WITH_EXPIRY, members_dragonfly_expiry, SET, NONE, 2),
+    AS_MODULE(SBF, bloom, "MBbloom--", MODULE_BUILT_IN),
+    AS_MODULE(SBF2, bloom_in_chunks, "MBbloom--", MODULE_BUILT_IN),
+    AS_MODULE(CMS, sketch, "CMSk-TYPE", MODULE_BUILT_IN),
+    AS_MODULE(TOPK, top_k, "TopK-TYPE", MODULE_BUILT_IN),
+    AS_MODULE(CUCKOO, cuckoo, "MBbloomCF", MODULE_BUILT_IN),
 };
 
-static const struct value_kind keydb_cron = AS_MODULE(cron, "KeyDBcron", MODULE_BUILT_IN);
+static const struct value_kind keydb_cron = AS_MODULE(CRON, cron, "KeyDBcron", MODULE_BUILT_IN);
 /* clang-format on */
 
 enum { FIRST_TEMPLATE_VERSION = 15, FIRST_PATH_HASH_VERSION = 81 };
 
 static void add_kinds(struct grammar *g, const struct value_kind *kinds, size_t count)
 {
-    for (size_t type = 0; type < count; type++)
-        if (kinds[type].grammar)
-            g->kinds[type] = &kinds[type];
+    for (size_t i = 0; i < count; i++)
+        g->kinds[kinds[i].number] = &kinds[i];
 }
 
 static void add_valkey(struct grammar *g, unsigned version)
@@ -180,9 +179,10 @@ static void add_redis(struct grammar *g, unsigned version, const struct template
         g->kinds[RDB_TYPE_CRON] = &keydb_cron;
     if (version < FIRST_TEMPLATE_VERSION)
         return;
-    g->template_listpack = (struct value_kind)KIND(blob, HASH, LISTPACK, 2, .has_template = true);
-    g->template_array =
-        (struct value_kind)KIND(template_values, HASH, NONE, 2, .has_template = true);
+    g->template_listpack =
+        (struct value_kind)KIND(HASH_TMPL_LP_REF, blob, HASH, LISTPACK, 2, .has_template = true);
+    g->template_array = (struct value_kind)KIND(HASH_TMPL_ARRAY_REF, template_values, HASH, NONE, 2,
+                                                .has_template = true);
     g->template_listpack.templates = g->template_array.templates = templates;
     g->kinds[RDB_TYPE_HASH_TMPL_LP_REF] = &g->template_listpack;
     g->kinds[RDB_TYPE_HASH_TMPL_ARRAY_REF] = &g->template_array;

@@ -114,6 +114,7 @@ struct value_kind {
     const struct step *grammar;
     enum key_type type;
     enum blob_form blob;
+    uint8_t number;   /* the record's type byte: an enum rdb_type of the dump's own family */
     uint8_t stride;   /* the strings or entries that make one element */
     uint8_t revision; /* of a stream's layout */
     bool has_nodes;   /* the value is a row of blobs and not one */
