@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "base/units.h"
+#include "report/advice/rank.h"
 #include "report/sum_table.h"
 
 static const struct field_rule note_fields[] = {
@@ -11,6 +12,7 @@ static const struct field_rule note_fields[] = {
     { "shards", IS_COUNT | IS_ABSENT },
     { "example", IS_OBJECT | IS_ABSENT },
     { "saves_live_bytes", IS_CHANGE | IS_ABSENT },
+    { "at_stake_bytes", IS_COUNT | IS_ABSENT },
     { 0 },
 };
 
@@ -101,7 +103,10 @@ static bool add_to_note(json_t *sum, const json_t *note, json_t *example, rdblen
         !best || (has_caveat(example) != has_caveat(best)
                       ? has_caveat(example)
                       : doc_integer(example, "saves_bytes") > doc_integer(best, "saves_bytes"));
-    if (!merge_count(sum, note, "saves_live_bytes", error) ||
+    /* A report of an earlier release has no `at_stake_bytes`, and must still add its share. */
+    uint64_t stake = min_u64(advice_at_stake(sum) + advice_at_stake(note), SAVED_COUNT_LIMIT);
+    if ((is_advice(note) && !merge_set(sum, "at_stake_bytes", doc_count(stake), error)) ||
+        !merge_count(sum, note, "saves_live_bytes", error) ||
         !merge_count(sum, note, "saves_bytes", error) || !merge_count(sum, note, "keys", error))
         return false;
     json_t *command = json_object_get(note, "command");

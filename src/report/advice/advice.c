@@ -1,6 +1,7 @@
 /* What would make the data smaller or safer, with the largest saving first. */
 #include "report/advice/adviser.h"
 #include "report/advice/notable_keys.h"
+#include "report/advice/rank.h"
 #include "report/notes.h"
 #include "report/show.h"
 
@@ -25,6 +26,7 @@ static bool gather_keys(void *batch, const struct scan_view *view, const struct 
                      (key->length >= HUGE_KEY_ELEMENTS && key->type != TYPE_STRING))) {
             top_offer(&notable->huge, key->bytes, key);
             notable->huge_count++;
+            notable->huge_bytes += key->bytes;
         }
     }
     return true;
@@ -38,7 +40,8 @@ static bool gather_batch(void *whole, void *batch, const struct scan_view *view)
     library_keys_merge(&notable->libraries, &more->libraries);
     top_merge(&notable->huge, &more->huge);
     notable->huge_count += more->huge_count;
-    more->huge_count = 0;
+    notable->huge_bytes += more->huge_bytes;
+    more->huge_count = more->huge_bytes = 0;
     return !notable->huge.failed;
 }
 
@@ -103,23 +106,11 @@ static void show(const struct showing *o)
     const json_t *advice = show_part(o, "advice");
     if (json_array_size(advice) > 0)
         page_heading(o->page, "Advice");
-    /* The list is in order of saves_bytes, so what frees more in the running server is moved up. */
-    size_t count = json_array_size(advice);
-    size_t live = 0;
-    while (live < count && doc_integer(json_array_get(advice, live), "saves_live_bytes") <= 0)
-        live++;
-    const json_t *moved = o->leads_with_live ? json_array_get(advice, live) : NULL;
-    bool is_waiting = moved != NULL;
-    for (size_t i = 0; i < count; i++) {
-        const json_t *next = json_array_get(advice, i);
-        if (is_waiting && (i == live || doc_integer(moved, "saves_live_bytes") >
-                                            doc_integer(next, "saves_bytes"))) {
-            show_note_with_command(o->page, moved);
-            is_waiting = false;
-        }
-        if (next != moved)
-            show_note_with_command(o->page, next);
-    }
+    json_t *ranked = advice_ranked(advice);
+    o->page->out->failed |= !ranked;
+    for (size_t i = 0; i < json_array_size(ranked); i++)
+        show_note_with_command(o->page, json_array_get(ranked, i));
+    json_decref(ranked);
 }
 
 const struct section advice_section = {

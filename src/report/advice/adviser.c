@@ -10,9 +10,15 @@ json_t *advice_new(const char *id, json_t *text, uint64_t saves, uint64_t keys, 
 {
     json_t *advice = json_pack("{ssso}", "id", id, "text", text);
     doc_set(&advice, "saves_bytes", doc_count(saves));
+    advice_set_stake(&advice, saves);
     doc_set(&advice, "keys", doc_count(keys));
     doc_set(&advice, "flags", flags);
     return advice;
+}
+
+void advice_set_stake(json_t **advice, uint64_t bytes)
+{
+    doc_set(advice, "at_stake_bytes", doc_count((int64_t)bytes > 0 ? bytes : 0));
 }
 
 static void add_shell_word(struct buffer *out, const char *word)

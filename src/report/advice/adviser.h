@@ -15,8 +15,13 @@ struct adviser {
     const json_t *report; /* its earlier sections */
 };
 
-/* Takes over `text` and `flags`, the flags of a run that shows the saving. */
+/* Takes over `text` and `flags`, the flags of a run that shows the saving. What is at stake starts
+ * as `saves`. */
 json_t *advice_new(const char *id, json_t *text, uint64_t saves, uint64_t keys, json_t *flags);
+
+/* Sets `at_stake_bytes`: what the running server would save, or else the memory of the keys
+ * concerned. */
+void advice_set_stake(json_t **advice, uint64_t bytes);
 
 /* Gives an advice its `command`, the one to run next, and ends its text with it:
  *

@@ -47,6 +47,8 @@ static void advise_on_retention(struct adviser *a, const struct retention *r)
     buffer_printf(&text, ". %s", r->cure);
     json_t *advice = advice_new("library", text.failed ? NULL : doc_text(buffer_slice(&text)),
                                 stake.bytes, stake.keys, json_array());
+    if (report_leads_with_live(a->report))
+        advice_set_stake(&advice, stake.live_bytes);
     doc_set(&advice, "library", json_string(r->library));
     doc_set(&advice, "setting", json_string(r->setting));
     advice_set_command(&advice, "inspect FILE -f text --match", r->glob);
@@ -76,6 +78,7 @@ static void advise_on_mixed_group(struct adviser *a, const json_t *row)
                    json_string_value(prefix), units_count(permanent).text,
                    show_count(row, "keys").text, units_size(mixed_bytes(a, row)).text);
     json_t *advice = advice_new("mixed-expiry", text, 0, permanent, json_array());
+    advice_set_stake(&advice, mixed_bytes(a, row));
     doc_set(&advice, "prefix", json_incref(prefix));
     advice_set_command_for(&advice, "keys FILE --ttl none -n 20", doc_slice(prefix));
     adviser_insert(a, advice);
@@ -152,6 +155,7 @@ static void advise_on_storm(struct adviser *a, const struct minute *peak, uint64
     buffer_add_text(&text, STORM_CURE);
     json_t *advice = advice_new("expiry-storm", text.failed ? NULL : doc_text(buffer_slice(&text)),
                                 0, peak->keys, json_array());
+    advice_set_stake(&advice, peak->bytes);
     doc_set(&advice, "at_ms", json_integer(peak->number * MINUTE_MS));
     if (group) {
         advice_set_command_for(&advice, "FILE -f text --ttl set", doc_slice(prefix));
@@ -211,6 +215,7 @@ json_t *advice_on_merged_storm(const json_t *report)
         "Over all shards, %s keys (%s) expire in the one minute from %s." STORM_CURE,
         units_count(keys).text, show_size(peak, "bytes").text, show_time(minute * MINUTE_MS).text);
     json_t *advice = advice_new("expiry-storm", text, 0, keys, json_array());
+    advice_set_stake(&advice, doc_unsigned(peak, "bytes"));
     doc_set(&advice, "at_ms", json_integer(minute * MINUTE_MS));
     advice_set_command(&advice, "FILE -f text --ttl set", NULL);
     return advice;

@@ -75,6 +75,7 @@ static void advise_on_huge(struct adviser *a)
                            "it, and delete it with UNLINK.");
     json_t *advice = advice_new("huge-keys", text.failed ? NULL : doc_text(buffer_slice(&text)), 0,
                                 count, json_array());
+    advice_set_stake(&advice, summary_notable_keys(a->summary)->huge_bytes);
     json_t *names = json_array();
     for (size_t i = 0; i < top_count(huge); i++) {
         struct key key = ranked_key(top_at(huge, i));

@@ -12,7 +12,7 @@ struct notable_keys {
     struct library_sieve sieve;
     struct library_keys libraries;
     struct top huge;
-    uint64_t huge_count;
+    uint64_t huge_count, huge_bytes;
 };
 
 /* After the scan. */

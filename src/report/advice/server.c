@@ -185,6 +185,7 @@ static void advise_restart(struct adviser *a)
     uint64_t keys = packed.keys + (frees_room ? a->summary->totals.keys_with_spare_room : 0);
     json_t *advice = advice_new("restart", text_of(&text), packed.bytes, keys,
                                 model_flags(a, a->model->layout, SETTING_COUNT));
+    advice_set_stake(&advice, saves_live);
     doc_set(&advice, "saves_live_bytes", doc_count(saves_live));
     adviser_insert(a, advice);
 }
