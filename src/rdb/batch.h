@@ -6,6 +6,15 @@
 #include "rdb/item.h"
 #include "rdb/metadata.h"
 
+/* What one batch holds of an opcode that has a grammar, such as a function or a module's data. */
+struct opcode_piece {
+    uint64_t opcode_offset; /* of its first byte, which no piece includes */
+    uint64_t offset;
+    size_t len;
+    uint8_t opcode;
+    bool ends;
+};
+
 /* Start it zeroed. Each filling reuses its memory. */
 struct batch {
     struct buffer memory;
@@ -18,6 +27,9 @@ struct batch {
     size_t item_count;
     struct buffer lzf_jobs, inflated; /* see lzf_batch.h */
     bool inflates_strings;            /* set by the caller, if their bytes will be read */
+
+    struct buffer opcodes;    /* of struct opcode_piece, if the framer was asked for them */
+    struct buffer sink_bytes; /* for the sink's `framed` to leave for its workers */
 
     struct rdb_metadata metadata; /* as known at the batch's end */
     bool is_last;

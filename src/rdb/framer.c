@@ -58,6 +58,7 @@ struct framer *framer_new(struct input *input, struct framer_options options)
     f->skip_checksum = options.skip_checksum;
     f->records.body.whole_strings = options.whole_strings;
     f->records.body.string_pieces = options.string_pieces;
+    f->records.lists_opcodes = options.lists_opcodes;
     f->chunks = chunks_new(input, f->chunk_bytes, f->window_bytes);
     if (f->chunks)
         return f;
@@ -80,6 +81,8 @@ void batch_free(struct batch *batch)
     buffer_free(&batch->memory);
     buffer_free(&batch->lzf_jobs);
     buffer_free(&batch->inflated);
+    buffer_free(&batch->opcodes);
+    buffer_free(&batch->sink_bytes);
     free(batch->records);
     free(batch->items);
 }
@@ -262,7 +265,7 @@ static bool frame(struct framer *f, struct batch *batch)
 
 void framer_next(struct framer *framer, struct batch *batch)
 {
-    batch->record_count = batch->item_count = 0;
+    batch->record_count = batch->item_count = batch->opcodes.len = 0;
     batch->error = (rdblens_error){ 0 };
     bool has_started = framer->records.metadata.version > 0;
     batch->is_last =

@@ -10,6 +10,7 @@ struct framer_options {
     size_t batch_bytes; /* 0 for the default; tests use small ones to put a seam everywhere */
     bool whole_strings; /* no ITEM_PASSED: hold each string, however large */
     bool string_pieces; /* an ITEM_PASSED comes after its bytes, as items of ROLE_PIECE */
+    bool lists_opcodes; /* fill each batch's `opcodes` */
     bool skip_checksum; /* accept any stored checksum, for fuzzing */
 };
 

@@ -148,11 +148,18 @@ static bool add_to_templates(struct records *r, struct window *w, const struct i
 }
 
 /* Goes on through an opcode that has a grammar, and so may span windows. Only a template gives
- * items, which need no longer stay at `room` once they are copied. */
-static enum progress follow_opcode(struct records *r, struct window *w, struct item *room)
+ * items, which need no longer stay in the batch once they are copied. */
+static enum progress follow_opcode(struct records *r, struct window *w, struct batch *batch)
 {
+    struct item *room = batch->items + batch->item_count;
     struct item *end = room;
+    uint64_t start = window_offset(w);
     enum progress got = body_read(&r->body, w, &end);
+    if (r->lists_opcodes && got != FAILED) {
+        struct opcode_piece piece = { r->body_offset, start, (size_t)(window_offset(w) - start),
+                                      r->opcode, got == TOOK };
+        buffer_add(&batch->opcodes, &piece, sizeof piece);
+    }
     for (const struct item *item = room; item < end && got != FAILED; item++)
         if (!add_to_templates(r, w, item))
             return FAILED;
@@ -173,7 +180,7 @@ static enum progress follow_opcode(struct records *r, struct window *w, struct i
 
 /* Starts on an opcode that has a grammar, after its first byte. */
 static enum progress start_opcode(struct records *r, struct window *w, uint8_t opcode,
-                                  struct item *room)
+                                  struct batch *batch)
 {
     enum progress got = opcode == RDB_OPCODE_MODULE_AUX ? peek_module_aux(r, w) : TOOK;
     if (got) {
@@ -184,7 +191,7 @@ static enum progress start_opcode(struct records *r, struct window *w, uint8_t o
     r->opcode = opcode;
     r->body_offset = window_offset(w) - 1;
     body_start(&r->body, r->grammar.opcodes[opcode], NULL);
-    return follow_opcode(r, w, room);
+    return follow_opcode(r, w, batch);
 }
 
 /* Adds the key under way to the batch, whole or in part, with its items. */
@@ -366,7 +373,7 @@ enum progress records_read(struct records *r, struct window *w, struct batch *ba
 {
     if (r->state == IN_KEY)
         return take_piece(r, w, batch, is_final);
-    enum progress got = r->state == IN_OPCODE ? follow_opcode(r, w, batch->items) : TOOK;
+    enum progress got = r->state == IN_OPCODE ? follow_opcode(r, w, batch) : TOOK;
     while (got == TOOK) {
         if (r->past_header && r->next.dump_bytes == 0) /* no opcode is waiting for its key */
             take_common_keys(r, w, batch);
@@ -378,7 +385,7 @@ enum progress records_read(struct records *r, struct window *w, struct batch *ba
             r->next.kind = r->grammar.kinds[*first];
             got = take_key(r, w, batch, is_final);
         } else if (r->grammar.opcodes[*first]) {
-            got = start_opcode(r, w, *first, batch->items + batch->item_count);
+            got = start_opcode(r, w, *first, batch);
         } else if (*first == RDB_OPCODE_EOF) {
             return TOOK;
         } else if ((got = take_opcode(r, w, *first)) == SHORT) {

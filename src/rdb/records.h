@@ -12,6 +12,7 @@ struct records {
     struct templates templates;
     struct rdb_metadata metadata;
     bool past_header; /* a key has been seen */
+    bool lists_opcodes;
 
     struct record next; /* what opcodes have said so far of the next key, or the one under way */
     struct body body;

@@ -104,6 +104,12 @@ static bool read_stage(void *context, struct job *job)
     task->worker.redaction.shown = task->fixed_text;
     if (!scan->has_models && (batch->record_count > 0 || batch->is_last))
         choose_models(scan, batch);
+    rdblens_error error = { 0 };
+    if (scan->sink.framed && !scan->sink.framed(scan->sink.context, batch, &error)) {
+        batch->record_count = batch->item_count = 0;
+        batch->is_last = true;
+        batch->error = error;
+    }
     if (options->progress)
         options->progress(options->progress_context, framer_input_metadata(scan->framer));
     job->bytes = task_bytes(scan, batch);
@@ -115,7 +121,7 @@ static void work_stage(void *context, struct job *job)
     struct scan *scan = context;
     const struct filter *filter = &scan->view.options->filter;
     struct task *task = (struct task *)job;
-    task->batch.inflates_strings = scan->sink.item && !scan->sink.blobs_only;
+    task->batch.inflates_strings = scan->sink.item && !scan->sink.blobs_only && !scan->sink.copies;
     /* Keys that a filter turns away are never inflated. */
     if (filter_is_empty(filter))
         batch_prepare_lzf(&task->batch);
@@ -272,6 +278,7 @@ struct scan *scan_new(struct input *input, const struct scan_options *options, s
 
     struct framer_options framer = options->framer;
     framer.string_pieces |= sink.takes_pieces;
+    framer.lists_opcodes = sink.framed != NULL;
     framer.whole_strings |= (sink.item && !sink.blobs_only && !sink.takes_pieces) ||
                             settings_get(&options->model.settings, SETTING_LIST_COMPRESS_DEPTH) > 0;
     scan->framer = framer_new(input, framer);

@@ -66,10 +66,11 @@ struct scan_view {
 /* The sink's share of one stretch of keys, in the hands of one thread at a time. */
 struct part {
     const struct scan_view *view;
-    void *context;     /* the sink's: to be read only */
-    void *state;       /* from state_new */
-    struct buffer out; /* goes to the sink's `write`, in the order of the dump */
-    uint64_t node;     /* the index of this blob or plain node among its key's */
+    void *context;             /* the sink's: to be read only */
+    void *state;               /* from state_new */
+    struct buffer out;         /* goes to the sink's `write`, in the order of the dump */
+    const struct batch *batch; /* that holds the key, or this piece of it */
+    uint64_t node;             /* the index of this blob or plain node among its key's */
     rdblens_error *error;
     bool (*spill)(struct part *part); /* the scan's: writes `out` once it is this part's turn */
 };
@@ -90,6 +91,10 @@ struct sink {
     void *(*state_new)(void *context); /* NULL if memory runs out */
     void (*state_free)(void *state);
 
+    /* Sees each batch with its opcodes, one at a time and in order, before any of its keys. Keys of
+     * earlier batches may still be on their way. */
+    bool (*framed)(void *context, struct batch *batch, rdblens_error *error);
+
     /* Each item of a key in turn, from its ROLE_NAME on; `text` is set for all but numbers. Blobs
      * are valid. A key larger than a batch streams through before it is measured, so only the
      * first group of struct key is known; if it then falls to --min-bytes, `key` is not called and
@@ -99,6 +104,10 @@ struct sink {
     bool blobs_only; /* call `item` just for the name, ziplists and listpacks */
     /* Give `item` a string larger than a batch in pieces, with no `text`, and never hold it. */
     bool takes_pieces;
+    bool takes_module_fields; /* give `item` those too */
+    /* Comes before the items of a key, or of each piece of one. True if the sink has made do with
+     * the batch's bytes, and wants no items. It may record an error. */
+    bool (*copies)(struct part *part, const struct key *key);
     /* Can spare `item` a measured key. It is not asked of one that streams through. */
     bool (*wants_items)(const struct key *key);
 

@@ -41,9 +41,12 @@ static bool give_items(struct worker *w, const struct item *item, size_t count,
                        const struct item_source *source)
 {
     const struct key *key = &w->meter.key;
+    if (w->sink->copies && w->sink->copies(&w->part, key))
+        return !w->part.error->code;
     bool has_containers = blob_is_container(key->record->kind->blob);
     for (const struct item *end = item + count; item < end; item++) {
-        if (key->type == TYPE_MODULE && item->role != ROLE_NAME && item->role != ROLE_MODULE_ID)
+        if (key->type == TYPE_MODULE && item->role != ROLE_NAME && item->role != ROLE_MODULE_ID &&
+            !w->sink->takes_module_fields)
             break; /* only the meter can read a module's fields */
         struct slice text = { 0 };
         if (item->role == ROLE_NAME)
@@ -166,6 +169,7 @@ bool worker_take_records(struct worker *w, const struct batch *batch)
     const struct record *end = record + batch->record_count;
     const struct item *items = batch->items;
     struct item_source source = batch_source(batch, w->part.error);
+    w->part.batch = batch;
     bool has_short_cut = takes_strings_plainly(w);
     while (record < end) {
         if (has_short_cut && record->kind->type == TYPE_STRING) {
@@ -240,6 +244,7 @@ bool worker_take_piece(struct worker *w, const struct batch *batch,
     struct item_source source = batch_source(batch, w->part.error);
     const struct record *record = &w->record;
     w->record = *batch->records;
+    w->part.batch = batch;
     w->is_dropped = false;
     if (record->starts && !start_pieces(w, batch->items, &source))
         return false;
