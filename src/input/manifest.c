@@ -3,98 +3,55 @@
 #include <strings.h>
 
 #include "base/number.h"
+#include "input/typed.h"
 
-struct parser {
-    struct cursor line;
-    size_t line_number;
+struct manifest_parser {
+    struct typed_lines lines;
+    struct slice line;
     struct buffer key, value, name;
     rdblens_error *error;
 };
 
-struct entry {
+struct manifest_entry {
     bool has_seq;
     uint8_t type;
 };
 
-static bool refuse(const struct parser *p, const char *why)
+static bool refuse(const struct manifest_parser *p, const char *why)
 {
     return error_set(p->error, RDBLENS_ERR_CORRUPT, RDBLENS_NO_OFFSET,
-                     "line %zu of the AOF manifest %s", p->line_number, why);
+                     "line %zu of the AOF manifest %s", p->lines.number, why);
 }
 
-static bool is_space(int byte)
+/* Only straight quotes count, since the server wrote them, and a file's name may have curly ones.
+ */
+static bool take_word(struct manifest_parser *p, struct buffer *word)
 {
-    return byte == ' ' || byte == '\t' || byte == '\r';
-}
-
-/* The byte `ahead` of the next, or -1 past the end. */
-static int look(const struct cursor *c, size_t ahead)
-{
-    return ahead < c->len - c->pos ? c->data[c->pos + ahead] : -1;
-}
-
-/* Returns whether anything follows. */
-static bool skip_spaces(struct cursor *c)
-{
-    while (is_space(look(c, 0)))
-        c->pos++;
-    return c->pos < c->len;
-}
-
-static int hex_value(int byte)
-{
-    if (byte >= '0' && byte <= '9')
-        return byte - '0';
-    int lower = byte | 0x20;
-    return lower >= 'a' && lower <= 'f' ? lower - 'a' + 10 : -1;
-}
-
-/* Takes one character from inside quotes, which have the escapes of redis.conf. */
-static uint8_t take_quoted(struct cursor *c, int quote)
-{
-    static const char letters[] = "nrtba";
-    static const uint8_t controls[] = "\n\r\t\b\a";
-    uint8_t first = c->data[c->pos++];
-    int next = look(c, 0);
-    if (first != '\\' || next < 0 || (quote == '\'' && next != quote))
-        return first;
-    c->pos++;
-    int high = hex_value(look(c, 0));
-    int low = hex_value(look(c, 1));
-    if (next == 'x' && high >= 0 && low >= 0) {
-        c->pos += 2;
-        return (uint8_t)(high * 16 + low);
-    }
-    const char *letter = memchr(letters, next, sizeof letters - 1);
-    return letter ? controls[letter - letters] : (uint8_t)next;
-}
-
-static bool take_word(struct parser *p, struct buffer *word)
-{
-    struct cursor *c = &p->line;
+    struct slice *line = &p->line;
     word->len = 0;
-    if (!skip_spaces(c))
+    if (!typed_skip_spaces(line))
         return refuse(p, "has a word with no value after it");
-    int quote = look(c, 0);
-    if (quote == '"' || quote == '\'') {
-        c->pos++;
-        while (c->pos < c->len && look(c, 0) != quote)
-            buffer_add_byte(word, take_quoted(c, quote));
-        if (!cursor_take(c, 1) || (c->pos < c->len && !is_space(look(c, 0))))
+    const char quote[] = { (char)line->data[0], 0 };
+    if (typed_take(line, "\"") || typed_take(line, "'")) {
+        while (line->len > 0 && line->data[0] != (uint8_t)quote[0])
+            buffer_add_byte(word, typed_take_quoted_byte(line, (uint8_t)quote[0]));
+        if (!typed_take(line, quote) || (line->len > 0 && !typed_take_space(line)))
             return refuse(p, "has unbalanced quotes");
+    } else {
+        struct slice plain;
+        typed_next_word(line, &plain);
+        buffer_add(word, plain.data, plain.len);
     }
-    while (c->pos < c->len && !is_space(look(c, 0)))
-        buffer_add_byte(word, c->data[c->pos++]);
     return !word->failed || error_no_memory(p->error);
 }
 
-static bool key_is(const struct parser *p, const char *name)
+static bool key_is(const struct manifest_parser *p, const char *name)
 {
     return p->key.len == strlen(name) &&
            strncasecmp((const char *)p->key.data, name, p->key.len) == 0;
 }
 
-static bool take_pair(struct parser *p, struct entry *entry)
+static bool take_pair(struct manifest_parser *p, struct manifest_entry *entry)
 {
     if (!take_word(p, &p->key) || !take_word(p, key_is(p, "file") ? &p->name : &p->value))
         return false;
@@ -112,13 +69,13 @@ static bool stays_in_folder(struct slice name)
            !slice_equal(name, slice_of(".")) && !slice_equal(name, slice_of(".."));
 }
 
-static bool parse_line(struct parser *p, struct manifest *out)
+static bool parse_line(struct manifest_parser *p, struct manifest *out)
 {
-    if (!skip_spaces(&p->line) || look(&p->line, 0) == '#')
+    if (p->line.len == 0 || p->line.data[0] == '#')
         return true;
-    struct entry entry = { 0 };
+    struct manifest_entry entry = { 0 };
     p->name.len = 0;
-    while (skip_spaces(&p->line))
+    while (typed_skip_spaces(&p->line))
         if (!take_pair(p, &entry))
             return false;
     if (p->name.len == 0 || !entry.has_seq || !entry.type)
@@ -137,26 +94,7 @@ static bool parse_line(struct parser *p, struct manifest *out)
     return !names->failed || error_no_memory(p->error);
 }
 
-static struct cursor lines_of(struct slice text)
-{
-    size_t bom_len = slice_starts_with(text, slice_of("\xef\xbb\xbf")) ? 3 : 0;
-    return (struct cursor){ text.data, text.len, bom_len };
-}
-
-static bool take_line(struct parser *p, struct cursor *rest)
-{
-    size_t left = rest->len - rest->pos;
-    if (left == 0)
-        return false;
-    const uint8_t *start = rest->data + rest->pos;
-    const uint8_t *end = memchr(start, '\n', left);
-    p->line = (struct cursor){ start, end ? (size_t)(end - start) : left, 0 };
-    p->line_number++;
-    rest->pos += p->line.len + (end != NULL);
-    return true;
-}
-
-static void parser_free(struct parser *p)
+static void parser_free(struct manifest_parser *p)
 {
     buffer_free(&p->key);
     buffer_free(&p->value);
@@ -172,9 +110,9 @@ bool manifest_parse(struct slice text, struct manifest *out, rdblens_error *erro
         slice_starts_with(text, slice_of("\xfe\xff")))
         return error_set(error, RDBLENS_ERR_CORRUPT, RDBLENS_NO_OFFSET,
                          "the AOF manifest is in UTF-16; save it as UTF-8");
-    struct parser p = { .error = error };
+    struct manifest_parser p = { .lines = { text, 0 }, .error = error };
     bool ok = true;
-    for (struct cursor rest = lines_of(text); ok && take_line(&p, &rest);)
+    while (ok && typed_next_line(&p.lines, &p.line))
         ok = parse_line(&p, out);
     parser_free(&p);
     if (ok && out->base.len + out->increments.len == 0)
@@ -185,11 +123,11 @@ bool manifest_parse(struct slice text, struct manifest *out, rdblens_error *erro
 
 bool manifest_lists(struct slice text, const char *name, rdblens_error *error)
 {
-    struct parser p = { 0 };
-    struct entry entry = { 0 };
+    struct manifest_parser p = { .lines = { text, 0 } };
+    struct manifest_entry entry = { 0 };
     bool is_listed = false;
-    for (struct cursor rest = lines_of(text); !is_listed && take_line(&p, &rest);)
-        while (!is_listed && skip_spaces(&p.line) && take_pair(&p, &entry))
+    while (!is_listed && typed_next_line(&p.lines, &p.line))
+        while (!is_listed && typed_skip_spaces(&p.line) && take_pair(&p, &entry))
             is_listed = slice_equal(buffer_slice(&p.name), slice_of(name));
     if (p.key.failed || p.value.failed || p.name.failed)
         error_no_memory(error);

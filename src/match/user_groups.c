@@ -9,67 +9,18 @@
 
 #include "base/choice.h"
 #include "base/text.h"
-#include "json/load.h"
+#include "input/typed.h"
 
 #define OTHER_NAME "(other)"
-
-/* With the no-break space, the zero-width space and the byte-order mark, which come by pasting. */
-static const char *const spaces[] = {
-    " ", "\t", "\xc2\xa0", "\xe2\x80\x8b", "\xef\xbb\xbf", "\x1a"
-};
-
-static const char *const quotes[][2] = {
-    { "\"", "\"" },
-    { "'", "'" },
-    { "\xe2\x80\x9c", "\xe2\x80\x9d" },
-    { "\xe2\x80\x98", "\xe2\x80\x99" },
-};
-
-static bool take_start(struct slice *text, const char *start)
-{
-    size_t len = slice_starts_with(*text, slice_of(start)) ? strlen(start) : 0;
-    *text = (struct slice){ text->data + len, text->len - len };
-    return len > 0;
-}
-
-static bool take_end(struct slice *text, const char *end)
-{
-    size_t len = strlen(end);
-    bool has_it = text->len >= len && memcmp(text->data + text->len - len, end, len) == 0;
-    text->len -= has_it ? len : 0;
-    return has_it;
-}
-
-static struct slice trim(struct slice text)
-{
-    for (size_t len = SIZE_MAX; text.len < len;) {
-        len = text.len;
-        for (size_t i = 0; i < COUNT_OF(spaces); i++) {
-            take_start(&text, spaces[i]);
-            take_end(&text, spaces[i]);
-        }
-    }
-    return text;
-}
-
-static struct slice unquote(struct slice text)
-{
-    text = trim(text);
-    for (size_t i = 0; i < COUNT_OF(quotes); i++) {
-        struct slice inner = text;
-        if (take_start(&inner, quotes[i][0]) && take_end(&inner, quotes[i][1]))
-            return inner;
-    }
-    return text;
-}
 
 /* Whether a comma or a space seems to join two globs, as in `a:*, b:*`. */
 static bool looks_like_a_list(struct slice glob)
 {
-    for (size_t i = 0; i + 2 < glob.len; i++) {
-        uint8_t next = glob.data[i + 1];
-        if (glob.data[i] == '*' && (next == ',' || next == ';' || next == ' ' || next == '\t') &&
-            memchr(glob.data + i + 2, '*', glob.len - i - 2))
+    for (size_t i = 0; i < glob.len; i++) {
+        struct slice rest = { glob.data + i, glob.len - i };
+        if (typed_take(&rest, "*") &&
+            (typed_take(&rest, ",") || typed_take(&rest, ";") || typed_take_space(&rest)) &&
+            memchr(rest.data, '*', rest.len))
             return true;
     }
     return false;
@@ -83,8 +34,7 @@ static bool has_open_bracket(struct slice glob)
     return is_open;
 }
 
-static const char *find_mistake(const struct user_groups *groups, struct slice name,
-                                struct slice glob)
+static const char *find_mistake(struct slice name, struct slice glob)
 {
     if (name.len == 0)
         return "the name before = is missing";
@@ -100,27 +50,15 @@ static const char *find_mistake(const struct user_groups *groups, struct slice n
         return "the name has a *; write the name first, as in checkout=order:*";
     if (slice_equal(name, slice_of(OTHER_NAME)))
         return OTHER_NAME " is the name of the keys that no rule matches";
-    return groups->globs.count == USER_GLOB_LIMIT ? "there may be at most 1,000 rules" : NULL;
+    return NULL;
 }
 
 /* Returns the mistake, or NULL. */
-static const char *add_rule(struct user_groups *groups, struct slice rule, rdblens_error *error)
+static const char *add_glob(struct user_groups *groups, struct slice name, struct slice glob,
+                            rdblens_error *error)
 {
-    const uint8_t *equals = memchr(rule.data, '=', rule.len);
-    if (!equals)
-        return "a rule is NAME=GLOB, such as checkout=order:*";
-    size_t at = (size_t)(equals - rule.data);
-    struct slice name = unquote((struct slice){ rule.data, at });
-    struct slice typed = trim((struct slice){ equals + 1, rule.len - at - 1 });
-    struct slice glob = unquote(typed);
-    const char *mistake = find_mistake(groups, name, glob);
-    if (!mistake && glob.len == typed.len && looks_like_a_list(glob))
-        mistake = "give each glob its own rule, with the same name; or quote it if it is one glob";
-    if (!mistake && glob.len == typed.len && (glob.data[0] == '"' || glob.data[0] == '\''))
-        mistake = "a quote is not closed; put \\ before it if the names start with one";
-    if (mistake)
-        return mistake;
-
+    if (groups->globs.count == USER_GLOB_LIMIT)
+        return "there may be at most 1,000 rules";
     if (groups->names.row_size == 0)
         *groups = (struct user_groups){ map_new(1), map_new(sizeof(size_t)) };
     size_t group = map_index(&groups->names, 0, name);
@@ -130,6 +68,47 @@ static const char *add_rule(struct user_groups *groups, struct slice rule, rdble
     else
         error_no_memory(error);
     return NULL;
+}
+
+/* Writes the glob with a plain space for each space that is not ASCII. */
+static struct slice with_plain_spaces(struct slice glob, uint8_t out[USER_GROUP_TEXT_LIMIT])
+{
+    size_t len = 0;
+    while (glob.len > 0) {
+        if (glob.data[0] >= 0x80 && typed_take_space(&glob)) {
+            out[len++] = ' ';
+        } else {
+            out[len++] = *glob.data++;
+            glob.len--;
+        }
+    }
+    return (struct slice){ out, len };
+}
+
+/* Returns the mistake, or NULL. */
+static const char *add_rule(struct user_groups *groups, struct slice rule, rdblens_error *error)
+{
+    const uint8_t *equals = memchr(rule.data, '=', rule.len);
+    if (!equals)
+        return "a rule is NAME=GLOB, such as checkout=order:*";
+    size_t at = (size_t)(equals - rule.data);
+    struct slice name = typed_unquote((struct slice){ rule.data, at });
+    struct slice typed = typed_trim((struct slice){ equals + 1, rule.len - at - 1 });
+    struct slice glob = typed_unquote(typed);
+    const char *mistake = find_mistake(name, glob);
+    if (!mistake && glob.len == typed.len && looks_like_a_list(glob))
+        mistake = "give each glob its own rule, with the same name; or quote it if it is one glob";
+    if (!mistake && glob.len == typed.len && (glob.data[0] == '"' || glob.data[0] == '\''))
+        mistake = "a quote is not closed; put \\ before it if the names start with one";
+    if (mistake)
+        return mistake;
+
+    /* A no-break space inside a glob may stand for a plain one, or be in the keys' names too. The
+     * group takes both. */
+    uint8_t room[USER_GROUP_TEXT_LIMIT];
+    struct slice plain = with_plain_spaces(glob, room);
+    mistake = add_glob(groups, name, plain, error);
+    return mistake || plain.len == glob.len ? mistake : add_glob(groups, name, glob, error);
 }
 
 bool user_groups_add(struct user_groups *groups, struct slice rule, rdblens_error *error)
@@ -145,42 +124,37 @@ bool user_groups_add(struct user_groups *groups, struct slice rule, rdblens_erro
 /* A # starts a comment at the start of a line or after a space, but not between quotes. */
 static struct slice drop_comment(struct slice line)
 {
-    uint8_t quote = 0;
-    for (size_t i = 0; i < line.len; i++) {
-        uint8_t byte = line.data[i];
-        uint8_t before = i > 0 ? line.data[i - 1] : ' ';
-        bool after_space = before == ' ' || before == '\t';
-        if (byte == '#' && after_space && !quote)
-            return (struct slice){ line.data, i };
-        if (quote ? byte == quote : (byte == '"' || byte == '\'') && (after_space || before == '='))
-            quote = quote ? 0 : byte;
+    uint8_t open_quote = 0;
+    bool after_space = true;
+    bool after_equals = false;
+    for (struct slice rest = line; rest.len > 0;) {
+        uint8_t byte = rest.data[0];
+        if (byte == '#' && after_space && !open_quote)
+            return typed_trim((struct slice){ line.data, line.len - rest.len });
+        uint8_t quote = typed_take_quote(&rest);
+        if (open_quote ? quote == open_quote : after_space || after_equals)
+            open_quote = open_quote ? 0 : quote;
+        after_equals = byte == '=';
+        after_space = !quote && typed_take_space(&rest);
+        if (!quote && !after_space)
+            rest = (struct slice){ rest.data + 1, rest.len - 1 };
     }
-    return line;
-}
-
-static struct slice take_line(struct slice *text)
-{
-    struct slice line = { text->data, 0 };
-    while (line.len < text->len && line.data[line.len] != '\n' && line.data[line.len] != '\r')
-        line.len++;
-    *text = (struct slice){ text->data + line.len, text->len - line.len };
-    take_start(text, "\r");
-    take_start(text, "\n");
     return line;
 }
 
 bool user_groups_parse(struct user_groups *groups, struct slice text, rdblens_error *error)
 {
     bool has_rules = false;
-    for (size_t number = 1; text.len > 0; number++) {
-        struct slice line = trim(drop_comment(trim(take_line(&text))));
+    struct typed_lines lines = { text, 0 };
+    for (struct slice line; typed_next_line(&lines, &line);) {
+        line = drop_comment(line);
         if (line.len == 0)
             continue;
         rdblens_error failure = { 0 };
         const char *mistake = text_is_utf8(line) ? add_rule(groups, line, &failure)
                                                  : "it is not UTF-8; save the file as UTF-8";
         if (mistake)
-            return error_of_choice(error, "line %zu: %s", number, mistake);
+            return error_of_choice(error, "line %zu: %s", lines.number, mistake);
         if (failure.code)
             return error_no_memory(error);
         has_rules = true;
@@ -193,7 +167,7 @@ bool user_groups_load(struct user_groups *groups, const char *path, rdblens_erro
     rdblens_error cause = { 0 };
     struct buffer text = { 0 };
     struct input *in = input_open_path(path, &cause);
-    bool ok = in && load_text(in, USER_GROUPS_FILE_LIMIT, &text, &cause) &&
+    bool ok = in && typed_read(in, USER_GROUPS_FILE_LIMIT, &text, &cause) &&
               user_groups_parse(groups, buffer_slice(&text), &cause);
     input_close(in);
     buffer_free(&text);

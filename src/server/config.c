@@ -21,76 +21,63 @@
 #include <stdio.h>
 #include <strings.h>
 
-#include "base/words.h"
+#include "base/choice.h"
+#include "input/typed.h"
+
+#define WANTED "--config takes a redis.conf, or the output of: redis-cli CONFIG GET '*'"
 
 enum { WORD_BYTES = 64 };
 
-struct word {
+struct config_word {
     char text[WORD_BYTES]; /* a longer one is cut, and then matches nothing */
     size_t len;
 };
 
 struct config_item {
-    struct word word, rest;
+    struct config_word word, rest;
+    struct slice text; /* from its start to the end of its line */
     size_t line;
 };
 
-struct reader {
-    struct slice left;
-    size_t line;
-    bool is_in_list; /* an item of this line has ended with a comma or a colon */
+struct config_reader {
+    struct typed_lines lines;
+    struct slice left; /* of the line */
+    bool is_in_list;   /* an item of this line has ended with a comma or a colon */
 };
 
-static void skip(struct reader *r, size_t len)
+static void skip(struct config_reader *r, size_t len)
 {
     r->left = (struct slice){ r->left.data + len, r->left.len - len };
 }
 
-/* Moves past the first of `texts`, a list that ends with NULL, that the rest starts with. */
-static bool take_any(struct reader *r, const char *const *texts)
+/* Moves past the next byte if it is one of `signs`. */
+static bool take_sign(struct config_reader *r, const char *signs)
 {
-    for (; r->left.len > 0 && *texts; texts++) {
-        if (r->left.data[0] == (uint8_t) * *texts && slice_starts_with(r->left, slice_of(*texts))) {
-            skip(r, strlen(*texts));
-            return true;
-        }
-    }
-    return false;
+    bool is_one = r->left.len > 0 && r->left.data[0] && strchr(signs, r->left.data[0]);
+    skip(r, is_one);
+    return is_one;
 }
 
-#define TAKE(r, ...) take_any(r, (const char *const[]){ __VA_ARGS__, NULL })
-
-/* With what a copy from a web page or an editor leaves: no-break, zero-width and wide spaces, a
- * byte-order mark, and the end-of-file mark of DOS. */
-static bool take_space(struct reader *r)
+static bool take_quote(struct config_reader *r, uint8_t kind)
 {
-    return TAKE(r, " ", "\t", "\xc2\xa0", "\xe2\x80\x8b", "\xe2\x80\xaf", "\xe3\x80\x80",
-                "\xef\xbb\xbf", "\x1a");
+    struct slice after = r->left;
+    if (typed_take_quote(&after) != kind)
+        return false;
+    r->left = after;
+    return true;
 }
 
-static void skip_spaces(struct reader *r)
+static bool at_line_end(const struct config_reader *r)
 {
-    while (take_space(r)) {
-    }
+    return r->left.len == 0;
 }
 
-static bool take_quote(struct reader *r, bool is_double)
-{
-    return is_double ? TAKE(r, "\"", "\xe2\x80\x9c", "\xe2\x80\x9d")
-                     : TAKE(r, "'", "\xe2\x80\x98", "\xe2\x80\x99");
-}
-
-static bool at_line_end(const struct reader *r)
-{
-    return r->left.len == 0 || r->left.data[0] == '\n' || r->left.data[0] == '\r';
-}
-
-static bool at_comment_or_end(const struct reader *r)
+static bool at_comment_or_end(const struct config_reader *r)
 {
     return at_line_end(r) || r->left.data[0] == '#';
 }
 
-static void add_byte(struct word *word, uint8_t byte)
+static void add_byte(struct config_word *word, uint8_t byte)
 {
     if (word->len + 1 < sizeof word->text)
         word->text[word->len++] = (char)(byte ? byte : '?');
@@ -98,7 +85,7 @@ static void add_byte(struct word *word, uint8_t byte)
         word->text[0] = '?';
 }
 
-static void move_byte(struct reader *r, struct word *word)
+static void move_byte(struct config_reader *r, struct config_word *word)
 {
     add_byte(word, r->left.data[0]);
     skip(r, 1);
@@ -106,15 +93,15 @@ static void move_byte(struct reader *r, struct word *word)
 
 /* Returns whether the word was in quotes. No valid name or value needs an escape, so those stay as
  * they are. */
-static bool take_word(struct reader *r, struct word *word)
+static bool take_word(struct config_reader *r, struct config_word *word)
 {
-    bool is_double = take_quote(r, true);
-    if (!is_double && !take_quote(r, false)) {
-        while (!at_line_end(r) && !take_space(r) && !TAKE(r, "=", ":"))
+    uint8_t quote = typed_take_quote(&r->left);
+    if (!quote) {
+        while (!at_line_end(r) && !typed_take_space(&r->left) && !take_sign(r, "=:"))
             move_byte(r, word);
         return false;
     }
-    while (!at_line_end(r) && !take_quote(r, is_double)) {
+    while (!at_line_end(r) && !take_quote(r, quote)) {
         bool is_escape = r->left.data[0] == '\\';
         move_byte(r, word);
         if (is_escape && !at_line_end(r))
@@ -124,67 +111,55 @@ static bool take_word(struct reader *r, struct word *word)
 }
 
 /* The "17) " or "9# " of redis-cli. */
-static void skip_number(struct reader *r)
+static void skip_number(struct config_reader *r)
 {
-    struct reader after = *r;
+    struct config_reader after = *r;
     while (after.left.len > 0 && isdigit(after.left.data[0]))
         skip(&after, 1);
-    if (after.left.len < r->left.len && TAKE(&after, ")", "#"))
+    if (after.left.len < r->left.len && take_sign(&after, ")#"))
         *r = after;
-}
-
-static void skip_line(struct reader *r)
-{
-    while (!at_line_end(r))
-        skip(r, 1);
-    r->is_in_list = false;
-    r->line += TAKE(r, "\r\r\n", "\r\n", "\n", "\r");
 }
 
 /* Takes the first word, and returns whether it is a whole item. In a list, a word with no quotes or
  * with stray ones ends where the next item seems to start, so that it hides no later setting. */
-static bool take_list_item(struct reader *r, struct word *word)
+static bool take_list_item(struct config_reader *r, struct config_word *word)
 {
-    struct reader start = *r;
-    if (at_comment_or_end(r) || !take_word(r, word) || !TAKE(r, ",", ":", "}", "]")) {
+    struct config_reader start = *r;
+    if (at_comment_or_end(r) || !take_word(r, word) || !take_sign(r, ",:}]")) {
         if (!start.is_in_list)
             return false;
         *r = start;
-        *word = (struct word){ 0 };
+        *word = (struct config_word){ 0 };
         while (!at_line_end(r) && !slice_starts_with(r->left, slice_of(",\"")) &&
                !slice_starts_with(r->left, slice_of(", \"")))
-            if (!TAKE(r, "\"", ",", "}", "]", " "))
+            if (!take_sign(r, "\",}] "))
                 move_byte(r, word);
-        TAKE(r, ",");
+        take_sign(r, ",");
     }
-    r->is_in_list = true;
-    skip_spaces(r);
-    if (at_line_end(r))
-        skip_line(r);
+    r->is_in_list = typed_skip_spaces(&r->left);
     return true;
 }
 
 /* An empty line is an item, as it may be an empty value. So is a comment. */
-static bool take_item(struct reader *r, struct config_item *item)
+static bool take_item(struct config_reader *r, struct config_item *item)
 {
-    if (r->left.len == 0)
+    if (!r->is_in_list && !typed_next_line(&r->lines, &r->left))
         return false;
-    *item = (struct config_item){ .line = r->line };
-    while (take_space(r) || TAKE(r, "{", "[")) {
+    *item = (struct config_item){ .text = r->left, .line = r->lines.number };
+    while (typed_take_space(&r->left) || take_sign(r, "{[")) {
     }
     skip_number(r);
-    skip_spaces(r);
+    typed_skip_spaces(&r->left);
     if (take_list_item(r, &item->word))
         return true;
-    while (take_space(r) || TAKE(r, "=>", "=")) {
+    while (typed_take_space(&r->left) || typed_take(&r->left, "=>") || take_sign(r, "=")) {
     }
     while (!at_comment_or_end(r)) {
         if (item->rest.len > 0)
             add_byte(&item->rest, ' ');
         take_word(r, &item->rest);
-        skip_spaces(r);
+        typed_skip_spaces(&r->left);
     }
-    skip_line(r);
     return true;
 }
 
@@ -203,7 +178,7 @@ static bool has_values_beside_names(struct slice text)
     size_t beside = 0;
     size_t alone = 0;
     struct config_item item;
-    for (struct reader r = { text, 1, false }; take_item(&r, &item);) {
+    for (struct config_reader r = { .lines = { text, 0 } }; take_item(&r, &item);) {
         if (config_setting_named(item.word.text) < SETTING_COUNT) {
             beside += item.rest.len > 0;
             alone += item.rest.len == 0;
@@ -212,7 +187,7 @@ static bool has_values_beside_names(struct slice text)
     return beside > alone || alone == 0;
 }
 
-static bool take_value(struct config *config, enum setting setting, const struct word *value)
+static bool take_value(struct config *config, enum setting setting, const struct config_word *value)
 {
     char assignment[2 * WORD_BYTES];
     rdblens_error quotes_the_value = { 0 };
@@ -224,14 +199,7 @@ static bool take_value(struct config *config, enum setting setting, const struct
     return true;
 }
 
-static bool is_error_reply(const struct config_item *item)
-{
-    static const char *const codes[] = { "ERR",    "NOAUTH",  "NOPERM", "WRONGPASS",
-                                         "DENIED", "(error)", "LOADING" };
-    return item->rest.len > 0 && words_find(WORDS_OF(codes), item->word.text) >= 0;
-}
-
-static void read_lines(struct config *config, struct reader r)
+static void read_lines(struct config *config, struct config_reader r)
 {
     struct config_item item;
     while (take_item(&r, &item)) {
@@ -241,11 +209,11 @@ static void read_lines(struct config *config, struct reader r)
         if (strcasecmp(item.word.text, "include") == 0 && item.rest.len > 0 &&
             config->first_include_line == 0)
             config->first_include_line = item.line;
-        config->holds_error_reply |= is_error_reply(&item);
+        config->holds_error_reply |= typed_is_error_reply(item.text);
     }
 }
 
-static void read_pairs(struct config *config, struct reader r)
+static void read_pairs(struct config *config, struct config_reader r)
 {
     struct config_item item;
     for (bool name_is_due = true; take_item(&r, &item); name_is_due = !name_is_due) {
@@ -255,7 +223,7 @@ static void read_pairs(struct config *config, struct reader r)
             name_is_due = false;
         if (setting == SETTING_COUNT)
             continue;
-        struct reader after = r;
+        struct config_reader after = r;
         struct config_item value = { .word = item.rest };
         while (value.word.len == 0 && take_item(&after, &value)) {
         }
@@ -272,8 +240,61 @@ struct config config_parse(struct slice text)
 {
     struct config config = { 0 };
     if (has_values_beside_names(text))
-        read_lines(&config, (struct reader){ text, 1, false });
+        read_lines(&config, (struct config_reader){ .lines = { text, 0 } });
     else
-        read_pairs(&config, (struct reader){ text, 1, false });
+        read_pairs(&config, (struct config_reader){ .lines = { text, 0 } });
     return config;
+}
+
+static bool take_settings(const struct config *config, const struct settings *chosen,
+                          struct settings *found, struct config_warning *warning,
+                          rdblens_error *error)
+{
+    bool has_any = false;
+    for (enum setting setting = 0; setting < SETTING_COUNT; setting++) {
+        const char *name = setting_name(setting, CONTAINER_LISTPACK);
+        has_any |= config->settings.given[setting] || config->bad_lines[setting];
+        if (config->bad_lines[setting] && !chosen->given[setting])
+            return error_of_choice(error,
+                                   "line %zu: rdblens cannot use this value of %s. Correct it, or "
+                                   "add --set %s=VALUE",
+                                   config->bad_lines[setting], name, name);
+        if (config->settings.given[setting] && !chosen->given[setting])
+            settings_put(found, setting, config->settings.values[setting]);
+    }
+    if (!has_any && config->holds_error_reply)
+        return error_of_choice(error, "this is an error from the server, not its settings. If "
+                                      "CONFIG is not allowed there, use --set NAME=VALUE");
+    if (config->first_include_line > 0)
+        (void)snprintf(warning->text, sizeof warning->text,
+                       "line %zu has an include, which rdblens does not follow. If an included "
+                       "file sets memory limits, give it with another --config",
+                       config->first_include_line);
+    else if (!has_any)
+        (void)snprintf(warning->text, sizeof warning->text, "%s",
+                       "it has no setting that changes memory use, so the defaults apply. " WANTED);
+    return true;
+}
+
+bool config_load(const char *path, const struct settings *chosen, struct settings *found,
+                 struct config_warning *warning, rdblens_error *error)
+{
+    struct buffer text = { 0 };
+    bool is_read = typed_load(path, CONFIG_MAX_BYTES, WANTED, &text, error);
+    struct config config = config_parse(is_read ? buffer_slice(&text) : slice_of(""));
+    buffer_free(&text);
+    warning->text[0] = 0;
+    return is_read && take_settings(&config, chosen, found, warning, error);
+}
+
+void config_apply(const struct settings *found, struct settings *settings)
+{
+    for (enum setting setting = 0; setting < SETTING_COUNT; setting++)
+        if (found->given[setting] && !settings->given[setting] &&
+            found->values[setting] != setting_default(setting))
+            settings_put(settings, setting, found->values[setting]);
+    /* Under such a policy the model assumes a limit, unless it is told that there is none. */
+    if (found->given[SETTING_MAXMEMORY] && !settings->given[SETTING_MAXMEMORY] &&
+        policy_tracks_use(settings_get(settings, SETTING_POLICY)))
+        settings_put(settings, SETTING_MAXMEMORY, found->values[SETTING_MAXMEMORY]);
 }

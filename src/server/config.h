@@ -16,6 +16,21 @@ struct config {
 /* `text` is UTF-8. It keeps no word of the text, since such files hold passwords. */
 struct config config_parse(struct slice text);
 
+/* What the user should hear of a file that was read; empty if nothing. */
+struct config_warning {
+    char text[192];
+};
+
+/* Reads the file at `path`, or standard input for "-", and puts into `found` its settings that are
+ * not among `chosen`, which are those of --set. Start `found` zeroed; a later file wins over an
+ * earlier one. Neither the error nor the warning names the path. */
+bool config_load(const char *path, const struct settings *chosen, struct settings *found,
+                 struct config_warning *warning, rdblens_error *error);
+
+/* After the last file: adds to `settings` those of `found` that it lacks and that are not at their
+ * default. */
+void config_apply(const struct settings *found, struct settings *settings);
+
 /* By its old or new name, in any letter case. SETTING_COUNT if the model does not read it. */
 enum setting config_setting_named(const char *name);
 

@@ -1,4 +1,5 @@
 #include <criterion/criterion.h>
+#include <stdio.h>
 
 #include "match/user_groups.h"
 
@@ -32,6 +33,23 @@ Test(user_groups, reads_a_file_however_it_was_typed)
     expect_parse("a = \"x #* *\" # c\n'b c'=\xe2\x80\x9cy*\xe2\x80\x9d\xc2\xa0",
                  "a=x #* *;b c=y*;");
     expect_parse("a=k=*", "a=k=*;");
+}
+
+Test(user_groups, takes_any_space_for_a_space)
+{
+    static const char *const spaces[] = { "\xc2\xa0", "\xe2\x80\xaf", "\xe3\x80\x80" };
+    for (size_t i = 0; i < COUNT_OF(spaces); i++) {
+        const char *s = spaces[i];
+        char text[96];
+        char want[96];
+        (void)snprintf(text, sizeof text, "%sshop%s=%sorder:*%s#%sours\n", s, s, s, s, s);
+        expect_parse(text, "shop=order:*;");
+        (void)snprintf(text, sizeof text, "a=x:*%sy:*", s);
+        expect_parse(text, "line 1: give each glob its own rule");
+        (void)snprintf(text, sizeof text, "a=%s\"my%s#*\"", s, s);
+        (void)snprintf(want, sizeof want, "a=my #*;a=my%s#*;", s);
+        expect_parse(text, want);
+    }
 }
 
 Test(user_groups, a_mistake_gives_its_line)
