@@ -1,44 +1,16 @@
 #include "json/load.h"
 
 #include "base/buffer.h"
-#include "base/units.h"
+#include "input/typed.h"
 
 #define refuse(error, line, format, ...)                                                           \
     error_set(error, RDBLENS_ERR_CORRUPT, RDBLENS_NO_OFFSET, "line %zu: " format, line, __VA_ARGS__)
 
 #define BYTE_ORDER_MARK "\xef\xbb\xbf"
 
-enum { READ_BYTES = 64 << 10, SNIFF_UNITS = 4096 };
+enum { SNIFF_UNITS = 4096 };
 
 static const char curly_quotes[] = "JSON takes only straight quotes (\"), not curly ones";
-
-/* How wide a code unit is, and in which order. JSON starts with ASCII, so its zeros tell. */
-struct units {
-    size_t width;
-    bool is_big_endian;
-};
-
-static struct units units_of(struct slice bytes)
-{
-    const uint8_t *p = bytes.data;
-    if (bytes.len >= 4 && (load_le32(p) == 0xfeff || load_le32(p) - 1 < 0x7f))
-        return (struct units){ 4, false };
-    if (bytes.len >= 4 && (load_be32(p) == 0xfeff || load_be32(p) - 1 < 0x7f))
-        return (struct units){ 4, true };
-    if (bytes.len >= 2 && (load_le16(p) == 0xfeff || (p[0] && !p[1])))
-        return (struct units){ 2, false };
-    if (bytes.len >= 2 && (load_le16(p) == 0xfffe || (!p[0] && p[1])))
-        return (struct units){ 2, true };
-    return (struct units){ 1, false };
-}
-
-static uint32_t unit_at(const uint8_t *p, struct units units)
-{
-    uint32_t unit = 0;
-    for (size_t i = 0; i < units.width; i++)
-        unit = unit << 8 | p[units.is_big_endian ? i : units.width - 1 - i];
-    return unit;
-}
 
 /* Steps over spaces, comments and the line that opens a Markdown fence. */
 static const char *skip_filler(const char *at)
@@ -56,12 +28,8 @@ static const char *skip_filler(const char *at)
 
 bool load_looks_like_json(struct slice start)
 {
-    struct units units = units_of(start);
-    char text[SNIFF_UNITS + 1] = "";
-    for (size_t i = 0; i < SNIFF_UNITS && (i + 1) * units.width <= start.len; i++) {
-        uint32_t unit = unit_at(start.data + i * units.width, units);
-        text[i] = (char)(unit == 0xfeff ? ' ' : min_u64(unit, 0xff));
-    }
+    char text[SNIFF_UNITS + 1];
+    typed_peek(start, text, sizeof text);
     const char *open = skip_filler(text);
     if (*open != '{' && *open != '[')
         return false;
@@ -69,59 +37,6 @@ bool load_looks_like_json(struct slice start)
      * quote, and the text may end here. */
     uint8_t next = (uint8_t)*skip_filler(open + 1);
     return next >= 0x80 || strchr(*open == '{' ? "\"'}" : "\"{[]", next);
-}
-
-static bool read_all(struct input *in, size_t most_bytes, struct buffer *bytes,
-                     rdblens_error *error)
-{
-    for (size_t got = READ_BYTES; got == READ_BYTES;) {
-        uint8_t *room = buffer_room(bytes, READ_BYTES);
-        if (!room)
-            return error_no_memory(error);
-        got = input_read(in, room, READ_BYTES, error);
-        bytes->len += got;
-        if (bytes->len > most_bytes)
-            return error_set(error, RDBLENS_ERR_LIMIT, RDBLENS_NO_OFFSET,
-                             "larger than %s, the limit for such a file",
-                             units_size(most_bytes).text);
-    }
-    return error->code == RDBLENS_OK;
-}
-
-static void add_character(struct buffer *out, uint32_t code)
-{
-    static const uint8_t leads[] = { 0, 0xc0, 0xe0, 0xf0 };
-    unsigned more = (unsigned)(code >= 0x80) + (code >= 0x800) + (code >= 0x10000);
-    buffer_add_byte(out, (uint8_t)(leads[more] | code >> 6 * more));
-    while (more-- > 0)
-        buffer_add_byte(out, (uint8_t)(0x80 | (code >> 6 * more & 0x3f)));
-}
-
-/* By hand, since iconv's tables for UTF-16 are missing from static builds and small images. */
-static bool convert_to_utf8(struct buffer *text, rdblens_error *error)
-{
-    struct units units = units_of(buffer_slice(text));
-    if (units.width == 1)
-        return true;
-    struct buffer wide = *text;
-    struct cursor c = { wide.data, wide.len, 0 };
-    size_t line = 1;
-    bool ok = true;
-    *text = (struct buffer){ 0 };
-    while (ok && c.pos < c.len) {
-        const uint8_t *p = cursor_take(&c, units.width);
-        uint32_t code = p ? unit_at(p, units) : UINT32_MAX;
-        if (code >> 10 == 0x36 && (p = cursor_take(&c, units.width)) != NULL &&
-            unit_at(p, units) >> 10 == 0x37)
-            code = 0x10000 + ((code & 0x3ff) << 10 | (unit_at(p, units) & 0x3ff));
-        ok = code <= 0x10ffff && code >> 11 != 0x1b;
-        add_character(text, code);
-        line += code == '\n';
-    }
-    buffer_free(&wide);
-    if (!ok)
-        return refuse(error, line, "broken UTF-%zu; save the file as UTF-8", 8 * units.width);
-    return !text->failed || error_no_memory(error);
 }
 
 static bool is_curly_quote(struct slice rest)
@@ -148,12 +63,9 @@ static const char *usual_mistake(struct slice rest)
 /* The length of a character that shows as a space or as nothing, but is not a space to JSON. */
 static size_t invisible_len(struct slice rest)
 {
-    static const char *const all[] = { BYTE_ORDER_MARK, "\xc2\xa0",     "\xe2\x80\x8b",
-                                       "\xe2\x80\xaf",  "\xe3\x80\x80", "\x1a" };
-    for (size_t i = 0; i < COUNT_OF(all); i++)
-        if (slice_starts_with(rest, slice_of(all[i])))
-            return strlen(all[i]);
-    return 0;
+    size_t len = rest.len;
+    typed_take_space(&rest);
+    return len - rest.len;
 }
 
 /* Moves past a string, or to the end of the line that leaves it open. */
@@ -257,16 +169,11 @@ static json_t *parse(struct buffer *text, rdblens_error *error)
     return document;
 }
 
-bool load_text(struct input *in, size_t most_bytes, struct buffer *text, rdblens_error *error)
-{
-    return read_all(in, most_bytes, text, error) && convert_to_utf8(text, error);
-}
-
 json_t *load_json(struct input *in, size_t most_bytes, rdblens_error *error)
 {
     struct buffer text = { 0 };
     json_t *document = NULL;
-    if (load_text(in, most_bytes, &text, error))
+    if (typed_read(in, most_bytes, &text, error))
         document = parse(&text, error);
     buffer_free(&text);
     return document;

@@ -14,10 +14,6 @@ enum { LOAD_DEPTH_LIMIT = 128 };
  * comment or a fence that load_json will name as the mistake. */
 bool load_looks_like_json(struct slice start);
 
-/* Reads all of the input into the empty `text` as UTF-8, from UTF-16 or UTF-32 too. A byte-order
- * mark stays, as UTF-8's. Free `text` either way. */
-bool load_text(struct input *in, size_t most_bytes, struct buffer *text, rdblens_error *error);
-
 /* Reads all of the input, which may take `most_bytes` after any decompression. Gives an object or
  * an array, whose strings may hold NULs, or NULL on failure. Bad JSON is RDBLENS_ERR_CORRUPT, with
  * the line and the cause; too much or too deep is RDBLENS_ERR_LIMIT. */
