@@ -4,6 +4,7 @@
 
 #include "model/collection.h"
 #include "model/modules/modules.h"
+#include "model/stream_fill.h"
 
 /* What ziplists or listpacks hold, summed. */
 struct packed_sums {
@@ -48,6 +49,7 @@ struct key_detail {
     bool has_idempotent_ids;
     bool has_trials;
     struct cost trials[TRIAL_COUNT]; /* of the whole key */
+    struct stream_fill stream;       /* of a stream, under the first model */
 };
 
 enum { NAME_SLACK_BYTES = 64 }; /* after a name, this many bytes may be read */

@@ -74,6 +74,8 @@ void meter_start(struct meter *m, const struct record *record, struct slice name
         else
             tally_start(&state->tally, model, kind);
     }
+    if (kind->type == TYPE_STREAM)
+        stream_fill_start(&m->detail.stream, m->pricing->saved_at_ms);
     start_runs(m, kind);
 }
 
@@ -160,6 +162,8 @@ static bool feed_blob(struct meter *m, const struct item *item, const struct blo
         else if (collection_needs_tally(model_of(m, state), kind, digest->elements))
             tallies[count++] = &state->tally;
     }
+    if (kind->type == TYPE_STREAM)
+        stream_fill_add_node(&m->detail.stream, &m->states[0].stream, digest->elements);
     if (count > 0 || kind->has_field_expiry)
         tally_blob(m, bytes, tallies, count);
     return true;
@@ -311,6 +315,7 @@ static bool feed_stream_part(struct meter *m, const struct item *item,
                          "a stream node's ID has %zu bytes, not 16", text.len);
     for (struct value_state *state = m->states; state < states_end(m); state++)
         stream_add(&state->stream, item, text);
+    stream_fill_add(&m->detail.stream, &m->states[0].stream, item, text);
     return true;
 }
 
@@ -419,6 +424,7 @@ void meter_free(struct meter *m)
     module_meter_free(m->module);
     free(m->string_prices);
     runs_free(&m->runs);
+    stream_fill_free(&m->detail.stream);
     buffer_free(&m->scratch);
     buffer_free(&m->field_expiries.items);
     for (size_t i = 0; i < MOST_MODELS; i++) {

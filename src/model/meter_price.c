@@ -90,7 +90,8 @@ static bool price(struct meter *m, size_t index, struct cost *cost)
     bool ok = true;
     if (m->key.type == TYPE_STREAM) {
         *cost = stream_finish(&state->stream);
-        ok = !state->stream.failed;
+        ok = !state->stream.failed &&
+             (index > 0 || stream_fill_finish(&m->detail.stream, &state->stream));
         if (m->detail.has_idempotent_ids && model->layout->lists_idempotent_streams)
             cost->bytes += name_object_bytes(model, m->key.name.len);
     } else if (m->key.type == TYPE_ARRAY) {

@@ -16,6 +16,7 @@ enum { MOST_MODELS = MODULE_MODELS };
 struct pricing {
     struct model models[MOST_MODELS];
     size_t model_count;
+    int64_t saved_at_ms;      /* 0 if the dump does not say */
     bool trials;              /* also price collections under each enum trial of the first model */
     size_t runs_kept;         /* the worst cascade runs of each key */
     uint64_t lists_runs_from; /* unless 0, keep every run of this many entries or more instead */

@@ -36,6 +36,7 @@ static struct rax_size close_tree(struct stream *s, enum stream_tree tree,
     struct cost cost = rax_cost(s->model, size);
     bool holds_ids = tree == TREE_NODES || tree == TREE_PENDING || tree == TREE_OWNED;
     s->cost.bytes += cost.bytes;
+    s->tree_bytes[tree] += cost.bytes;
     const struct usage_rules *usage = &s->model->layout->usage;
     bool counts = tree == TREE_PRODUCERS ? usage->producer_tree : holds_ids || usage->stream_exact;
     s->cost.usage += counts ? cost.usage : 0;
@@ -58,17 +59,17 @@ static int compare_deliveries(const void *a, const void *b)
     return memcmp(a, b, DELIVERY_KEY_BYTES);
 }
 
-static struct rax_size add_sorted_tree(struct stream *s, struct sample *keys, size_t size,
-                                       bool has_data)
+static struct rax_size add_sorted_tree(struct stream *s, enum stream_tree tree, struct sample *keys,
+                                       size_t size)
 {
     struct buffer *all = &keys->items;
     if (all->len > 0)
         qsort(all->data, all->len / size, size,
               size == STREAM_ID_BYTES ? compare_ids : compare_deliveries);
-    open_tree(s, TREE_SORTED, has_data);
+    open_tree(s, tree, tree == TREE_ALL_PENDING);
     for (size_t at = 0; at < all->len; at += size)
-        rax_add(&s->trees[TREE_SORTED], (struct slice){ all->data + at, size });
-    return close_tree(s, TREE_SORTED, keys);
+        rax_add(&s->trees[tree], (struct slice){ all->data + at, size });
+    return close_tree(s, tree, keys);
 }
 
 static void close_group(struct stream *s)
@@ -83,7 +84,7 @@ static void close_group(struct stream *s)
         s->last_pending = pending;
     }
     if (s->model->layout->indexes_delivery_times)
-        add_sorted_tree(s, &s->deliveries, DELIVERY_KEY_BYTES, false);
+        add_sorted_tree(s, TREE_DELIVERIES, &s->deliveries, DELIVERY_KEY_BYTES);
     sample_clear(&s->deliveries);
 }
 
@@ -136,6 +137,7 @@ void stream_start(struct stream *s, const struct model *m)
     s->last_node_bytes = s->groups_with_pending = s->messages = 0;
     s->estimated = false;
     memset(s->is_open, 0, sizeof s->is_open);
+    memset(s->tree_bytes, 0, sizeof s->tree_bytes);
     sample_clear(&s->all_pending);
     sample_clear(&s->deliveries);
     add_struct(s, m->layout->stream_bytes);
@@ -186,7 +188,7 @@ static void add_pending_index(struct stream *s)
     const struct model *m = s->model;
     struct rax_size size = s->last_pending;
     if (s->groups_with_pending > 1) {
-        size = add_sorted_tree(s, &s->all_pending, STREAM_ID_BYTES, true);
+        size = add_sorted_tree(s, TREE_ALL_PENDING, &s->all_pending, STREAM_ID_BYTES);
     } else {
         s->cost.bytes += rax_cost(m, size).bytes;
         s->cost.usage += m->layout->usage.stream_exact ? rax_cost(m, size).usage : 0;
@@ -202,8 +204,10 @@ struct cost stream_finish(struct stream *s)
     close_tree(s, TREE_NODES, NULL);
     close_tree(s, TREE_GROUPS, NULL);
     close_tree(s, TREE_PRODUCERS, NULL);
+    uint64_t before_index = s->cost.bytes;
     if (s->all_pending.seen > 0)
         add_pending_index(s);
+    s->pending_index_bytes = s->cost.bytes - before_index;
     return s->cost;
 }
 

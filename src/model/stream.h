@@ -12,7 +12,9 @@ enum stream_tree {
     TREE_PENDING,   /* of the group being read */
     TREE_CONSUMERS, /* likewise */
     TREE_OWNED,     /* the pending IDs of the consumer being read */
-    TREE_SORTED,    /* for an index whose keys had to be gathered and sorted */
+    /* Indexes, whose keys have to be gathered and sorted. */
+    TREE_DELIVERIES,
+    TREE_ALL_PENDING,
     TREE_COUNT
 };
 
@@ -22,6 +24,8 @@ struct stream {
     struct cost cost;
     struct rax trees[TREE_COUNT];
     bool is_open[TREE_COUNT];
+    uint64_t tree_bytes[TREE_COUNT]; /* of all that have been closed */
+    uint64_t pending_index_bytes;
 
     uint64_t last_node_bytes, groups_with_pending, messages;
     struct rax_size last_pending;

@@ -106,6 +106,20 @@ struct item {
 
 enum { STREAM_ID_BYTES = 16 };
 
+struct stream_id {
+    uint64_t ms, sequence;
+};
+
+static inline struct stream_id stream_id_of(struct slice bytes)
+{
+    return (struct stream_id){ load_be64(bytes.data), load_be64(bytes.data + 8) };
+}
+
+static inline bool stream_id_is_below(struct stream_id a, struct stream_id b)
+{
+    return a.ms < b.ms || (a.ms == b.ms && a.sequence < b.sequence);
+}
+
 struct step;
 struct templates;
 

@@ -65,6 +65,7 @@ static void choose_models(struct scan *scan, struct batch *batch)
     struct scan_view *view = &scan->view;
     scan->has_models = true;
     view->has_time = metadata_saved_at_ms(&batch->metadata, &view->now_ms);
+    view->pricing.saved_at_ms = view->has_time ? view->now_ms : 0;
     view->pricing.runs_kept = view->options->top;
     view->pricing.lists_runs_from = scan->sink.lists_runs_from;
     view->pricing.model_count = 1;

@@ -139,11 +139,6 @@ static void take_stream_node(struct elements *c, struct slice bytes)
             take_stream_entry(c, bytes, &entry);
 }
 
-static struct stream_id id_of(struct slice bytes)
-{
-    return (struct stream_id){ load_be64(bytes.data), load_be64(bytes.data + 8) };
-}
-
 static void take_group_part(struct elements *c, const struct item *item, struct slice text)
 {
     unsigned revision = c->key->record->kind->revision;
@@ -165,7 +160,7 @@ static void take_group_part(struct elements *c, const struct item *item, struct 
         group->entries_read = item->integer;
         break;
     case ROLE_PENDING_ID:
-        pending->id = id_of(text);
+        pending->id = stream_id_of(text);
         break;
     case ROLE_DELIVERY_TIME:
         pending->delivered_at_ms = item->integer;
@@ -185,10 +180,10 @@ static void take_group_part(struct elements *c, const struct item *item, struct 
         consumer->active_at_ms = item->integer;
         break;
     case ROLE_CONSUMER_ID:
-        CALL(owned, c, id_of(text));
+        CALL(owned, c, stream_id_of(text));
         break;
     case ROLE_RELEASED_ID:
-        CALL(released, c, id_of(text));
+        CALL(released, c, stream_id_of(text));
         break;
     default:
         elements_lose(c, LOSS_PRODUCERS, true);
@@ -205,7 +200,7 @@ static void take_stream_part(struct elements *c, const struct item *item, struct
     begin(c);
     switch (item->role) {
     case ROLE_NODE_ID:
-        c->so_far.node_id = id_of(text);
+        c->so_far.node_id = stream_id_of(text);
         break;
     case ROLE_BLOB:
         take_stream_node(c, text);

@@ -5,10 +5,6 @@
 
 #include "scan/scan.h"
 
-struct stream_id {
-    uint64_t ms, sequence;
-};
-
 /* A dump before Redis 7.0 has only the last ID. */
 struct stream_metadata {
     struct stream_id last_id, max_deleted_id;
