@@ -16,4 +16,7 @@ bool choice_of_word(const char *name, const char *text, struct words words, int6
 bool choice_of_number(const char *name, const char *text, int64_t least, int64_t most,
                       int64_t *value, rdblens_error *error);
 
+bool choice_of_duration(const char *name, const char *text, uint64_t *seconds,
+                        rdblens_error *error);
+
 #endif

@@ -1,5 +1,6 @@
 #include "base/units.h"
 
+#include <inttypes.h>
 #include <stdio.h>
 #include <strings.h>
 
@@ -71,6 +72,41 @@ bool units_parse_size(const char *text, uint64_t *bytes)
         return false;
     *bytes = whole * factor + part;
     return true;
+}
+
+static const struct {
+    char letter;
+    uint64_t seconds;
+} time_units[] = { { 'd', 86400 }, { 'h', 3600 }, { 'm', 60 }, { 's', 1 } };
+
+bool units_parse_duration(const char *text, uint64_t *seconds)
+{
+    static const uint64_t longest = 36525ULL * 86400;
+    const char *digits = skip_spaces(text);
+    uint64_t count = 0;
+    for (text = digits; *text >= '0' && *text <= '9' && count <= longest; text++)
+        count = count * 10 + (uint64_t)(*text - '0');
+    const char *unit = skip_spaces(text);
+    /* Only small letters, since 1M could mean a month. */
+    for (size_t i = 0; text > digits && i < COUNT_OF(time_units); i++) {
+        if (*unit == time_units[i].letter && !*skip_spaces(unit + 1) &&
+            count <= longest / time_units[i].seconds) {
+            *seconds = count * time_units[i].seconds;
+            return true;
+        }
+    }
+    return false;
+}
+
+struct label units_duration(uint64_t seconds)
+{
+    size_t i = 0;
+    while (seconds % time_units[i].seconds != 0)
+        i++;
+    struct label out;
+    (void)snprintf(out.text, sizeof out.text, "%" PRIu64 "%c", seconds / time_units[i].seconds,
+                   time_units[i].letter);
+    return out;
 }
 
 static struct label size_with_sign(const char *sign, uint64_t bytes)

@@ -14,7 +14,7 @@ struct flag {
 
 /* The shared flags that a command may or may not have a use for. */
 enum {
-    OBEYS_FILTERS = 1 << 0,   /* --db, --type, --match, --regex, --exclude, --min-bytes, --ttl */
+    OBEYS_FILTERS = 1 << 0,   /* --db, --match and the like */
     OBEYS_AS = 1 << 1,        /* --as */
     OBEYS_SETTINGS = 1 << 2,  /* --set, --config */
     OBEYS_ALLOCATOR = 1 << 3, /* --allocator */

@@ -46,7 +46,7 @@ static bool take_member(struct invocation *invocation, const char *name, const c
 /* clang-format off */
 const struct shared_flag shared_flags[] = {
     { { "--format", "NAME", "the format of the output" }, 'f', 0, NULL },
-    { { "--output", "FILE", "write to FILE; a name that ends in .html, .md or .csv also chooses the format" }, 'o', 0, take_output },
+    { { "--output", "FILE", "write to FILE; an ending such as .html or .csv also chooses the format" }, 'o', 0, take_output },
     { { "--top", "N", "list the N largest" }, 'n', OBEYS_TOP, take_option },
     { { "--top-by", "WHAT", "rank keys by bytes (default), length, overhead, lfu or idle" }, 0, OBEYS_TOP_BY, take_option },
     { { "--redact", NULL, "hide the parts of key names that vary, and all values" }, 0, OBEYS_REDACT, take_switch },
@@ -58,6 +58,8 @@ const struct shared_flag shared_flags[] = {
     { { "--exclude", "GLOB", "leave out names that match" }, 0, OBEYS_FILTERS, take_option },
     { { "--min-bytes", "SIZE", "only keys that take this much or more, such as 64kb" }, 0, OBEYS_FILTERS, take_option },
     { { "--ttl", "WHICH", "only keys whose TTL is none, set, expired or any" }, 0, OBEYS_FILTERS, take_option },
+    { { "--idle", "DURATION", "only keys that were not used for so long, such as 30d" }, 0, OBEYS_FILTERS, take_option },
+    { { "--slots", "RANGES", "only keys in these cluster slots, such as 0-5460,7000" }, 0, OBEYS_FILTERS, take_option },
 
     { { "--group", "NAME=GLOB", "a group of your own, such as 'carts=cart:*'" }, 0, OBEYS_GROUPS, take_option },
     { { "--groups", "FILE", "the same from a file, one on each line" }, 0, OBEYS_GROUPS, take_option },

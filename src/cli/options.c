@@ -124,7 +124,9 @@ static const char *default_format(const struct invocation *invocation)
 {
     static const char *const endings[][2] = { { ".html", "html" },
                                               { ".md", "markdown" },
-                                              { ".csv", "csv" } };
+                                              { ".csv", "csv" },
+                                              { ".resp", "resp" },
+                                              { ".rdb", "rdb" } };
     const struct command *command = invocation->command;
     /* check --init writes a budget, which is JSON whatever its name. */
     if (!invocation->output || invocation_flag(invocation, "--init"))

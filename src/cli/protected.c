@@ -9,6 +9,7 @@
 #include "input/probe.h"
 
 const char protected_unknown[] = "";
+static const char unreadable[] = "cannot be read, and may be a dump";
 
 bool is_same_file(const char *a, const char *b)
 {
@@ -73,6 +74,78 @@ static bool starts_as_manifest(const char *path, rdblens_error *error)
     return failure.code == RDBLENS_ERR_MEMORY ? error_no_memory(error) : is_one;
 }
 
+/* Whether a line is `sign` and a number, as the first two of a command are. Moves *at past it. */
+static bool takes_count_line(struct slice bytes, size_t *at, uint8_t sign)
+{
+    if (*at == bytes.len || bytes.data[(*at)++] != sign)
+        return false;
+    size_t digits = *at;
+    while (*at < bytes.len && bytes.data[*at] >= '0' && bytes.data[*at] <= '9')
+        ++*at;
+    bool has_number = *at > digits;
+    while (*at < bytes.len && bytes.data[*at] == '\r')
+        ++*at;
+    return has_number && *at < bytes.len && bytes.data[(*at)++] == '\n';
+}
+
+static bool is_command_at(struct slice bytes, size_t at)
+{
+    return takes_count_line(bytes, &at, '*') && takes_count_line(bytes, &at, '$');
+}
+
+/* Anywhere, since an AOF may start with a note of the time, or in the middle of a command. */
+static bool has_command(struct slice bytes)
+{
+    for (size_t at = 0; at < bytes.len; at++)
+        if (is_command_at(bytes, at))
+            return true;
+    return false;
+}
+
+/* In UTF-8 or an older code page. 0xFF, which ends every dump, is in no UTF-8 text. */
+static bool is_text(struct slice bytes)
+{
+    for (size_t i = 0; i < bytes.len; i++) {
+        uint8_t c = bytes.data[i];
+        if (c == 0xFF || (c < ' ' && (c == 0 || !strchr("\t\n\f\r\x1b", c))))
+            return false;
+    }
+    return true;
+}
+
+/* Or as a partial result beside such a file. */
+static bool is_named_resp(const char *path)
+{
+    return path_ends_with(path, ".resp") || path_ends_with(path, ".resp.partial");
+}
+
+/* Judges both ends, so that a long message before a dump does not hide it, and a listing of many
+ * gigabytes is not read whole. */
+static const char *protected_by_contents(const char *path)
+{
+    enum { END_BYTES = 32 << 10 };
+    uint8_t ends[2 * END_BYTES];
+    struct stat status;
+    int fd = path_open_at_once(path);
+    if (fd < 0)
+        return unreadable;
+    ssize_t head = fstat(fd, &status) == 0 ? pread(fd, ends, END_BYTES, 0) : -1;
+    ssize_t tail = 0;
+    if (head == END_BYTES) {
+        off_t from = status.st_size < (off_t)sizeof ends ? END_BYTES : status.st_size - END_BYTES;
+        tail = pread(fd, ends + END_BYTES, END_BYTES, from);
+    }
+    (void)close(fd);
+    if (head < 0 || tail < 0)
+        return unreadable;
+    struct slice bytes = { ends, (size_t)(head + tail) };
+    if (is_named_resp(path) && is_command_at(bytes, 0))
+        return NULL;
+    if (has_command(bytes))
+        return "holds commands and is not named *.resp; it may be an AOF";
+    return is_text(bytes) ? NULL : "is not text, and may hold a dump";
+}
+
 const char *protected_as_data(const char *path)
 {
     static const char *const reasons[] = {
@@ -82,7 +155,7 @@ const char *protected_as_data(const char *path)
         [PROBE_UNKNOWN] = "is compressed and may be a dump",
     };
     if (access(path, R_OK) != 0)
-        return "cannot be read, and may be a dump";
+        return unreadable;
     rdblens_error error = { 0 };
     enum probe_result found = probe_file(path, &error);
     if (path_ends_with(path, ".aof.manifest") ||
@@ -94,5 +167,7 @@ const char *protected_as_data(const char *path)
         reason = "is named as an AOF";
     if (!reason && locate_is_listed(path, &error))
         reason = "is part of an AOF";
-    return error.code ? protected_unknown : reason;
+    if (error.code)
+        return protected_unknown;
+    return reason ? reason : protected_by_contents(path);
 }

@@ -7,9 +7,11 @@
 #include "base/choice.h"
 #include "base/units.h"
 #include "match/glob.h"
+#include "model/cluster.h"
 
-const char *const filter_kind_names[FILTER_KIND_COUNT] = { "db",      "type",      "match", "regex",
-                                                           "exclude", "min-bytes", "ttl" };
+const char *const filter_kind_names[FILTER_KIND_COUNT] = { "db",    "type",    "match",
+                                                           "regex", "exclude", "min-bytes",
+                                                           "ttl",   "idle",    "slots" };
 
 static const char *const ttl_names[] = { "any", "none", "set", "expired" };
 
@@ -58,6 +60,64 @@ static bool compile(struct condition *c, const char *text, rdblens_error *error)
                               : error_of_choice(error, "--regex \"%.60s\": %s", text, cause);
 }
 
+/* Moves *at past a slot's number and the spaces around it. */
+static bool take_slot(const char **at, unsigned *slot)
+{
+    const char *digits = *at + strspn(*at, " ");
+    *slot = 0;
+    for (*at = digits; **at >= '0' && **at <= '9' && *slot < CLUSTER_SLOTS; ++*at)
+        *slot = *slot * 10 + (unsigned)(**at - '0');
+    bool is_slot = *at > digits && *slot < CLUSTER_SLOTS;
+    *at += strspn(*at, " ");
+    return is_slot;
+}
+
+static bool has_slot(const uint8_t *slots, unsigned slot)
+{
+    return slot < CLUSTER_SLOTS && (slots[slot / 8] >> slot % 8 & 1);
+}
+
+static void add_ranges(struct buffer *out, const uint8_t *slots)
+{
+    for (unsigned first = 0; first < CLUSTER_SLOTS; first++) {
+        if (!has_slot(slots, first))
+            continue;
+        unsigned last = first;
+        while (has_slot(slots, last + 1))
+            last++;
+        buffer_printf(out, "%s%u", out->len ? "," : "", first);
+        if (last > first)
+            buffer_printf(out, "-%u", last);
+        first = last;
+    }
+}
+
+static bool parse_slots(struct condition *c, const char *text, struct buffer *canonical,
+                        rdblens_error *error)
+{
+    c->slots = calloc(CLUSTER_SLOTS / 8, 1);
+    if (!c->slots)
+        return error_no_memory(error);
+    const char *at = text;
+    do {
+        unsigned first = 0;
+        bool ok = take_slot(&at, &first);
+        unsigned last = first;
+        if (ok && *at == '-') {
+            at++;
+            ok = take_slot(&at, &last);
+        }
+        if (!ok || last < first || (*at && *at != ','))
+            return error_of_choice(
+                error, "--slots takes slots from 0 to 16383, such as 0-5460,7000, not \"%.60s\"",
+                text);
+        for (unsigned slot = first; slot <= last; slot++)
+            c->slots[slot / 8] |= (uint8_t)(1U << slot % 8);
+    } while (*at++);
+    add_ranges(canonical, c->slots);
+    return true;
+}
+
 static bool parse(struct condition *c, const char *text, struct buffer *canonical,
                   rdblens_error *error)
 {
@@ -72,6 +132,13 @@ static bool parse(struct condition *c, const char *text, struct buffer *canonica
         return parse_word(c, "--type", key_type_names, TYPE_COUNT, text, canonical, error);
     case FILTER_TTL:
         return parse_word(c, "--ttl", ttl_names, COUNT_OF(ttl_names), text, canonical, error);
+    case FILTER_IDLE:
+        if (!choice_of_duration("--idle", text, &c->number, error))
+            return false;
+        buffer_add_text(canonical, units_duration(c->number).text);
+        return true;
+    case FILTER_SLOTS:
+        return parse_slots(c, text, canonical, error);
     case FILTER_MIN_BYTES:
         if (!units_parse_size(text, &c->number))
             return error_of_choice(
@@ -91,6 +158,7 @@ static void condition_free(const struct condition *c)
         regfree(c->regex);
     free(c->regex);
     free(c->table);
+    free(c->slots);
     free(c->text);
 }
 
@@ -110,6 +178,7 @@ bool filter_add(struct filter *f, enum filter_kind kind, const char *text, rdble
     *kept = c;
     if (kind == FILTER_MIN_BYTES)
         f->min_bytes = max_u64(f->min_bytes, c.number);
+    f->needs_idle |= kind == FILTER_IDLE;
     f->needs_time |= kind == FILTER_TTL && c.number == TTL_EXPIRED;
     return true;
 }
@@ -157,8 +226,23 @@ static bool regex_holds(const regex_t *regex, struct slice name, rdblens_error *
     return code == 0;
 }
 
-static bool holds(const struct condition *c, const struct record *record, struct slice name,
-                  int64_t now_ms, rdblens_error *error)
+static bool slot_holds(const uint8_t *slots, struct slice prefix, struct slice name,
+                       rdblens_error *error)
+{
+    if (prefix.len == 0)
+        return has_slot(slots, cluster_slot(name));
+    /* A {tag} may open in the prefix and close in the name, so the two are joined. */
+    struct buffer written = { 0 };
+    buffer_add(&written, prefix.data, prefix.len);
+    buffer_add(&written, name.data, name.len);
+    bool holds = written.failed ? error_no_memory(error)
+                                : has_slot(slots, cluster_slot(buffer_slice(&written)));
+    buffer_free(&written);
+    return holds;
+}
+
+static bool holds(const struct filter *f, const struct condition *c, const struct record *record,
+                  struct slice name, int64_t now_ms, rdblens_error *error)
 {
     switch (c->kind) {
     case FILTER_DB:
@@ -167,6 +251,10 @@ static bool holds(const struct condition *c, const struct record *record, struct
         return record->kind->type == c->number;
     case FILTER_TTL:
         return ttl_holds((enum ttl_filter)c->number, record, now_ms);
+    case FILTER_IDLE:
+        return record->idle_seconds >= c->number;
+    case FILTER_SLOTS:
+        return slot_holds(c->slots, f->written_prefix, name, error);
     case FILTER_REGEX:
         return c->table ? regex_table_finds(c->table, name) : regex_holds(c->regex, name, error);
     case FILTER_MIN_BYTES:
@@ -181,12 +269,16 @@ bool filter_test(const struct filter *f, const struct record *record, struct sli
 {
     if (f->has_name && !slice_equal(f->name, name))
         return false;
+    if (f->needs_idle && !record->has_idle)
+        return error_of_choice(error,
+                               "--idle needs idle times, which this dump lacks. A server saves "
+                               "them only under an LRU maxmemory-policy");
     unsigned wanted = 0;
     unsigned met = 0;
     for (size_t i = 0; i < filter_count(f); i++) {
         const struct condition *c = filter_at(f, i);
         wanted |= 1U << c->kind;
-        if (!(met >> c->kind & 1) && holds(c, record, name, now_ms, error))
+        if (!(met >> c->kind & 1) && holds(f, c, record, name, now_ms, error))
             met |= 1U << c->kind;
     }
     return met == (wanted & ~(1U << FILTER_EXCLUDE)) && !error->code;

@@ -17,6 +17,8 @@ enum filter_kind {
     FILTER_EXCLUDE,
     FILTER_MIN_BYTES,
     FILTER_TTL,
+    FILTER_IDLE,
+    FILTER_SLOTS,
     FILTER_KIND_COUNT
 };
 
@@ -28,7 +30,8 @@ enum ttl_filter { TTL_ANY, TTL_NONE, TTL_SET, TTL_EXPIRED };
 struct condition {
     enum filter_kind kind;
     char *text;      /* in one spelling for each meaning */
-    uint64_t number; /* a database, a type, a size or an enum ttl_filter */
+    uint64_t number; /* a database, a type, a size, seconds or an enum ttl_filter */
+    uint8_t *slots;  /* a bit for each */
     regex_t *regex;
     struct regex_table *table; /* the same expression, unless it is beyond a table */
 };
@@ -38,8 +41,10 @@ struct condition {
 struct filter {
     struct buffer conditions;
     uint64_t min_bytes;
-    bool needs_time; /* of the dump */
-    bool has_name;   /* only the key with exactly this name: */
+    struct slice written_prefix; /* goes before a name when its slot is found */
+    bool needs_idle;             /* of each key */
+    bool needs_time;             /* of the dump */
+    bool has_name;               /* only the key with exactly this name: */
     struct slice name;
 };
 

@@ -78,3 +78,22 @@ Test(units, signs_changes_and_groups_counts)
     assert_label(units_count(1000), "1,000");
     assert_label(units_count(UINT64_MAX), "18,446,744,073,709,551,615");
 }
+
+Test(units, durations)
+{
+    static const char *const good[][2] = { { "90s", "90s" },
+                                           { "120s", "2m" },
+                                           { " 48 h ", "2d" },
+                                           { "007d", "7d" },
+                                           { "36525d", "36525d" } };
+    static const char *const bad[] = { "",   "7",   "d",     "1.5h",   "-1s",
+                                       "1M", "1ms", "1h30m", "36526d", "18446744073709551617s" };
+    uint64_t seconds = 0;
+    for (size_t i = 0; i < COUNT_OF(good); i++) {
+        cr_assert(units_parse_duration(good[i][0], &seconds), "%s", good[i][0]);
+        cr_assert_eq(strcmp(units_duration(seconds).text, good[i][1]), 0, "%s", good[i][0]);
+    }
+    cr_assert(units_parse_duration("15m", &seconds) && seconds == 900);
+    for (size_t i = 0; i < COUNT_OF(bad); i++)
+        cr_assert_not(units_parse_duration(bad[i], &seconds), "%s", bad[i]);
+}

@@ -39,6 +39,8 @@ static const struct trial {
     { "--exclude", "'*'", "demo" },
     { "--min-bytes", "1gb", "demo" },
     { "--ttl", "expired", "demo" },
+    { "--idle", "9999d", "demo" },
+    { "--slots", "0", "demo" },
     { "--separator", "_", "'demo --depth 1'" },
     { "--depth", "1", "demo" },
     { "--group", "'people=user:*'", "demo" },

@@ -42,12 +42,34 @@ Test(output, never_replaces_part_of_an_aof)
     assert_kept("rdblens" DUMP "-o a/copy", "manifest");
     assert_kept("rdblens" DUMP "-o a/later", "part of an AOF");
     assert_kept("cd a; rdblens" DUMP "-o old", "part of an AOF");
-    assert_kept("rdblens" DUMP "-o link", "part of an AOF");
+    assert_kept("rdblens" DUMP "-o link", "an AOF");
     assert_kept("rdblens export" DUMP "-f resp -o x.aof", "as an AOF");
     assert_kept("rdblens" DUMP "-o x.aof.gz", "as an AOF");
     assert_kept("rdblens" DUMP "-o empty.AOF", "as an AOF");
     assert_kept("rdblens" DUMP "-o link.aof", "as an AOF");
-    assert_text(shell_ok("rdblens" DUMP "-o a/free && jq .complete a/free"), "true");
+    assert_kept("rdblens" DUMP "-o a/free", "may be an AOF");
+}
+
+Test(output, replaces_only_text)
+{
+    shell_ok("{ echo 'SYNC sent to master'; cat" DUMP "; } >message; "
+             "{ seq 100000; cat" DUMP "; } >long; { head -c 9000 /dev/zero; cat" DUMP "; } >zeros; "
+             "xz --format=lzma <" DUMP ">d.rdb.lzma; echo text | gzip >t.gz; cp zeros zeros.resp; "
+             "printf '#TS:1\\r\\n*1\\r\\n$4\\r\\nPING\\r\\n' | tee appendonly.aof.bak | "
+             "tr -d '\\r' >feeds; ln -s appendonly.aof.bak link.resp");
+    static const char *const spared[] = {
+        "message", "long",     "zeros", "d.rdb.lzma", "t.gz", "zeros.resp", "appendonly.aof.bak",
+        "feeds",   "link.resp"
+    };
+    for (size_t i = 0; i < COUNT_OF(spared); i++) {
+        char command[100];
+        (void)snprintf(command, sizeof command, "rdblens" DUMP "-o %s", spared[i]);
+        assert_kept(command, "never written to");
+    }
+    assert_text(shell_ok(": >empty; seq 100000 >lines; printf 'caf\\351 *1\\r\\n' >latin; "
+                         "for f in empty lines latin; do rdblens" DUMP "-o $f; done; "
+                         "jq .complete empty lines latin | paste -s"),
+                "true\ttrue\ttrue");
 }
 
 Test(output, never_replaces_an_input_of_the_run)
@@ -67,12 +89,12 @@ Test(output, never_replaces_an_input_of_the_run)
 
 Test(output, replaces_an_earlier_result)
 {
-    shell_ok("rdblens export" DUMP "-f resp -o out; rdblens export" DUMP "-f resp -o out; "
-             "echo '{\"key\": \"file a seq 1 type b\"}' | tee quotes | gzip >quotes.gz; "
-             "rdblens" DUMP "-o quotes && rdblens" DUMP "-o quotes.gz && rdblens check --init" DUMP
-             ">budget && rdblens check" DUMP "--budget budget -o base && "
+    shell_ok("rdblens export" DUMP "-o o.resp && rdblens export" DUMP "-o o.resp && "
+             "echo '{\"key\": \"file a seq 1 type b\"}' >quotes && "
+             "rdblens" DUMP "-o quotes && rdblens check --init" DUMP ">budget && rdblens check" DUMP
+             "--budget budget -o base && "
              "rdblens check" DUMP "--budget budget --baseline base -o base");
-    assert_text(shell_ok("jq -r .kind quotes.gz base; head -c 1 out"), "report\ncheck\n*");
+    assert_text(shell_ok("jq -r .kind quotes base; head -c 1 o.resp"), "report\ncheck\n*");
 }
 
 Test(output, a_partial_result_does_not_replace_a_dump_either)
@@ -154,7 +176,8 @@ Test(output, its_name_chooses_the_format)
         { "report", "r.html", "<!d" },       { "report", "R.MD", "#" },
         { "report", "r.csv", "{" },          { "report", "r.txt", "{" },
         { "report -f json", "r.html", "{" }, { "keys", "k.csv", "db," },
-        { "keys", "k.html", "{" },           { "check --init", "b.md", "{" },
+        { "export", "x.resp", "*" },         { "keys", "k.html", "{" },
+        { "check --init", "b.md", "{" },
     };
     for (size_t i = 0; i < COUNT_OF(cases); i++)
         assert_text(shell_ok("rdblens %s" DUMP "-o %s && head -c %zu %s | tr A-Z a-z", cases[i][0],
