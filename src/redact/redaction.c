@@ -1,28 +1,25 @@
-/* A name that fits a pattern keeps that pattern's fixed text, and gets a hash for each star. Any
- * other keeps only a start that it shares with a pattern, and gets a hash for each further field.
- * With the patterns user:*:cart and queue:*,
+/* A word shows only if it is fixed text and is in the vocabulary. All that lies between two such
+ * words becomes one hash for each field, so an ID has one hash in all the names that hold it:
  *
- *   user:42:cart  ->  user:H(42):cart
- *   user:42:ban   ->  user:H(42):H(ban)
- *   motd          ->  H(motd)
- *
- * So whatever is not known stays hidden, and one ID has one hash in all the names that hold it. */
+ *   user:42:cart            ->  user:H(42):cart
+ *   acme-corp:user_cache:*  ->  H(acme-corp):user_cache:*
+ *   celery-task-meta-9f-c2  ->  celery-task-meta-H(9f-c2)
+ */
 #include "redact/redaction.h"
 
 #include <sodium.h>
 
-#include "groups/learn.h"
-#include "redact/doubt.h"
+#include "redact/census.h"
 
 enum {
-    HASHED_FIELDS = 16, /* the rest is one, so that a name of many colons does not swell */
+    MOST_HASHES = 16, /* the rest of a key's name is one, so that many colons do not swell it */
     MARK_DIGITS = 4,
 };
 
 struct redaction_key redaction_key_from(struct slice secret)
 {
     uint8_t digest[crypto_hash_sha256_BYTES];
-    struct redaction_key key;
+    struct redaction_key key = { .revealed = { 0 } };
     /* It fails only for want of random bytes, which neither of these hashes needs. */
     (void)!sodium_init();
     crypto_hash_sha256(digest, secret.data, secret.len);
@@ -60,101 +57,87 @@ void redaction_add_mark(struct buffer *out, const char *secret, struct slice typ
     out->len = (size_t)min_u64(out->len, len);
 }
 
-/* How much of a start that patterns share may show: up to its last sign. */
-static size_t known_len(const struct redaction *r, struct slice name)
+/* A name on its way out. */
+struct redacting {
+    struct buffer *out;
+    const struct redaction *r;
+    struct slice name;
+    size_t hashes;
+};
+
+static bool always_shows(const struct redacting *n, size_t at)
 {
-    size_t len = min_u64(matcher_shared_len(r->shown, name), pattern_kept_len(r->rules, name));
-    while (len > 0 && r->rules->classes[name.data[len - 1]] & (BYTE_ALPHANUMERIC | BYTE_HIGH))
-        len--;
-    return len;
+    uint8_t byte = n->name.data[at];
+    return n->r->rules->classes[byte] & BYTE_DIVIDER || (byte == '*' && !n->r->findings);
 }
 
-static void add_unknown(struct buffer *out, const struct redaction *r, struct slice name,
-                        bool keeps_stars)
+/* Adds one field of the text between two words that show. Its outer signs show beside such a word;
+ * elsewhere in a key's name they may be part of an ID. */
+static void add_field(struct redacting *n, size_t start, size_t end, bool after_word,
+                      bool before_word)
 {
-    size_t at = known_len(r, name);
-    buffer_add(out, name.data, at);
-    for (size_t fields = 0; at < name.len; fields++) {
-        size_t end = fields < HASHED_FIELDS || keeps_stars ? at : name.len;
-        while (end < name.len && !(r->rules->classes[name.data[end]] & BYTE_DIVIDER) &&
-               !(keeps_stars && name.data[end] == '*'))
-            end++;
-        if (end > at)
-            redaction_add_hash(out, r->key, (struct slice){ name.data + at, end - at });
-        if (end < name.len)
-            buffer_add_byte(out, name.data[end]);
-        at = end + 1;
+    const uint8_t *text = n->name.data;
+    size_t first = start;
+    size_t last = end;
+    while ((after_word || !n->r->findings) && first < last && is_sign(text[first]))
+        first++;
+    while ((before_word || !n->r->findings) && first < last && is_sign(text[last - 1]))
+        last--;
+    buffer_add(n->out, text + start, first - start);
+    if (first < last) {
+        redaction_add_hash(n->out, n->r->key, (struct slice){ text + first, last - first });
+        n->hashes++;
     }
+    buffer_add(n->out, text + last, end - last);
 }
 
-static void add_within_depth(struct buffer *out, const struct redaction *r, struct slice name)
+static bool is_too_long(const struct redacting *n)
 {
-    struct match match;
-    matcher_find(r->shown, name, &match);
-    if (match.index == MATCH_NONE) {
-        add_unknown(out, r, name, false);
-        return;
-    }
-    const struct template *t = matcher_template(r->shown, match.index);
-    for (size_t i = 0; i <= t->star_count; i++) {
-        struct slice piece = template_piece(t, i);
-        buffer_add(out, piece.data, piece.len);
-        if (i < t->star_count)
-            redaction_add_hash(out, r->key, match.stars[i]);
+    return n->r->findings && n->hashes >= MOST_HASHES;
+}
+
+static void add_between_words(struct redacting *n, size_t start, size_t end)
+{
+    for (size_t at = start, next = 0; at < end; at = next + 1) {
+        next = is_too_long(n) ? end : name_address_end((struct slice){ n->name.data, end }, at);
+        while (next < end && !always_shows(n, next))
+            next++;
+        add_field(n, at, next, at == start && start > 0, next == end && end < n->name.len);
+        if (next < end)
+            buffer_add_byte(n->out, n->name.data[next]);
     }
 }
 
 void redaction_add_name(struct buffer *out, const struct redaction *r, struct slice name)
 {
-    size_t start = out->len;
-    add_within_depth(out, r, name);
-    if (LIKELY(r->rules->depth == 0) || out->failed || out->len == start)
-        return;
-    struct slice label = { out->data + start, out->len - start };
-    size_t kept = pattern_kept_len(r->rules, label);
-    if (kept == label.len)
-        return;
-    /* Hashed in place: the hash is made before anything is written. */
-    out->len = start + kept;
-    redaction_add_hash(out, r->key, (struct slice){ label.data + kept, label.len - kept });
+    /* A group's prefix is cut to --depth later, when its rows are added together. */
+    size_t kept = r->findings ? pattern_kept_len(r->rules, name) : name.len;
+    struct redacting n = { out, r, { name.data, kept }, 0 };
+    struct name_words words = { .name = n.name, .revealed = r->key->revealed };
+    struct census_place place = { 0 };
+    size_t done = 0;
+    while (!is_too_long(&n) && name_words_next(&words)) {
+        if (r->findings ? !census_shows(r->findings, &place, &words)
+                        : words.word.kind >= WORD_UNKNOWN)
+            continue;
+        add_between_words(&n, done, words.word.start);
+        buffer_add(out, name.data + words.word.start, words.word.end - words.word.start);
+        done = words.word.end;
+    }
+    add_between_words(&n, done, kept);
+    if (kept < name.len)
+        redaction_add_hash(out, r->key, (struct slice){ name.data + kept, name.len - kept });
 }
 
-static void add_prefix(struct buffer *out, const struct group *row, const void *context)
+static void add_prefix(struct buffer *out, const struct group *row, const void *redaction)
 {
-    const struct redaction *r = context;
-    for (size_t i = 0; row->names >= MANY && i < matcher_count(r->shown); i++) {
-        if (slice_equal(template_pattern(matcher_template(r->shown, i)), row->pattern)) {
-            buffer_add(out, row->pattern.data, row->pattern.len);
-            return;
-        }
-    }
-    add_unknown(out, r, row->pattern, true);
-}
-
-static struct matcher *compile_shown(const struct groups *groups, const struct pattern_rules *rules)
-{
-    struct buffer templates = { 0 };
-    for (const struct group *row = groups->rows; row < groups->rows + groups->count; row++) {
-        struct template t;
-        if (templates.len < TEMPLATE_LIMIT * sizeof t && template_init(&t, row->pattern, 0) &&
-            row->names >= MANY &&
-            doubt_start(rules, groups->rows, groups->count, row) == row->pattern.len)
-            buffer_add(&templates, &t, sizeof t);
-    }
-    struct matcher *matcher = matcher_new(&templates);
-    buffer_free(&templates);
-    return matcher;
+    redaction_add_name(out, redaction, row->prefix);
 }
 
 bool groups_redact(struct groups *groups, const struct pattern_rules *rules,
-                   const struct redaction_key *key, const struct matcher *shown, bool needs_shown)
+                   const struct redaction_key *key)
 {
-    struct matcher *own = needs_shown ? NULL : compile_shown(groups, rules);
-    for (size_t i = 0; i < groups->count; i++)
+    for (size_t i = 0; key && i < groups->count; i++)
         groups->rows[i].example = (struct slice){ 0 };
-    bool ok =
-        (needs_shown || own) &&
-        groups_rename(groups, add_prefix, &(struct redaction){ rules, key, own ? own : shown });
-    matcher_assign(&own, NULL);
-    return ok;
+    return !key || groups_rename(groups, add_prefix, &(struct redaction){ rules, key, NULL });
 }

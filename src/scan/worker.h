@@ -12,7 +12,7 @@ struct worker {
     struct scan *scan;
     const struct sink *sink;
 
-    struct redaction redaction; /* set `shown` for each batch */
+    struct redaction redaction; /* set `findings` for each batch */
 
     struct meter meter;
     struct keyspace_log log;

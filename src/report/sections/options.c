@@ -29,6 +29,8 @@ static json_t *options_of(const struct scan_options *options)
     json_t *all = json_pack("{sIsssssisb}", "top", (json_int_t)options->top, "top_by",
                             top_by_names[options->top_by], "separator", options->separators,
                             "depth", (int)options->depth, "redacted", (int)options->redact);
+    if (options->redact)
+        doc_set(&all, "vocabulary", json_true());
     if (options->groups.globs.count > 0)
         doc_set(&all, "groups", mark_of_groups(&options->groups));
     return all;
@@ -45,6 +47,7 @@ static const struct field_rule option_fields[] = {
     { "separator", IS_TEXT },
     { "depth", IS_COUNT },
     { "redacted", IS_BOOLEAN },
+    { "vocabulary", IS_BOOLEAN | IS_ABSENT },
     { "groups", IS_TEXT | IS_ABSENT },
     { 0 },
 };
@@ -67,6 +70,8 @@ static bool merge_add(struct merging *m, void *state)
     uint64_t top =
         min_u64(m->top, min_u64(doc_unsigned(options, "top"), doc_unsigned(more, "top")));
     json_integer_set(json_object_get(options, "top"), (json_int_t)top);
+    if (!json_is_true(json_object_get(more, "vocabulary")))
+        json_object_del(options, "vocabulary");
     if (json_equal(json_object_get(options, "redacted"), json_object_get(more, "redacted")))
         return true;
     report_add_warning(&m->warnings, "partly-redacted",
