@@ -28,10 +28,12 @@ static enum exit_status open_sides(struct operand *sides, const struct invocatio
     return status;
 }
 
+/* Releases before the vocabulary left other words in their redacted reports. */
 static bool is_redacted(const json_t *report)
 {
-    return json_is_true(json_object_get(json_object_get(report, "options"), "redacted")) &&
-           prefix_rows_are_learned(report);
+    const json_t *options = json_object_get(report, "options");
+    return json_is_true(json_object_get(options, "redacted")) &&
+           json_is_true(json_object_get(options, "vocabulary"));
 }
 
 /* All but its prefixes, which are redacted once they are regrouped. Its warnings may name keys. */
@@ -113,9 +115,10 @@ static enum exit_status compare(struct operand *sides, struct destination *desti
     json_t *new = reports[1];
     bool has_both = old && new;
     if (has_both) {
-        struct redaction_key key = { { 0 } };
+        struct redaction_key key = { .revealed = { 0 } };
         if (redacts_later)
             key = redaction_key_from(sides[0].options.redaction_source);
+        key.revealed = buffer_slice(&invocation->scan.revealed);
         json_t *diff = diff_build((struct named_report){ sides[0].name, old },
                                   (struct named_report){ sides[1].name, new }, invocation->scan.top,
                                   redacts_later ? &key : NULL);

@@ -49,7 +49,8 @@ const struct shared_flag shared_flags[] = {
     { { "--output", "FILE", "write to FILE; an ending such as .html or .csv also chooses the format" }, 'o', 0, take_output },
     { { "--top", "N", "list the N largest" }, 'n', OBEYS_TOP, take_option },
     { { "--top-by", "WHAT", "rank keys by bytes (default), length, overhead, lfu or idle" }, 0, OBEYS_TOP_BY, take_option },
-    { { "--redact", NULL, "hide the parts of key names that vary, and all values" }, 0, OBEYS_REDACT, take_switch },
+    { { "--redact", NULL, "hide all values, and all of a key name but common words such as user or cache" }, 0, OBEYS_REDACT, take_switch },
+    { { "--reveal", "WORD", "with --redact, let this word show too" }, 0, OBEYS_REDACT, take_option },
 
     { { "--db", "N", "only keys in this database" }, 0, OBEYS_FILTERS, take_option },
     { { "--type", "TYPE", "only keys of this type: string, list, set, zset, hash, stream, array, pathhash or module" }, 0, OBEYS_FILTERS, take_option },

@@ -152,8 +152,20 @@ static void warn_of_unused_flags(const struct invocation *invocation)
         used |= OBEYS_PREFIXES;
     char when[32];
     (void)snprintf(when, sizeof when, "on %s", command->name);
-    /* A command that cannot redact must refuse the flag. */
-    invocation_warn_ignored(invocation, ~(used | OBEYS_REDACT), when);
+    invocation_warn_ignored(invocation, ~used, when);
+    if (!invocation->scan.redact && used & OBEYS_REDACT)
+        invocation_warn_ignored(invocation, OBEYS_REDACT, "without --redact");
+}
+
+/* To go on with a warning would give away what the user meant to hide. */
+static bool refuses_redact(const struct invocation *invocation)
+{
+    if (!invocation->scan.redact || invocation->command->obeys & OBEYS_REDACT)
+        return false;
+    complain("%s cannot hide names, so it has no --redact; `rdblens keys --redact` lists keys "
+             "without their names and values",
+             invocation->command->name);
+    return true;
 }
 
 enum request options_parse(struct invocation *invocation, int argc, char **argv)
@@ -178,7 +190,7 @@ enum request options_parse(struct invocation *invocation, int argc, char **argv)
         else if (!take_flag(invocation, argv, &i))
             return REQUEST_REFUSED;
     }
-    if (mistake_in_files(invocation))
+    if (mistake_in_files(invocation) || refuses_redact(invocation))
         return REQUEST_REFUSED;
     enum exit_status status =
         invocation->flag_files.failed ? complain_of_memory() : config_files_apply(invocation);

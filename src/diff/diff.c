@@ -235,7 +235,6 @@ static json_t *changed_rows(struct differ *d, const struct section *section,
     return rows;
 }
 
-/* Under a filter, text that all the selected keys share may be one user's, so none is shown. */
 static bool redact_groups(const struct differ *d, const struct map *plain, struct map *hidden)
 {
     struct group *rows = calloc(plain->count + 1, sizeof *rows);
@@ -250,12 +249,9 @@ static bool redact_groups(const struct differ *d, const struct map *plain, struc
     }
     struct pattern_rules rules;
     prefix_rules_of(&rules, d->reports[OLD]);
-    bool is_filtered = json_array_size(json_object_get(d->reports[OLD], "filters")) > 0 ||
-                       json_array_size(json_object_get(d->reports[NEW], "filters")) > 0;
     struct groups groups = { 0 };
     bool ok = rows && groups_set(&groups, rows, plain->count) &&
-              groups_redact(&groups, &rules, d->key, NULL, is_filtered) &&
-              groups.count == plain->count;
+              groups_redact(&groups, &rules, d->key) && groups.count == plain->count;
     for (size_t i = 0; ok && i < groups.count; i++) {
         struct common_group *group = map_get(hidden, 0, groups.rows[i].prefix);
         ok = group != NULL;

@@ -71,15 +71,7 @@ static bool find_data_names(struct groups *fields, uint64_t holders)
 
 bool field_rows_finish(struct inspection *in, const struct scan_view *view, struct groups *fields)
 {
-    if (!inspection_flush_fields(in) || !grouping_finish(in->fields, fields) ||
-        !find_data_names(fields, in->counters.field_holders))
-        return false;
-    if (view->redaction_key &&
-        !groups_redact(fields, &in->field_rules, view->redaction_key, NULL, false))
-        return false;
-    /* Among keys, a name with no * would be one key's, so it has just been hidden. */
-    for (size_t i = 0; i < fields->count; i++)
-        if (field_is_fixed(&fields->rows[i]))
-            fields->rows[i].prefix = fields->rows[i].pattern;
-    return true;
+    return inspection_flush_fields(in) && grouping_finish(in->fields, fields) &&
+           find_data_names(fields, in->counters.field_holders) &&
+           groups_redact(fields, &in->field_rules, view->redaction_key);
 }

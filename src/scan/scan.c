@@ -4,7 +4,7 @@
 
 #include "base/system.h"
 #include "rdb/lzf_batch.h"
-#include "redact/lookahead.h"
+#include "redact/census.h"
 #include "scan/pipeline.h"
 #include "scan/worker.h"
 
@@ -12,7 +12,7 @@ struct task {
     struct job job;
     struct worker worker;
     struct batch batch;
-    struct matcher *fixed_text; /* as it was when the batch was read */
+    struct census_findings findings; /* as they were when the batch was read */
     struct buffer digest_room;
     const struct blob_digest *digests;
     rdblens_error error; /* from decoding, which lies before any from framing */
@@ -25,7 +25,7 @@ struct scan {
     struct framer *framer;
     struct pipeline *pipeline;
     struct redaction_key redaction_key;
-    struct lookahead lookahead;
+    struct census census;
     bool has_models, has_threads;
 
     /* Takes the keys that come in pieces, during the reduce. */
@@ -91,18 +91,28 @@ static size_t task_bytes(const struct scan *scan, const struct batch *batch)
     return BATCH_BYTES + KEY_BYTES * batch->record_count + (scan->sink.write ? ROW_BYTES : 0);
 }
 
+static void take_census(struct scan *scan, struct task *task)
+{
+    struct batch *batch = &task->batch;
+    if (!census_add(&scan->census, batch, scan->redaction_key.revealed)) {
+        batch->record_count = 0;
+        batch->is_last = true;
+        batch->error = (rdblens_error){ 0 };
+        error_no_memory(&batch->error);
+    }
+    task->findings = scan->census.findings;
+    task->worker.redaction.findings = &task->findings;
+}
+
 static bool read_stage(void *context, struct job *job)
 {
     struct scan *scan = context;
     const struct scan_options *options = scan->view.options;
     struct task *task = (struct task *)job;
     struct batch *batch = &task->batch;
+    framer_next(scan->framer, batch);
     if (options->redact)
-        lookahead_next(&scan->lookahead, scan->framer, batch);
-    else
-        framer_next(scan->framer, batch);
-    matcher_assign(&task->fixed_text, scan->lookahead.fixed.shown);
-    task->worker.redaction.shown = task->fixed_text;
+        take_census(scan, task);
     if (!scan->has_models && (batch->record_count > 0 || batch->is_last))
         choose_models(scan, batch);
     rdblens_error error = { 0 };
@@ -210,8 +220,7 @@ static bool reduce_stage(void *context, struct job *job)
     struct scan_view *view = &scan->view;
     struct task *task = (struct task *)job;
     const struct batch *batch = &task->batch;
-    scan->seam.redaction.shown = task->fixed_text;
-    view->fixed_text = task->fixed_text;
+    scan->seam.redaction.findings = &task->findings;
     if (batch_is_piece(batch))
         reduce_piece(scan, task);
     else if (batch->record_count > 0)
@@ -243,7 +252,6 @@ static void task_free(struct job *job)
     struct task *task = (struct task *)job;
     worker_free(&task->worker);
     batch_free(&task->batch);
-    matcher_assign(&task->fixed_text, NULL);
     buffer_free(&task->digest_room);
     free(task);
 }
@@ -268,7 +276,6 @@ struct scan *scan_new(struct input *input, const struct scan_options *options, s
     scan->view.options = options;
     scan->view.keyspace = keyspace_new();
     pattern_rules_init(&scan->view.pattern_rules, options->separators, options->depth);
-    scan->lookahead.fixed = fixed_text_new(&scan->view.pattern_rules);
     scan->view.redaction_key = options->redact ? &scan->redaction_key : NULL;
     struct slice source = options->redaction_source;
     if (options->redact && source.len == 0)
@@ -276,6 +283,7 @@ struct scan *scan_new(struct input *input, const struct scan_options *options, s
             options->redaction_secret ? slice_of(options->redaction_secret) : input_peek(input);
     if (options->redact)
         scan->redaction_key = redaction_key_from(source);
+    scan->redaction_key.revealed = buffer_slice(&options->revealed);
 
     struct framer_options framer = options->framer;
     framer.string_pieces |= sink.takes_pieces;
@@ -324,7 +332,7 @@ void scan_free(struct scan *scan)
         return;
     pipeline_free(scan->pipeline);
     worker_free(&scan->seam);
-    lookahead_free(&scan->lookahead);
+    census_free(&scan->census);
     framer_free(scan->framer);
     keyspace_free(&scan->view.keyspace);
     spool_drop(&scan->held);

@@ -31,6 +31,7 @@ struct scan_options {
     struct user_groups groups;
 
     bool redact;
+    struct buffer revealed;        /* the words of --reveal */
     bool redacts_prefixes_later;   /* the caller does, so by_prefix is left as it is */
     const char *redaction_secret;  /* NULL to take one from the dump's first bytes */
     struct slice redaction_source; /* or else from these, if there are any */
@@ -60,7 +61,6 @@ struct scan_view {
     uint64_t notes[NOTE_COUNT]; /* keys with each */
     bool complete;              /* the whole dump was read, and its checksum held */
     rdblens_error error;        /* why not */
-    struct matcher *fixed_text; /* what redaction has learned that it may show, if anything */
 };
 
 /* The sink's share of one stretch of keys, in the hands of one thread at a time. */

@@ -1,6 +1,8 @@
 #include "scan/scan_options.h"
 
 #include "base/choice.h"
+#include "redact/name_words.h"
+#include "redact/vocabulary.h"
 
 const char *const top_by_names[TOP_BY_COUNT] = { "bytes", "length", "overhead", "lfu", "idle" };
 
@@ -37,12 +39,22 @@ static bool parse_value(enum option option, const char *flag, const char *text, 
     }
 }
 
+static bool reveal(struct scan_options *options, const char *text, rdblens_error *error)
+{
+    if (!name_words_reveal(&options->revealed, slice_of(text)))
+        return error_of_choice(error, "--reveal takes a word of up to %d letters, not \"%.60s\"",
+                               LONGEST_REVEALED_WORD, text);
+    return !options->revealed.failed || error_no_memory(error);
+}
+
 bool scan_options_set(struct scan_options *options, const char *name, const char *value,
                       rdblens_error *error)
 {
     int kind = words_find(WORDS_OF(filter_kind_names), name);
     if (kind >= 0)
         return filter_add(&options->filter, (enum filter_kind)kind, value, error);
+    if (strcmp(name, "reveal") == 0)
+        return reveal(options, value, error);
     if (strcmp(name, "group") == 0)
         return user_groups_add(&options->groups, slice_of(value), error);
     if (strcmp(name, "groups") == 0)
@@ -77,4 +89,5 @@ void scan_options_free(struct scan_options *options)
 {
     filter_free(&options->filter);
     user_groups_free(&options->groups);
+    buffer_free(&options->revealed);
 }

@@ -58,6 +58,7 @@ static const struct trial {
 /* The demo's runs are in lists, whose nodes no setting changes, and it has no repeated value. */
 static const char *const unmoved_by_demo[][2] = { { "cascade", "--set" },
                                                   { "cascade", "--config" },
+                                                  { "cascade", "--redact" },
                                                   { "inspect", "--redact" } };
 
 static void make_files(void)
@@ -105,7 +106,8 @@ static void try_pair(const struct call *call, const struct trial *trial, const c
     for (size_t i = 0; i < COUNT_OF(unmoved_by_demo); i++)
         if (strcmp(call->command, unmoved_by_demo[i][0]) == 0 &&
             strcmp(trial->flag, unmoved_by_demo[i][1]) == 0)
-            dump = "hash";
+            dump = strcmp(trial->flag, "--redact") == 0 ? "'hash --set hash-max-ziplist-value=512'"
+                                                        : "hash";
     struct outcome without = strcmp(dump, "demo") == 0 ? on_demo : run(call, dump, "", "");
     struct outcome with = run(call, dump, trial->flag, trial->value);
     char warning[64];
@@ -146,7 +148,7 @@ Test(flags, each_has_an_effect_or_a_warning_on_each_command)
 Test(flags, the_table_has_every_shared_flag)
 {
     char *flags = strdup(shell_ok("rdblens report --help | grep -oP '^  (-., )?\\K--[a-z-]+' | "
-                                  "grep -vxe --format -e --output"));
+                                  "grep -vxe --format -e --output -e --reveal"));
     size_t count = 0;
     for (char *rest = NULL, *flag = strtok_r(flags, "\n", &rest); flag;
          flag = strtok_r(NULL, "\n", &rest), count++)

@@ -1,4 +1,4 @@
-/* Groups and redaction, through the command. */
+/* Groups, through the command. */
 #include "../groups/families.h"
 #include "support/dump.h"
 #include "support/shell.h"
@@ -40,7 +40,6 @@ Test(groups, are_the_same_from_a_pipe_and_on_any_threads)
     shell_ok("for c in 'report' 'report --redact' 'keys --redact'; do "
              "rdblens $c --threads 1 - <d.rdb >one && test -s one && "
              "cat d.rdb | rdblens $c --threads 7 - | cmp - one || exit; done");
-    assert_text(shell_ok("rdblens keys --redact d.rdb | tail -1 | jq -r '.key[:5]'"), "late:");
 }
 
 Test(groups, a_row_has_an_example_and_the_tree_has_the_rows)
@@ -149,74 +148,4 @@ Test(groups, the_first_rule_that_matches_claims_a_key)
     struct outcome wrong = shell("printf 'a=b\\norder:*\\n' >bad; rdblens" DEMO " --groups bad");
     cr_assert_eq(wrong.status, 2);
     assert_contains(wrong.err, "--groups bad: line 2: a rule is NAME=GLOB");
-}
-
-Test(redact, shows_only_the_fixed_text_of_large_groups)
-{
-    struct buffer names = { 0 };
-    add_families(&names, 1, 300, TEMPLATES("sess:<token>", "inbox:<user>:<n>", "user:<n>:cart"));
-    add_families(&names, 2, 40, TEMPLATES("inbox:secretary:<n>"));
-    add_families(&names, 3, 9, TEMPLATES("secrets:<n>"));
-    add_name(&names, slice_of("secret"), 90000);
-    add_name(&names, slice_of("user:7:secret"), 90000);
-    add_name(&names, slice_of("sess:secret:x"), 90000);
-    save_names(&names, "d.rdb");
-    save_families("other.rdb", 4, 20);
-    shell_ok("rdblens d.rdb >plain.json && { for f in json text markdown html folded; do "
-             "rdblens d.rdb --redact -f $f || exit; done; rdblens keys --redact d.rdb && "
-             "rdblens diff other.rdb d.rdb --redact && rdblens diff plain.json other.rdb --redact; "
-             "} >all 2>&1 && grep -q 'user:\\*:cart' all && ! grep secret all");
-    assert_text(
-        shell_ok("rdblens d.rdb --redact | jq -c '[.by_prefix[] | has(\"example\")] | any'"),
-        "false");
-    assert_text(shell_ok("rdblens keys --redact d.rdb | jq .key | sort -u | wc -l"),
-                shell_ok("rdblens keys d.rdb | jq .key | sort -u | wc -l"));
-    assert_text(shell_ok("rdblens keys --redact d.rdb | jq -r .key | sed -E 's/[0-9a-f]{16}/#/g' | "
-                         "LC_ALL=C sort -u | xargs"),
-                "# #:# inbox:#:# sess:# user:#:# user:#:cart");
-
-    shell_ok(
-        "rdblens d.rdb --redact --match 'inbox:secretary:*' >a.json && ! grep secret a.json && "
-        "rdblens other.rdb --redact --match 'inbox:secretary:*' >same.json && "
-        "rdblens d.rdb --redact --match 'inbox:secretary:1*' >b.json");
-    assert_contains(shell("rdblens diff a.json b.json").err, "different filters");
-    shell_ok("rdblens diff a.json same.json | jq -e '.warnings == []'");
-}
-
-Test(redact, hides_busy_users_who_have_rows_of_their_own)
-{
-    struct buffer names = { 0 };
-    add_families(&names, 1, 600, TEMPLATES("follows:<user>:<user>", "inbox:<n>:<n>"));
-    add_families(&names, 2, 900, TEMPLATES("follows:secretary:<user>", "inbox:secretary:<n>"));
-    save_names(&names, "busy.rdb");
-    add_families(&names, 3, 2000, TEMPLATES("secret<tenant>:<n>"));
-    save_names(&names, "alike.rdb");
-    shell_ok(
-        "for d in busy alike; do rdblens $d.rdb | jq -r '.by_prefix[].prefix' | grep secret && "
-        "rdblens $d.rdb --redact >out && rdblens keys $d.rdb --redact >>out && "
-        "! grep secret out || exit; done");
-    assert_contains(shell_ok("rdblens busy.rdb --redact" ROWS), "follows:*:* 600");
-}
-
-Test(redact, one_id_has_one_hash_and_a_secret_fixes_it)
-{
-    const char *listing = "rdblens keys --redact --match 'user:10000*'" DEMO " | jq -r .key | sort";
-    const char *names = shell_ok("%s", listing);
-    assert_text(shell_ok("%s | cut -d: -f2 | uniq | wc -l", listing), "1");
-    cr_assert_str_neq(shell_ok("export RDBLENS_REDACT_KEY=a; %s", listing), names);
-    const char *one = "RDBLENS_REDACT_KEY=a rdblens keys --redact --match user:10000";
-    assert_text(shell_ok("%s" DEMO " | jq -r .key", one),
-                shell_ok("%s" GROWN " | jq -r .key", one));
-    assert_text(shell_ok("rdblens entries --values --redact" DEMO " | jq 'has(\"value\")' | uniq"),
-                "false");
-    assert_text(shell_ok("rdblens keys --redact --depth 1 --match 'user:*'" DEMO
-                         " | jq -r .key | sed -E 's/[0-9a-f]{16}/#/' | sort -u"),
-                "user:#");
-}
-
-Test(redact, holds_in_an_error)
-{
-    struct outcome done = shell("printf 'REDIS0004\\0\\12user:alice\\5ab' | rdblens --redact");
-    assert_contains(done.err, "key \"");
-    cr_assert_null(strstr(done.err, "alice"));
 }

@@ -5,6 +5,8 @@
 #include "base/text.h"
 #include "fuzz.h"
 #include "groups/learn.h"
+#include "groups/matcher.h"
+#include "redact/census.h"
 #include "redact/redaction.h"
 
 enum { MOST_NAMES = 48 };
@@ -32,15 +34,15 @@ static struct matcher *compile(const struct map *families, const struct name_sam
     return matcher;
 }
 
-static void check_name(const struct redaction *redaction, struct slice name)
+static void check_name(const struct matcher *matcher, const struct redaction *redaction,
+                       struct slice name)
 {
     uint8_t *copy = fuzz_copy(name, NAME_SLACK_BYTES);
     struct match match;
-    matcher_find(redaction->shown, name, &match);
-    REQUIRE(matcher_find_quickly(redaction->shown, (struct slice){ copy, name.len }) ==
-            match.index);
+    matcher_find(matcher, name, &match);
+    REQUIRE(matcher_find_quickly(matcher, (struct slice){ copy, name.len }) == match.index);
     REQUIRE(match.index == MATCH_NONE ||
-            pattern_fits(template_pattern(matcher_template(redaction->shown, match.index)), name));
+            pattern_fits(template_pattern(matcher_template(matcher, match.index)), name));
     struct buffer label = { 0 };
     redaction_add_name(&label, redaction, name);
     REQUIRE(text_is_utf8(buffer_slice(&label)));
@@ -70,12 +72,14 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     struct map families;
     REQUIRE(learn_families(&rules, samples, count, &families));
     struct matcher *matcher = compile(&families, samples, count);
-    struct redaction_key key = { { 0 } };
+    static const struct census_findings findings;
+    struct redaction_key key = { .revealed = { 0 } };
     for (size_t i = 0; i < count; i++) {
         struct slice pattern = map_name(&families, samples[i].family);
         REQUIRE(text_is_utf8(pattern) && !pattern_is_catch_all(pattern));
         REQUIRE(pattern_fits(pattern, text_of(&samples[i])));
-        check_name(&(struct redaction){ &rules, &key, matcher }, text_of(&samples[i]));
+        check_name(matcher, &(struct redaction){ &rules, &key, i % 2 ? &findings : NULL },
+                   text_of(&samples[i]));
     }
     matcher_assign(&matcher, NULL);
     map_free(&families);

@@ -47,22 +47,13 @@ static void gather_end(void *state)
     groups_free(&p->groups);
 }
 
-/* All the keys that --match 'user:ada:*' selects share `ada`. So under a filter, text must also be
- * fixed among the names of the whole dump. */
-static bool redact(struct groups *groups, const struct scan_view *view)
-{
-    bool is_filtered = filter_count(&view->options->filter) > 0;
-    return groups_redact(groups, &view->pattern_rules, view->redaction_key,
-                         is_filtered ? view->fixed_text : NULL, is_filtered);
-}
-
 const struct groups *summary_groups(const struct summary *summary)
 {
     struct prefixes *p = summary->gathered.states[SECTION_by_prefix];
     if (p && p->grouping) {
         p->failed = !grouping_finish(p->grouping, &p->groups) ||
-                    (p->view->redaction_key && !p->view->options->redacts_prefixes_later &&
-                     !redact(&p->groups, p->view)) ||
+                    (!p->view->options->redacts_prefixes_later &&
+                     !groups_redact(&p->groups, &p->view->pattern_rules, p->view->redaction_key)) ||
                     !groups_cut(&p->groups, &p->view->pattern_rules);
         grouping_free(p->grouping);
         p->grouping = NULL;
