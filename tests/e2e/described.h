@@ -9,7 +9,8 @@
 /* The schema must refuse a field that it does not name. */
 static inline void assert_schema_holds(const char *name, const char *command)
 {
-    static const char validate[] = "/usr/bin/python3 -m jsonschema -i d.json $ROOT/docs/";
+    static const char validate[] =
+        "/usr/bin/python3 -m jsonschema --base-uri file://$ROOT/docs/ -i d.json $ROOT/docs/";
     shell_ok("%s > d.json && %s%s.schema.json", command, validate, name);
     assert_text(shell_ok("jq -r 'del(.source[]?, .model[], .filters[]) | if .source then "
                          "del(.total[]) else . end | "

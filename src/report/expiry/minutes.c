@@ -4,18 +4,7 @@
 
 #include "base/map.h"
 
-enum {
-    HOUR = 60,
-    DAY = 24 * HOUR,
-    FIRST_SLOTS = 64,
-    PREFETCHED_EVENTS = 12,
-    LEAST_WATCHED_KEYS = 32
-};
-
-const int64_t expiry_steps[EXPIRY_STEP_COUNT] = {
-    0,   1,    2,    5,    10,    15,    30,    HOUR,  120,    180,    360,    720,
-    DAY, 2880, 4320, 7200, 10080, 20160, 43200, 86400, 129600, 259200, 525600,
-};
+enum { FIRST_SLOTS = 64, PREFETCHED_EVENTS = 12, LEAST_WATCHED_KEYS = 32 };
 
 struct expiry_event {
     int64_t minute;
@@ -79,20 +68,8 @@ static inline struct minute *find_slot(const struct expiry_minutes *m, int64_t n
     }
 }
 
-static void add_to_step(struct minute steps[EXPIRY_STEP_COUNT], const struct minute *minute,
-                        int64_t saved_at_ms)
-{
-    size_t step = 0;
-    while (step + 1 < EXPIRY_STEP_COUNT &&
-           minute->number - minute_of(saved_at_ms) >= expiry_steps[step + 1])
-        step++;
-    steps[step].keys += minute->keys;
-    steps[step].bytes += minute->bytes;
-}
-
 /* Moves the minutes that have more than `floor` keys to a new table, and drops the others. */
-static bool rebuild(struct expiry_minutes *m, size_t slot_count, uint64_t floor,
-                    int64_t saved_at_ms)
+static bool rebuild(struct expiry_minutes *m, size_t slot_count, uint64_t floor)
 {
     struct minute *old = m->slots;
     size_t old_count = m->slot_count;
@@ -107,8 +84,6 @@ static bool rebuild(struct expiry_minutes *m, size_t slot_count, uint64_t floor,
         if (old[i].keys > floor) {
             *find_slot(m, old[i].number) = old[i];
             m->count++;
-        } else if (old[i].keys > 0) {
-            add_to_step(m->dropped, &old[i], saved_at_ms);
         }
     }
     m->most_missed += floor;
@@ -116,12 +91,12 @@ static bool rebuild(struct expiry_minutes *m, size_t slot_count, uint64_t floor,
     return true;
 }
 
-static bool make_room(struct expiry_minutes *m, int64_t saved_at_ms)
+static bool make_room(struct expiry_minutes *m)
 {
     if (m->count < EXPIRY_MINUTE_LIMIT)
-        return m->count < m->slot_count / 2 || rebuild(m, m->slot_count * 2, 0, saved_at_ms);
+        return m->count < m->slot_count / 2 || rebuild(m, m->slot_count * 2, 0);
     struct minute *sorted = expiry_minutes_sorted(m);
-    bool ok = sorted && rebuild(m, m->slot_count, sorted[m->count / 2].keys, saved_at_ms);
+    bool ok = sorted && rebuild(m, m->slot_count, sorted[m->count / 2].keys);
     free(sorted);
     return ok;
 }
@@ -150,13 +125,13 @@ static bool watch(struct expiry_minutes *m, const struct minute *minute, struct 
 }
 
 /* Returns the event's minute, or NULL if memory runs out. */
-static inline const struct minute *
-count_event(struct expiry_minutes *m, const struct expiry_event *event, int64_t saved_at_ms)
+static inline const struct minute *count_event(struct expiry_minutes *m,
+                                               const struct expiry_event *event)
 {
     int64_t number = event->minute;
     struct minute *slot = find_slot(m, number);
     if (UNLIKELY(slot->keys == 0)) {
-        if (!make_room(m, saved_at_ms))
+        if (!make_room(m))
             return NULL;
         slot = find_slot(m, number);
         slot->number = number;
@@ -167,7 +142,7 @@ count_event(struct expiry_minutes *m, const struct expiry_event *event, int64_t 
     return slot;
 }
 
-bool expiry_minutes_add(struct expiry_minutes *m, struct expiry_log *log, int64_t saved_at_ms)
+bool expiry_minutes_add(struct expiry_minutes *m, struct expiry_log *log)
 {
     const struct expiry_event *events = (const void *)log->events.data;
     size_t count = log->events.len / sizeof *events;
@@ -175,7 +150,7 @@ bool expiry_minutes_add(struct expiry_minutes *m, struct expiry_log *log, int64_
     log->events.len = log->names.len = 0;
     if (!m->slots) {
         m->multiplier = map_new(1).seed | 1;
-        if (!rebuild(m, FIRST_SLOTS, 0, saved_at_ms))
+        if (!rebuild(m, FIRST_SLOTS, 0))
             return false;
     }
     bool ok = !log->names.failed;
@@ -188,7 +163,7 @@ bool expiry_minutes_add(struct expiry_minutes *m, struct expiry_log *log, int64_
         for (; ok && at <= next.event; at++) {
             size_t ahead = (size_t)min_u64(at + PREFETCHED_EVENTS, count - 1);
             __builtin_prefetch(&m->slots[first_slot(m, events[ahead].minute)]);
-            ok = (minute = count_event(m, &events[at], saved_at_ms)) != NULL;
+            ok = (minute = count_event(m, &events[at])) != NULL;
         }
         const uint8_t *name = head ? cursor_take(&names, next.len) : NULL;
         if (ok && name && minute)
@@ -221,15 +196,6 @@ struct minute *expiry_minutes_sorted(const struct expiry_minutes *m)
     if (sorted)
         qsort(sorted, count, sizeof *sorted, compare_minutes);
     return sorted;
-}
-
-void expiry_minutes_timeline(const struct expiry_minutes *m, int64_t saved_at_ms,
-                             struct minute steps[EXPIRY_STEP_COUNT])
-{
-    memcpy(steps, m->dropped, sizeof m->dropped);
-    for (size_t i = 0; i < m->slot_count; i++)
-        if (m->slots[i].keys > 0)
-            add_to_step(steps, &m->slots[i], saved_at_ms);
 }
 
 bool expiry_minutes_name(const struct expiry_minutes *m, int64_t minute, size_t index,

@@ -6,6 +6,8 @@
  * Counts are exact up to EXPIRY_MINUTE_LIMIT different minutes. Past that, the emptier half of the
  * minutes is dropped whenever the table fills (as in Misra and Gries's summary). A minute that
  * returns starts again from nothing, so it is too low by `most_missed` keys at most.
+ * sketch/heavy_hitters does the same for names, but takes 19 ns a key where this table takes 7, and
+ * the count is made by one thread at a time.
  *
  * To say which group is behind a peak, one key in 16 logs its name too. The fullest minutes so far
  * keep the first names that come. A server writes keys in hash order, so those are a fair sample.
@@ -19,14 +21,10 @@
 enum {
     MINUTE_MS = 60000,
     EXPIRY_MINUTE_LIMIT = 100000,
-    EXPIRY_STEP_COUNT = 23,
     WATCHED_MINUTES = 16,
     WATCHED_NAMES = 31,
     WATCHED_NAME_BYTES = 512, /* a longer name is not sampled */
 };
-
-/* The timeline's steps, in minutes after the save. */
-extern const int64_t expiry_steps[EXPIRY_STEP_COUNT];
 
 struct minute {
     int64_t number; /* since 1970 */
@@ -51,7 +49,6 @@ struct expiry_minutes {
     uint64_t multiplier; /* random, so that a file cannot be made to collide */
     unsigned shift;
     uint64_t most_missed;
-    struct minute dropped[EXPIRY_STEP_COUNT]; /* by step, which keeps the timeline exact */
     struct watched_minute watched[WATCHED_MINUTES];
 };
 
@@ -65,15 +62,12 @@ bool expiry_log_keys(struct expiry_log *log, const struct key *keys, size_t coun
 void expiry_log_free(struct expiry_log *log);
 
 /* Counts a log and empties it. False if memory runs out. */
-bool expiry_minutes_add(struct expiry_minutes *m, struct expiry_log *log, int64_t saved_at_ms);
+bool expiry_minutes_add(struct expiry_minutes *m, struct expiry_log *log);
 
 uint64_t expiry_minutes_keys(const struct expiry_minutes *m, int64_t minute);
 
 /* All `count` minutes, fullest first, for the caller to free. NULL if memory runs out. */
 struct minute *expiry_minutes_sorted(const struct expiry_minutes *m);
-
-void expiry_minutes_timeline(const struct expiry_minutes *m, int64_t saved_at_ms,
-                             struct minute steps[EXPIRY_STEP_COUNT]);
 
 /* The sampled names of a minute, one for each index from 0. False after the last. */
 bool expiry_minutes_name(const struct expiry_minutes *m, int64_t minute, size_t index,

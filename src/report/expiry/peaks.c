@@ -28,8 +28,9 @@ static bool gather_keys(void *batch, const struct scan_view *view, const struct 
 
 static bool gather_batch(void *whole, void *batch, const struct scan_view *view)
 {
+    (void)view;
     return expiry_minutes_add(&((struct expiries *)whole)->minutes,
-                              &((struct expiries *)batch)->log, view->now_ms);
+                              &((struct expiries *)batch)->log);
 }
 
 static void gather_end(void *state)
