@@ -11,13 +11,9 @@ enum status { STATUS_PASSED, STATUS_WARNED, STATUS_FAILED, STATUS_UNKNOWN, STATU
 static const char *const status_names[STATUS_COUNT] = { "passed", "warned", "failed", "unknown" };
 static const char *const unit_names[] = { "count", "bytes", "percent" };
 
-/* What the top-level tables take, which counts in a rule that selects every key. */
-struct tables {
-    uint64_t bytes, live_bytes;
-};
-
 /* A rule, and all that it is judged by. */
 struct subject {
+    const struct check_data *data;
     const struct rule *rule;
     struct rule_total *total;
     const json_t *now, *before; /* `measured`; `before` is NULL if no baseline has it */
@@ -67,7 +63,7 @@ static bool is_over_share(double part, double whole, uint64_t parts_per_million)
     return part * (100 * PARTS_PER_PERCENT) > whole * (double)parts_per_million;
 }
 
-static json_t *measured_section(const struct amounts *a, struct tables tables)
+static json_t *measured_section(const struct amounts *a, struct key_tables tables)
 {
     const uint64_t counts[MEASURE_GROWTH] = {
         [MEASURE_BYTES] = a->bytes + tables.bytes,
@@ -150,6 +146,11 @@ static json_t *sentence(const struct comparison *f, bool is_growth)
                       max.text, note);
 }
 
+static bool has_several_dumps(const struct check_data *data)
+{
+    return json_array_size(data->dumps) > 1;
+}
+
 static json_t *worst_keys(const struct subject *s, enum measure measure, bool is_over)
 {
     const struct top *top = &s->total->worst[measures[measure].ranking];
@@ -163,6 +164,10 @@ static json_t *worst_keys(const struct subject *s, enum measure measure, bool is
         doc_set(&row, "encoding", json_string(encoding_names[key.encoding]));
         doc_set(&row, "bytes", doc_count(key.bytes));
         doc_set(&row, "amount", doc_count(top_at(top, i)->rank));
+        if (has_several_dumps(s->data)) {
+            const json_t *dump = json_array_get(s->data->dumps, (size_t)top_at(top, i)->run.node);
+            doc_set(&row, "file", json_incref(json_object_get(dump, "file")));
+        }
         doc_append(&rows, row);
     }
     return rows;
@@ -241,12 +246,13 @@ static json_t *rule_name(const struct rule *rule, const json_t *select)
     return name;
 }
 
-static json_t *rule_row(struct subject *s, const struct scan_options *options, struct tables tables)
+static json_t *rule_row(struct subject *s)
 {
     const struct rule *rule = s->rule;
-    json_t *select = budget_selection(&rule->selection, options);
-    json_t *measured = measured_section(
-        &s->total->amounts, selection_is_all(&rule->selection) ? tables : (struct tables){ 0 });
+    json_t *select = budget_selection(&rule->selection, s->data->options);
+    json_t *measured = measured_section(&s->total->amounts, selection_is_all(&rule->selection)
+                                                                ? s->data->tables
+                                                                : (struct key_tables){ 0 });
     s->now = measured;
     json_t *results = result_rows(s);
     json_t *row = json_pack("{so}", "name", rule_name(rule, select));
@@ -260,19 +266,19 @@ static json_t *rule_row(struct subject *s, const struct scan_options *options, s
 }
 
 /* Why the check cannot pass whatever its rules say, or NULL. */
-static const char *overall_failure(const struct scan_view *view,
-                                   const struct rule_totals *rule_totals)
+static const char *overall_failure(const struct check_data *data)
 {
+    const struct rule_totals *rule_totals = &data->totals;
     bool selects_some = false;
     bool expects_some = false;
     for (size_t i = 0; i < rule_totals->rule_count; i++) {
         selects_some |= rule_totals->of_rule[i].amounts.keys > 0;
         expects_some |= !rule_totals->rules[i].allows_empty;
     }
-    if (!view->complete)
+    if (data->shards.is_incomplete)
         return "the dump is damaged, so nothing is known to be within its limit";
     if (rule_totals->all.keys == 0)
-        return filter_count(&view->options->filter) > 0
+        return filter_count(&data->options->filter) > 0
                    ? "the filters leave no key, so nothing was checked"
                    : "the dump has no keys, so nothing was checked";
     return selects_some || !expects_some ? NULL : "no rule selects a key, so nothing was checked";
@@ -288,21 +294,23 @@ static void warn_of_literal_star(json_t **warnings, size_t rule_number)
                    rule_number));
 }
 
-static void set_outcome(json_t **check, json_t **warnings, const struct scan_view *view,
-                        const struct rule_totals *rule_totals, const json_t *baseline,
-                        struct tables tables)
+static void set_outcome(json_t **check, json_t **warnings, const struct check_data *data,
+                        const json_t *baseline)
 {
-    const char *failure = overall_failure(view, rule_totals);
+    const struct rule_totals *rule_totals = &data->totals;
+    const char *failure = overall_failure(data);
     uint64_t counts[STATUS_COUNT] = { 0 };
     json_t *rules = json_array();
     json_t *summary = json_object();
     for (size_t i = 0; i < rule_totals->rule_count; i++) {
-        struct subject s = { .rule = &rule_totals->rules[i], .total = &rule_totals->of_rule[i] };
-        s.status = view->complete ? STATUS_PASSED : STATUS_UNKNOWN;
-        bool ok = baseline_find(baseline, &s.rule->selection, view->options, &s.before);
+        struct subject s = { .data = data,
+                             .rule = &rule_totals->rules[i],
+                             .total = &rule_totals->of_rule[i] };
+        s.status = data->shards.is_incomplete ? STATUS_UNKNOWN : STATUS_PASSED;
+        bool ok = baseline_find(baseline, &s.rule->selection, data->options, &s.before);
         if (s.before && baseline_took_star_literally(baseline, &s.rule->selection))
             warn_of_literal_star(warnings, i + 1);
-        doc_append(&rules, ok ? rule_row(&s, view->options, tables) : NULL);
+        doc_append(&rules, ok ? rule_row(&s) : NULL);
         counts[s.status]++;
     }
     for (size_t status = 0; status < STATUS_COUNT; status++)
@@ -313,44 +321,48 @@ static void set_outcome(json_t **check, json_t **warnings, const struct scan_vie
     doc_set(check, "rules", rules);
 }
 
-json_t *check_build(const struct scan_view *view, const struct budget *budget,
-                    struct rule_totals *rule_totals, const json_t *baseline, rdblens_error *error)
+static json_t *start_document(const struct check_data *data)
 {
-    const struct model *model = &view->pricing.models[0];
-    struct tables tables = { 0 };
-    bool is_estimated = false;
-    rdblens_error mismatch = { 0 };
-    json_t *warnings = report_warnings(view);
+    const struct scanned_shards *shards = &data->shards;
+    json_t *source = json_object_get(json_array_get(shards->set.shards, 0), "source");
     json_t *check = json_pack("{sisssbsnsnsn}", "schema", CHECK_SCHEMA, "kind", "check", "complete",
-                              (int)view->complete, "passed", "failure", "summary");
-    doc_set(&check, "source", report_source(view));
-    doc_set(&check, "model", report_model(view));
-    doc_set(&check, "filters", report_filters(view->options));
-    if (check && baseline && !baseline_compares(baseline, check, view->options, &mismatch)) {
+                              (int)!shards->is_incomplete, "passed", "failure", "summary");
+    doc_set(&check, "source", has_several_dumps(data) ? json_null() : json_incref(source));
+    if (has_several_dumps(data))
+        doc_set(&check, "dumps", json_incref(data->dumps));
+    doc_set(&check, "model", json_incref(shards->model));
+    doc_set(&check, "filters", json_incref(shards->filters));
+    const struct amounts *all = &data->totals.all;
+    json_t *total = json_object();
+    doc_set(&total, "keys", doc_count(all->keys));
+    doc_set(&total, "bytes", doc_count(all->bytes + data->tables.bytes));
+    doc_set(&total, "live_bytes", doc_count(all->live_bytes + data->tables.live_bytes));
+    doc_set(&total, "keyspace_bytes", doc_count(data->tables.bytes));
+    doc_set(&check, "total", total);
+    return check;
+}
+
+json_t *check_build(struct check_data *data, const struct budget *budget, const json_t *baseline,
+                    rdblens_error *error)
+{
+    rdblens_error mismatch = { 0 };
+    json_t *warnings = json_deep_copy(data->shards.warnings);
+    json_t *check = start_document(data);
+    slot_cover_warn(&warnings, &data->shards.set.slots);
+    if (check && baseline && !baseline_compares(baseline, check, data->options, &mismatch)) {
         baseline = NULL;
         report_add_warning(&warnings, "baseline-unused",
                            doc_format("No changes are given, since %s.", mismatch.what));
     }
-    bool is_refused = mismatch.code == RDBLENS_ERR_MEMORY ||
-                      (mismatch.code != RDBLENS_OK && view->complete && budget_growth_rule(budget));
-    if (is_refused)
+    bool needs_baseline = !data->shards.is_incomplete && budget_growth_rule(budget);
+    if (mismatch.code == RDBLENS_ERR_MEMORY || (mismatch.code != RDBLENS_OK && needs_baseline)) {
         error_record(error, mismatch.code, mismatch.offset, "%s", mismatch.what);
-    if (is_refused || !keyspace_bytes(&view->keyspace, model, &tables.bytes, &is_estimated) ||
-        !keyspace_live_bytes(&view->keyspace, model, &tables.live_bytes)) {
         json_decref(check);
         check = NULL;
     }
-    if (is_estimated)
-        report_add_warning(&warnings, "keyspace-estimated",
-                           json_string("Part of keyspace_bytes was priced from a sample."));
-    doc_set(&check, "total",
-            json_pack("{sosososo}", "keys", doc_count(rule_totals->all.keys), "bytes",
-                      doc_count(rule_totals->all.bytes + tables.bytes), "live_bytes",
-                      doc_count(rule_totals->all.live_bytes + tables.live_bytes), "keyspace_bytes",
-                      doc_count(tables.bytes)));
     doc_set(&check, "prefix_wildcards", json_true());
     doc_set(&check, "has_baseline", json_boolean(baseline));
-    set_outcome(&check, &warnings, view, rule_totals, baseline, tables);
+    set_outcome(&check, &warnings, data, baseline);
     doc_set(&check, "warnings", warnings);
     if (!check)
         error_no_memory(error);

@@ -35,6 +35,13 @@ static void add_member(struct buffer *out, escapes table, const json_t *object, 
     add_escaped(out, table, doc_slice(json_object_get(object, name)));
 }
 
+static void add_warning(struct buffer *out, escapes table, const json_t *warning)
+{
+    add_member(out, table, warning, "file");
+    buffer_add_text(out, *doc_string(warning, "file") ? ": " : "");
+    add_member(out, table, warning, "text");
+}
+
 /* The result's sentence, and a line for each of its worst keys. */
 static void add_story(struct buffer *out, escapes table, const char *line_break,
                       const struct check_walk *walk)
@@ -78,10 +85,21 @@ static void add_test_case(struct buffer *out, const struct check_walk *walk)
     buffer_add_text(out, "\n    </testcase>\n");
 }
 
+/* A test case of its own, since GitLab and most viewers hide a suite's output. */
+static void add_warning_case(struct buffer *out, const json_t *warning, size_t number)
+{
+    buffer_printf(out, "    <testcase classname=\"rdblens.warning-%zu\" name=\"warning: ", number);
+    add_member(out, xml, warning, "id");
+    buffer_add_text(out, "\">\n      <system-out>warning: ");
+    add_warning(out, xml, warning);
+    buffer_add_text(out, "</system-out>\n    </testcase>\n");
+}
+
 void check_add_junit(struct buffer *out, const json_t *check)
 {
     size_t errors = *doc_string(check, "failure") != 0;
-    size_t tests = errors;
+    const json_t *warnings = json_object_get(check, "warnings");
+    size_t tests = errors + json_array_size(warnings);
     size_t failures = 0;
     size_t skipped = 0;
     for (struct check_walk walk = { 0 }; check_next_result(check, &walk); tests++) {
@@ -101,21 +119,19 @@ void check_add_junit(struct buffer *out, const json_t *check)
     }
     for (struct check_walk walk = { 0 }; check_next_result(check, &walk);)
         add_test_case(out, &walk);
+    for (size_t i = 0; i < json_array_size(warnings); i++)
+        add_warning_case(out, json_array_get(warnings, i), i + 1);
     buffer_add_text(out, "  </testsuite>\n</testsuites>\n");
-}
-
-static void add_plain_annotation(struct buffer *out, const char *level, const char *text)
-{
-    buffer_printf(out, "::%s title=rdblens::", level);
-    add_escaped(out, annotation_message, slice_of(text));
-    buffer_add_byte(out, '\n');
 }
 
 void check_add_annotations(struct buffer *out, const json_t *check)
 {
     const json_t *warnings = json_object_get(check, "warnings");
-    if (*doc_string(check, "failure"))
-        add_plain_annotation(out, "error", doc_string(check, "failure"));
+    if (*doc_string(check, "failure")) {
+        buffer_add_text(out, "::error title=rdblens::");
+        add_member(out, annotation_message, check, "failure");
+        buffer_add_byte(out, '\n');
+    }
     for (struct check_walk walk = { 0 }; check_next_result(check, &walk);) {
         if (!walk.is_over)
             continue;
@@ -128,7 +144,10 @@ void check_add_annotations(struct buffer *out, const json_t *check)
         add_story(out, annotation_message, "%0A", &walk);
         buffer_add_byte(out, '\n');
     }
-    for (size_t i = 0; i < json_array_size(warnings); i++)
-        add_plain_annotation(out, "warning", doc_string(json_array_get(warnings, i), "text"));
+    for (size_t i = 0; i < json_array_size(warnings); i++) {
+        buffer_add_text(out, "::warning title=rdblens::");
+        add_warning(out, annotation_message, json_array_get(warnings, i));
+        buffer_add_byte(out, '\n');
+    }
     buffer_printf(out, "%s\n", check_headline(check).text);
 }

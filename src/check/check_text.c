@@ -125,20 +125,30 @@ static void add_detail(struct page *page, const struct check_walk *walk)
     page_table_end(page);
 }
 
+static void show_file_warning(struct page *page, const json_t *warning)
+{
+    const char *file = doc_string(warning, "file");
+    page_alert(page, "Warning", "%s%s%s", file, *file ? ": " : "", doc_string(warning, "text"));
+}
+
 void check_add_page(struct buffer *out, const json_t *check, bool markdown)
 {
     struct page page = output_page(out, markdown);
     const json_t *total = json_object_get(check, "total");
     const json_t *warnings = json_object_get(check, "warnings");
     page_title(&page, "%s", check_headline(check).text);
-    page_paragraph(&page, "%s keys take %s in %s.",
-                   units_count((uint64_t)doc_integer(total, "keys")).text,
+    size_t dumps = json_array_size(json_object_get(check, "dumps"));
+    struct label where = { "" };
+    if (dumps > 0)
+        (void)snprintf(where.text, sizeof where.text, " of %zu dumps", dumps);
+    page_paragraph(&page, "%s keys%s take %s in %s.",
+                   units_count((uint64_t)doc_integer(total, "keys")).text, where.text,
                    units_size((uint64_t)doc_integer(total, "bytes")).text,
                    doc_string(json_object_get(check, "model"), "layout"));
     if (*doc_string(check, "failure"))
         page_alert(&page, "Failed", "%s.", doc_string(check, "failure"));
     for (size_t i = 0; i < json_array_size(warnings); i++)
-        page_alert(&page, "Warning", "%s", doc_string(json_array_get(warnings, i), "text"));
+        show_file_warning(&page, json_array_get(warnings, i));
     add_results(&page, check);
     size_t details = 0;
     for (struct check_walk walk = { 0 }; check_next_result(check, &walk);)

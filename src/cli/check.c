@@ -7,6 +7,10 @@
 #include "json/json.h"
 #include "json/load.h"
 
+/* A base with fewer commands after it is near enough to the data: the first tenth may be no more
+ * than the writes of the minutes since a rewrite. */
+enum { BASE_BYTES_PER_UNREAD_BYTE = 10 };
+
 /* Start it zeroed but for the first four fields. */
 struct job {
     const struct invocation *invocation;
@@ -15,6 +19,7 @@ struct job {
     struct operand dump, old;
     json_t *baseline;
     bool replaces_baseline;
+    bool is_partial; /* some dump is damaged, and --partial lets it in */
 };
 
 static bool is_stdin(const char *path)
@@ -62,30 +67,70 @@ static enum exit_status open_baseline(struct job *job)
     return EXIT_DONE;
 }
 
-/* *check is NULL on failure, unless the operand is_partial. */
-static enum exit_status measure(struct job *job, struct operand *operand, json_t **check)
+/* A pass would say nothing of the data that the commands wrote. */
+static enum exit_status refuse_unread_commands(const struct operand *operand)
+{
+    const struct rdb_metadata *metadata = &scan_view(operand->scan)->metadata;
+    if (metadata->later_command_bytes <= metadata->rdb_bytes / BASE_BYTES_PER_UNREAD_BYTE)
+        return EXIT_DONE;
+    complain("%s: this AOF has %s of commands after its base of %s, and rdblens reads only the "
+             "base. Run BGREWRITEAOF on the server, wait until INFO persistence shows 0 for "
+             "aof_rewrite_in_progress and aof_rewrite_scheduled, and check again. To judge the "
+             "base alone, add --partial",
+             operand->name, units_size(metadata->later_command_bytes).text,
+             units_size(metadata->rdb_bytes).text);
+    return EXIT_INPUT;
+}
+
+/* Gives EXIT_DONE also for a damaged dump that --partial lets in. */
+static enum exit_status add_dump(struct job *job, struct check_data *data, struct operand *operand)
 {
     const struct budget *budget = &job->budget;
-    struct rule_totals rule_totals;
+    struct rule_totals totals;
     rdblens_error error = { 0 };
     enum exit_status status =
-        rule_totals_init(&rule_totals, budget->rules, budget->rule_count, operand->options.top)
-            ? operand_scan(operand, rule_totals_sink(&rule_totals), NULL)
+        rule_totals_init(&totals, budget->rules, budget->rule_count, operand->options.top)
+            ? operand_scan(operand, rule_totals_sink(&totals), NULL)
             : complain_of_memory();
-    if (status == EXIT_DONE || operand->is_partial) {
-        *check = check_build(scan_view(operand->scan), budget, &rule_totals, job->baseline, &error);
-        operand->is_partial &= *check != NULL;
-        if (!*check)
-            status = complain_of(error.code == RDBLENS_ERR_ARGUMENT ? job->old.name : NULL, &error);
-    }
-    rule_totals_free(&rule_totals);
+    if (operand->is_partial)
+        status = EXIT_DONE;
+    else if (status == EXIT_DONE && !job->invocation->scan.partial)
+        status = refuse_unread_commands(operand);
+    if (status == EXIT_DONE &&
+        !check_data_add(data, operand->name, scan_view(operand->scan), &totals, &error))
+        status = complain_of(NULL, &error);
+    rule_totals_free(&totals);
     return status;
+}
+
+/* Measures `first`, which is open, and then the invocation's other files up to `count`. */
+static enum exit_status measure(struct job *job, struct operand *first, size_t count,
+                                json_t **check)
+{
+    struct check_data data;
+    rdblens_error error = { 0 };
+    enum exit_status status = check_data_init(&data, &job->budget, &first->options, count)
+                                  ? add_dump(job, &data, first)
+                                  : complain_of_memory();
+    for (size_t i = 1; status == EXIT_DONE && i < count; i++) {
+        struct operand operand;
+        status = operand_open(&operand, job->invocation, job->invocation->files[i]);
+        if (status == EXIT_DONE)
+            status = add_dump(job, &data, &operand);
+        operand_close(&operand);
+    }
+    if (status == EXIT_DONE && !(*check = check_build(&data, &job->budget, job->baseline, &error)))
+        status = complain_of(error.code == RDBLENS_ERR_ARGUMENT ? job->old.name : NULL, &error);
+    job->is_partial = status == EXIT_DONE && data.shards.is_incomplete;
+    check_data_free(&data);
+    return job->is_partial ? EXIT_INPUT : status;
 }
 
 /* So that a job's log says why it failed, wherever the result goes. It names no key. */
 static void print_failures(const struct job *job, const json_t *check)
 {
-    print_warnings(job->dump.name, json_object_get(check, "warnings"));
+    print_warnings(job->invocation->file_count > 1 ? NULL : job->dump.name,
+                   json_object_get(check, "warnings"));
     for (struct check_walk walk = { 0 }; check_next_result(check, &walk);)
         if (walk.is_over)
             complain("%s: rule %zu (%s): %s", doc_string(walk.rule, "level"), walk.rule_at + 1,
@@ -121,16 +166,16 @@ static enum exit_status run_rules(struct job *job)
     if (status != EXIT_DONE)
         return status;
     if (job->baseline_path && !job->baseline)
-        status = measure(job, &job->old, &job->baseline);
+        status = measure(job, &job->old, 1, &job->baseline);
     if (status == EXIT_DONE)
-        status = measure(job, &job->dump, &check);
+        status = measure(job, &job->dump, job->invocation->file_count, &check);
     if (check)
         write_result(job, check, &destination);
     if (status == EXIT_DONE && !json_is_true(json_object_get(check, "passed")))
         status = EXIT_OVER_BUDGET;
     json_decref(check);
     if (status != EXIT_OVER_BUDGET || !job->replaces_baseline)
-        return destination_close(&destination, status, job->dump.is_partial);
+        return destination_close(&destination, status, job->is_partial);
     complain("%s is the baseline, so a failed check leaves it as it was", destination.name);
     destination_close(&destination, EXIT_INPUT, false);
     return status;
@@ -139,7 +184,11 @@ static enum exit_status run_rules(struct job *job)
 static enum exit_status run_check(struct job *job)
 {
     const char *output = job->invocation->output;
-    if (is_stdin(job->dump_path) + is_stdin(job->budget_path) + is_stdin(job->baseline_path) > 1)
+    size_t pipes = (size_t)is_stdin(job->dump_path) + is_stdin(job->budget_path) +
+                   is_stdin(job->baseline_path);
+    for (size_t i = 1; i < job->invocation->file_count; i++)
+        pipes += is_stdin(job->invocation->files[i]);
+    if (pipes > 1)
         return complain_of_usage(
             "only one of the dump, the budget and the baseline can be standard input");
     if (output && is_same_file(job->budget_path, output))
@@ -195,6 +244,9 @@ static enum exit_status run_init(struct job *job)
     if (job->budget_path || job->baseline_path || !invocation_wants(job->invocation, "json"))
         return complain_of_usage("--init takes no --budget, --baseline or --format: it writes a "
                                  "new budget to standard output or --output");
+    if (job->invocation->file_count > 1)
+        return complain_of_usage("--init takes one dump. For a cluster, start from one shard's "
+                                 "budget, and multiply its `bytes` and `keys` by the shards");
     invocation_warn_ignored(job->invocation, OBEYS_TOP | OBEYS_PARTIAL, "with --init");
     enum exit_status status = operand_open(&job->dump, job->invocation, job->dump_path);
     if (status == EXIT_DONE)
@@ -226,16 +278,17 @@ static enum exit_status run(const struct invocation *invocation)
 
 const struct command command_check = {
     .name = "check",
-    .operands = "FILE",
+    .operands = "FILE...",
     .summary = "a pass or a fail against a memory budget, for CI",
     .examples = "  rdblens check --init dump.rdb -o budget.json\n"
-                "  rdblens check --budget budget.json --baseline old.rdb dump.rdb -f text\n",
+                "  rdblens check --budget budget.json --baseline old.rdb dump.rdb -f text\n"
+                "  rdblens check --budget budget.json shard-*.rdb -f markdown\n",
     .formats = { "json", "text", "markdown", "junit", "github" },
     .flags = { { "--budget", "FILE", "the limits that the dump must stay within" },
                { "--baseline", "FILE", "a dump, or the JSON of an earlier check, to compare with" },
                { "--init", NULL,
                  "write a first budget that this dump passes, with room to grow" } },
     .obeys = OBEYS_SCAN | OBEYS_MODEL | OBEYS_TOP | OBEYS_REDACT,
-    .most_files = 1,
+    .most_files = SIZE_MAX,
     .run = run,
 };

@@ -14,8 +14,10 @@ static enum exit_status add_file(struct slots_result *result, const struct invoc
     if (status == EXIT_DONE)
         status = operand_scan(&operand, slot_totals_sink(result->totals), NULL);
     if (status == EXIT_DONE || operand.is_partial) {
-        slots_add_dump(result, scan_view(operand.scan), operand.name);
-        status = EXIT_DONE;
+        rdblens_error error = { 0 };
+        status = slots_add_dump(result, scan_view(operand.scan), operand.name, &error)
+                     ? EXIT_DONE
+                     : complain_of(NULL, &error);
     }
     operand_close(&operand);
     return status;
@@ -40,7 +42,7 @@ static enum exit_status run(const struct invocation *invocation)
         status = reports_put(&destination, invocation,
                              slots_build(&result, (unsigned)shards, invocation->scan.top),
                              slots_add_page);
-    bool is_partial = result.is_incomplete && status == EXIT_DONE;
+    bool is_partial = result.shards.is_incomplete && status == EXIT_DONE;
     slots_result_free(&result);
     return destination_close(&destination, is_partial ? EXIT_INPUT : status, is_partial);
 }

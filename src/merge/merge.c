@@ -7,10 +7,12 @@
 #include "report/sections.h"
 #include "report/warnings/warnings.h"
 #include "saved/comparable.h"
+#include "saved/shard_set.h"
 
 struct merge {
     struct merging merging;
     json_t *first_name;
+    struct shard_set shards;
     bool is_complete;
     bool has_live, lacks_live; /* some input does */
     void *states[SECTION_COUNT];
@@ -50,6 +52,7 @@ void merge_free(struct merge *m)
     json_decref(m->merging.warnings);
     json_decref(m->first_name);
     json_decref(m->members);
+    shard_set_free(&m->shards);
     free(m);
 }
 
@@ -83,6 +86,8 @@ bool merge_add(struct merge *m, json_t *report, const char *name, rdblens_error 
     step->error = error;
     comparable_warn(&step->warnings, (struct named_report){ step->first_name, step->context },
                     (struct named_report){ name, report });
+    if (!shard_set_add(&m->shards, name, report, &step->warnings))
+        return error_no_memory(error);
     for (size_t i = 0; i < SECTION_COUNT; i++) {
         step->section = sections[i].section;
         /* A section that no scan builds is one that a merge makes. */
@@ -119,6 +124,7 @@ json_t *merge_finish(struct merge *m)
     struct merging *step = &m->merging;
     step->report = json_pack("{sisssb}", "schema", REPORT_SCHEMA, "kind", "report", "complete",
                              (int)m->is_complete);
+    slot_cover_warn(&step->warnings, &m->shards.slots);
     for (size_t i = 0; i < SECTION_COUNT; i++) {
         step->section = sections[i].section;
         if (i == SECTION_warnings)

@@ -83,6 +83,17 @@ static bool filters_differ(struct buffer *text, const json_t *a, const json_t *b
     return found;
 }
 
+bool comparable_has_same_filters(const json_t *a, const json_t *b, json_t **warnings)
+{
+    struct buffer text = { 0 };
+    bool differ =
+        filters_differ(&text, json_object_get(a, "filters"), json_object_get(b, "filters"));
+    if (text.failed)
+        doc_append(warnings, NULL);
+    buffer_free(&text);
+    return !differ;
+}
+
 static bool prefix_rules_differ(struct buffer *text, const json_t *a, const json_t *b)
 {
     /* Where the user gave no --depth, a report now has 0. */

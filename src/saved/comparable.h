@@ -13,4 +13,7 @@ struct named_report {
  * Reads only the reports' `model`, `filters` and `options`. */
 void comparable_warn(json_t **warnings, struct named_report a, struct named_report b);
 
+/* Whether two documents' `filters` select the same keys. Running out of memory fails *warnings. */
+bool comparable_has_same_filters(const json_t *a, const json_t *b, json_t **warnings);
+
 #endif

@@ -7,60 +7,39 @@
 #include "report/report.h"
 #include "slots/ranges.h"
 
-static void add_dump_warnings(struct slots_result *r, const struct scan_view *view,
-                              const char *name)
-{
-    json_t *more = report_warnings(view);
-    const char *layout = view->pricing.models[0].layout->name;
-    uint64_t shared = r->totals->dump.shared_slots;
-    if (shared > 0)
-        report_add_warning(
-            &more, "shared-slots",
-            doc_format(
-                "This dump has keys in %s slots that an earlier one has too, so they are not "
-                "the shards of one cluster. If one is a replica of another, its keys count twice.",
-                units_count(shared).text));
-    if (strcmp(layout, doc_string(r->model, "layout")) != 0)
-        report_add_warning(
-            &more, "mixed-servers",
-            doc_format("This dump is priced for %s and the first for %s. Use --as to "
-                       "price all for one server.",
-                       layout, doc_string(r->model, "layout")));
-    for (size_t i = 0; i < json_array_size(more); i++) {
-        json_t *warning = json_incref(json_array_get(more, i));
-        doc_set(&warning, "file", doc_text(slice_of(name)));
-        doc_append(&r->warnings, warning);
-    }
-    if (!more)
-        doc_append(&r->warnings, NULL);
-    json_decref(more);
-}
-
 static void set_sums(json_t **row, uint64_t keys, uint64_t bytes)
 {
     doc_set(row, "keys", doc_count(keys));
     doc_set(row, "bytes", doc_count(bytes));
 }
 
-void slots_add_dump(struct slots_result *r, const struct scan_view *view, const char *name)
+bool slots_add_dump(struct slots_result *r, const struct scan_view *view, const char *name,
+                    rdblens_error *error)
 {
     const struct dump_total *dump = &r->totals->dump;
     if (r->totals->dump_count == 1) {
         r->dumps = json_array();
-        r->warnings = json_array();
-        r->model = report_model(view);
-        r->filters = report_filters(view->options);
+        r->shards.names_files = true;
         r->redacts = view->options->redact;
         if (r->redacts)
             r->redaction_key = *view->redaction_key;
     }
-    r->is_incomplete |= !view->complete;
+    if (!scanned_shards_add(&r->shards, name, view, error))
+        return false;
+    r->hides_gaps |= !slot_cover_can_tell(view);
+    if (dump->shared_slots > 0)
+        scanned_shards_warn(
+            &r->shards, "shared-slots",
+            doc_format(
+                "This dump has keys in %s slots that an earlier one has too, so they are not "
+                "the shards of one cluster. If one is a replica of another, its keys count twice.",
+                units_count(dump->shared_slots).text));
     json_t *row =
         json_pack("{sosb}", "file", doc_text(slice_of(name)), "complete", (int)view->complete);
     set_sums(&row, dump->keys, dump->bytes);
     doc_set(&row, "slots", doc_count(dump->slots));
     doc_append(&r->dumps, row);
-    add_dump_warnings(r, view, name);
+    return r->dumps || error_no_memory(error);
 }
 
 static json_t *slot_rows(const struct slot_totals *t, size_t top)
@@ -174,10 +153,24 @@ static json_t *total_object(const struct slot_totals *t)
     return total;
 }
 
+/* A dump from before Redis 7.4 does not say that it is a cluster's, but several dumps do. */
+static bool warn_of_missing_slots(json_t **warnings, const struct slots_result *r)
+{
+    bool is_cluster =
+        r->totals->dump_count > 1 || json_is_true(json_object_get(r->shards.model, "cluster"));
+    struct slot_cover cover = { .is_unknown = r->hides_gaps || !is_cluster };
+    for (size_t i = 0; i < CLUSTER_SLOTS; i++) {
+        cover.is_held[i] = r->totals->slots[i].keys > 0;
+        cover.count += cover.is_held[i];
+    }
+    return slot_cover_warn(warnings, &cover);
+}
+
 static json_t *all_warnings(const struct slots_result *r)
 {
     const struct slot_totals *t = r->totals;
-    json_t *warnings = json_deep_copy(r->warnings);
+    json_t *warnings = json_deep_copy(r->shards.warnings);
+    warn_of_missing_slots(&warnings, r);
     if (t->keys_outside_db_0 > 0)
         report_add_warning(
             &warnings, "other-databases",
@@ -197,10 +190,10 @@ static json_t *all_warnings(const struct slots_result *r)
 json_t *slots_build(const struct slots_result *r, unsigned shards, size_t top)
 {
     json_t *document = json_pack("{sisssb}", "schema", SLOTS_SCHEMA, "kind", "slots", "complete",
-                                 (int)!r->is_incomplete);
+                                 (int)!r->shards.is_incomplete);
     doc_set(&document, "dumps", json_incref(r->dumps));
-    doc_set(&document, "model", json_incref(r->model));
-    doc_set(&document, "filters", json_incref(r->filters));
+    doc_set(&document, "model", json_incref(r->shards.model));
+    doc_set(&document, "filters", json_incref(r->shards.filters));
     doc_set(&document, "total", total_object(r->totals));
     doc_set(&document, "top_slots", slot_rows(r->totals, top));
     doc_set(&document, "top_tags", tag_rows(r, top));
@@ -213,7 +206,5 @@ void slots_result_free(struct slots_result *r)
 {
     slot_totals_free(r->totals);
     json_decref(r->dumps);
-    json_decref(r->model);
-    json_decref(r->filters);
-    json_decref(r->warnings);
+    scanned_shards_free(&r->shards);
 }

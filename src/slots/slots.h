@@ -3,6 +3,7 @@
 #define SLOTS_SLOTS_H
 
 #include "redact/redaction.h"
+#include "saved/shard_set.h"
 #include "slots/slot_totals.h"
 
 enum { SLOTS_SCHEMA = 1 };
@@ -10,14 +11,16 @@ enum { SLOTS_SCHEMA = 1 };
 /* Start it zeroed, with `totals` set. */
 struct slots_result {
     struct slot_totals *totals;
-    json_t *dumps, *model, *filters, *warnings;
-    bool is_incomplete;
+    struct scanned_shards shards;
+    json_t *dumps;
+    bool hides_gaps; /* some dump's slots may be empty for another cause than a missing shard */
     bool redacts;
     struct redaction_key redaction_key; /* the first dump's */
 };
 
-/* After each scan into slot_totals_sink. Running out of memory shows in slots_build. */
-void slots_add_dump(struct slots_result *result, const struct scan_view *view, const char *name);
+/* After each scan into slot_totals_sink. The same server twice is RDBLENS_ERR_ARGUMENT. */
+bool slots_add_dump(struct slots_result *result, const struct scan_view *view, const char *name,
+                    rdblens_error *error);
 
 /* `shards` is from 1 to CLUSTER_SLOTS. NULL if memory runs out. */
 json_t *slots_build(const struct slots_result *result, unsigned shards, size_t top);
