@@ -109,7 +109,8 @@ void print_warnings(const char *file, const json_t *warnings)
         const json_t *warning = json_array_get(warnings, i);
         /* The error says that already, and only a report gives advice. */
         const char *id = doc_string(warning, "id");
+        const char *about = file ? file : doc_string(warning, "file");
         if (strcmp(id, "incomplete") != 0 && strcmp(id, "raised-limits") != 0)
-            complain("%s: warning: %s", file, doc_string(warning, "text"));
+            complain("%s%swarning: %s", about, *about ? ": " : "", doc_string(warning, "text"));
     }
 }

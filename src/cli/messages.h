@@ -29,7 +29,7 @@ struct shell_word {
 /* The word as it must be typed in a shell, for a message that gives a command. */
 struct shell_word shell_word(const char *word);
 
-/* Prints each of a document's warnings. */
+/* Prints each of a document's warnings. If `file` is NULL, each names its own. */
 void print_warnings(const char *file, const json_t *warnings);
 
 #endif

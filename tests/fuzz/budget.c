@@ -38,15 +38,19 @@ static void run_check(const struct budget *budget, const json_t *baseline)
     fixture_start(&fixture);
     REQUIRE(rule_totals_init(&rule_totals, budget->rules, budget->rule_count, 2));
     const struct scan_view *view = fixture_scan(&fixture, rule_totals_sink(&rule_totals));
-    json_t *own = baseline ? NULL : check_build(view, budget, &rule_totals, NULL, &error);
+    struct check_data data;
+    REQUIRE(check_data_init(&data, budget, view->options, 1) &&
+            check_data_add(&data, "dump", view, &rule_totals, &error));
+    json_t *own = baseline ? NULL : check_build(&data, budget, NULL, &error);
     REQUIRE(baseline || (own && baseline_covers(own, budget, view->options, &error)));
-    json_t *check = check_build(view, budget, &rule_totals, baseline ? baseline : own, &error);
+    json_t *check = check_build(&data, budget, baseline ? baseline : own, &error);
     if (check)
         render(check);
     else
         require_explained(&error);
     json_decref(check);
     json_decref(own);
+    check_data_free(&data);
     rule_totals_free(&rule_totals);
     fixture_end(&fixture);
 }

@@ -3,6 +3,7 @@
 
 #include "base/text.h"
 #include "report/context.h"
+#include "report/slot_cover.h"
 
 static json_t *header_fields(const struct rdb_metadata *metadata)
 {
@@ -66,6 +67,7 @@ json_t *report_source(const struct scan_view *view)
     doc_set(&source, "functions", doc_count(metadata->functions));
     doc_set(&source, "scripts", doc_count(metadata->scripts));
     doc_set(&source, "module_aux_records", doc_count(metadata->module_aux_records));
+    slot_cover_set(&source, view);
     return source;
 }
 

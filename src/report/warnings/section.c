@@ -40,7 +40,7 @@ static bool merge_add(struct merging *m, void *state)
 static bool is_of_the_result(const char *id)
 {
     return strcmp(id, "prefixes-cut") == 0 || strcmp(id, "saved-far-apart") == 0 ||
-           strcmp(id, "restarted-shards") == 0;
+           strcmp(id, "restarted-shards") == 0 || strcmp(id, "missing-slots") == 0;
 }
 
 /* What the other sections said of the result replaces what an earlier merge said of its own. */
