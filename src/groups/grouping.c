@@ -44,12 +44,14 @@ enum {
 
 struct waiting {
     struct sums sums;
+    struct db_set dbs;
     uint64_t weight; /* 0 once it has moved to a tally */
     size_t tally;    /* plus 1, if a template fits it */
 };
 
 struct group_tally {
     struct sums sums;
+    struct db_set dbs;
     uint32_t text_stars;
     size_t example_at, example_len;
 };
@@ -126,6 +128,7 @@ static struct slice tally_example(const struct grouping *g, const struct group_t
 static void move_to_tally(struct grouping *g, size_t index, struct group_tally *tally)
 {
     sums_add(&tally->sums, &waiting_at(g, index)->sums);
+    db_set_join(&tally->dbs, &waiting_at(g, index)->dbs);
     waiting_at(g, index)->weight = 0;
 }
 
@@ -390,13 +393,14 @@ static bool give_up_lightest(struct grouping *g)
     return true;
 }
 
-static bool add_to_store(struct grouping *g, struct slice name, const struct sums *sums,
-                         size_t tally)
+static bool add_to_store(struct grouping *g, const struct listed_name *l, size_t tally)
 {
+    struct slice name = l->name;
     struct waiting *w = map_get(&g->store, 0, name);
     if (!w)
         return false;
-    sums_add(&w->sums, sums);
+    sums_add(&w->sums, &l->sums);
+    db_set_join(&w->dbs, &l->dbs);
     bool is_cut = name.len == LONGEST_NAME;
     w->weight = g->counting == COUNT_REPEATS || is_cut ? max_u64(w->sums.of[SUM_KEYS], 1) : 1;
     w->tally = tally;
@@ -408,11 +412,12 @@ static bool compact_store(struct grouping *g)
     g->spare.len = 0;
     for (size_t i = 0; i < g->store.count; i++)
         if (waiting_at(g, i)->weight > 0)
-            name_list_add(&g->spare, map_name(&g->store, i), &waiting_at(g, i)->sums);
+            name_list_add_in(&g->spare, map_name(&g->store, i), &waiting_at(g, i)->sums,
+                             &waiting_at(g, i)->dbs);
     map_clear(&g->store);
     bool ok = !g->spare.failed;
     for (struct listed_name l = { 0 }; ok && name_list_next(&g->spare, &l);)
-        ok = add_to_store(g, l.name, &l.sums, 0);
+        ok = add_to_store(g, &l, 0);
     return ok;
 }
 
@@ -440,14 +445,15 @@ static size_t match_firmly(const struct grouping *g, struct slice name)
     return match.index == MATCH_NONE ? 0 : matcher_template(g->firm.matcher, match.index)->id + 1;
 }
 
-static bool add_ordinary(struct grouping *g, struct slice name, const struct sums *sums)
+static bool add_ordinary(struct grouping *g, const struct listed_name *l)
 {
-    size_t tally = match_firmly(g, name);
+    size_t tally = match_firmly(g, l->name);
     if (tally) {
-        sums_add(&tally_at(g, tally - 1)->sums, sums);
+        sums_add(&tally_at(g, tally - 1)->sums, &l->sums);
+        db_set_join(&tally_at(g, tally - 1)->dbs, &l->dbs);
         return true;
     }
-    return add_to_store(g, name, sums, 0) &&
+    return add_to_store(g, l, 0) &&
            ((g->store.count < g->store_limit && g->store.names.len < STORE_BYTES) || make_room(g));
 }
 
@@ -465,10 +471,10 @@ static bool release_large(struct grouping *g)
     bool ok = true;
     for (struct listed_name l = { 0 }; ok && name_list_next(&held, &l);) {
         if (l.sums.of[SUM_BYTES] < large_bytes(g)) {
-            ok = add_ordinary(g, l.name, &l.sums);
+            ok = add_ordinary(g, &l);
             continue;
         }
-        name_list_add(&g->large, l.name, &l.sums);
+        name_list_add_in(&g->large, l.name, &l.sums, &l.dbs);
         g->large_count++;
     }
     buffer_free(&held);
@@ -480,10 +486,10 @@ static bool add_listed(struct grouping *g, const struct buffer *list)
     bool ok = !list->failed;
     for (struct listed_name l = { 0 }; ok && name_list_next(list, &l);) {
         if (l.sums.of[SUM_BYTES] < large_bytes(g)) {
-            ok = add_ordinary(g, l.name, &l.sums);
+            ok = add_ordinary(g, &l);
             continue;
         }
-        name_list_add(&g->large, l.name, &l.sums);
+        name_list_add_in(&g->large, l.name, &l.sums, &l.dbs);
         ok = !g->large.failed && (++g->large_count < 2 * (size_t)LARGE_SHARE || release_large(g));
     }
     return ok;
@@ -504,6 +510,7 @@ bool grouping_add_batch(struct grouping *g, struct grouping_batch *batch)
         if (sums[i].of[SUM_KEYS] == 0)
             continue;
         sums_add(&tally_at(g, matcher_template(batch->matcher, i)->id)->sums, &sums[i]);
+        db_set_add(&tally_at(g, matcher_template(batch->matcher, i)->id)->dbs, batch->db);
         g->total_bytes += sums[i].of[SUM_BYTES];
     }
     /* The whole batch counts first, so that what is large does not depend on what it had matched.
@@ -519,14 +526,16 @@ static struct group row_of_tally(const struct grouping *g, const struct group_ta
 {
     return (struct group){ .example = tally_example(g, tally),
                            .sums = tally->sums,
+                           .dbs = tally->dbs,
                            .names = tally->sums.of[SUM_KEYS] };
 }
 
 static struct group row_of_waiting(const struct grouping *g, size_t index)
 {
     const struct waiting *w = waiting_at(g, index);
-    return (
-        struct group){ .example = map_name(&g->store, index), .sums = w->sums, .names = w->weight };
+    return (struct group){
+        .example = map_name(&g->store, index), .sums = w->sums, .dbs = w->dbs, .names = w->weight
+    };
 }
 
 static void name_row(struct group *row, const struct round *r, size_t sample)
@@ -562,13 +571,9 @@ static void name_huge_keys(const struct grouping *g, struct group *rows, size_t 
         struct name_text name = name_text_of(&g->rules, rows[i].example, 0);
         struct slice start = pattern_start(rows[i].pattern);
         if (rows[i].text_stars && !name_has_value(&g->rules, &name, (unsigned)start.len))
-            rows[i] = (struct group){ rows[i].example,
-                                      rows[i].example,
-                                      rows[i].example,
-                                      rows[i].sums,
-                                      rows[i].names,
-                                      0,
-                                      false };
+            rows[i] = (struct group){ rows[i].example, rows[i].example, rows[i].example,
+                                      rows[i].sums,    rows[i].names,   0,
+                                      false,           rows[i].dbs };
     }
 }
 
@@ -594,7 +599,7 @@ static bool store_large_keys(struct grouping *g)
 {
     bool ok = release_large(g);
     for (struct listed_name l = { 0 }; ok && name_list_next(&g->large, &l);)
-        ok = add_to_store(g, l.name, &l.sums, match_firmly(g, l.name));
+        ok = add_to_store(g, &l, match_firmly(g, l.name));
     return ok;
 }
 

@@ -37,7 +37,9 @@ static __attribute__((noinline)) bool set_aside(struct grouping_batch *b, const 
 {
     struct sums sums = { { 0 } };
     sums_add_key(&sums, key);
-    name_list_add(&b->aside, key->name, &sums);
+    struct db_set dbs = { { 0 } };
+    db_set_add(&dbs, key->record->db);
+    name_list_add_in(&b->aside, key->name, &sums, &dbs);
     b->aside_bytes += key->bytes;
     return !b->aside.failed;
 }
@@ -98,7 +100,19 @@ static bool add_by_outline(struct grouping_batch *b, const struct key *keys, siz
 
 bool grouping_batch_add(struct grouping_batch *b, const struct key *keys, size_t count)
 {
-    return (b->uses_outlines ? add_by_outline : add_by_matcher)(b, keys, count);
+    if (!b->has_db && count > 0) {
+        b->db = keys->record->db;
+        b->has_db = true;
+    }
+    /* Few batches have two databases, so the later ones can take the slow way. */
+    for (size_t start = 0, end = 0; start < count; start = end + 1) {
+        for (end = start; end < count && keys[end].record->db == b->db;)
+            end++;
+        if (!(b->uses_outlines ? add_by_outline : add_by_matcher)(b, keys + start, end - start) ||
+            (end < count && !set_aside(b, keys + end)))
+            return false;
+    }
+    return true;
 }
 
 /* The outlines stay true, since a later matcher only has more templates. */
@@ -109,6 +123,7 @@ bool grouping_batch_reset(struct grouping_batch *b, struct matcher *matcher, uin
         keys[template_is_numeric(matcher_template(b->matcher, i))] +=
             ((const struct sums *)b->sums.data)[i].of[SUM_KEYS];
     b->uses_outlines = keys[1] > 2 * keys[0];
+    b->has_db = false;
     b->aside_bytes = b->aside.len = b->sums.len = 0;
     size_t size = matcher_count(matcher) * sizeof(struct sums);
     void *sums = buffer_extend(&b->sums, size);

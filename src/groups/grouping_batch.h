@@ -21,6 +21,8 @@ struct outline {
 struct grouping_batch {
     struct matcher *matcher;
     uint64_t large_bytes; /* a key of this size is set aside, whatever its name */
+    uint64_t db;          /* of the keys in `sums` */
+    bool has_db;
     struct buffer sums;   /* struct sums, for each template */
     struct buffer aside;  /* a list of names */
     uint64_t aside_bytes; /* their SUM_BYTES */

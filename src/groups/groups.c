@@ -26,6 +26,7 @@ static void add_row(struct group *sum, const struct group *row)
         return;
     }
     sums_add(&sum->sums, &row->sums);
+    db_set_join(&sum->dbs, &row->dbs);
     sum->names += row->names;
     sum->text_stars |= row->text_stars;
     if (groups_prefer_example(row->example, sum->example))
@@ -131,6 +132,14 @@ const struct group *groups_find(const struct groups *groups, struct slice name)
         }
     }
     return best;
+}
+
+const struct group *groups_named(const struct groups *groups, struct slice prefix)
+{
+    for (size_t i = 0; i < groups->count; i++)
+        if (slice_equal(groups->rows[i].prefix, prefix))
+            return &groups->rows[i];
+    return NULL;
 }
 
 void groups_free(struct groups *groups)

@@ -2,6 +2,7 @@
 #ifndef GROUPS_GROUPS_H
 #define GROUPS_GROUPS_H
 
+#include "groups/db_set.h"
 #include "groups/pattern.h"
 #include "groups/sums.h"
 
@@ -13,6 +14,7 @@ struct group {
     uint64_t names;      /* how many differ */
     uint32_t text_stars; /* a bit for each star, from the first, that can hold plain words */
     bool is_catch_all;   /* it ends in PATTERN_REST */
+    struct db_set dbs;
 };
 
 /* Start it zeroed. */
@@ -37,6 +39,9 @@ bool groups_cut(struct groups *groups, const struct pattern_rules *rules);
 
 /* The row with the most fixed text that fits this real name, or NULL. It tries every row. */
 const struct group *groups_find(const struct groups *groups, struct slice name);
+
+/* The row with just this prefix, or NULL. */
+const struct group *groups_named(const struct groups *groups, struct slice prefix);
 
 /* Of two names, whether to give the first as an example. The choice looks random, so that it is a
  * typical name, and does not depend on their order. */

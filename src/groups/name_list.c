@@ -1,5 +1,5 @@
-/* An entry is its sums, the name's length and the name. A number takes seven bits a byte, lowest
- * first, and the high bit says that more follow. */
+/* An entry is its sums, its databases, the name's length and the name. A number takes seven bits a
+ * byte, lowest first, and the high bit says that more follow. */
 #include "groups/name_list.h"
 
 #include "groups/token.h"
@@ -25,14 +25,17 @@ static uint64_t take_number(const uint8_t **at)
     }
 }
 
-void name_list_add(struct buffer *list, struct slice name, const struct sums *sums)
+void name_list_add_in(struct buffer *list, struct slice name, const struct sums *sums,
+                      const struct db_set *dbs)
 {
     size_t len = (size_t)min_u64(name.len, LONGEST_NAME);
-    uint8_t *at = buffer_room(list, (size_t)(SUM_COUNT + 1) * LONGEST_NUMBER + len);
+    uint8_t *at = buffer_room(list, (SUM_COUNT + COUNT_OF(dbs->bits) + 1) * LONGEST_NUMBER + len);
     if (!at)
         return;
     for (size_t i = 0; i < SUM_COUNT; i++)
         at = put_number(at, sums->of[i]);
+    for (size_t i = 0; i < COUNT_OF(dbs->bits); i++)
+        at = put_number(at, dbs->bits[i]);
     at = put_number(at, len);
     if (len > 0)
         memcpy(at, name.data, len);
@@ -48,6 +51,8 @@ bool name_list_next(const struct buffer *list, struct listed_name *listed)
     const uint8_t *at = list->data + listed->next;
     for (size_t i = 0; i < SUM_COUNT; i++)
         listed->sums.of[i] = take_number(&at);
+    for (size_t i = 0; i < COUNT_OF(listed->dbs.bits); i++)
+        listed->dbs.bits[i] = take_number(&at);
     size_t len = (size_t)take_number(&at);
     listed->name = (struct slice){ at, len };
     listed->next = (size_t)(at - list->data) + len;

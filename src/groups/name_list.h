@@ -4,15 +4,23 @@
 #define GROUPS_NAME_LIST_H
 
 #include "base/buffer.h"
+#include "groups/db_set.h"
 #include "groups/sums.h"
 
 /* A name longer than LONGEST_NAME is listed as its start and a star. */
-void name_list_add(struct buffer *list, struct slice name, const struct sums *sums);
+void name_list_add_in(struct buffer *list, struct slice name, const struct sums *sums,
+                      const struct db_set *dbs);
+
+static inline void name_list_add(struct buffer *list, struct slice name, const struct sums *sums)
+{
+    name_list_add_in(list, name, sums, &(struct db_set){ { 0 } });
+}
 
 /* Start it zeroed. */
 struct listed_name {
     struct slice name;
     struct sums sums;
+    struct db_set dbs;
     size_t next;
 };
 

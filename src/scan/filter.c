@@ -6,12 +6,13 @@
 
 #include "base/choice.h"
 #include "base/units.h"
+#include "groups/groups.h"
 #include "match/glob.h"
 #include "model/cluster.h"
 
-const char *const filter_kind_names[FILTER_KIND_COUNT] = { "db",    "type",    "match",
-                                                           "regex", "exclude", "min-bytes",
-                                                           "ttl",   "idle",    "slots" };
+const char *const filter_kind_names[FILTER_KIND_COUNT] = { "db",      "type",      "match", "regex",
+                                                           "exclude", "min-bytes", "ttl",   "idle",
+                                                           "slots",   "row" };
 
 static const char *const ttl_names[] = { "any", "none", "set", "expired" };
 
@@ -178,6 +179,7 @@ bool filter_add(struct filter *f, enum filter_kind kind, const char *text, rdble
     *kept = c;
     if (kind == FILTER_MIN_BYTES)
         f->min_bytes = max_u64(f->min_bytes, c.number);
+    f->needs_rows |= kind == FILTER_ROW;
     f->needs_idle |= kind == FILTER_IDLE;
     f->needs_time |= kind == FILTER_TTL && c.number == TTL_EXPIRED;
     return true;
@@ -242,7 +244,7 @@ static bool slot_holds(const uint8_t *slots, struct slice prefix, struct slice n
 }
 
 static bool holds(const struct filter *f, const struct condition *c, const struct record *record,
-                  struct slice name, int64_t now_ms, rdblens_error *error)
+                  struct slice name, const struct group *row, int64_t now_ms, rdblens_error *error)
 {
     switch (c->kind) {
     case FILTER_DB:
@@ -255,6 +257,8 @@ static bool holds(const struct filter *f, const struct condition *c, const struc
         return record->idle_seconds >= c->number;
     case FILTER_SLOTS:
         return slot_holds(c->slots, f->written_prefix, name, error);
+    case FILTER_ROW:
+        return row && slice_equal(row->prefix, slice_of(c->text));
     case FILTER_REGEX:
         return c->table ? regex_table_finds(c->table, name) : regex_holds(c->regex, name, error);
     case FILTER_MIN_BYTES:
@@ -273,12 +277,16 @@ bool filter_test(const struct filter *f, const struct record *record, struct sli
         return error_of_choice(error,
                                "--idle needs idle times, which this dump lacks. A server saves "
                                "them only under an LRU maxmemory-policy");
+    if (f->needs_rows && !f->rows)
+        return error_of_choice(error, "the filter \"row\" reads a dump twice, which only the "
+                                      "command can; use \"match\" and \"exclude\"");
+    const struct group *row = f->rows ? groups_find(f->rows, name) : NULL;
     unsigned wanted = 0;
     unsigned met = 0;
     for (size_t i = 0; i < filter_count(f); i++) {
         const struct condition *c = filter_at(f, i);
         wanted |= 1U << c->kind;
-        if (!(met >> c->kind & 1) && holds(f, c, record, name, now_ms, error))
+        if (!(met >> c->kind & 1) && holds(f, c, record, name, row, now_ms, error))
             met |= 1U << c->kind;
     }
     return met == (wanted & ~(1U << FILTER_EXCLUDE)) && !error->code;

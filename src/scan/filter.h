@@ -9,6 +9,8 @@
 #include "match/regex_table.h"
 #include "rdb/record.h"
 
+struct groups;
+
 enum filter_kind {
     FILTER_DB,
     FILTER_TYPE,
@@ -19,6 +21,7 @@ enum filter_kind {
     FILTER_TTL,
     FILTER_IDLE,
     FILTER_SLOTS,
+    FILTER_ROW,
     FILTER_KIND_COUNT
 };
 
@@ -42,9 +45,11 @@ struct filter {
     struct buffer conditions;
     uint64_t min_bytes;
     struct slice written_prefix; /* goes before a name when its slot is found */
-    bool needs_idle;             /* of each key */
-    bool needs_time;             /* of the dump */
-    bool has_name;               /* only the key with exactly this name: */
+    const struct groups *rows;   /* of the whole dump, from scan_find_rows, if it `needs_rows` */
+    bool needs_rows;
+    bool needs_idle; /* of each key */
+    bool needs_time; /* of the dump */
+    bool has_name;   /* only the key with exactly this name: */
     struct slice name;
 };
 

@@ -71,6 +71,7 @@ static json_t *row_of_group(const struct summary *summary, const struct group *g
     if (library)
         doc_set(&row, "library", json_string(library));
     prefix_row_set_varies(&row, group->text_stars);
+    prefix_row_set_dbs(&row, &group->dbs);
     return row;
 }
 
@@ -111,9 +112,13 @@ static bool validate(const struct json_at *report, const struct section *section
         { 0 },
     };
     static const struct field_rule row[] = {
-        { "error_bytes", IS_COUNT | IS_ABSENT }, { "example", IS_TEXT | IS_ABSENT },
-        { "library", IS_TEXT | IS_ABSENT },      { "varies", IS_ARRAY | IS_ABSENT },
-        { "estimated", IS_BOOLEAN | IS_ABSENT }, { 0 },
+        { "error_bytes", IS_COUNT | IS_ABSENT },
+        { "example", IS_TEXT | IS_ABSENT },
+        { "library", IS_TEXT | IS_ABSENT },
+        { "varies", IS_ARRAY | IS_ABSENT },
+        { "estimated", IS_BOOLEAN | IS_ABSENT },
+        { "dbs", IS_ARRAY | IS_ABSENT },
+        { 0 },
     };
     return validate_fields(report, bounds) && table_validate(report, section) &&
            validate_rows(report, section->name, row);
@@ -176,6 +181,7 @@ static void merge_finish(struct merging *m, void *state)
         json_t *row = table_merged_row(&lines[i], &table);
         regrouping_describe(&row, group);
         prefix_row_set_varies(&row, group->text_stars);
+        prefix_row_set_dbs(&row, &group->dbs);
         doc_set(&row, "error_bytes", doc_count(sum->error_bytes));
         doc_append(&rows, row);
         worst_error = max_u64(worst_error, sum->error_bytes);

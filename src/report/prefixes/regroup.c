@@ -137,6 +137,7 @@ static bool add_row(struct regrouping *r, const json_t *report, json_t *row, siz
     add_slack(&in->listing[side], slack);
     in->inputs |= (uint64_t)1 << r->input_count % 64;
     in->group.text_stars |= prefix_row_text_stars(row);
+    prefix_row_add_dbs(&in->group.dbs, row);
     json_t *example = json_object_get(row, "example");
     if (example && (!in->group.example ||
                     groups_prefer_example(doc_slice(example), doc_slice(in->group.example))))
@@ -362,6 +363,7 @@ static void add_to_group(struct common_group *sum, const struct common_group *mo
     if (more->example &&
         (!sum->example || groups_prefer_example(doc_slice(more->example), doc_slice(sum->example))))
         sum->example = more->example;
+    db_set_join(&sum->dbs, &more->dbs);
     sum->library = sum->library ? sum->library : more->library;
 }
 

@@ -22,6 +22,46 @@ uint32_t prefix_row_text_stars(const json_t *row)
     return bits;
 }
 
+void prefix_row_set_dbs(json_t **row, const struct db_set *dbs)
+{
+    if (db_set_has(dbs, DB_SET_BEYOND))
+        return;
+    json_t *list = json_array();
+    for (unsigned db = 0; db < DB_SET_BEYOND; db++)
+        if (db_set_has(dbs, db))
+            doc_append(&list, json_integer(db));
+    doc_set(row, "dbs", list);
+}
+
+void prefix_row_add_dbs(struct db_set *dbs, const json_t *row)
+{
+    const json_t *list = json_object_get(row, "dbs");
+    if (json_array_size(list) == 0)
+        db_set_add(dbs, DB_SET_BEYOND);
+    for (size_t i = 0; i < json_array_size(list); i++) {
+        const json_t *db = json_array_get(list, i);
+        db_set_add(dbs, json_is_integer(db) ? (uint64_t)json_integer_value(db) : DB_SET_BEYOND);
+    }
+}
+
+/* The rows of a merge are not those of its shards. A row without `dbs` may be from a release that
+ * grouped in another way. */
+bool prefix_can_select_row(const json_t *report, struct slice prefix)
+{
+    const json_t *options = json_object_get(report, "options");
+    if (json_array_size(json_object_get(report, "filters")) > 0 ||
+        json_array_size(json_object_get(report, "shards")) > 0 ||
+        json_is_true(json_object_get(options, "redacted")) || doc_integer(options, "depth") != 0 ||
+        strcmp(doc_string(options, "separator"), DEFAULT_SEPARATORS) != 0 ||
+        pattern_is_catch_all(prefix) || memchr(prefix.data, 0, prefix.len))
+        return false;
+    const json_t *rows = json_object_get(report, "by_prefix");
+    for (size_t i = 0; i < json_array_size(rows); i++)
+        if (slice_equal(prefix_of_row(json_array_get(rows, i)), prefix))
+            return json_object_get(json_array_get(rows, i), "dbs") != NULL;
+    return false;
+}
+
 bool prefix_rows_are_learned(const json_t *report)
 {
     const json_t *first = json_array_get(json_object_get(report, "by_prefix"), 0);

@@ -2,6 +2,7 @@
 #ifndef REPORT_PREFIXES_ROWS_H
 #define REPORT_PREFIXES_ROWS_H
 
+#include "groups/db_set.h"
 #include "groups/pattern.h"
 #include "report/sum_table.h"
 
@@ -15,6 +16,16 @@ static inline struct slice prefix_of_row(const json_t *row)
 }
 
 uint32_t prefix_row_text_stars(const json_t *row);
+
+/* Sets no `dbs` if some of them are not known. */
+void prefix_row_set_dbs(json_t **row, const struct db_set *dbs);
+
+/* Adds the row's `dbs`, or DB_SET_BEYOND if it has none. */
+void prefix_row_add_dbs(struct db_set *dbs, const json_t *row);
+
+/* Whether `--row PREFIX`, on the dump or dumps of this report, selects just the keys of this row.
+ * Only then may a command that we suggest use it. A report that is being built will do. */
+bool prefix_can_select_row(const json_t *report, struct slice prefix);
 
 /* False for a report of rdblens 0.1, which judged each name alone. */
 bool prefix_rows_are_learned(const json_t *report);
