@@ -54,6 +54,7 @@ const struct shared_flag shared_flags[] = {
 
     { { "--db", "N", "only keys in this database" }, 0, OBEYS_FILTERS, take_option },
     { { "--type", "TYPE", "only keys of this type: string, list, set, zset, hash, stream, array, pathhash or module" }, 0, OBEYS_FILTERS, take_option },
+    { { "--row", "PREFIX", "only the keys that this row of by_prefix counts; 'user:*' leaves out user:*:cart" }, 0, OBEYS_FILTERS, take_option },
     { { "--match", "GLOB", "only names that match, as in KEYS: 'user:*'" }, 0, OBEYS_FILTERS, take_option },
     { { "--regex", "RE", "only names that match a POSIX extended regex" }, 0, OBEYS_FILTERS, take_option },
     { { "--exclude", "GLOB", "leave out names that match" }, 0, OBEYS_FILTERS, take_option },

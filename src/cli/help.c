@@ -63,7 +63,7 @@ static void add_overview(struct buffer *out)
              "  rdblens dump.rdb -f text                     start here\n"
              "  rdblens dump.rdb -o report.html              the same, as a page to browse\n"
              "  rdblens keys dump.rdb -n 10                  the ten largest keys\n"
-             "  rdblens inspect dump.rdb --match 'user:*' -f text\n"
+             "  rdblens inspect dump.rdb --row 'user:*' -f text\n"
              "                                               what is inside those keys\n"
              "  rdblens diff monday.rdb friday.rdb -f text   what grew\n"
              "  redis-cli --rdb dump.rdb                     get a dump from a server\n\n"

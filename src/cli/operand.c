@@ -23,14 +23,22 @@ enum exit_status operand_open(struct operand *operand, const struct invocation *
     rdblens_error error = { 0 };
     *operand = (struct operand){
         .name = is_stdin ? "standard input" : path,
-        .input = is_stdin ? input_open_fd_member(STDIN_FILENO, invocation->member, &error)
-                          : input_open_path_member(path, invocation->member, &error),
         .options = invocation->scan,
         .can_be_partial = path != invocation_flag(invocation, "--baseline") &&
                           !invocation_flag(invocation, "--init"),
         .shows_progress = !invocation->no_progress && isatty(STDERR_FILENO) &&
                           !(terminal && strcmp(terminal, "dumb") == 0),
     };
+    if (invocation->scan.filter.needs_rows) {
+        enum exit_status status =
+            row_filter_open(&operand->row_filter, invocation, path, &operand->input, &error);
+        if (status != EXIT_DONE)
+            return status;
+        operand->options.filter.rows = operand->row_filter.rows;
+    } else {
+        operand->input = is_stdin ? input_open_fd_member(STDIN_FILENO, invocation->member, &error)
+                                  : input_open_path_member(path, invocation->member, &error);
+    }
     if (!operand->input)
         return complain_with_hint(operand->name, &error, mistake_hint_for_file(path).text);
     const struct input_metadata *metadata = input_metadata(operand->input);
@@ -152,6 +160,7 @@ void operand_close(struct operand *operand)
 {
     scan_free(operand->scan);
     input_close(operand->input);
+    row_filter_free(&operand->row_filter);
 }
 
 enum exit_status operand_run(const struct invocation *invocation, operand_job *job, void *context)

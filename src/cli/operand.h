@@ -5,12 +5,14 @@
 #include <jansson.h>
 
 #include "cli/destination.h"
+#include "cli/row_filter.h"
 
 struct operand {
     const char *name; /* for messages */
     struct input *input;
     struct scan_options options; /* the invocation's; a command may change them before the scan */
     struct scan *scan;
+    struct row_filter row_filter;
     char name_with_member[512];
     bool shows_progress;
     bool can_be_partial; /* --partial would act on it */

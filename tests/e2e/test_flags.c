@@ -34,6 +34,7 @@ static const struct trial {
     { "--redact", "", "demo" },
     { "--db", "9", "demo" },
     { "--type", "array", "demo" },
+    { "--row", "'order:*'", "demo" },
     { "--match", "'nothing*'", "demo" },
     { "--regex", "nothing", "demo" },
     { "--exclude", "'*'", "demo" },

@@ -2,6 +2,7 @@
 
 #include <ctype.h>
 
+#include "report/prefixes/rows.h"
 #include "text/escape.h"
 
 enum { LEAST_SAVING_PER_MILLE = 1 }; /* of the total: less is not worth a change */
@@ -63,12 +64,17 @@ void adviser_add_glob(struct buffer *out, struct slice text, bool is_prefix)
     }
 }
 
-void advice_set_command_for(json_t **advice, const char *arguments, struct slice prefix)
+void advice_set_command_for(const struct adviser *a, json_t **advice, const char *arguments,
+                            struct slice prefix)
 {
     struct buffer start = { 0 };
     struct buffer glob = { 0 };
-    buffer_printf(&start, "%s --match", arguments);
-    adviser_add_glob(&glob, prefix, true);
+    bool is_row = prefix_can_select_row(a->report, prefix);
+    buffer_printf(&start, "%s %s", arguments, is_row ? "--row" : "--match");
+    if (is_row)
+        buffer_add(&glob, prefix.data, prefix.len);
+    else
+        adviser_add_glob(&glob, prefix, true);
     advice_set_command(advice, buffer_text(&start), buffer_text(&glob));
     if (start.failed || glob.failed)
         doc_set(advice, "command", NULL);

@@ -31,9 +31,10 @@ void advice_set_stake(json_t **advice, uint64_t bytes);
  * `word` may be NULL, and is quoted for the shell. */
 void advice_set_command(json_t **advice, const char *arguments, const char *word);
 
-/* As advice_set_command, with `--match` and a glob for the keys of a prefix as by_prefix shows it.
- */
-void advice_set_command_for(json_t **advice, const char *arguments, struct slice prefix);
+/* As advice_set_command, for the keys of a prefix as by_prefix shows it: with `--row`, or else
+ * `--match` and a glob. */
+void advice_set_command_for(const struct adviser *a, json_t **advice, const char *arguments,
+                            struct slice prefix);
 
 /* A glob for a prefix or a key's name. A byte that cannot be typed becomes `?`. */
 void adviser_add_glob(struct buffer *out, struct slice text, bool is_prefix);

@@ -80,7 +80,7 @@ static void advise_on_mixed_group(struct adviser *a, const json_t *row)
     json_t *advice = advice_new("mixed-expiry", text, 0, permanent, json_array());
     advice_set_stake(&advice, mixed_bytes(a, row));
     doc_set(&advice, "prefix", json_incref(prefix));
-    advice_set_command_for(&advice, "keys FILE --ttl none -n 20", doc_slice(prefix));
+    advice_set_command_for(a, &advice, "keys FILE --ttl none -n 20", doc_slice(prefix));
     adviser_insert(a, advice);
 }
 
@@ -158,7 +158,7 @@ static void advise_on_storm(struct adviser *a, const struct minute *peak, uint64
     advice_set_stake(&advice, peak->bytes);
     doc_set(&advice, "at_ms", json_integer(peak->number * MINUTE_MS));
     if (group) {
-        advice_set_command_for(&advice, "FILE -f text --ttl set", doc_slice(prefix));
+        advice_set_command_for(a, &advice, "FILE -f text --ttl set", doc_slice(prefix));
         doc_set(&advice, "prefix", prefix);
     } else {
         advice_set_command(&advice, "FILE -f text --ttl set", NULL);

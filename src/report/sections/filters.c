@@ -9,6 +9,7 @@
 static bool holds_names(const char *flag)
 {
     return strcmp(flag, filter_kind_names[FILTER_MATCH]) == 0 ||
+           strcmp(flag, filter_kind_names[FILTER_ROW]) == 0 ||
            strcmp(flag, filter_kind_names[FILTER_REGEX]) == 0 ||
            strcmp(flag, filter_kind_names[FILTER_EXCLUDE]) == 0;
 }
