@@ -130,16 +130,29 @@ else
     make_seeds "$WORK"
 fi
 
+if [[ $mode == ci ]]; then
+    # Compared values include addresses, which differ from run to run.
+    pass() {
+        rm -rf "$WORK/ci/$1" && mkdir -p "$WORK/ci/$1"
+        fuzz "$1" "$WORK/ci/$1" -seed=1 -runs="${TARGETS[$1]%% *}" -use_cmp=0
+    }
+elif [[ $mode == coverage ]]; then
+    JOBS=1
+    pass() { show_coverage "$1"; }
+else
+    pass() { fuzz "$1" "$WORK/corpus/$1" -max_total_time="$mode"; }
+fi
+
 status=0
+running=0
 for target in "${targets[@]}"; do
-    case $mode in
-    coverage) show_coverage "$target" ;;
-    ci)
-        # Compared values include addresses, which differ from run to run.
-        rm -rf "$WORK/ci" && mkdir "$WORK/ci"
-        fuzz "$target" "$WORK/ci" -seed=1 -runs="${TARGETS[$target]%% *}" -use_cmp=0 || status=1
-        ;;
-    *) fuzz "$target" "$WORK/corpus/$target" -max_total_time="$mode" || status=1 ;;
-    esac
+    if ((running++ >= ${JOBS:-$(nproc)})); then
+        wait -n || status=1
+        ((running--))
+    fi
+    pass "$target" &
+done
+while ((running-- > 0)); do
+    wait -n || status=1
 done
 exit "$status"

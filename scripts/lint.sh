@@ -6,7 +6,7 @@ cd "$ROOT"
 
 need "${BUILD_PACKAGES[@]}" libcriterion-dev clang clang-format clang-tidy shellcheck flake8 mypy
 # clang-tidy refuses the flags that only GCC has.
-CC=clang configure build-lint -Dtests=enabled
+CC=clang configure build-lint -Dtests=enabled -Dwerror=true -Doptimization=0
 
 sources() {
     find .ci examples include packaging scripts src tests -name node_modules -prune -o -name "$1" -print | sort

@@ -130,3 +130,22 @@ Test(saved_reports, a_tree_has_each_sum_that_the_total_has)
     cr_assert_eq(outcome.status, 3);
     assert_contains(outcome.err, ".prefix_tree does not add up");
 }
+
+Test(saved_reports, those_of_release_0_2_open_whole)
+{
+    shell_ok("cp \"$FIXTURES\"/saved/0.2/{report,redacted,merged}.json . && " VALIDATE
+             "\"$ROOT/docs/report.schema.json\"");
+    shell_ok("for f in *.json; do rdblens $f | cmp - $f || exit; "
+             "for v in text markdown html folded prometheus ncdu; do "
+             "rdblens $f -f $v | grep -c . || exit; done; done");
+    shell_ok("cp \"$FIXTURES\"/{demo.rdb,saved/0.2/{budget.json,check.json,groups.txt}} .");
+    assert_text(shell_ok("rdblens diff report.json demo.rdb --set maxmemory=4mb | "
+                         "jq -c '[.total.change.keys, .total.change.bytes]'"),
+                "[0,0]");
+    assert_text(shell_ok("rdblens merge redacted.json merged.json | jq .total.keys"), "8502");
+    assert_text(shell_ok("rdblens demo.rdb --groups groups.txt | jq -c '.by_group | map(.keys)'"),
+                shell_ok("jq -c '.by_group | map(.keys)' report.json"));
+    assert_text(shell_ok("rdblens check demo.rdb --budget budget.json --baseline check.json | "
+                         "jq .passed"),
+                "true");
+}

@@ -16,7 +16,7 @@ Test(docs, every_warning_is_listed)
 Test(docs, every_link_leads_somewhere)
 {
     assert_text(
-        shell_ok("cd $ROOT; for page in README.md docs/*.md; do "
+        shell_ok("cd $ROOT; for page in README.md CONTRIBUTING.md docs/*.md; do "
                  "grep -oE '\\]\\([^)#]+' $page | cut -c3- | grep -v : | while read -r link; do "
                  "[ -e $(dirname $page)/$link ] || echo $page $link; done; done; true"),
         "");
