@@ -86,9 +86,11 @@ RDBLENS_API rdblens_status rdblens_open_fd(int fd, rdblens_reader **reader, rdbl
 RDBLENS_API rdblens_status rdblens_open_memory(const void *data, size_t len,
                                                rdblens_reader **reader, rdblens_error *error);
 
-/* Before reading, sets what the command's flag of this name sets: "db", "type", "match", "regex",
- * "exclude", "min-bytes", "ttl", "allocator", "as", "set", "top", "top-by", "separator", "depth" or
- * "threads". A mistake is RDBLENS_ERR_ARGUMENT, and changes nothing. */
+/* Before reading, sets what the command's flag of this name sets: a filter such as "match", or
+ * "allocator", "as", "config", "set", "top", "top-by", "separator", "depth", "group", "groups",
+ * "redact", "reveal", "member", "partial" or "threads". "redact" and "partial" take "true" or
+ * "false". "member" opens the archive again, which a pipe does not allow. A mistake in a value is
+ * RDBLENS_ERR_ARGUMENT, and changes nothing. */
 RDBLENS_API rdblens_status rdblens_set(rdblens_reader *reader, const char *name, const char *value,
                                        rdblens_error *error);
 
@@ -111,7 +113,8 @@ RDBLENS_API rdblens_status rdblens_next_warning(rdblens_reader *reader,
                                                 rdblens_error *error);
 
 /* Reads the whole dump, in place of rdblens_next, and gives the report as JSON text, which is the
- * reader's until it is closed. A failure sets *json to NULL. */
+ * reader's until it is closed. A failure sets *json to NULL, except that with "partial" a
+ * damaged dump gives both its error and a report of the keys before the damage. */
 RDBLENS_API rdblens_status rdblens_report(rdblens_reader *reader, const char **json,
                                           rdblens_error *error);
 

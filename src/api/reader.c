@@ -3,14 +3,20 @@
 
 #include <stdlib.h>
 
+#include "api/source.h"
 #include "api/visit.h"
 #include "base/choice.h"
 #include "report/report.h"
+#include "report/warnings/warnings.h"
 #include "scan/scan_options.h"
+#include "server/config.h"
+#include "json/json.h"
 
 struct rdblens_reader {
-    struct input *input;
+    struct dump_source source;
     struct scan_options options;
+    struct settings configured; /* by "config"; those of "set" win, whichever came first */
+    struct config_warning config_warning;
     struct scan *scan;
     bool has_started, has_ended;
 
@@ -35,36 +41,35 @@ static rdblens_status pass_on(const rdblens_error *ours, rdblens_error *error)
     return ours->code;
 }
 
-static rdblens_status open_input(struct input *input, rdblens_error *ours, rdblens_reader **reader,
-                                 rdblens_error *error)
+static rdblens_status open_source(struct dump_source source, const char *path,
+                                  rdblens_reader **reader, rdblens_error *error)
 {
-    *reader = input ? malloc(sizeof **reader) : NULL;
+    rdblens_error ours = { 0 };
+    *reader = dump_source_open(&source, path, &ours) ? malloc(sizeof **reader) : NULL;
     if (*reader) {
-        **reader = (rdblens_reader){ .input = input, .options = scan_defaults() };
+        **reader = (rdblens_reader){ .source = source, .options = scan_defaults() };
         return RDBLENS_OK;
     }
-    input_close(input);
-    error_no_memory(ours);
-    return pass_on(ours, error);
+    dump_source_close(&source);
+    error_no_memory(&ours);
+    return pass_on(&ours, error);
 }
 
 rdblens_status rdblens_open(const char *path, rdblens_reader **reader, rdblens_error *error)
 {
-    rdblens_error ours = { 0 };
-    return open_input(input_open_path(path, &ours), &ours, reader, error);
+    return open_source((struct dump_source){ .kind = SOURCE_PATH }, path, reader, error);
 }
 
 rdblens_status rdblens_open_fd(int fd, rdblens_reader **reader, rdblens_error *error)
 {
-    rdblens_error ours = { 0 };
-    return open_input(input_open_fd(fd, &ours), &ours, reader, error);
+    return open_source((struct dump_source){ .kind = SOURCE_FD, .fd = fd }, NULL, reader, error);
 }
 
 rdblens_status rdblens_open_memory(const void *data, size_t len, rdblens_reader **reader,
                                    rdblens_error *error)
 {
-    rdblens_error ours = { 0 };
-    return open_input(input_open_memory((struct slice){ data, len }, &ours), &ours, reader, error);
+    return open_source((struct dump_source){ .kind = SOURCE_MEMORY, .bytes = { data, len } }, NULL,
+                       reader, error);
 }
 
 static bool is_unread(const rdblens_reader *reader, rdblens_error *error)
@@ -72,12 +77,59 @@ static bool is_unread(const rdblens_reader *reader, rdblens_error *error)
     return !reader->has_started || error_of_choice(error, "the reader has already begun to read");
 }
 
+static bool set_switch(bool *is_on, const char *name, const char *value, rdblens_error *error)
+{
+    static const char *const words[] = { "false", "true", "no", "yes", "0", "1" };
+    int found = *value ? words_find(WORDS_OF(words), value) : 1;
+    if (found < 0)
+        return error_of_choice(error, "\"%s\" takes true or false, not \"%.60s\"", name, value);
+    *is_on = found % 2;
+    return true;
+}
+
+static void set_config(rdblens_reader *reader, const char *path, rdblens_error *error)
+{
+    struct settings found = reader->configured;
+    struct config_warning warning;
+    if (!config_load(path, &reader->options.model.settings, &found, &warning, error)) {
+        error->code = error->code == RDBLENS_ERR_MEMORY ? error->code : RDBLENS_ERR_ARGUMENT;
+        return;
+    }
+    reader->configured = found;
+    if (warning.text[0])
+        reader->config_warning = warning;
+}
+
+static void set_option(rdblens_reader *reader, const char *name, const char *value,
+                       rdblens_error *error)
+{
+    if (strcmp(name, "config") == 0)
+        set_config(reader, value, error);
+    else if (strcmp(name, "member") == 0)
+        dump_source_choose(&reader->source, value, error);
+    else if (strcmp(name, "partial") == 0)
+        set_switch(&reader->options.partial, name, value, error);
+    else if (strcmp(name, "redact") == 0)
+        set_switch(&reader->options.redact, name, value, error);
+    else
+        scan_options_set(&reader->options, name, value, error);
+}
+
+static void start_scan(rdblens_reader *reader, struct sink sink)
+{
+    const char *secret = reader->options.redact ? getenv("RDBLENS_REDACT_KEY") : NULL;
+    reader->options.redaction_secret = secret && *secret ? secret : NULL;
+    config_apply(&reader->configured, &reader->options.model.settings);
+    reader->has_started = true;
+    reader->scan = scan_new(reader->source.input, &reader->options, sink);
+}
+
 rdblens_status rdblens_set(rdblens_reader *reader, const char *name, const char *value,
                            rdblens_error *error)
 {
     rdblens_error ours = { 0 };
     if (is_unread(reader, &ours))
-        scan_options_set(&reader->options, name, value, &ours);
+        set_option(reader, name, value ? value : "", &ours);
     return pass_on(&ours, error);
 }
 
@@ -85,7 +137,7 @@ static bool write_key(struct part *part, const struct key *key)
 {
     rdblens_key row = public_key(key, part->view);
     buffer_add(&part->out, &row, sizeof row);
-    buffer_add(&part->out, key->name.data, key->name.len);
+    buffer_add(&part->out, key->label.data, key->label.len);
     buffer_add_byte(&part->out, 0);
     return true;
 }
@@ -103,8 +155,7 @@ rdblens_status rdblens_next(rdblens_reader *reader, const rdblens_key **key, rdb
         struct sink sink = { .key = write_key,
                              .write = keep_bytes,
                              .write_context = &reader->keys };
-        reader->scan = scan_new(reader->input, &reader->options, sink);
-        reader->has_started = true;
+        start_scan(reader, sink);
     }
     if (!reader->scan) {
         rdblens_error ours = { 0 };
@@ -131,11 +182,12 @@ rdblens_status rdblens_visit(rdblens_reader *reader, const rdblens_visitor *visi
                              rdblens_error *error)
 {
     rdblens_error ours = { 0 };
-    if (!is_unread(reader, &ours))
+    if (reader->options.redact && (visitor->packed || visitor->element))
+        error_of_choice(&ours, "\"redact\" hides all values, so a visitor can take only keys");
+    if (ours.code || !is_unread(reader, &ours))
         return pass_on(&ours, error);
-    reader->has_started = true;
     reader->visit = (struct visit){ .visitor = visitor, .context = context };
-    reader->scan = scan_new(reader->input, &reader->options, visit_sink(&reader->visit));
+    start_scan(reader, visit_sink(&reader->visit));
     if (!reader->scan) {
         error_no_memory(&ours);
         return pass_on(&ours, error);
@@ -154,9 +206,13 @@ static bool find_warnings(rdblens_reader *reader, rdblens_error *error)
         reader->scan && reader->has_ended ? scan_view(reader->scan) : NULL;
     if (!view || reader->visit.was_stopped)
         return error_of_choice(error, "the warnings are known only once the dump has been read");
-    if (!reader->warnings)
-        reader->warnings =
-            view->complete || scan_met_damage(view) ? report_warnings(view) : json_array();
+    if (reader->warnings)
+        return true;
+    reader->warnings =
+        view->complete || scan_met_damage(view) ? report_warnings(view) : json_array();
+    if (reader->config_warning.text[0])
+        report_add_warning(&reader->warnings, "config",
+                           doc_format("In the config file: %s", reader->config_warning.text));
     return reader->warnings || error_no_memory(error);
 }
 
@@ -176,35 +232,38 @@ rdblens_status rdblens_next_warning(rdblens_reader *reader, const rdblens_warnin
     return RDBLENS_OK;
 }
 
-static int keep_text(const char *text, size_t size, void *buffer)
-{
-    return keep_bytes(buffer, (struct slice){ (const uint8_t *)text, size }, NULL) ? 0 : -1;
-}
-
-static void make_report(rdblens_reader *reader, rdblens_error *error)
+/* Gives whether `reader->json` has the report, which under "partial" may go with an error. */
+static bool make_report(rdblens_reader *reader, rdblens_error *error)
 {
     struct summary summary;
     summary_init(&summary, &reader->options);
-    reader->has_started = reader->has_ended = true;
-    reader->scan = scan_new(reader->input, &reader->options, summary_sink(&summary));
-    json_t *report = NULL;
-    if (reader->scan && scan_run(reader->scan))
-        report = report_build(scan_view(reader->scan), &summary);
-    else if (reader->scan)
+    start_scan(reader, summary_sink(&summary));
+    reader->has_ended = true;
+    if (reader->scan && !scan_run(reader->scan))
         *error = scan_view(reader->scan)->error;
-    if (!report || json_dump_callback(report, keep_text, &reader->json, JSON_INDENT(2)) != 0 ||
-        !*buffer_text(&reader->json))
+    bool is_wanted =
+        !error->code || (reader->options.partial && scan_met_damage(scan_view(reader->scan)));
+    json_t *report =
+        reader->scan && is_wanted ? report_build(scan_view(reader->scan), &summary) : NULL;
+    if (report)
+        json_add_document(&reader->json, report);
+    bool is_made = report && !reader->json.failed;
+    if (is_made) {
+        reader->json.data[reader->json.len - 1] = 0; /* in place of the last line break */
+    } else if (is_wanted) {
+        *error = (rdblens_error){ 0 };
         error_no_memory(error);
+    }
     json_decref(report);
     summary_free(&summary);
+    return is_made;
 }
 
 rdblens_status rdblens_report(rdblens_reader *reader, const char **json, rdblens_error *error)
 {
     rdblens_error ours = { 0 };
-    if (is_unread(reader, &ours))
-        make_report(reader, &ours);
-    *json = ours.code ? NULL : (const char *)reader->json.data;
+    bool is_made = is_unread(reader, &ours) && make_report(reader, &ours);
+    *json = is_made ? (const char *)reader->json.data : NULL;
     return pass_on(&ours, error);
 }
 
@@ -213,8 +272,8 @@ void rdblens_close(rdblens_reader *reader)
     if (!reader)
         return;
     scan_free(reader->scan);
-    input_close(reader->input);
-    filter_free(&reader->options.filter);
+    dump_source_close(&reader->source);
+    scan_options_free(&reader->options);
     buffer_free(&reader->keys);
     buffer_free(&reader->json);
     json_decref(reader->warnings);

@@ -14,7 +14,7 @@ static rdblens_key key_before_value(const struct key *key)
     const struct record *record = key->record;
     return (rdblens_key){
         .db = record->db,
-        .name_len = key->name.len,
+        .name_len = key->label.len,
         .type = key_type_names[key->type],
         .encoding = "",
         .expires = record->expires,
@@ -103,7 +103,7 @@ static bool start_key(struct part *part, const struct key *key)
 {
     struct visiting *v = part->state;
     v->name.len = v->path.len = 0;
-    buffer_add(&v->name, key->name.data, key->name.len);
+    buffer_add(&v->name, key->label.data, key->label.len);
     v->key = key_before_value(key);
     v->key.name = (const uint8_t *)buffer_text(&v->name);
     v->entry = (struct stream_id){ 0, 0 };
