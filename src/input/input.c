@@ -99,11 +99,16 @@ struct input *input_open_fd(int fd, rdblens_error *error)
 
 struct input *input_open_memory(struct slice bytes, rdblens_error *error)
 {
+    return input_open_memory_member(bytes, NULL, error);
+}
+
+struct input *input_open_memory_member(struct slice bytes, const char *member, rdblens_error *error)
+{
     struct input *in = input_new(error);
     if (!in)
         return NULL;
     byte_reader_start_memory(layers_top(&in->layers), bytes);
-    return finish_opening(in, NULL, error);
+    return finish_opening(in, member, error);
 }
 
 size_t input_read(struct input *in, uint8_t *out, size_t want, rdblens_error *error)

@@ -30,6 +30,8 @@ struct input *input_open_fd_member(int fd, const char *member, rdblens_error *er
 
 /* Reads from memory, which must outlive the input. */
 struct input *input_open_memory(struct slice bytes, rdblens_error *error);
+struct input *input_open_memory_member(struct slice bytes, const char *member,
+                                       rdblens_error *error);
 
 /* Reads `want` bytes, and returns fewer only at the end of the input or on a failure, which it
  * records in `error`. The bytes before a failure are good. The end of a dump in an archive is
