@@ -145,9 +145,11 @@ static bool count_word(struct census *c, struct census_hashes hashes, enum word_
     return true;
 }
 
-static bool count_name(struct census *c, struct slice name, struct slice revealed)
+static bool count_name(struct census *c, struct slice name, const struct redaction_key *key)
 {
-    struct name_words words = { .name = name, .revealed = revealed };
+    struct name_words words = { .name = name,
+                                .revealed = key->revealed,
+                                .vocabulary = &key->vocabulary };
     struct census_place place = { 0 };
     if (c->counts.count >= MOST_COUNTS)
         map_clear(&c->counts);
@@ -162,7 +164,7 @@ static bool count_name(struct census *c, struct slice name, struct slice reveale
     return true;
 }
 
-bool census_add(struct census *c, const struct batch *batch, struct slice revealed)
+bool census_add(struct census *c, const struct batch *batch, const struct redaction_key *key)
 {
     if (c->counts.row_size == 0)
         c->counts = map_new(sizeof(struct census_count));
@@ -174,7 +176,7 @@ bool census_add(struct census *c, const struct batch *batch, struct slice reveal
         c->names++;
         /* A damaged name is left for the worker to find. */
         if (is_drawn && batch->records[i].starts && items->len <= LONGEST_COUNTED_NAME &&
-            item_text(items, &source, &c->name, &name) && !count_name(c, name, revealed))
+            item_text(items, &source, &c->name, &name) && !count_name(c, name, key))
             return false;
     }
     return !c->name.failed;

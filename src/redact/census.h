@@ -5,6 +5,7 @@
 #include "base/map.h"
 #include "rdb/batch.h"
 #include "redact/name_words.h"
+#include "redact/redaction.h"
 
 enum { CENSUS_BITS = 1 << 16 };
 
@@ -35,7 +36,7 @@ struct census {
 };
 
 /* False if memory runs out. */
-bool census_add(struct census *census, const struct batch *batch, struct slice revealed);
+bool census_add(struct census *census, const struct batch *batch, const struct redaction_key *key);
 
 void census_free(struct census *census);
 

@@ -8,8 +8,6 @@
  * unknown letters stays whole, and beside an unknown word a short one counts as unknown too. */
 #include "redact/name_words.h"
 
-#include "redact/vocabulary.h"
-
 enum {
     MOST_DIGITS = 2,        /* enough for a version */
     SHORTEST_SURE_WORD = 4, /* random letters seldom spell so long a word */
@@ -96,7 +94,7 @@ static bool judge_run(struct name_words *w, size_t start)
         if (is_digit(w->name.data[at]))
             has_digits |= end < w->run_end;
         else if (w->run_is_known)
-            w->run_is_known = vocabulary_has(w->revealed, part(w->name, at, end));
+            w->run_is_known = vocabulary_has(w->vocabulary, w->revealed, part(w->name, at, end));
         if (has_digits && !w->run_is_known)
             return false;
     }
@@ -107,8 +105,9 @@ static enum word_kind kind_in_run(const struct name_words *w, size_t start, size
 {
     if (is_digit(w->name.data[start]))
         return end - start <= MOST_DIGITS && w->run_is_known ? WORD_DIGITS : WORD_NUMBER;
-    bool is_known = w->run_is_known || (end - start >= SHORTEST_SURE_WORD &&
-                                        vocabulary_has(w->revealed, part(w->name, start, end)));
+    bool is_known =
+        w->run_is_known || (end - start >= SHORTEST_SURE_WORD &&
+                            vocabulary_has(w->vocabulary, w->revealed, part(w->name, start, end)));
     return is_known ? WORD_KNOWN : WORD_UNKNOWN;
 }
 
@@ -122,7 +121,7 @@ static bool take_whole_run(struct name_words *w, size_t start)
     end = w->run_end = run_end(w->name, start);
     bool is_one_word = word_end(w->name, start, end) == end;
     w->word = (struct name_word){ WORD_KNOWN, start, end };
-    if (vocabulary_has(w->revealed, part(w->name, start, end)))
+    if (vocabulary_has(w->vocabulary, w->revealed, part(w->name, start, end)))
         return true;
     if (!is_one_word)
         w->word.kind = WORD_JUMBLE;

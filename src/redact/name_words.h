@@ -2,7 +2,7 @@
 #ifndef REDACT_NAME_WORDS_H
 #define REDACT_NAME_WORDS_H
 
-#include "base/buffer.h"
+#include "redact/vocabulary.h"
 
 enum word_kind {
     WORD_KNOWN,   /* letters that are in the vocabulary */
@@ -18,9 +18,10 @@ struct name_word {
     size_t start, end;
 };
 
-/* Start it zeroed, but for `name` and `revealed`. */
+/* Start it zeroed, but for the first three. */
 struct name_words {
     struct slice name, revealed;
+    const struct vocabulary *vocabulary;
     struct name_word word; /* the current one */
 
     size_t run_end; /* of the letters and digits that it is part of */

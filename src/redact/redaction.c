@@ -24,6 +24,7 @@ struct redaction_key redaction_key_from(struct slice secret)
     (void)!sodium_init();
     crypto_hash_sha256(digest, secret.data, secret.len);
     memcpy(key.bytes, digest, sizeof key.bytes);
+    vocabulary_init(&key.vocabulary);
     return key;
 }
 
@@ -113,7 +114,9 @@ void redaction_add_name(struct buffer *out, const struct redaction *r, struct sl
     /* A group's prefix is cut to --depth later, when its rows are added together. */
     size_t kept = r->findings ? pattern_kept_len(r->rules, name) : name.len;
     struct redacting n = { out, r, { name.data, kept }, 0 };
-    struct name_words words = { .name = n.name, .revealed = r->key->revealed };
+    struct name_words words = { .name = n.name,
+                                .revealed = r->key->revealed,
+                                .vocabulary = &r->key->vocabulary };
     struct census_place place = { 0 };
     size_t done = 0;
     while (!is_too_long(&n) && name_words_next(&words)) {

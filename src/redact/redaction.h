@@ -5,12 +5,14 @@
 #define REDACT_REDACTION_H
 
 #include "groups/groups.h"
+#include "redact/vocabulary.h"
 
 enum { REDACTION_KEY_BYTES = 16 };
 
 struct redaction_key {
     uint8_t bytes[REDACTION_KEY_BYTES];
     struct slice revealed; /* from name_words_reveal(); not owned */
+    struct vocabulary vocabulary;
 };
 
 struct redaction_key redaction_key_from(struct slice secret);

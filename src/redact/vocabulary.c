@@ -2,10 +2,10 @@
  * gives it to --reveal. So this list must never hold the name of a person or a firm. */
 #include "redact/vocabulary.h"
 
-#include <pthread.h>
+enum { LINE_BYTES = 96 };
 
 /* Lower case, with a space after each word. */
-static const char *const lines[] = {
+static const char lines[][LINE_BYTES] = {
     /* What programs keep. */
     "account activity address agent alert alias analytics answer api app application archive ",
     "article asset attachment attempt attribute audit auth author avatar backlog backup badge ",
@@ -69,11 +69,7 @@ static const char *const lines[] = {
     "springframework taskset ti unacked valkey wc wp zc ",
 };
 
-/* Over four times the words, so that a search for any other word ends at once. */
-enum { SLOTS = 4096 };
-
-static const char *slots[SLOTS];
-static pthread_once_t slots_once = PTHREAD_ONCE_INIT;
+_Static_assert(sizeof lines < UINT16_MAX, "a slot holds an offset in the lines");
 
 static uint8_t lower(uint8_t byte)
 {
@@ -85,17 +81,19 @@ static size_t first_slot(struct slice word)
     size_t hash = 0;
     for (size_t i = 0; i < word.len; i++)
         hash = hash * 31 + lower(word.data[i]);
-    return hash % SLOTS;
+    return hash % VOCABULARY_SLOTS;
 }
 
-static void fill_slots(void)
+void vocabulary_init(struct vocabulary *v)
 {
+    *v = (struct vocabulary){ { 0 } };
     for (size_t i = 0; i < COUNT_OF(lines); i++) {
-        for (const char *word = lines[i]; *word; word += strcspn(word, " ") + 1) {
-            size_t slot = first_slot((struct slice){ (const uint8_t *)word, strcspn(word, " ") });
-            while (slots[slot])
-                slot = (slot + 1) % SLOTS;
-            slots[slot] = word;
+        for (size_t at = 0, len = 0; lines[i][at]; at += len + 1) {
+            len = strcspn(lines[i] + at, " ");
+            size_t slot = first_slot((struct slice){ (const uint8_t *)lines[i] + at, len });
+            while (v->slots[slot])
+                slot = (slot + 1) % VOCABULARY_SLOTS;
+            v->slots[slot] = (uint16_t)(i * LINE_BYTES + at + 1);
         }
     }
 }
@@ -109,22 +107,22 @@ static bool is_same(const uint8_t *listed, struct slice word)
     return i == word.len && listed[i] == ' ';
 }
 
-static bool is_listed(struct slice word)
+static bool is_listed(const struct vocabulary *v, struct slice word)
 {
-    for (size_t slot = first_slot(word); slots[slot]; slot = (slot + 1) % SLOTS)
-        if (is_same((const uint8_t *)slots[slot], word))
+    for (size_t slot = first_slot(word); v->slots[slot]; slot = (slot + 1) % VOCABULARY_SLOTS)
+        if (is_same((const uint8_t *)&lines + v->slots[slot] - 1, word))
             return true;
     return false;
 }
 
-bool vocabulary_has(struct slice revealed, struct slice word)
+bool vocabulary_has(const struct vocabulary *v, struct slice revealed, struct slice word)
 {
     enum { SHORTEST_PLURAL = 3 };
     if (word.len > LONGEST_REVEALED_WORD)
         return false;
-    pthread_once(&slots_once, fill_slots);
     bool is_plural = word.len >= SHORTEST_PLURAL && lower(word.data[word.len - 1]) == 's';
-    if (is_listed(word) || (is_plural && is_listed((struct slice){ word.data, word.len - 1 })))
+    if (is_listed(v, word) ||
+        (is_plural && is_listed(v, (struct slice){ word.data, word.len - 1 })))
         return true;
     for (size_t at = 0; at < revealed.len; at++)
         if ((at == 0 || revealed.data[at - 1] == ' ') && is_same(revealed.data + at, word))

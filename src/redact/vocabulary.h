@@ -4,10 +4,20 @@
 
 #include "base/buffer.h"
 
-enum { LONGEST_REVEALED_WORD = 64 };
+enum {
+    LONGEST_REVEALED_WORD = 64,
+    VOCABULARY_SLOTS = 2048, /* about three times the words, so that a search soon ends */
+};
+
+/* A hash table of the words in vocabulary.c. */
+struct vocabulary {
+    uint16_t slots[VOCABULARY_SLOTS]; /* a word's offset in the list, plus 1 */
+};
+
+void vocabulary_init(struct vocabulary *v);
 
 /* Whether the word, in any letter case, is in vocabulary.c, is the plural of one that is, or is in
  * `revealed`, which has a space after each of its words. */
-bool vocabulary_has(struct slice revealed, struct slice word);
+bool vocabulary_has(const struct vocabulary *v, struct slice revealed, struct slice word);
 
 #endif
