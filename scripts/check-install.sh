@@ -140,6 +140,7 @@ manual_and_completions_match_help() {
 }
 
 checks=(command_reports headers_compile_alone cxx_links_every_function shared_symbols_are_listed
+    static_symbols_are_listed has_no_mutable_state never_prints_or_exits
     example_runs_shared example_linked_without_versions_runs example_runs_static
     ziplists_example_agrees_with_the_command manual_and_completions_match_help)
 failed=0

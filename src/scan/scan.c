@@ -94,7 +94,7 @@ static size_t task_bytes(const struct scan *scan, const struct batch *batch)
 static void take_census(struct scan *scan, struct task *task)
 {
     struct batch *batch = &task->batch;
-    if (!census_add(&scan->census, batch, scan->redaction_key.revealed)) {
+    if (!census_add(&scan->census, batch, &scan->redaction_key)) {
         batch->record_count = 0;
         batch->is_last = true;
         batch->error = (rdblens_error){ 0 };
