@@ -169,7 +169,7 @@ bool keyspace_apply(struct keyspace *keyspace, struct keyspace_log *log, rdblens
         return false;
     return keyspace->databases.count <= DATABASE_LIMIT ||
            error_set(error, RDBLENS_ERR_LIMIT, RDBLENS_NO_OFFSET,
-                     "more than %d databases hold keys", DATABASE_LIMIT);
+                     "more than %d databases hold keys; choose some with --db", DATABASE_LIMIT);
 }
 
 bool keyspace_has_other_databases(const struct keyspace *keyspace)

@@ -8,8 +8,9 @@
 #include "model/key.h"
 #include "sketch/sample.h"
 
-/* Of those that hold keys, in one dump. */
-enum { DATABASE_LIMIT = 1 << 20, CLUSTER_DATABASE_LIMIT = 256 };
+/* Of those that hold keys, in one dump. A report takes about 2 KB for each database, and must stay
+ * under 64 MB. */
+enum { DATABASE_LIMIT = 16384, CLUSTER_DATABASE_LIMIT = 256 };
 
 struct key_counts {
     uint64_t keys, expiring;

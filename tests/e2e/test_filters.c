@@ -1,4 +1,4 @@
-/* --idle and --slots. */
+/* Filters, as the command takes them. */
 #include <criterion/criterion.h>
 
 #include "support/dump.h"
@@ -48,4 +48,21 @@ Test(filters, slots_select_by_name_or_tag)
     static const char *const bad[] = { "", "16384", "5-4", "1,", "1-", "a", "1 2", "4294967297" };
     for (size_t i = 0; i < COUNT_OF(bad); i++)
         assert_contains(shell("rdblens d.rdb --slots '%s'", bad[i]).err, "0 to 16383");
+}
+
+Test(filters, db_reads_a_dump_of_too_many_databases)
+{
+    struct buffer dump = dump_start("REDIS0009", "6.2.0");
+    for (uint64_t db = 0; db <= 16384; db++) {
+        DUMP_RAW(&dump, "\xfe");
+        dump_length(&dump, db);
+        dump_key(&dump, 0, db > 0 ? "k" : "first");
+        dump_text(&dump, "v");
+    }
+    dump_save(&dump, "d.rdb");
+    struct outcome done = shell("rdblens d.rdb");
+    cr_assert_eq(done.status, 3);
+    assert_contains(done.err, "more than 16384 databases");
+    assert_text(shell_ok("rdblens keys d.rdb --exclude first | wc -l"), "16384");
+    assert_text(shell_ok("rdblens d.rdb --db 16384 | jq .total.keys"), "1");
 }
