@@ -1,5 +1,6 @@
 #include "cli/config_files.h"
 
+#include "cli/flags.h"
 #include "cli/messages.h"
 #include "server/config.h"
 
@@ -13,16 +14,32 @@ static bool reads_stdin_twice(const struct invocation *invocation)
     return uses > 1;
 }
 
-static enum exit_status read_file(const struct invocation *invocation, const char *path,
+static bool read_info(struct invocation *invocation, const char *path, struct settings *found,
+                      rdblens_error *error)
+{
+    struct scan_options *scan = &invocation->scan;
+    if (!info_load(path, &scan->info, error))
+        return false;
+    *found = scan->info.settings;
+    if (scan->info.uses_libc &&
+        !invocation->is_given[shared_flag_named("--allocator") - shared_flags])
+        scan->model.allocator = ALLOCATOR_LIBC;
+    invocation->has_scan_flags = true;
+    return true;
+}
+
+static enum exit_status read_file(struct invocation *invocation, const char *flag, const char *path,
                                   struct settings *found)
 {
     bool is_stdin = strcmp(path, "-") == 0;
     const char *name = is_stdin ? "standard input" : path;
     if (is_stdin && reads_stdin_twice(invocation))
-        return complain_of_usage("--config - reads standard input, so give the dump as a file");
-    struct config_warning warning;
+        return complain_of_usage("%s - reads standard input, so give the dump as a file", flag);
+    struct config_warning warning = { "" };
     rdblens_error error = { 0 };
-    if (config_load(path, &invocation->scan.model.settings, found, &warning, &error)) {
+    if (strcmp(flag, "--info") == 0
+            ? read_info(invocation, path, found, &error)
+            : config_load(path, &invocation->scan.model.settings, found, &warning, &error)) {
         if (warning.text[0])
             complain("%s: warning: %s", name, warning.text);
         return EXIT_DONE;
@@ -34,14 +51,13 @@ static enum exit_status read_file(const struct invocation *invocation, const cha
 enum exit_status config_files_apply(struct invocation *invocation)
 {
     struct settings found = { 0 };
-    for (size_t i = 0; i < invocation_flag_file_count(invocation); i++) {
+    const char *info = invocation_flag(invocation, "--info");
+    enum exit_status status = info ? read_file(invocation, "--info", info, &found) : EXIT_DONE;
+    for (size_t i = 0; status == EXIT_DONE && i < invocation_flag_file_count(invocation); i++) {
         const struct flag_file *file = invocation_flag_file(invocation, i);
-        enum exit_status status = strcmp(file->flag, "--config") == 0
-                                      ? read_file(invocation, file->path, &found)
-                                      : EXIT_DONE;
-        if (status != EXIT_DONE)
-            return status;
+        if (strcmp(file->flag, "--config") == 0)
+            status = read_file(invocation, file->flag, file->path, &found);
     }
     config_apply(&found, &invocation->scan.model.settings);
-    return EXIT_DONE;
+    return status;
 }

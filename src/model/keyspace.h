@@ -84,6 +84,9 @@ bool keyspace_bytes(const struct keyspace *keyspace, const struct model *m, uint
 /* The same in the server that saved the dump, whose tables grew as the keys came. */
 bool keyspace_live_bytes(const struct keyspace *keyspace, const struct model *m, uint64_t *bytes);
 
+/* Of that, the tables themselves, as used_memory_overhead counts them: no entries of a dict. */
+uint64_t keyspace_live_arrays(const struct keyspace *keyspace, const struct model *m);
+
 /* The most that the key and expiry tables can take beyond that, if many keys were deleted. */
 uint64_t keyspace_most_left_over(const struct keyspace *keyspace, const struct model *m);
 

@@ -11,12 +11,9 @@ struct growth {
 };
 
 /* The server's timer finishes these tables' rehashing, unlike a value's. */
-static uint64_t table_bytes(const struct model *m, uint64_t count, uint64_t struct_bytes,
-                            struct growth growth)
+static struct table settled_table(const struct model *m, uint64_t count, struct growth growth)
 {
     const struct layout *layout = m->layout;
-    if (count == 0 && layout->keyspace != KEYSPACE_BOTH_ARRAYS)
-        return 0;
     /* It also doubles a dict that is exactly full, but comes round to a slot's only slowly. */
     bool has_buckets = layout->key_entries == ENTRY_IN_BUCKET;
     bool doubles =
@@ -29,6 +26,16 @@ static uint64_t table_bytes(const struct model *m, uint64_t count, uint64_t stru
         table_size_for(&table, count + doubles);
     table_finish_rehash(&table);
     table.count = count;
+    return table;
+}
+
+static uint64_t table_bytes(const struct model *m, uint64_t count, uint64_t struct_bytes,
+                            struct growth growth)
+{
+    const struct layout *layout = m->layout;
+    if (count == 0 && layout->keyspace != KEYSPACE_BOTH_ARRAYS)
+        return 0;
+    struct table table = settled_table(m, count, growth);
     return table_arrays(&table).bytes +
            (layout->key_entries == ENTRY_EACH ? 0 : table_entries(&table).bytes) +
            (layout->keyspace == KEYSPACE_TABLES_IN_USE ? model_round(m, struct_bytes) : 0);
@@ -154,29 +161,53 @@ bool keyspace_live_bytes(const struct keyspace *keyspace, const struct model *m,
     return keyspace_bytes(keyspace, &grown, bytes, &estimated);
 }
 
-static uint64_t most_left_over(const struct model *m, struct key_counts counts)
+typedef uint64_t table_measure(const struct model *m, uint64_t count, bool is_slot);
+
+static uint64_t measure_both(const struct model *m, struct key_counts counts, bool is_slot,
+                             table_measure *measure)
 {
-    const uint64_t both[] = { counts.keys, counts.expiring };
-    uint64_t bytes = 0;
-    for (size_t i = 0; i < COUNT_OF(both) && both[i] > 0; i++) {
-        struct table table = table_new(m, m->layout->key_entries);
-        table_insert(&table, both[i]);
-        table_finish_rehash(&table);
-        uint64_t most = live_most_for_table(m, table.style, both[i]);
-        bytes += most - min_u64(most, table_arrays(&table).bytes);
-    }
-    return bytes;
+    return (counts.keys > 0 ? measure(m, counts.keys, is_slot) : 0) +
+           (counts.expiring > 0 ? measure(m, counts.expiring, is_slot) : 0);
 }
 
-uint64_t keyspace_most_left_over(const struct keyspace *keyspace, const struct model *m)
+/* The sum over each key table and expiry table that holds anything. */
+static uint64_t measure_tables(const struct keyspace *keyspace, const struct model *m,
+                               table_measure *measure)
 {
     uint64_t bytes = 0;
     for (size_t i = 0; i < keyspace->databases.count; i++) {
         const struct database *db = map_row(&keyspace->databases, i);
         bool has_slots = m->cluster && m->layout->cluster == CLUSTER_SLOT_TABLES && db->slots;
         for (size_t slot = 0; has_slots && slot < CLUSTER_SLOTS; slot++)
-            bytes += most_left_over(m, db->slots[slot]);
-        bytes += has_slots ? 0 : most_left_over(m, db->counts);
+            bytes += measure_both(m, db->slots[slot], true, measure);
+        bytes += has_slots ? 0 : measure_both(m, db->counts, false, measure);
     }
     return bytes;
+}
+
+static uint64_t live_array(const struct model *m, uint64_t count, bool is_slot)
+{
+    struct table table = settled_table(m, count, (struct growth){ .is_slot = is_slot });
+    return table_arrays(&table).bytes + (is_slot ? m->layout->expiry_table_bytes : 0) +
+           (table.style == ENTRY_IN_BUCKET ? table_entries(&table).bytes : 0);
+}
+
+uint64_t keyspace_live_arrays(const struct keyspace *keyspace, const struct model *m)
+{
+    return measure_tables(keyspace, m, live_array);
+}
+
+static uint64_t most_left_over(const struct model *m, uint64_t count, bool is_slot)
+{
+    (void)is_slot;
+    struct table table = table_new(m, m->layout->key_entries);
+    table_insert(&table, count);
+    table_finish_rehash(&table);
+    uint64_t most = live_most_for_table(m, table.style, count);
+    return most - min_u64(most, table_arrays(&table).bytes);
+}
+
+uint64_t keyspace_most_left_over(const struct keyspace *keyspace, const struct model *m)
+{
+    return measure_tables(keyspace, m, most_left_over);
 }

@@ -30,7 +30,8 @@
     .rdb_version = 8, .elements_are_objects = false, .quicklist_bytes = 40, .has_modules = true, \
     .cluster = CLUSTER_RAX, .usage.exists = true, .usage.sds = SDS_REQUESTED, \
     .usage.key = KEY_AS_ARGUMENT, .usage.table_bytes = 96, .usage.zset_entry_bytes = 24, \
-    .usage.averages = true, .start_up_kb = 850
+    .usage.averages = true, .start_up_kb = 850, .saves_scripts = true, \
+    .uncounted_script_bytes = 16
 
 #define REDIS_5_0 REDIS_4_0, \
     .rdb_version = 9, .wide_integers_stay_embstr = false, .sizes_plain_tables = true, \
@@ -50,7 +51,8 @@
     .stream_bytes = 80, .group_bytes = 40, .cluster = CLUSTER_LINKS, \
     .usage.table_bytes = 56, .usage.embstr_rounded = true, .usage.blob_rounded = true, \
     .usage.cluster_key_bytes = 16, \
-    .backlog_fills_lazily = true, .start_up_kb = 882, .cluster_start_up_kb = 760
+    .backlog_fills_lazily = true, .start_up_kb = 882, .cluster_start_up_kb = 760, \
+    .saves_scripts = false
 
 #define REDIS_7_2 REDIS_7_0, \
     .rdb_version = 11, .packs_sets = true, .shortest_scores = true, .has_bare_lists = true, \
@@ -69,10 +71,11 @@
     .rdb_version = 12, .fields = FIELD_WITH_METADATA, .has_field_expiry = true, \
     .packs_field_expiry = true, .expiry_index = INDEX_SEGMENTS, .field_expiry_bytes = 18, \
     .listpackex_bytes = 32, .timed_hash_table_bytes = 88, \
-    .start_up_kb = 980, .cluster_start_up_kb = 1350
+    .start_up_kb = 980, .cluster_start_up_kb = 1350, .lua_is_in_used_memory = true
 
 #define REDIS_8_0 REDIS_7_4, \
-    .key_table_bytes = 2464, .usage.list_averages_elements = true, .start_up_kb = 675
+    .key_table_bytes = 2464, .usage.list_averages_elements = true, .start_up_kb = 675, \
+    .lua_is_in_overhead = true
 
 #define REDIS_8_2 REDIS_8_0, \
     .basis = BASIS_DEVELOPMENT_BUILD, .sds = SDS_BY_ALLOCATION, .name_home = NAME_IN_OBJECT, \
@@ -138,7 +141,7 @@
     .skiplist_node_bytes = 16, .member_prefix_bytes = 1, .skiplist_bytes = 0, \
     .set_table_bytes = 80, .zset_table_bytes = 80, .hash_table_bytes = 88, \
     .timed_hash_table_bytes = 88, .key_table_bytes = 96, .expiry_table_bytes = 96, \
-    .has_narrow_backlens = true, .start_up_kb = 920
+    .has_narrow_backlens = true, .start_up_kb = 920, .uncounted_script_bytes = 72
 
 #define VALKEY_9_2 VALKEY_9_1, .basis = BASIS_SOURCE, .rdb_version = 81, .has_path_hashes = true
 

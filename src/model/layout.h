@@ -230,6 +230,12 @@ struct layout {
     uint16_t start_up_kb, cluster_start_up_kb;
     uint8_t backlog_mib;       /* config.c, the default of repl-backlog-size */
     bool backlog_fills_lazily; /* 7.0, replication.c, feedReplicationBuffer */
+    bool saves_scripts;        /* 4.0 to 6.2, rdb.c, rdbSaveRio: in a dump that has a repl-id */
+
+    /* How INFO counts scripts */
+    bool lua_is_in_used_memory;     /* 7.4, script.c, luaAlloc: under jemalloc */
+    bool lua_is_in_overhead;        /* 8.0; measured on 8.8 */
+    uint8_t uncounted_script_bytes; /* for each, beyond used_memory_scripts. Measured. */
 
     struct usage_rules usage;
 };

@@ -45,6 +45,11 @@ static struct version parse_version(struct slice text)
                              parts[2] };
 }
 
+unsigned model_release_of(struct slice version)
+{
+    return parse_version(version).release;
+}
+
 enum { FIRST_PREVIEW_PATCH = 100 }; /* as in 7.3.240, a preview of 7.4 */
 
 /* The port numbered its releases from 100 too, but a preview's minor version is odd. */

@@ -93,6 +93,9 @@ enum server_source {
 /* The server that the dump names, such as "7.2.4"; its data is NULL if it names none. */
 struct slice model_named_version(const struct rdb_metadata *metadata, bool *is_valkey);
 
+/* Of a version such as "7.2.4": major * 100 + minor, or 0 if it names no release. */
+unsigned model_release_of(struct slice version);
+
 /* Whether the dump names a release of Microsoft's port, such as 3.2.100. */
 bool model_names_windows(const struct rdb_metadata *metadata);
 

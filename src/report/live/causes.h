@@ -2,10 +2,10 @@
 #ifndef REPORT_LIVE_CAUSES_H
 #define REPORT_LIVE_CAUSES_H
 
-#include "report/section.h"
+#include "report/live/account.h"
 
-/* The rows of `possible_causes`: those that this dump's data could have, likeliest first, given
- * `unexplained` bytes. Adds a few words for each to `titles`. NULL if memory runs out. */
-json_t *live_causes(struct building *b, uint64_t unexplained, json_t **titles);
+/* The rows of `possible_causes`: those that the dump and any INFO leave open, likeliest first. Adds
+ * a few words for each to `titles`. NULL if memory runs out. */
+json_t *live_causes(struct building *b, const struct account *account, json_t **titles);
 
 #endif

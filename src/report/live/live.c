@@ -49,6 +49,14 @@ bool report_leads_with_live(const json_t *report)
     return report_live_differs(report) && !report_was_restarted(report);
 }
 
+bool report_server_holds_more(const json_t *report)
+{
+    enum { LARGEST_EMPTY_SERVER = 3 << 20 }; /* a node of a cluster */
+    const json_t *server = json_object_get(report, "live_server");
+    return json_object_get(server, "rss_bytes") ||
+           doc_integer(server, "gap_bytes") > LARGEST_EMPTY_SERVER;
+}
+
 bool report_drop_live_bytes(json_t *document)
 {
     json_t *waiting = json_pack("[O]", document);

@@ -21,6 +21,9 @@ bool shard_was_restarted(const json_t *shard);
 /* Whether a view leads with live_bytes, and ranks by it. */
 bool report_leads_with_live(const json_t *report);
 
+/* Whether the server's account is worth showing although the report has no keys. */
+bool report_server_holds_more(const json_t *report);
+
 /* Removes the live figures at every depth, from a document made of reports that did not all have
  * them. False if memory runs out. */
 bool report_drop_live_bytes(json_t *document);
