@@ -43,6 +43,8 @@ const struct command command_report = {
                 "  rdblens dump.rdb -f prometheus -o /var/lib/node_exporter/redis.prom\n"
                 "  rdblens dump.rdb -f folded | flamegraph.pl --countname bytes > keys.svg\n",
     .formats = { "json", "text", "markdown", "html", "folded", "prometheus", "ncdu" },
+    .flags = { { "--info", "FILE",
+                 "the output of redis-cli INFO, to account for all of the server's memory" } },
     .obeys = OBEYS_SCAN | OBEYS_MODEL | OBEYS_TOP | OBEYS_TOP_BY | OBEYS_PREFIXES | OBEYS_GROUPS |
              OBEYS_REDACT,
     .most_files = 1,

@@ -35,6 +35,7 @@ void metadata_add_field(struct rdb_metadata *metadata, struct slice name, struct
         note_dialect(metadata, name, value);
     if (slice_equal(name, slice_of("lua"))) {
         metadata->scripts++;
+        metadata->script_bytes += value.len;
     } else if (in_header && slice_equal(name, slice_of("slot-info"))) {
         metadata->has_slots = true;
     } else if (in_header && metadata->field_count < HEADER_FIELD_LIMIT &&

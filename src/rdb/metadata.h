@@ -36,6 +36,7 @@ struct rdb_metadata {
     } fields[HEADER_FIELD_LIMIT];
 
     uint64_t functions, scripts, module_aux_records, keys_with_metadata;
+    uint64_t script_bytes;              /* of their texts */
     uint64_t search_indexes;            /* that modules define; valkey-search counts as one */
     uint64_t templates, template_bytes; /* hash templates, and their field names */
     uint64_t keys_with_member_expiries; /* KeyDB's */

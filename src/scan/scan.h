@@ -10,6 +10,7 @@
 #include "model/meter.h"
 #include "rdb/framer.h"
 #include "scan/filter.h"
+#include "server/info.h"
 
 enum { THREAD_LIMIT = 256, DEFAULT_TOP = 20, TOP_LIMIT = 100000 };
 
@@ -21,6 +22,7 @@ extern const char *const top_by_names[TOP_BY_COUNT];
 struct scan_options {
     struct filter filter;
     struct model_options model;
+    struct server_info info;
     unsigned threads; /* 0 for one on each core */
     bool partial;     /* what was read before any damage will be used: give no part of a key */
 

@@ -3,6 +3,7 @@
 #include <inttypes.h>
 #include <limits.h>
 
+#include "report/live/live.h"
 #include "report/sections.h"
 #include "report/show.h"
 
@@ -113,6 +114,8 @@ void overview_add(struct page *page, const json_t *report, size_t rows)
     add_origin(&o);
     if (keys > 0)
         add_sections(&o);
+    else if (report_server_holds_more(report))
+        live_server_section.show(&o);
     add_unknown_sections(&o);
     /* On a terminal the top of the page may have scrolled away. */
     if (keys > 0 && !page->markdown)

@@ -122,6 +122,28 @@ static void add_family(struct buffer *out, const json_t *rows, const struct seri
     map_free(&series);
 }
 
+static void add_server(struct buffer *out, const json_t *server)
+{
+    static const struct {
+        const char *name;
+        struct gauge gauge;
+    } figures[] = {
+        { "used_memory_bytes",
+          { "used_memory", "What the server counted, in the dump or in its INFO" } },
+        { "rss_bytes", { "rss_bytes", "Resident memory of the server's process" } },
+        { "peak_bytes", { "peak_bytes", "The most that the server ever counted" } },
+        { "lua_outside_bytes",
+          { "lua_outside_bytes", "Lua's heap, where the server does not count it" } },
+        { "unexplained_bytes",
+          { "unexplained_bytes", "What the server counted beyond its keys and known parts" } },
+    };
+    static const struct gauge part = { "bytes", "What the server counted beyond its keys" };
+    static const struct series parts = { "parts", "server_part", "id", &part, 1 };
+    for (size_t i = 0; i < COUNT_OF(figures); i++)
+        add_if_there(out, server, figures[i].gauge, figures[i].name);
+    add_family(out, json_object_get(server, parts.section), &parts, &part, PROMETHEUS_MOST_ROWS);
+}
+
 static void add_singles(struct buffer *out, const json_t *report)
 {
     add_gauge(out, "complete", "1 if every key was read, and 0 if a dump was cut short or damaged",
@@ -131,9 +153,7 @@ static void add_singles(struct buffer *out, const json_t *report)
         add_gauge(out, "saved_timestamp_seconds", "When the dump was saved", saved_at_ms / 1000);
     for (size_t i = 0; i < COUNT_OF(sums); i++)
         add_if_there(out, json_object_get(report, "total"), sums[i], sums[i].member);
-    add_if_there(out, json_object_get(report, "live_server"),
-                 (struct gauge){ "used_memory", "What the server counted when it saved the dump" },
-                 "used_memory_bytes");
+    add_server(out, json_object_get(report, "live_server"));
     const json_t *settings = json_object_get(json_object_get(report, "model"), "settings");
     if (doc_integer(settings, "maxmemory") > 0)
         add_gauge(out, "maxmemory_bytes", "The maxmemory setting of one server",

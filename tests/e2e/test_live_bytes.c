@@ -144,7 +144,7 @@ Test(live_bytes, the_account_adds_up_to_used_memory)
 {
     save_with_header("6.2.6", "3000000", "10");
     assert_text(ask("", ACCOUNT),
-                "[104,\"start-up\",872000,\"backlog\",1048576,1079320,\"clients\"]");
+                "[104,\"start-up\",872000,\"backlog\",1048576,1079320,\"backlog\",\"clients\"]");
     const char *page = shell_ok("rdblens dump.rdb -f text | tr -s ' '");
     assert_contains(page,
                     "the replication backlog 1.00 MiB 35.0%\n not explained 1.03 MiB 36.0%\n");

@@ -2,6 +2,7 @@
 #include "report/advice/adviser.h"
 #include "report/advice/notable_keys.h"
 #include "report/advice/rank.h"
+#include "report/live/fragmentation.h"
 #include "report/notes.h"
 #include "report/show.h"
 
@@ -61,6 +62,7 @@ static void build(struct building *b)
     advise_on_server(&a);
     advise_on_keys(&a);
     advise_on_expiry(&a);
+    advise_on_fragmentation(&a);
     doc_set(&b->report, "advice", a.list);
 }
 
