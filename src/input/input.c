@@ -1,8 +1,10 @@
 #include "input/input.h"
 
+#include <errno.h>
 #include <stdlib.h>
 #include <unistd.h>
 
+#include "base/spool.h"
 #include "input/codec.h"
 #include "input/locate.h"
 #include "input/member_search.h"
@@ -17,6 +19,10 @@ struct input {
     rdblens_error failure; /* why it ended early, for every later read to repeat */
     size_t start_len;
     uint8_t start[INPUT_PEEK_BYTES];
+
+    /* From input_make_seekable. */
+    struct spool spool;
+    struct byte_reader *copy;
 };
 
 static struct input *input_new(rdblens_error *error)
@@ -132,14 +138,46 @@ size_t input_read(struct input *in, uint8_t *out, size_t want, rdblens_error *er
 
 bool input_is_seekable(const struct input *in)
 {
-    return in->layers.count == 1 && !in->search.has_found &&
-           byte_reader_is_seekable(layers_top(&in->layers));
+    return in->copy || (in->layers.count == 1 && !in->search.has_found &&
+                        byte_reader_is_seekable(layers_top(&in->layers)));
+}
+
+static bool copy_to_spool(struct input *in, rdblens_error *error)
+{
+    struct byte_reader *copy = malloc(sizeof *copy);
+    bool ok = copy || error_no_memory(error);
+    while (ok && !in->ended) {
+        size_t got = input_read(in, copy->window, sizeof copy->window, NULL);
+        ok = spool_add(&in->spool, (struct slice){ copy->window, got }, error);
+    }
+    if (ok && (fflush(in->spool.file) != 0 || lseek(fileno(in->spool.file), 0, SEEK_SET) != 0))
+        ok = error_system(error, RDBLENS_NO_OFFSET, "cannot use a temporary file (see TMPDIR)",
+                          errno);
+    if (!ok) {
+        free(copy);
+        return false;
+    }
+    byte_reader_start_fd(copy, fileno(in->spool.file));
+    in->copy = copy;
+    return true;
+}
+
+bool input_make_seekable(struct input *in, uint64_t *size, rdblens_error *error)
+{
+    if (!input_is_seekable(in) && !copy_to_spool(in, error))
+        return false;
+    *size = (in->copy ? in->copy : layers_top(&in->layers))->size_bytes;
+    return true;
 }
 
 size_t input_read_at(const struct input *in, uint64_t offset, uint8_t *out, size_t want,
                      rdblens_error *error)
 {
-    return byte_reader_read_at(layers_top(&in->layers), offset, out, want, error);
+    const struct byte_reader *from = in->copy ? in->copy : layers_top(&in->layers);
+    size_t got = byte_reader_read_at(from, offset, out, want, error);
+    if (got < want && in->failure.code)
+        (void)error_pass_on(error, &in->failure, in->given_bytes);
+    return got;
 }
 
 struct slice input_peek(struct input *in)
@@ -156,6 +194,8 @@ void input_close(struct input *in)
 {
     if (!in)
         return;
+    free(in->copy);
+    spool_drop(&in->spool);
     member_search_free(&in->search);
     layers_close(&in->layers);
     if (in->file.fd >= 0)

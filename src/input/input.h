@@ -41,6 +41,10 @@ size_t input_read(struct input *in, uint8_t *out, size_t want, rdblens_error *er
 /* Whether input_read_at works: the input is a regular file or memory, with the dump's own bytes. */
 bool input_is_seekable(const struct input *in);
 
+/* Makes it so, before any read, by copying the whole dump into $TMPDIR if it must. A failure of the
+ * input itself is kept for the read that reaches it. *size is the dump's own. */
+bool input_make_seekable(struct input *in, uint64_t *size, rdblens_error *error);
+
 /* As input_read, from `offset`. Changes nothing in `in`, so many threads may call it at once. */
 size_t input_read_at(const struct input *in, uint64_t offset, uint8_t *out, size_t want,
                      rdblens_error *error);

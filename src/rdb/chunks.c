@@ -48,7 +48,6 @@ struct chunks *chunks_new(struct input *input, size_t chunk_bytes, size_t headro
     c->input = input;
     c->chunk_bytes = chunk_bytes;
     c->headroom = headroom;
-    c->is_seekable = input_is_seekable(input);
     pthread_mutex_init(&c->lock, NULL);
     pthread_cond_init(&c->changed, NULL);
     return c;
@@ -106,6 +105,8 @@ static void load_next(struct chunks *c)
 bool chunks_take(struct chunks *c, struct buffer *memory, struct chunk *chunk)
 {
     pthread_mutex_lock(&c->lock);
+    if (c->claimed == 0) /* and no sooner, since input_make_seekable may come after chunks_new */
+        c->is_seekable = input_is_seekable(c->input);
     c->spares[c->spare_count++] = *memory;
     if (c->claimed == c->taken)
         load_next(c);

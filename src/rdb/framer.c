@@ -36,6 +36,8 @@ struct framer {
     size_t window_bytes; /* the most that is framed for one batch, but for a single larger step */
     bool skip_checksum;
     struct records records;
+    const struct skip *skips; /* those still ahead */
+    size_t skip_count;
 
     const struct batch *previous;
     struct slice carried; /* what that batch held and did not use, still in its memory */
@@ -64,6 +66,12 @@ struct framer *framer_new(struct input *input, struct framer_options options)
         return f;
     free(f);
     return NULL;
+}
+
+void framer_set_skips(struct framer *framer, const struct skip *skips, size_t count)
+{
+    framer->skips = skips;
+    framer->skip_count = count;
 }
 
 void framer_free(struct framer *framer)
@@ -228,17 +236,42 @@ static void read_end(struct framer *f, struct batch *batch, struct slice rest)
         footer_finish(&footer, &f->last.input, metadata, &batch->error);
 }
 
+/* Leaves all but the batch's first `used` bytes for the next one. Returns true. */
+static bool carry(struct framer *f, const struct batch *batch, size_t used)
+{
+    struct slice held = batch_slice(batch);
+    f->offset += used;
+    f->carried = (struct slice){ held.data + used, held.len - used };
+    f->previous = batch;
+    return true;
+}
+
+/* For a batch that starts inside a skip, and so gets no records. */
+static bool pass_over(struct framer *f, const struct batch *batch)
+{
+    size_t used = min_u64(batch_slice(batch).len, f->skips->to - f->offset);
+    if (f->offset + used == f->skips->to || f->input_ended) {
+        records_resume(&f->records, f->skips->db);
+        f->skips++;
+        f->skip_count--;
+    }
+    return carry(f, batch, used);
+}
+
 /* Returns true if more batches follow. */
 static bool frame(struct framer *f, struct batch *batch)
 {
+    if (f->skip_count > 0 && f->offset >= f->skips->from)
+        return pass_over(f, batch);
+    uint64_t to_skip = f->skip_count > 0 ? f->skips->from - f->offset : UINT64_MAX;
     struct window w = { .offset = batch->offset, .need = f->window_bytes, .error = &batch->error };
     struct slice held;
     enum progress got = SHORT;
     bool is_final = false;
     for (;;) {
         held = batch_slice(batch);
-        w.bytes = (struct cursor){ held.data, (size_t)min_u64(held.len, w.need), 0 };
-        is_final = f->input_ended && w.bytes.len == held.len;
+        w.bytes = (struct cursor){ held.data, min_u64(held.len, min_u64(w.need, to_skip)), 0 };
+        is_final = (f->input_ended && w.bytes.len == held.len) || w.bytes.len == to_skip;
         got = records_read(&f->records, &w, batch, is_final);
         if (got != SHORT || w.bytes.pos > 0 || is_final)
             break;
@@ -246,21 +279,15 @@ static bool frame(struct framer *f, struct batch *batch)
         if (!grow(f, batch, w.need))
             return false;
     }
-    if (got == SHORT && is_final)
+    if (got == SHORT && is_final && w.bytes.pos != to_skip)
         fail_cut(f, batch, batch->offset + held.len,
                  f->records.state == IN_KEY ? "inside a value" : "before its end mark");
     if (batch->error.code)
         return false;
-
-    struct slice rest = { held.data + w.bytes.pos, held.len - w.bytes.pos };
-    f->offset += w.bytes.pos;
-    if (got == TOOK) {
-        read_end(f, batch, rest);
-        return false;
-    }
-    f->carried = rest;
-    f->previous = batch;
-    return true;
+    carry(f, batch, w.bytes.pos);
+    if (got == TOOK)
+        read_end(f, batch, f->carried);
+    return got != TOOK;
 }
 
 void framer_next(struct framer *framer, struct batch *batch)

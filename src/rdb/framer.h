@@ -6,6 +6,12 @@
 #include "input/input.h"
 #include "rdb/batch.h"
 
+/* Bytes to pass over, from the start of one record to that of another or the end of the input. */
+struct skip {
+    uint64_t from, to;
+    uint64_t db; /* of the keys that follow */
+};
+
 struct framer_options {
     size_t batch_bytes; /* 0 for the default; tests use small ones to put a seam everywhere */
     bool whole_strings; /* no ITEM_PASSED: hold each string, however large */
@@ -18,6 +24,9 @@ struct framer;
 
 /* The input stays the caller's. NULL if memory runs out. */
 struct framer *framer_new(struct input *input, struct framer_options options);
+
+/* Before the first batch. The skips are in order, and stay the caller's. */
+void framer_set_skips(struct framer *framer, const struct skip *skips, size_t count);
 
 /* Fills the next batch, which may have no records. Not to be called after one that is_last.
  * The batch before it may be the same one, and must not have been freed. */

@@ -45,6 +45,22 @@ void metadata_add_field(struct rdb_metadata *metadata, struct slice name, struct
     }
 }
 
+void metadata_count_opcode(struct rdb_metadata *metadata, uint8_t opcode, uint64_t module_id,
+                           uint64_t offset)
+{
+    bool has_room = metadata->opcode_count < OPCODE_MODULE_LIMIT;
+    for (size_t i = metadata->opcode_count; i-- > 0;) {
+        struct opcode_uses *uses = &metadata->opcodes[i];
+        if (uses->opcode == opcode && (uses->module_id == module_id || !has_room)) {
+            uses->count++;
+            return;
+        }
+    }
+    if (metadata->opcode_count < OPCODE_USES_LIMIT)
+        metadata->opcodes[metadata->opcode_count++] =
+            (struct opcode_uses){ 1, offset, module_id, opcode };
+}
+
 struct slice metadata_field(const struct rdb_metadata *metadata, const char *name)
 {
     return find_field(metadata, slice_of(name));

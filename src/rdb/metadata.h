@@ -22,6 +22,16 @@ enum checksum_state {
 /* Valkey, which has a magic and header fields of its own, counts as DIALECT_REDIS. */
 enum dialect { DIALECT_REDIS, DIALECT_DRAGONFLY, DIALECT_KEYDB };
 
+/* The uses of one opcode that not every server knows. Each module's aux data counts by itself. */
+struct opcode_uses {
+    uint64_t count, first_offset, module_id;
+    uint8_t opcode;
+};
+
+/* A dump has a dozen such opcodes at most, and a server seldom more than ten modules. Any later
+ * module counts with the last. */
+enum { OPCODE_USES_LIMIT = 32, OPCODE_MODULE_LIMIT = 16 };
+
 struct rdb_metadata {
     bool valkey_magic;
     unsigned version;   /* 0 until the magic is read */
@@ -41,6 +51,10 @@ struct rdb_metadata {
     uint64_t templates, template_bytes; /* hash templates, and their field names */
     uint64_t keys_with_member_expiries; /* KeyDB's */
 
+    uint64_t highest_db, highest_db_offset; /* that is selected, with keys or without */
+    size_t opcode_count;
+    struct opcode_uses opcodes[OPCODE_USES_LIMIT];
+
     /* From the end. */
     enum checksum_state checksum;
     uint64_t crc64;               /* as computed */
@@ -58,6 +72,9 @@ static inline struct slice header_slice(const struct header_text *text)
 /* Takes note of an aux field. Only those before the first key are kept. */
 void metadata_add_field(struct rdb_metadata *metadata, struct slice name, struct slice value,
                         bool in_header);
+
+void metadata_count_opcode(struct rdb_metadata *metadata, uint8_t opcode, uint64_t module_id,
+                           uint64_t offset);
 
 /* For when the framer reached the end, but decoding stopped before it. */
 void metadata_forget_end(struct rdb_metadata *metadata);

@@ -5,6 +5,9 @@
 #include "rdb/header_footer.h"
 #include "rdb/keydb.h"
 
+/* After a key: the three of a string with no name and no value, and the two that start another. */
+enum { IMPOSSIBLE_ZEROS = 5 };
+
 void records_start(struct records *r)
 {
     grammar_choose(&r->grammar, &r->metadata, &r->templates);
@@ -59,6 +62,10 @@ static enum progress take_db(struct records *r, struct window *w)
     if (db > INT32_MAX)
         return window_fail(w, RDBLENS_ERR_CORRUPT, at, "no server has a database %" PRIu64, db);
     r->next.db = db;
+    if (db > r->metadata.highest_db) {
+        r->metadata.highest_db = db;
+        r->metadata.highest_db_offset = at - 1;
+    }
     return TOOK;
 }
 
@@ -106,6 +113,7 @@ static ALWAYS_INLINE enum progress take_opcode(struct records *r, struct window 
     } else if (opcode == RDB_OPCODE_DF_MASK && r->metadata.dialect == DIALECT_DRAGONFLY) {
         if (take_dragonfly_mask(w))
             return SHORT;
+        metadata_count_opcode(&r->metadata, opcode, 0, w->offset + start);
     } else {
         return opcode == RDB_OPCODE_SELECTDB ? take_db(r, w) : refuse_byte(r, w, opcode);
     }
@@ -115,7 +123,7 @@ static ALWAYS_INLINE enum progress take_opcode(struct records *r, struct window 
 
 /* Looks at the start of a module's aux record, and takes nothing. RediSearch saves the number of
  * its indexes first. valkey-search writes a record only if it has an index. */
-static enum progress peek_module_aux(struct records *r, struct window *w)
+static enum progress peek_module_aux(struct records *r, struct window *w, uint64_t *module_id)
 {
     enum { ID, WHEN_TAG, WHEN, FIRST_TAG, FIRST, HEAD_LENGTHS, UNSIGNED_TAG = 2 };
     size_t start = w->bytes.pos;
@@ -128,7 +136,7 @@ static enum progress peek_module_aux(struct records *r, struct window *w)
     if (got)
         return got;
     char name[MODULE_NAME_SIZE];
-    module_name(head[ID], name);
+    module_name(*module_id = head[ID], name);
     uint64_t found = strcmp(name, "ft_index0") == 0 ? head[FIRST] : strcmp(name, "Vk-Search") == 0;
     r->metadata.search_indexes = max_u64(r->metadata.search_indexes, found);
     return TOOK;
@@ -182,7 +190,8 @@ static enum progress follow_opcode(struct records *r, struct window *w, struct b
 static enum progress start_opcode(struct records *r, struct window *w, uint8_t opcode,
                                   struct batch *batch)
 {
-    enum progress got = opcode == RDB_OPCODE_MODULE_AUX ? peek_module_aux(r, w) : TOOK;
+    uint64_t module_id = 0;
+    enum progress got = opcode == RDB_OPCODE_MODULE_AUX ? peek_module_aux(r, w, &module_id) : TOOK;
     if (got) {
         w->bytes.pos--;
         return got;
@@ -190,6 +199,7 @@ static enum progress start_opcode(struct records *r, struct window *w, uint8_t o
     r->state = IN_OPCODE;
     r->opcode = opcode;
     r->body_offset = window_offset(w) - 1;
+    metadata_count_opcode(&r->metadata, opcode, module_id, r->body_offset);
     body_start(&r->body, r->grammar.opcodes[opcode], NULL);
     return follow_opcode(r, w, batch);
 }
@@ -230,7 +240,7 @@ static void blame_key(struct records *r, struct window *w, const struct item *na
     if (is_cut)
         error_record(w->error, RDBLENS_ERR_TRUNCATED, w->offset + w->bytes.len,
                      "the dump is cut short inside a value");
-    if (item_text(name, &quiet, &r->scratch[0], &text))
+    if (item_text(name, &quiet, &r->scratch[0], &text) && text.len > 0)
         error_set_key(w->error, text);
 }
 
@@ -252,9 +262,40 @@ static enum progress take_member_expiries(struct records *r, struct window *w, s
     return got;
 }
 
-static ALWAYS_INLINE bool may_have_aux_next(const struct window *w)
+/* Call it when a value has ended. Zeros, as a crash or a full disk leaves, would read as strings
+ * with no name and no value. One of those may be real, but not two. The key before them is refused
+ * if it ends in a zero, since the zeros may have begun inside it. */
+static enum progress refuse_zeros(struct window *w, bool is_final)
 {
-    return w->bytes.pos == w->bytes.len || w->bytes.data[w->bytes.pos] == RDB_OPCODE_AUX;
+    const struct cursor *c = &w->bytes;
+    struct slice next = { c->data + c->pos, min_u64(c->len - c->pos, IMPOSSIBLE_ZEROS) };
+    if ((c->pos > 0 && c->data[c->pos - 1] != 0) || (next.len > 0 && !sniff_is_zeros(next)))
+        return TOOK;
+    if (next.len < IMPOSSIBLE_ZEROS) {
+        w->need = c->pos + IMPOSSIBLE_ZEROS;
+        return is_final ? TOOK : SHORT;
+    }
+    size_t start = c->pos;
+    while (start > 0 && c->data[start - 1] == 0)
+        start--;
+    return window_fail(w, RDBLENS_ERR_CORRUPT, w->offset + start,
+                       "zeros stand where the dump should go on, as after a crash, a full disk or "
+                       "an unfinished copy");
+}
+
+static enum progress end_key(struct records *r, struct window *w, struct item **items,
+                             bool is_final)
+{
+    enum progress got = refuse_zeros(w, is_final);
+    return got ? got : take_member_expiries(r, w, items, is_final);
+}
+
+/* Whether end_key may have nothing to do. The window has slack after its end. */
+static ALWAYS_INLINE bool is_plain_end(const struct cursor *c, bool may_expire_members)
+{
+    uint32_t next = load_le32(c->data + c->pos);
+    return c->len - c->pos >= sizeof next && next != 0 &&
+           !((uint8_t)next == RDB_OPCODE_AUX && may_expire_members);
 }
 
 static enum progress ready_templates(struct records *r, struct window *w, const struct batch *batch)
@@ -283,8 +324,8 @@ static ALWAYS_INLINE enum progress take_key(struct records *r, struct window *w,
     struct item *end = name + 1;
     body_start(&r->body, r->next.kind->grammar, r->next.kind);
     got = body_read(&r->body, w, &end);
-    if (got == TOOK && UNLIKELY(may_have_aux_next(w)))
-        got = take_member_expiries(r, w, &end, is_final);
+    if (got == TOOK && UNLIKELY(!is_plain_end(&w->bytes, true)))
+        got = end_key(r, w, &end, is_final);
     if (UNLIKELY(got == FAILED || (got == SHORT && is_final)))
         blame_key(r, w, name, got == SHORT);
     else if (got == TOOK || start == 0)
@@ -339,8 +380,7 @@ static void take_common_keys(const struct records *r, struct window *w, struct b
         if (role == ROLE_NONE || !take_held_string(&c, &items[0]))
             break;
         size_t value_start = c.pos;
-        if (!take_held_string(&c, &items[1]) || c.pos == c.len ||
-            (c.data[c.pos] == RDB_OPCODE_AUX && role == ROLE_BLOB))
+        if (!take_held_string(&c, &items[1]) || !is_plain_end(&c, role == ROLE_BLOB))
             break;
         items[0].role = ROLE_NAME;
         items[1].role = role;
@@ -363,36 +403,64 @@ static enum progress take_piece(struct records *r, struct window *w, struct batc
     struct item *end = batch->items;
     enum progress got = body_read(&r->body, w, &end);
     if (got == TOOK)
-        got = take_member_expiries(r, w, &end, is_final);
+        got = end_key(r, w, &end, is_final);
     if (got != SHORT || w->bytes.pos > 0)
         add_record(r, w, batch, (size_t)(end - batch->items), got == TOOK);
     return got == TOOK ? PAUSED : got;
+}
+
+/* Takes a key, an opcode or the end mark. */
+static ALWAYS_INLINE enum progress take_record(struct records *r, struct window *w,
+                                               struct batch *batch, bool is_final, bool *is_end)
+{
+    size_t start = w->bytes.pos;
+    const uint8_t *first = NULL;
+    if (take_bytes(w, 1, &first))
+        return SHORT;
+    if (LIKELY(r->grammar.kinds[*first])) {
+        r->next.kind = r->grammar.kinds[*first];
+        return take_key(r, w, batch, is_final);
+    }
+    if (r->grammar.opcodes[*first])
+        return start_opcode(r, w, *first, batch);
+    *is_end = *first == RDB_OPCODE_EOF;
+    enum progress got = *is_end ? TOOK : take_opcode(r, w, *first);
+    if (got == SHORT)
+        w->bytes.pos = start;
+    return got;
 }
 
 enum progress records_read(struct records *r, struct window *w, struct batch *batch, bool is_final)
 {
     if (r->state == IN_KEY)
         return take_piece(r, w, batch, is_final);
+    bool is_end = false;
     enum progress got = r->state == IN_OPCODE ? follow_opcode(r, w, batch) : TOOK;
-    while (got == TOOK) {
+    while (got == TOOK && !is_end) {
         if (r->past_header && r->next.dump_bytes == 0) /* no opcode is waiting for its key */
             take_common_keys(r, w, batch);
-        size_t start = w->bytes.pos;
-        const uint8_t *first = NULL;
-        if (take_bytes(w, 1, &first))
-            return SHORT;
-        if (LIKELY(r->grammar.kinds[*first])) {
-            r->next.kind = r->grammar.kinds[*first];
-            got = take_key(r, w, batch, is_final);
-        } else if (r->grammar.opcodes[*first]) {
-            got = start_opcode(r, w, *first, batch);
-        } else if (*first == RDB_OPCODE_EOF) {
-            return TOOK;
-        } else if ((got = take_opcode(r, w, *first)) == SHORT) {
-            w->bytes.pos = start;
-        }
+        got = take_record(r, w, batch, is_final, &is_end);
     }
     return got;
+}
+
+enum progress records_read_one(struct records *r, struct window *w, struct batch *batch,
+                               bool is_final)
+{
+    bool is_end = false;
+    if (r->state == IN_OPCODE)
+        return follow_opcode(r, w, batch);
+    if (r->state == BETWEEN_RECORDS)
+        return take_record(r, w, batch, is_final, &is_end);
+    enum progress got = take_piece(r, w, batch, is_final);
+    return got == PAUSED ? TOOK : got;
+}
+
+void records_resume(struct records *r, uint64_t db)
+{
+    r->state = BETWEEN_RECORDS;
+    r->next = (struct record){ .db = db };
+    r->has_member_expiries = false;
 }
 
 void records_free(struct records *r)

@@ -31,6 +31,13 @@ void records_start(struct records *r);
  * come, so a record that is cut short is not put back. */
 enum progress records_read(struct records *r, struct window *w, struct batch *batch, bool is_final);
 
+/* As records_read, but TOOK means that one key, one opcode or the end mark has ended. */
+enum progress records_read_one(struct records *r, struct window *w, struct batch *batch,
+                               bool is_final);
+
+/* Forgets any record that is under way, so that the next window may start at any other. */
+void records_resume(struct records *r, uint64_t db);
+
 void records_free(struct records *r);
 
 #endif

@@ -6,6 +6,7 @@
 #include "rdb/lzf_batch.h"
 #include "redact/census.h"
 #include "scan/pipeline.h"
+#include "scan/salvage.h"
 #include "scan/worker.h"
 
 struct task {
@@ -26,6 +27,7 @@ struct scan {
     struct pipeline *pipeline;
     struct redaction_key redaction_key;
     struct census census;
+    struct salvage salvage;
     bool has_models, has_threads;
 
     /* Takes the keys that come in pieces, during the reduce. */
@@ -214,6 +216,16 @@ static void take_framer_error(struct scan *scan, const rdblens_error *from)
         worker_blame(&scan->seam, error, (struct slice){ from->key, from->key_len });
 }
 
+/* After a skip, a wrong checksum or a missing end is only a symptom of the first damage. */
+static bool is_stopped_by_damage_alone(const struct scan *scan, const rdblens_error *last)
+{
+    rdblens_status first = scan->salvage.damage.code;
+    /* If the dump is just cut short, the framer knows more of why. */
+    if (last->code == RDBLENS_ERR_TRUNCATED)
+        return first && first != RDBLENS_ERR_TRUNCATED;
+    return first && (!last->code || last->code == RDBLENS_ERR_CHECKSUM);
+}
+
 static bool reduce_stage(void *context, struct job *job)
 {
     struct scan *scan = context;
@@ -231,6 +243,8 @@ static bool reduce_stage(void *context, struct job *job)
     view->metadata = batch->metadata;
     if (view->error.code)
         metadata_forget_end(&view->metadata);
+    else if (batch->is_last && is_stopped_by_damage_alone(scan, &batch->error))
+        take_framer_error(scan, &scan->salvage.damage);
     else if (batch->error.code)
         take_framer_error(scan, &batch->error);
     if (view->error.code && scan->seam.in_pieces)
@@ -300,8 +314,21 @@ struct scan *scan_new(struct input *input, const struct scan_options *options, s
     return NULL;
 }
 
+static bool plan_salvage(struct scan *scan)
+{
+    struct scan_view *view = &scan->view;
+    if (!salvage_find_skips(&scan->salvage, scan->input, &view->error))
+        return false;
+    view->skips = salvage_skips(&scan->salvage);
+    view->skip_count = salvage_skip_count(&scan->salvage);
+    framer_set_skips(scan->framer, view->skips, view->skip_count);
+    return true;
+}
+
 bool scan_run(struct scan *scan)
 {
+    if (scan->view.options->salvage && !plan_salvage(scan))
+        return false;
     unsigned threads = scan->view.options->threads;
     threads = (unsigned)min_u64(threads ? threads : system_cpu_count(), THREAD_LIMIT);
     scan->has_threads = threads > 1;
@@ -336,5 +363,6 @@ void scan_free(struct scan *scan)
     framer_free(scan->framer);
     keyspace_free(&scan->view.keyspace);
     spool_drop(&scan->held);
+    buffer_free(&scan->salvage.skips);
     free(scan);
 }

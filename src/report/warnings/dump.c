@@ -27,10 +27,40 @@ static void warn_of_dialect(json_t **warnings, const struct scan_view *view)
                                       units_count(metadata->keys_with_member_expiries).text));
 }
 
+static void warn_of_skips(json_t **warnings, const struct scan_view *view)
+{
+    enum { LISTED = 100 };
+    uint64_t bytes = 0;
+    for (size_t i = 0; i < view->skip_count; i++) {
+        const struct skip *skip = &view->skips[i];
+        bytes += skip->to - skip->from;
+        if (i < LISTED)
+            report_add_warning(
+                warnings, "salvage",
+                doc_format("Skipped %s bytes, from offset %" PRIu64 " to %" PRIu64 ".",
+                           units_count(skip->to - skip->from).text, skip->from, skip->to));
+    }
+    report_add_warning(
+        warnings, "salvage",
+        doc_format("The keys in %s skipped bytes are lost (places: %s). If a database's selector "
+                   "was among them, its keys now count as part of the database before it. Records "
+                   "have no checksum of their own, so damage inside a value that was kept cannot "
+                   "be seen.",
+                   units_count(bytes).text, units_count(view->skip_count).text));
+}
+
 void warn_of_dump(json_t **warnings, const struct scan_view *view)
 {
     const struct rdb_metadata *metadata = &view->metadata;
-    if (view->error.code == RDBLENS_ERR_CHECKSUM)
+    if (view->skip_count > 0)
+        warn_of_skips(warnings, view);
+    else if (view->error.code == RDBLENS_ERR_CHECKSUM && view->options->salvage)
+        report_add_warning(
+            warnings, "salvage",
+            json_string("The checksum is wrong, but the dump's structure is whole, so nothing was "
+                        "skipped. Records have no checksum of their own, so the damage cannot be "
+                        "located: any name, value or expiry may be wrong."));
+    else if (view->error.code == RDBLENS_ERR_CHECKSUM)
         report_add_warning(warnings, "incomplete",
                            json_string("The checksum is wrong, so any key here may be damaged."));
     else if (!view->complete)
