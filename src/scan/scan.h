@@ -25,6 +25,7 @@ struct scan_options {
     struct server_info info;
     unsigned threads; /* 0 for one on each core */
     bool partial;     /* what was read before any damage will be used: give no part of a key */
+    bool salvage;     /* go on after damage, and list what is passed over; set `partial` with it */
 
     size_t top;
     enum top_by top_by;
@@ -63,6 +64,8 @@ struct scan_view {
     uint64_t notes[NOTE_COUNT]; /* keys with each */
     bool complete;              /* the whole dump was read, and its checksum held */
     rdblens_error error;        /* why not */
+    const struct skip *skips;   /* with `salvage`: the bytes passed over, in order */
+    size_t skip_count;          /* the warnings with the id "salvage" tell of them */
 };
 
 /* The sink's share of one stretch of keys, in the hands of one thread at a time. */
