@@ -54,6 +54,11 @@ struct flag_file {
     const char *flag, *path;
 };
 
+struct given_flag {
+    const struct flag *flag;
+    const char *value;
+};
+
 struct invocation {
     const struct command *command;
     bool names_command; /* it is not just the default one */
@@ -69,6 +74,7 @@ struct invocation {
     bool is_given[SHARED_FLAG_LIMIT]; /* by index in shared_flags */
     const char *own_values[OWN_FLAG_LIMIT];
     struct buffer flag_files;
+    struct buffer given_flags; /* every one, in order */
     char **files;
     size_t file_count;
 };
@@ -113,9 +119,9 @@ const char *invocation_file(const struct invocation *invocation);
 
 extern const struct command command_report, command_keys, command_entries, command_cascade,
     command_explain, command_check, command_diff, command_merge, command_export, command_inspect,
-    command_slots;
+    command_prune, command_slots;
 
-enum { COMMAND_COUNT = 11 };
+enum { COMMAND_COUNT = 12 };
 
 extern const struct command *const commands[COMMAND_COUNT];
 

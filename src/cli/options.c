@@ -84,6 +84,8 @@ static bool take_flag(struct invocation *invocation, char **argv, int *at)
         buffer_add(&invocation->flag_files, &(struct flag_file){ flag->name, value },
                    sizeof(struct flag_file));
     }
+    buffer_add(&invocation->given_flags, &(struct given_flag){ flag, value },
+               sizeof(struct given_flag));
     if (own)
         return keep_own_value(invocation, own, value);
     invocation->is_given[shared - shared_flags] = true;
@@ -192,8 +194,9 @@ enum request options_parse(struct invocation *invocation, int argc, char **argv)
     }
     if (mistake_in_files(invocation) || refuses_redact(invocation))
         return REQUEST_REFUSED;
-    enum exit_status status =
-        invocation->flag_files.failed ? complain_of_memory() : config_files_apply(invocation);
+    enum exit_status status = invocation->flag_files.failed || invocation->given_flags.failed
+                                  ? complain_of_memory()
+                                  : config_files_apply(invocation);
     invocation->ran_out_of_memory = status == EXIT_INPUT;
     if (status != EXIT_DONE)
         return REQUEST_REFUSED;
@@ -208,4 +211,5 @@ void options_free(struct invocation *invocation)
 {
     scan_options_free(&invocation->scan);
     buffer_free(&invocation->flag_files);
+    buffer_free(&invocation->given_flags);
 }

@@ -92,3 +92,25 @@ uint64_t live_most_for_table(const struct model *m, enum entry_style style, uint
     uint64_t slots = (uint64_t)1 << (number_bits(most) - 1);
     return model_round(m, slots * (has_buckets ? BUCKET_BYTES : POINTER_BYTES));
 }
+
+static uint64_t table_bytes_apart_from_entries(const struct table *t)
+{
+    return table_arrays(t).bytes + (t->style == ENTRY_EACH ? 0 : table_entries(t).bytes);
+}
+
+uint64_t live_table_frees(const struct model *m, enum entry_style style, uint64_t count,
+                          uint64_t gone)
+{
+    struct table before = table_new(m, style);
+    table_insert(&before, count);
+    table_finish_rehash(&before);
+    struct table after = before;
+    if (table_arrays(&before).bytes > live_most_for_table(m, style, count - gone)) {
+        after = table_new(m, style);
+        table_insert(&after, count - gone);
+        table_finish_rehash(&after);
+    }
+    after.count = count - gone;
+    uint64_t bytes = table_bytes_apart_from_entries(&before);
+    return bytes - min_u64(bytes, table_bytes_apart_from_entries(&after));
+}

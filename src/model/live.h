@@ -45,4 +45,9 @@ uint64_t live_most_for_string(const struct model *m, uint64_t len);
 /* The most that the array of a table can take that has shrunk to `count` things. */
 uint64_t live_most_for_table(const struct model *m, enum entry_style style, uint64_t count);
 
+/* What a table of `count` things gives back when `gone` of them are removed, apart from a dictEntry
+ * for each. It keeps its array until it is nearly empty. */
+uint64_t live_table_frees(const struct model *m, enum entry_style style, uint64_t count,
+                          uint64_t gone);
+
 #endif

@@ -1,6 +1,6 @@
 """Pipes dumps that no tool should hold in memory into rdblens, and prints its peak, as Markdown."""
 import itertools
-import json
+import shlex
 import struct
 import subprocess
 import sys
@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Callable, Iterator
 
 Pieces = Iterator[bytes]
+SAVED_AT = 1_750_000_000
 
 
 def length(number: int) -> bytes:
@@ -45,6 +46,14 @@ def giant_lzf_string() -> Pieces:
     yield from itertools.repeat((b"\x13" + b"l" * 20 + b"\xe0\x0b\x13") * 25_000, 500)
 
 
+def giant_times() -> Pieces:
+    count, step = 20_000_000, 100_000
+    yield b"\x05" + string(b"times") + length(count)
+    for first in range(0, count, step):
+        yield b"".join(b"\x0em%013d" % i + struct.pack("<d", SAVED_AT - i)
+                       for i in range(first, first + step))
+
+
 def unlike_prefixes() -> Pieces:
     letters = bytes.maketrans(b"0123456789", b"ghijklmnop")
     for first in range(0, 10_000_000, 100_000):
@@ -52,34 +61,47 @@ def unlike_prefixes() -> Pieces:
         yield b"".join(keys).translate(letters)
 
 
-GIANTS: dict[str, tuple[Callable[[], Pieces], int]] = {
-    "one hash of 20 million fields": (giant_hash, 1),
-    "one list of 95 million elements": (giant_list, 1),
-    "one string": (giant_string, 1),
-    "one string of 500 MB, as LZF": (giant_lzf_string, 1),
-    "10 million keys with unlike prefixes": (unlike_prefixes, 10_000_000),
+REPORT = ["report"]
+DELETE = ["prune", "--db", "0", "--delete", "-f", "resp"]
+TRIM = ["prune", "--db", "0", "--older-than", "1d", "-f", "resp"]
+
+# With the keys that a report must count, or the commands that prune must write.
+GIANTS: dict[str, tuple[Callable[[], Pieces], list[str], int]] = {
+    "one hash of 20 million fields": (giant_hash, REPORT, 1),
+    "one list of 95 million elements": (giant_list, REPORT, 1),
+    "one string": (giant_string, REPORT, 1),
+    "one string of 500 MB, as LZF": (giant_lzf_string, REPORT, 1),
+    "10 million keys with unlike prefixes": (unlike_prefixes, REPORT, 10_000_000),
+    "`prune --delete -f resp` of those 10 million keys": (unlike_prefixes, DELETE, 10_000_000),
+    "`prune --older-than 1d -f resp` of 20 million times": (giant_times, TRIM, 19_914),
+    "the same, of the string of 500 MB": (giant_string, TRIM, 0),
 }
 
 
-def measure(rdblens: str, records: Pieces, keys: int) -> str:
+def measure(rdblens: str, records: Pieces, words: list[str], count: int) -> str:
     with tempfile.TemporaryDirectory() as folder:
-        peak, report = Path(folder, "peak"), Path(folder, "report")
-        command = ["time", "-f", "%M %U %S", "-o", str(peak), rdblens, "-", "--output", str(report)]
-        with subprocess.Popen(command, stdin=subprocess.PIPE) as child:
+        peak = Path(folder, "peak")
+        timed = shlex.join(["command", "time", "-f", "%M %U %S", "-o", str(peak), rdblens, *words])
+        counter = "jq .total.keys" if words == REPORT else "{ grep -ac ^EVAL || true; }"
+        with subprocess.Popen(["bash", "-o", "pipefail", "-c", f"{timed} - | {counter}"],
+                              stdin=subprocess.PIPE, stdout=subprocess.PIPE,
+                              stderr=subprocess.PIPE) as child:
             assert child.stdin
+            start = b"REDIS0009\xfa" + string(b"ctime") + string(b"%d" % SAVED_AT)
             # A stored checksum of 0 means that there is none; rdblens computes it all the same.
-            pieces = itertools.chain([b"REDIS0009"], records, [b"\xff" + bytes(8)])
+            pieces = itertools.chain([start], records, [b"\xff" + bytes(8)])
             size = sum(child.stdin.write(piece) for piece in pieces)
-        if child.returncode != 0 or json.loads(report.read_text())["total"]["keys"] != keys:
-            sys.exit("giants: rdblens did not read the dump")
+            counted, messages = child.communicate()
+        if child.returncode != 0 or int(counted) != count:
+            sys.exit(f"giants: rdblens did not read the dump: {messages.decode()}")
         kibibytes, user, system = map(float, peak.read_text().split())
     return f"{size / 1e6:,.0f} MB | {user + system:.1f} s | {kibibytes * 1024 / 1e6:.1f} MB"
 
 
 def main(rdblens: str) -> None:
     print("| dump | size | CPU time | peak memory |\n|---|--:|--:|--:|")
-    for name, (records, keys) in GIANTS.items():
-        print(f"| {name} | {measure(rdblens, records(), keys)} |", flush=True)
+    for name, (records, words, count) in GIANTS.items():
+        print(f"| {name} | {measure(rdblens, records(), words, count)} |", flush=True)
 
 
 if __name__ == "__main__":

@@ -121,6 +121,12 @@ Test(allocation, inspect)
     fail_each("json,text", "inspect --threads 1 --redact " EVERY_RECORD);
 }
 
+Test(allocation, prune)
+{
+    fail_each("json,text,resp", "prune --threads 1 --db 0 --delete " VALKEY);
+    fail_each("json,resp", "prune --threads 1 --type stream --older-than 1h $FIXTURES/demo.rdb");
+}
+
 Test(allocation, slots)
 {
     fail_each("json,text", "slots --threads 1 --top 1 --shards 2 " ODD_NAMES " " VALKEY);

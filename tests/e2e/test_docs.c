@@ -5,7 +5,7 @@
 Test(docs, samples_show_real_output)
 {
     shell_ok("cd \"$ROOT\" && for page in README.md "
-             "docs/{guide,advice,recipes,explain,export,views,inspect,slots}.md; do "
+             "docs/{guide,advice,recipes,explain,export,views,inspect,prune,slots}.md; do "
              "scripts/page-samples.sh $page | diff $page - >&2 || exit 1; done");
     assert_text(shell_ok("printf '%%s\\n' '```console' '$ echo fresh' stale '```' >p.md"
                          " && \"$ROOT/scripts/page-samples.sh\" p.md | tail -2"),

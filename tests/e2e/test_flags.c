@@ -21,6 +21,7 @@ static const struct call {
     { "entries", "$D" },
     { "cascade", "$D" },
     { "inspect", "$D -f text" },
+    { "prune", "$D --ttl none --delete -f text" },
     { "slots", "$D" },
 };
 
