@@ -87,9 +87,24 @@ static enum exit_status write_top(struct operand *operand, struct destination *d
     return status;
 }
 
+static enum exit_status check_digest(const struct invocation *invocation)
+{
+    if (invocation->scan.redact)
+        return complain_of_usage("--digest has no --redact, since a short value can be guessed "
+                                 "from its digest");
+    if (invocation->has_top)
+        return complain_of_usage("--digest has no --top; choose the keys with --min-bytes");
+    if (invocation_wants(invocation, "rdbtools-csv"))
+        return complain_of_usage("--format rdbtools-csv has no column for --digest; use csv");
+    return EXIT_DONE;
+}
+
 static enum exit_status run(const struct invocation *invocation)
 {
-    struct listing listing = { .format = invocation_wants(invocation, "csv") ? ROW_CSV : ROW_JSON };
+    struct listing listing = { .format = invocation_wants(invocation, "csv") ? ROW_CSV : ROW_JSON,
+                               .with_digest = invocation_flag(invocation, "--digest") != NULL };
+    if (listing.with_digest && check_digest(invocation) != EXIT_DONE)
+        return EXIT_USAGE;
     struct buffer header = { 0 };
     struct sink rows = invocation_wants(invocation, "rdbtools-csv")
                            ? listing_for_rdbtools(&header)
@@ -113,6 +128,8 @@ const struct command command_keys = {
                 "  rdblens keys dump.rdb --min-bytes 1mb | jq -r .key\n"
                 "  rdblens keys dump.rdb --ttl none -o keys.csv\n",
     .formats = { "json", "csv", "rdbtools-csv" },
+    .flags = { { "--digest", NULL,
+                 "add a hash of each key's type and contents, to compare dumps" } },
     .obeys = OBEYS_SCAN | OBEYS_MODEL | OBEYS_TOP | OBEYS_TOP_BY | OBEYS_REDACT,
     .most_files = 1,
     .run = run,

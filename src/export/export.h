@@ -1,4 +1,4 @@
-/* The two forms of an export. docs/export.md describes them. */
+/* The forms of an export. docs/export.md describes them, and export/rdb_file.h has the third. */
 #ifndef EXPORT_EXPORT_H
 #define EXPORT_EXPORT_H
 
@@ -11,5 +11,13 @@ enum { RESP_BATCH_ELEMENTS = 512, RESP_BATCH_BYTES = 64 << 10 };
 #define RELEASED_CONSUMER "rdblens-released"
 
 extern const struct elements_writer export_as_json, export_as_resp;
+
+/* As a sink's `framed`, for a struct elements_job: fails if its changes need the time of the save,
+ * and the dump lacks that. */
+bool export_check_time(void *job, struct batch *batch, rdblens_error *error);
+
+/* At the end of a key that is meant for a server: notes what will have expired when it arrives, or
+ * else that the key is left out, which says all that there is to say. */
+void export_note_arrival(struct elements *c, bool is_left_out);
 
 #endif

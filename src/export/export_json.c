@@ -148,6 +148,7 @@ static void begin(struct elements *c)
     add_integer_if(line, "expires_at_ms", key->record->expires, key->record->expires_at_ms);
     if (key->type == TYPE_MODULE) {
         char name[MODULE_NAME_SIZE];
+        elements_lose(c, LOSS_MODULE_VALUE, true);
         module_name(key->module_id, name);
         ADD_BYTES(line, "module", slice_of(name));
     } else if (key->type == TYPE_PATH_HASH) {

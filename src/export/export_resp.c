@@ -135,7 +135,6 @@ static void begin(struct elements *c)
     bool lacks_type = (type == TYPE_STREAM && !server_has(c, HAS_STREAMS)) ||
                       (type == TYPE_ARRAY && !server_has(c, HAS_ARRAYS)) ||
                       (type == TYPE_PATH_HASH && !server_has(c, HAS_PATH_HASHES));
-    elements_lose(c, LOSS_WHOLE_KEY, lacks_type);
     s->is_left_out = lacks_type || type == TYPE_MODULE;
     COMMAND(c, WORD("SELECT"), UNSIGNED(c->key->record->db));
     if (type != TYPE_STRING) /* SET replaces a key of any type */
@@ -375,8 +374,8 @@ static void end(struct elements *c)
     flush_batch(c);
     if (record->expires)
         COMMAND(c, WORD("PEXPIREAT"), c->key->name, SIGNED(record->expires_at_ms));
-    if (script_of(c)->is_left_out) /* which says all that there is to say */
-        c->so_far.losses &= 1U << LOSS_WHOLE_KEY;
+    elements_lose(c, LOSS_DATABASE, record->db != 0);
+    export_note_arrival(c, script_of(c)->is_left_out);
 }
 
 static void script_free(struct elements *c)

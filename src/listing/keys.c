@@ -5,7 +5,9 @@
  *
  *   numbers[88] = { "88?", 2 }    one 4-byte store, then 2 bytes further
  */
+#include "base/text.h"
 #include "listing/listings.h"
+#include "values/digest.h"
 #include "json/json.h"
 
 enum { ROW_BYTES = 768 }; /* a short name, the names of all fields, and 20 digits for each */
@@ -152,11 +154,25 @@ static ALWAYS_INLINE void put_figures(struct tail *t, const struct key *key, boo
     put_count(t, FIELD("packed_bytes"), key->packed_bytes);
     put_count(t, FIELD("overhead_bytes"), key->overhead_bytes);
     put_count(t, FIELD("live_bytes"), key->live_bytes);
-    put_text(t, t->format == ROW_JSON ? "}\n" : "\r\n");
+}
+
+static void add_digest(struct buffer *out, enum row_format format, struct slice digest)
+{
+    const char *quote = format == ROW_JSON ? "\"" : "";
+    if (!row_field(&(struct row){ out, format, true }, "digest"))
+        return;
+    if (digest.len == 0) {
+        buffer_add_text(out, format == ROW_JSON ? "null" : "");
+        return;
+    }
+    buffer_add_text(out, quote);
+    text_add_hex(out, digest);
+    buffer_add_text(out, quote);
 }
 
 static ALWAYS_INLINE void add_row(struct buffer *out, const struct listing *listing,
-                                  enum row_format format, const struct key *key, bool has_usage)
+                                  enum row_format format, const struct key *key, bool has_usage,
+                                  const struct slice *digest)
 {
     struct tail t = { .format = format, .listing = listing };
     if (!start_tail(&t, out))
@@ -180,20 +196,40 @@ static ALWAYS_INLINE void add_row(struct buffer *out, const struct listing *list
         put_count_if(&t, FIELD("module"), false, 0);
     }
     put_figures(&t, key, has_usage);
+    if (digest) {
+        end_tail(&t, out);
+        add_digest(out, format, *digest);
+        if (!start_tail(&t, out))
+            return;
+    }
+    put_text(&t, format == ROW_JSON ? "}\n" : "\r\n");
     end_tail(&t, out);
+}
+
+static bool has_usage(const struct part *part)
+{
+    return part->view->pricing.models[0].layout->usage.exists;
 }
 
 static bool list_as_json(struct part *part, const struct key *key)
 {
-    add_row(&part->out, part->context, ROW_JSON, key,
-            part->view->pricing.models[0].layout->usage.exists);
+    add_row(&part->out, part->context, ROW_JSON, key, has_usage(part), NULL);
     return true;
 }
 
 static bool list_as_csv(struct part *part, const struct key *key)
 {
-    add_row(&part->out, part->context, ROW_CSV, key,
-            part->view->pricing.models[0].layout->usage.exists);
+    add_row(&part->out, part->context, ROW_CSV, key, has_usage(part), NULL);
+    return true;
+}
+
+static bool list_with_digest(struct part *part, const struct key *key)
+{
+    struct listing *listing = part->context;
+    if (!elements_end_key(part, key))
+        return false;
+    struct slice digest = digest_of_key(part->state);
+    add_row(&part->out, listing, listing->format, key, has_usage(part), &digest);
     return true;
 }
 
@@ -220,7 +256,13 @@ struct sink listing_of_keys(struct listing *listing, struct buffer *header)
         listing->encodings[i] = word_of(encoding_names[i], format);
     if (format == ROW_CSV)
         add_row(header, listing, ROW_CSV_HEADER, &(struct key){ .record = &(struct record){ 0 } },
-                false);
+                false, listing->with_digest ? &(struct slice){ 0 } : NULL);
+    if (listing->with_digest) {
+        listing->digests.writer = &digest_writer;
+        struct sink sink = elements_sink(&listing->digests);
+        sink.key = list_with_digest;
+        return sink;
+    }
     return (struct sink){ .context = listing,
                           .key = format == ROW_CSV ? list_as_csv : list_as_json };
 }

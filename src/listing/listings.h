@@ -2,16 +2,18 @@
 #ifndef LISTING_LISTINGS_H
 #define LISTING_LISTINGS_H
 
-#include "scan/scan.h"
+#include "values/elements.h"
 #include "json/row.h"
 
 enum { SMALL_NUMBERS = 1000 };
 
 /* A sink's context, which must outlive its scan. */
 struct listing {
-    enum row_format format; /* ROW_JSON or ROW_CSV */
-    bool with_values;       /* of entries */
-    uint64_t min_run;       /* of runs */
+    struct elements_job digests; /* first, as the context of its sink */
+    enum row_format format;      /* ROW_JSON or ROW_CSV */
+    bool with_digest;            /* of keys */
+    bool with_values;            /* of entries */
+    uint64_t min_run;            /* of runs */
 
     /* Ready-made pieces of a row, which listing_of_keys fills in. */
     struct small_number {

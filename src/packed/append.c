@@ -43,6 +43,36 @@ static void put_listpack_integer(struct buffer *out, int64_t integer)
         put(out, width ? by_width[width] : bits, bits, width, store_le);
 }
 
+static void put_backlen(struct buffer *out, uint64_t len, enum backlen_form form)
+{
+    size_t groups =
+        listpack_backlen_bytes(len) + (form == BACKLEN_WIDE && listpack_backlen_may_be_wide(len));
+    for (size_t i = 0; i < groups; i++)
+        buffer_add_byte(out, listpack_backlen_byte(len, groups, i));
+}
+
+bool listpack_replace_backlens(struct buffer *out, struct slice listpack, enum backlen_form form)
+{
+    enum { SMALLEST_WITH_TWO_FORMS = 16383 };
+    struct survey survey;
+    if (listpack.len < SMALLEST_WITH_TWO_FORMS ||
+        !survey_container(CONTAINER_LISTPACK, listpack, &survey, NULL) || !survey.backlens[form])
+        return false;
+    rdblens_entry e;
+    out->len = 0;
+    buffer_add(out, listpack.data, LISTPACK_HEADER_BYTES);
+    for (size_t at = LISTPACK_HEADER_BYTES;
+         at < listpack.len - 1 && !listpack_decode(listpack, at, &e); at += e.size) {
+        size_t len = e.size - e.link_bytes;
+        buffer_add(out, listpack.data + at, len);
+        put_backlen(out, len, form == BACKLEN_WIDE ? BACKLEN_NARROW : BACKLEN_WIDE);
+    }
+    buffer_add_byte(out, PACKED_END);
+    if (!out->failed)
+        store_le(out->data, out->len, 4);
+    return true;
+}
+
 static void put_listpack_entry(struct buffer *out, struct slice value)
 {
     size_t start = out->len;
@@ -58,10 +88,7 @@ static void put_listpack_entry(struct buffer *out, struct slice value)
             put(out, 0xf0, value.len, 4, store_le);
         buffer_add(out, value.data, value.len);
     }
-    uint64_t len = out->len - start;
-    size_t groups = listpack_backlen_bytes(len) + listpack_backlen_may_be_wide(len);
-    for (size_t i = 0; i < groups; i++)
-        buffer_add_byte(out, listpack_backlen_byte(len, groups, i));
+    put_backlen(out, out->len - start, BACKLEN_WIDE);
 }
 
 void builder_start(struct builder *b, enum container container)

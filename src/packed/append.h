@@ -22,6 +22,10 @@ void append_prevlen(struct buffer *out, size_t prevlen, size_t width);
 /* A ziplist entry's encoding and payload: an integer if the text spells one. */
 void append_ziplist_value(struct buffer *out, struct slice value);
 
+/* If a valid listpack has a backlen of this form, puts a copy with only the other form in `out`, in
+ * place of what that held, and is true. */
+bool listpack_replace_backlens(struct buffer *out, struct slice listpack, enum backlen_form form);
+
 /* Builds a whole ziplist or listpack in `bytes`. */
 struct builder {
     enum container container;

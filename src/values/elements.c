@@ -31,33 +31,57 @@ static void give_element(struct elements *c, struct slice name, struct slice val
     CALL(element, c, name, value);
 }
 
+static void give_scored(struct elements *c, struct slice member, double score)
+{
+    uint8_t room[REAL_TEXT_SIZE];
+    begin(c);
+    if (c->writer->scored)
+        c->writer->scored(c, member, score);
+    else
+        CALL(element, c, member, score_text(score, room));
+}
+
+/* 0 is for none. */
+static void give_expiry(struct elements *c, struct slice name, uint64_t at_ms,
+                        void (*give)(struct elements *, struct slice, uint64_t))
+{
+    if (give && at_ms > 0 && c->changes->expiry != EXPIRY_DROPPED)
+        give(c, name, (uint64_t)changes_time(c->changes, c->part->view, (int64_t)at_ms));
+}
+
 static void hold(struct elements *c, struct slice name)
 {
     elements_copy(c, &c->held, name);
 }
 
 /* Servers spell a packed score in several ways. */
-static struct slice respell_score(const rdblens_entry *e, uint8_t room[REAL_TEXT_SIZE])
+static void take_packed_score(struct elements *c, struct slice member, const rdblens_entry *e)
 {
-    struct slice text = entry_text(e, room);
-    double score = 0;
-    return e->text && number_parse_double(text, &score) ? score_text(score, room) : text;
+    uint8_t room[NUMBER_MAX_LEN];
+    double score = (double)e->integer;
+    if (e->text ? number_parse_double(entry_text(e, room), &score) : c->writer->scored != NULL)
+        give_scored(c, member, score);
+    else
+        give_element(c, member, entry_text(e, room));
 }
 
 static void take_blob(struct elements *c, struct slice bytes)
 {
     const struct value_kind *kind = c->key->record->kind;
     struct blob_walk walk = blob_walk_value(kind, bytes);
-    uint8_t rooms[2][REAL_TEXT_SIZE];
+    uint8_t rooms[2][NUMBER_MAX_LEN];
     for (rdblens_entry e; elements_spill(c) && blob_walk_next(&walk, &e);) {
-        struct slice name = entry_text(&e, rooms[0]);
-        struct slice value = nothing;
-        if (kind->stride > 1 && blob_walk_next(&walk, &e))
-            value = (kind->type == TYPE_ZSET ? respell_score : entry_text)(&e, rooms[1]);
-        bool is_list = kind->type == TYPE_LIST;
-        give_element(c, is_list ? nothing : name, is_list ? name : value);
+        struct slice first = entry_text(&e, rooms[0]);
+        if (kind->type == TYPE_LIST)
+            give_element(c, nothing, first);
+        else if (kind->stride == 1 || !blob_walk_next(&walk, &e))
+            give_element(c, first, nothing);
+        else if (kind->type == TYPE_ZSET)
+            take_packed_score(c, first, &e);
+        else
+            give_element(c, first, entry_text(&e, rooms[1]));
         if (kind->stride > 2 && blob_walk_next(&walk, &e) && e.integer > 0)
-            CALL(field_expiry, c, name, (uint64_t)e.integer);
+            give_expiry(c, first, (uint64_t)e.integer, c->writer->field_expiry);
     }
 }
 
@@ -77,8 +101,7 @@ static void take_hash_part(struct elements *c, const struct item *item, struct s
         c->so_far.has_expiry = true;
     }
     if (expires && c->so_far.has_value && c->so_far.has_expiry) {
-        if (c->so_far.expiry)
-            CALL(field_expiry, c, buffer_slice(&c->held), c->so_far.expiry);
+        give_expiry(c, buffer_slice(&c->held), c->so_far.expiry, c->writer->field_expiry);
         c->so_far.has_value = c->so_far.has_expiry = false;
     }
 }
@@ -86,8 +109,7 @@ static void take_hash_part(struct elements *c, const struct item *item, struct s
 static void take_set_part(struct elements *c, const struct item *item, struct slice text)
 {
     if (item->role == ROLE_FIELD_EXPIRY) {
-        if (item->number)
-            CALL(field_expiry, c, buffer_slice(&c->held), item->number);
+        give_expiry(c, buffer_slice(&c->held), item->number, c->writer->field_expiry);
         return;
     }
     give_element(c, text, nothing);
@@ -232,7 +254,6 @@ static void take_stream_part(struct elements *c, const struct item *item, struct
 
 static void take_loose_part(struct elements *c, const struct item *item, struct slice text)
 {
-    uint8_t room[REAL_TEXT_SIZE];
     switch (c->key->type) {
     case TYPE_STRING:
         begin(c);
@@ -246,7 +267,7 @@ static void take_loose_part(struct elements *c, const struct item *item, struct 
         break;
     case TYPE_ZSET:
         if (item->role == ROLE_SCORE)
-            give_element(c, buffer_slice(&c->held), score_text(item->real, room));
+            give_scored(c, buffer_slice(&c->held), item->real);
         else
             hold(c, text);
         break;
@@ -258,20 +279,68 @@ static void take_loose_part(struct elements *c, const struct item *item, struct 
         take_array_part(c, item, text);
         break;
     default:
-        break;
+        if (c->writer->module_item) {
+            begin(c);
+            c->writer->module_item(c, item, text);
+        }
     }
+}
+
+static void give_piece(void *state, struct slice bytes)
+{
+    struct elements *c = state;
+    c->writer->piece(c, bytes);
+    c->so_far.in_pieces = true;
+}
+
+static void take_piece(struct elements *c, const struct item *item)
+{
+    struct slice bytes = { item->data, item->stored_len };
+    if (item->form == ITEM_PIECE)
+        give_piece(c, bytes);
+    else if (!lzf_stream_feed(&c->lzf, bytes, give_piece, c))
+        c->has_stopped = !error_no_memory(c->part->error);
+}
+
+static bool gives_node(struct elements *c, const struct item *item, struct slice text)
+{
+    return c->writer->node && c->key->record->kind->has_nodes &&
+           (item->role == ROLE_BLOB || item->role == ROLE_PLAIN_NODE) &&
+           c->writer->node(c, item, text);
+}
+
+static void set_key(struct part *part, const struct key *key)
+{
+    struct elements *c = part->state;
+    const struct key *changed = changes_apply(c->changes, part->view, key, &c->changed);
+    c->part = part;
+    c->key = changed ? changed : key;
+    elements_check(c, &c->changed.name);
+}
+
+void elements_start_key(struct part *part, const struct key *key)
+{
+    struct elements *c = part->state;
+    memset(&c->so_far, 0, sizeof c->so_far);
+    lzf_stream_start(&c->lzf);
+    set_key(part, key);
 }
 
 static bool take_item(struct part *part, const struct key *key, const struct item *item,
                       struct slice text)
 {
     struct elements *c = part->state;
-    c->part = part;
-    c->key = key;
+    if (item->form == ITEM_PASSED && c->writer->pieces_end) {
+        lzf_stream_start(&c->lzf);
+        text = c->writer->pieces_end(c);
+        c->so_far.in_pieces = false;
+    }
     if (item->role == ROLE_NAME) {
-        memset(&c->so_far, 0, sizeof c->so_far);
-    } else if (item->role == ROLE_COUNT) {
-        return true;
+        elements_start_key(part, key);
+    } else if (item->form == ITEM_PIECE || item->form == ITEM_LZF_PIECE) {
+        take_piece(c, item);
+    } else if (item->role == ROLE_COUNT || gives_node(c, item, text)) {
+        return !c->has_stopped;
     } else if (item->role == ROLE_PATH) {
         begin(c);
         CALL(path, c, text);
@@ -279,7 +348,7 @@ static bool take_item(struct part *part, const struct key *key, const struct ite
         hold(c, text);
     } else if (item->role == ROLE_MEMBER_EXPIRY) {
         if (c->so_far.has_begun)
-            CALL(member_expiry, c, buffer_slice(&c->held), item->number);
+            give_expiry(c, buffer_slice(&c->held), item->number, c->writer->member_expiry);
     } else if (key->type == TYPE_STREAM) {
         take_stream_part(c, item, text);
     } else if (item->role == ROLE_BLOB) {
@@ -290,21 +359,20 @@ static bool take_item(struct part *part, const struct key *key, const struct ite
     return !c->has_stopped;
 }
 
-static bool end_key(struct part *part, const struct key *key)
+bool elements_end_key(struct part *part, const struct key *key)
 {
     struct elements *c = part->state;
-    c->key = key;
+    set_key(part, key); /* again, now that it is measured */
     begin(c);
     if (c->so_far.has_insert_index)
         CALL(insert_index, c, c->so_far.insert_index);
     CALL(end, c);
-    elements_lose(c, LOSS_MODULE_VALUE, key->type == TYPE_MODULE);
     for (unsigned loss = 0; c->so_far.losses >> loss; loss++)
         c->losses[loss] += c->so_far.losses >> loss & 1;
     return !c->has_stopped;
 }
 
-static bool reduce(void *context, void *state, const struct scan_view *view, rdblens_error *error)
+bool elements_reduce(void *context, void *state, const struct scan_view *view, rdblens_error *error)
 {
     (void)view;
     (void)error;
@@ -321,17 +389,22 @@ static void *state_new(void *context)
 {
     const struct elements_job *job = context;
     struct elements *c = calloc(1, job->writer->state_size);
-    if (c)
+    if (c) {
         c->writer = job->writer;
+        c->free = job->writer->free;
+        c->changes = &job->changes;
+    }
     return c;
 }
 
 static void state_free(void *state)
 {
     struct elements *c = state;
-    if (c->writer->free)
-        c->writer->free(c);
+    if (c->free)
+        c->free(c);
     buffer_free(&c->held);
+    buffer_free(&c->changed.name);
+    lzf_stream_free(&c->lzf);
     free(c);
 }
 
@@ -341,6 +414,8 @@ struct sink elements_sink(struct elements_job *job)
                           .state_new = state_new,
                           .state_free = state_free,
                           .item = take_item,
-                          .key = end_key,
-                          .reduce = reduce };
+                          .takes_pieces = job->writer->piece != NULL,
+                          .takes_module_fields = job->writer->module_item != NULL,
+                          .key = elements_end_key,
+                          .reduce = elements_reduce };
 }

@@ -3,7 +3,8 @@
 #ifndef VALUES_ELEMENTS_H
 #define VALUES_ELEMENTS_H
 
-#include "scan/scan.h"
+#include "rdb/lzf_stream.h"
+#include "values/changes.h"
 
 /* A dump before Redis 7.0 has only the last ID. */
 struct stream_metadata {
@@ -30,9 +31,13 @@ struct consumer {
     int64_t active_at_ms; /* negative if never, or unknown */
 };
 
-/* What an export of a key may lack. */
+/* What a key may lose in an export, or once a server takes that. */
 enum loss {
     LOSS_MODULE_VALUE,
+    LOSS_KEY_METADATA,
+    LOSS_EXPIRED,
+    LOSS_EXPIRED_FIELD,
+    LOSS_DATABASE,     /* it is in one that a server may lack */
     LOSS_PRODUCERS,    /* a stream's record of idempotent messages */
     LOSS_DEAD_PENDING, /* a pending entry whose message may have been deleted */
     LOSS_MEMBER_EXPIRY,
@@ -40,6 +45,7 @@ enum loss {
     LOSS_WHOLE_KEY,
     LOSS_FIELD_EXPIRY,
     LOSS_STREAM_COUNTERS,
+    LOSS_ACTIVE_TIMES,
     LOSS_RELEASED,
     LOSS_COUNT
 };
@@ -52,7 +58,15 @@ struct elements_writer {
     size_t state_size; /* of a struct that starts with a struct elements; it starts zeroed */
     void (*free)(struct elements *c);
 
+    /* With these, a string that is larger than a batch is never held. Its bytes go to `piece`, and
+     * what `pieces_end` then gives stands for it in the calls below. */
+    void (*piece)(struct elements *c, struct slice bytes);
+    struct slice (*pieces_end)(struct elements *c);
+
     void (*begin)(struct elements *c);
+    void (*module_item)(struct elements *c, const struct item *item, struct slice text);
+    /* A node of a list or stream. True if the writer takes it whole, and wants no elements. */
+    bool (*node)(struct elements *c, const struct item *item, struct slice bytes);
     void (*string)(struct elements *c, struct slice value);
 
     void (*path)(struct elements *c, struct slice path); /* of a path hash; then its elements */
@@ -60,6 +74,8 @@ struct elements_writer {
     /* A list gives no name, and a set no value. The others give a member and its score, a field
      * and its value, or an index and its value. */
     void (*element)(struct elements *c, struct slice name, struct slice value);
+    /* If there is one, it takes a sorted set's elements in place of `element`. */
+    void (*scored)(struct elements *c, struct slice member, double score);
     /* Of the last element: a hash's field, or in Dragonfly a set's member. */
     void (*field_expiry)(struct elements *c, struct slice field, uint64_t at_ms);
     /* KeyDB's, of any member of a hash, set or sorted set, after all of the elements. */
@@ -80,14 +96,19 @@ struct elements_writer {
 struct elements {
     /* For the writer. */
     struct part *part;
-    const struct key *key;
-    bool has_stopped; /* an error is recorded, so nothing more need be written */
+    const struct key *key; /* with the job's changes */
+    bool has_stopped;      /* an error is recorded, so nothing more need be written */
 
     const struct elements_writer *writer;
+    void (*free)(struct elements *c); /* the writer's, which may be gone when the scan is freed */
+    const struct changes *changes;
+    struct changed_key changed;
+    struct lzf_stream lzf;
     uint64_t losses[LOSS_COUNT];
     struct buffer held; /* a name whose value, score or times are yet to come */
     struct {
         bool has_begun, has_value, has_expiry, has_insert_index;
+        bool in_pieces;  /* the string under way has given one */
         unsigned losses; /* a bit for each */
         uint64_t expiry, index, insert_index;
         struct stream_id node_id;
@@ -100,10 +121,19 @@ struct elements {
 
 struct elements_job {
     const struct elements_writer *writer;
+    struct changes changes;
     uint64_t losses[LOSS_COUNT]; /* the keys with each, once the scan has ended */
 };
 
 struct sink elements_sink(struct elements_job *job);
+
+/* The sink does this at a key's name. A writer that goes without the key's items must do it. */
+void elements_start_key(struct part *part, const struct key *key);
+
+/* The sink's `key` and `reduce`, for a caller that puts its own in their place. */
+bool elements_end_key(struct part *part, const struct key *key);
+bool elements_reduce(void *context, void *state, const struct scan_view *view,
+                     rdblens_error *error);
 
 /* Notes a loss in the current key, if it `applies`. */
 static inline void elements_lose(struct elements *c, enum loss loss, bool applies)

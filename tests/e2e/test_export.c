@@ -110,7 +110,7 @@ Test(export, commands_for_older_servers)
     assert_text(shell_ok(EVERY_RECORD "--as redis-3.2 --regex '^(hash|stream-3)$'" AS_WORDS),
                 "; SELECT 0 ; DEL hash ; HMSET hash a 1 b two");
     assert_contains(shell(EVERY_RECORD "--as redis-6.2").err,
-                    "--as has no effect without --format resp");
+                    "--as has no effect without --format resp or rdb");
 }
 
 /* The server of the tests is Redis 7.0 or later, and so takes the commands of each of these. */
