@@ -74,7 +74,7 @@ enum exit_status operand_scan(struct operand *operand, struct sink sink,
         operand->options.progress = progress_update;
         operand->options.progress_context = &clock;
     }
-    if (destination) {
+    if (destination && !sink.write) {
         sink.write = destination_write;
         sink.write_context = destination;
     }
