@@ -4,6 +4,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "model/layout.h"
 #include "model/modules/modules.h"
 #include "report/live/live.h"
 #include "report/sum_table.h"
@@ -19,6 +20,21 @@ uint64_t show_memory(const struct showing *o, const json_t *row)
 {
     return doc_unsigned(row, o->leads_with_live && json_object_get(row, "live_bytes") ? "live_bytes"
                                                                                       : "bytes");
+}
+
+static bool keeps_ziplists(const json_t *model)
+{
+    const struct layout *layout = layout_named(doc_string(model, "layout"));
+    return !layout || layout->container == CONTAINER_ZIPLIST;
+}
+
+bool show_has_ziplists(const json_t *report)
+{
+    const json_t *shards = json_object_get(report, "shards");
+    bool has_some = keeps_ziplists(json_object_get(report, "model"));
+    for (size_t i = 0; i < json_array_size(shards); i++)
+        has_some |= keeps_ziplists(json_array_get(shards, i));
+    return has_some;
 }
 
 size_t show_rows(const struct showing *o, const json_t *list, size_t few)
@@ -96,12 +112,6 @@ void show_row_name(struct page *page, const json_t *row, const char *field)
         page_name(page, doc_slice(json_object_get(row, field)));
 }
 
-struct sized_row {
-    const json_t *row;
-    size_t index;
-    uint64_t memory;
-};
-
 /* The rest row stays last. */
 static int compare_sized_rows(const void *a, const void *b)
 {
@@ -120,11 +130,11 @@ static void start_sum_table(const struct showing *o, const char *field, bool has
                                                       { "keys", PAGE_RIGHT } };
     size_t count = 2;
     columns[count++] = (struct page_column){ has_both ? "now" : "memory", PAGE_RIGHT };
-    if (has_both)
-        columns[count++] = (struct page_column){ "after restart", PAGE_RIGHT };
     columns[count++] = (struct page_column){ "overhead", PAGE_RIGHT };
     columns[count++] = (struct page_column){ "share", PAGE_RIGHT };
     columns[count++] = (struct page_column){ "", PAGE_LEFT };
+    if (has_both)
+        columns[count++] = (struct page_column){ "after restart", PAGE_RIGHT };
     page_table(o->page, columns, count);
 }
 
@@ -136,25 +146,36 @@ static void add_sum_cells(const struct showing *o, const struct sums *sums, uint
     uint64_t overhead = memory - min_u64(memory, sums->of[SUM_DATA_BYTES]);
     page_cell(o->page, "%s", units_count(sums->of[SUM_KEYS]).text);
     page_cell(o->page, "%s", units_size(memory).text);
-    if (has_both)
-        page_cell(o->page, "%s", units_size(sums->of[SUM_BYTES]).text);
-    page_cell(o->page, "%.0f%%", memory ? 100 * (double)overhead / (double)memory : 0);
+    /* Numbers take less room than their digits, so the overhead of such a row is not known. */
+    if (overhead == 0)
+        page_cell(o->page, "-");
+    else
+        page_cell(o->page, "%.0f%%", 100 * (double)overhead / (double)memory);
     page_cell(o->page, "%s", show_share(memory, o->bytes).text);
     page_bar(o->page, memory, largest);
+    if (has_both)
+        page_cell(o->page, "%s", units_size(sums->of[SUM_BYTES]).text);
+}
+
+struct sized_row *show_largest_first(const struct showing *o, const json_t *list)
+{
+    size_t count = json_array_size(list);
+    struct sized_row *rows = calloc(count + 1, sizeof *rows);
+    o->page->out->failed |= !rows;
+    for (size_t i = 0; rows && i < count; i++)
+        rows[i] = (struct sized_row){ json_array_get(list, i), i,
+                                      show_memory(o, json_array_get(list, i)) };
+    if (rows)
+        qsort(rows, count, sizeof *rows, compare_sized_rows);
+    return rows;
 }
 
 void show_sum_table(const struct showing *o, const json_t *list, const char *field, size_t few)
 {
     size_t count = json_array_size(list);
-    struct sized_row *rows = calloc(count + 1, sizeof *rows);
-    if (!rows) {
-        o->page->out->failed = true;
+    struct sized_row *rows = show_largest_first(o, list);
+    if (!rows)
         return;
-    }
-    for (size_t i = 0; i < count; i++)
-        rows[i] = (struct sized_row){ json_array_get(list, i), i,
-                                      show_memory(o, json_array_get(list, i)) };
-    qsort(rows, count, sizeof *rows, compare_sized_rows);
     size_t shown = show_rows(o, list, few);
     shown += shown + 1 == count && o->rows == 0;
     shown -= shown > 0 && table_is_rest(rows[shown - 1].row);

@@ -29,6 +29,9 @@ static inline const json_t *show_part(const struct showing *o, const char *name)
     return json_object_get(o->report, name);
 }
 
+/* False if each server that the report is priced as turns ziplists into listpacks as it loads. */
+bool show_has_ziplists(const json_t *report);
+
 /* How many rows of a list to show. */
 size_t show_rows(const struct showing *o, const json_t *list, size_t few);
 
@@ -43,6 +46,16 @@ void show_sums(const struct showing *o, uint64_t keys, uint64_t bytes, uint64_t 
 
 /* A cell with the member that names a row. */
 void show_row_name(struct page *page, const json_t *row, const char *field);
+
+struct sized_row {
+    const json_t *row;
+    size_t index;
+    uint64_t memory;
+};
+
+/* The rows of a list by show_memory(), to be freed. NULL if memory runs out, which fails the page.
+ */
+struct sized_row *show_largest_first(const struct showing *o, const json_t *list);
 
 /* A table of sums, largest first. Rows that are not shown go into a last one, so that it still adds
  * up. */

@@ -3,9 +3,17 @@
 #include <inttypes.h>
 #include <limits.h>
 
+#include "report/advice/rank.h"
 #include "report/live/live.h"
 #include "report/sections.h"
+#include "report/sections/total.h"
 #include "report/show.h"
+
+static int first_sentence_len(const char *text)
+{
+    const char *stop = strstr(text, ". ");
+    return stop ? (int)min_u64((uint64_t)(stop + 1 - text), INT_MAX) : INT_MAX;
+}
 
 /* With `is_brief`, each warning is cut to its first sentence. */
 static void add_alerts(const struct showing *o, bool is_brief)
@@ -16,8 +24,7 @@ static void add_alerts(const struct showing *o, bool is_brief)
     const json_t *warnings = show_part(o, "warnings");
     for (size_t i = 0; i < json_array_size(warnings); i++) {
         const char *text = doc_string(json_array_get(warnings, i), "text");
-        const char *stop = is_brief ? strstr(text, ". ") : NULL;
-        page_alert(o->page, "Warning", "%.*s", stop ? (int)(stop + 1 - text) : INT_MAX, text);
+        page_alert(o->page, "Warning", "%.*s", is_brief ? first_sentence_len(text) : INT_MAX, text);
     }
 }
 
@@ -67,6 +74,27 @@ static void add_snapshot(struct buffer *line, const json_t *source)
         buffer_printf(line, ", saved %s", show_time(doc_integer(source, "saved_at_ms")).text);
 }
 
+static bool is_priced_as(const json_t *row, const json_t *model)
+{
+    return strcmp(doc_string(row, "layout"), doc_string(model, "layout")) == 0 &&
+           strcmp(doc_string(row, "allocator"), doc_string(model, "allocator")) == 0;
+}
+
+/* A merged report's `model` is only its first shard's. */
+static void add_pricing(struct buffer *line, const json_t *report)
+{
+    const json_t *model = json_object_get(report, "model");
+    const json_t *shards = json_object_get(report, "shards");
+    size_t alike = 0;
+    while (alike < json_array_size(shards) && is_priced_as(json_array_get(shards, alike), model))
+        alike++;
+    if (alike < json_array_size(shards))
+        buffer_add_text(line, " of unlike servers, each priced as its own.");
+    else
+        buffer_printf(line, ". Priced as %s with %s.", doc_string(model, "layout"),
+                      doc_string(model, "allocator"));
+}
+
 static void add_origin(const struct showing *o)
 {
     struct buffer line = { 0 };
@@ -75,8 +103,9 @@ static void add_origin(const struct showing *o)
         buffer_printf(&line, "%s shard%s", units_count(shards).text, show_plural(shards));
     else
         add_snapshot(&line, show_part(o, "source"));
-    buffer_printf(&line, ". Priced as %s with %s.", doc_string(show_part(o, "model"), "layout"),
-                  doc_string(show_part(o, "model"), "allocator"));
+    add_pricing(&line, o->report);
+    if (json_is_true(json_object_get(show_part(o, "options"), "redacted")))
+        buffer_add_text(&line, " Names are redacted: 16 hex digits are a hash.");
     const json_t *filters = show_part(o, "filters");
     for (size_t i = 0; i < json_array_size(filters); i++) {
         const json_t *filter = json_array_get(filters, i);
@@ -86,6 +115,23 @@ static void add_origin(const struct showing *o)
     page_paragraph(o->page, "%s", buffer_text(&line));
     o->page->out->failed |= line.failed;
     buffer_free(&line);
+}
+
+/* A terminal's first screen has no room for a whole advice, whose cautions must still be read. */
+static void add_next_step(const struct showing *o)
+{
+    json_t *ranked = advice_ranked(show_part(o, "advice"));
+    const json_t *best = json_array_get(ranked, 0);
+    const char *text = doc_string(best, "text");
+    o->page->out->failed |= !ranked;
+    if (advice_at_stake(best) > 0) {
+        page_item(o->page, "Best next step, with %s at stake: %.*s Read it in full under Advice.",
+                  units_size(advice_at_stake(best)).text, first_sentence_len(text), text);
+        /* Ours change nothing, so they are safe without those cautions. */
+        if (slice_starts_with(slice_of(doc_string(best, "command")), slice_of("rdblens ")))
+            page_command(o->page, "%s", doc_string(best, "command"));
+    }
+    json_decref(ranked);
 }
 
 static void add_sections(const struct showing *o)
@@ -112,10 +158,14 @@ void overview_add(struct page *page, const json_t *report, size_t rows)
                show_plural(keys), is_complete ? "" : " (INCOMPLETE)");
     add_alerts(&o, false);
     add_origin(&o);
-    if (keys > 0)
+    if (keys > 0) {
+        total_show_lead(&o);
+        if (!page->markdown)
+            add_next_step(&o);
         add_sections(&o);
-    else if (report_server_holds_more(report))
+    } else if (report_server_holds_more(report)) {
         live_server_section.show(&o);
+    }
     add_unknown_sections(&o);
     /* On a terminal the top of the page may have scrolled away. */
     if (keys > 0 && !page->markdown)

@@ -144,11 +144,25 @@ static void add_server(struct buffer *out, const json_t *server)
     add_family(out, json_object_get(server, parts.section), &parts, &part, PROMETHEUS_MOST_ROWS);
 }
 
+/* Of a merged report, its oldest shard's: an alert on a stale dump must fire for any one. */
+static int64_t saved_at_ms_of(const json_t *report)
+{
+    const json_t *shards = json_object_get(report, "shards");
+    int64_t oldest = doc_integer(json_object_get(report, "source"), "saved_at_ms");
+    for (size_t i = 0; i < json_array_size(shards); i++) {
+        int64_t at =
+            doc_integer(json_object_get(json_array_get(shards, i), "source"), "saved_at_ms");
+        if (at > 0 && (oldest <= 0 || at < oldest))
+            oldest = at;
+    }
+    return oldest;
+}
+
 static void add_singles(struct buffer *out, const json_t *report)
 {
     add_gauge(out, "complete", "1 if every key was read, and 0 if a dump was cut short or damaged",
               json_is_true(json_object_get(report, "complete")));
-    int64_t saved_at_ms = doc_integer(json_object_get(report, "source"), "saved_at_ms");
+    int64_t saved_at_ms = saved_at_ms_of(report);
     if (saved_at_ms > 0)
         add_gauge(out, "saved_timestamp_seconds", "When the dump was saved", saved_at_ms / 1000);
     for (size_t i = 0; i < COUNT_OF(sums); i++)

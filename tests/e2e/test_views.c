@@ -58,7 +58,7 @@ Test(views, says_what_was_selected_and_how_keys_are_ranked)
 {
     const char *text = shell_ok(DEMO "--format markdown --match 'queue:*' --top-by overhead");
     assert_contains(text, "Only keys selected by `--match` `queue:*`\n");
-    assert_contains(text, "### Keys with the most entry headers\n");
+    assert_contains(text, "### Keys with the most packed headers\n");
     assert_contains(text, "| `queue:emails` | list, quicklist | 120 | 22.2 KiB | 393 B |\n");
 }
 

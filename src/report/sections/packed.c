@@ -100,17 +100,22 @@ static bool merge_add(struct merging *m, void *state)
 static void show(const struct showing *o, const char *name, const char *title)
 {
     const json_t *packed = show_part(o, name);
-    uint64_t overhead =
-        doc_unsigned(packed, "entry_overhead_bytes") + doc_unsigned(packed, "header_bytes");
+    uint64_t of_entries = doc_unsigned(packed, "entry_overhead_bytes");
+    uint64_t headers = of_entries + doc_unsigned(packed, "header_bytes");
     if (doc_unsigned(packed, "containers") > 0)
-        page_item(o->page, "%s: %s, of which %s (%s) is entry headers.", title,
-                  show_size(packed, "bytes").text, units_size(overhead).text,
-                  show_share(overhead, doc_unsigned(packed, "bytes")).text);
+        page_item(o->page,
+                  "%s in the dump: %s, of which %s (%s) is packed headers. The entries' own are "
+                  "%s of that, %.1f bytes each.",
+                  title, show_size(packed, "bytes").text, units_size(headers).text,
+                  show_share(headers, doc_unsigned(packed, "bytes")).text,
+                  units_size(of_entries).text,
+                  (double)of_entries / (double)max_u64(1, doc_unsigned(packed, "entries")));
 }
 
 static void show_ziplists(const struct showing *o)
 {
-    show(o, "ziplist", "Ziplists");
+    if (show_has_ziplists(o->report))
+        show(o, "ziplist", "Ziplists");
 }
 
 static void show_listpacks(const struct showing *o)

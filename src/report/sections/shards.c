@@ -285,18 +285,20 @@ static bool validate(const struct json_at *report, const struct section *section
 
 static void show(const struct showing *o)
 {
-    static const struct page_column columns[] = {
-        { "shard", PAGE_LEFT },  { "keys", PAGE_RIGHT }, { "memory", PAGE_RIGHT },
-        { "share", PAGE_RIGHT }, { "", PAGE_LEFT },      { "of mean", PAGE_RIGHT },
+    const struct page_column columns[] = {
+        { "shard", PAGE_LEFT },
+        { "keys", PAGE_RIGHT },
+        { o->leads_with_live ? "now" : "memory", PAGE_RIGHT },
+        { "share", PAGE_RIGHT },
+        { "", PAGE_LEFT },
+        { "of mean", PAGE_RIGHT },
         { "", PAGE_LEFT },
     };
     const json_t *shards = show_part(o, "shards");
     size_t count = json_array_size(shards);
     size_t shown = show_rows(o, shards, FEW_PREFIXES);
-    uint64_t largest = 0;
-    for (size_t i = 0; i < count; i++)
-        largest = max_u64(largest, show_memory(o, json_array_get(shards, i)));
-    if (count == 0)
+    struct sized_row *rows = count > 0 ? show_largest_first(o, shards) : NULL;
+    if (!rows)
         return;
     if (shown < count)
         page_heading(o->page, "Largest %zu of %s shards", shown, units_count(count).text);
@@ -304,15 +306,16 @@ static void show(const struct showing *o)
         page_heading(o->page, "Shards");
     page_table(o->page, columns, COUNT_OF(columns));
     for (size_t i = 0; i < shown; i++) {
-        const json_t *row = json_array_get(shards, i);
+        const json_t *row = rows[i].row;
         page_name(o->page, doc_slice(json_object_get(row, "name")));
-        show_sums(o, doc_unsigned(row, "keys"), show_memory(o, row), largest);
+        show_sums(o, doc_unsigned(row, "keys"), show_memory(o, row), rows[0].memory);
         double mean = (double)o->bytes / (double)count;
         page_cell(o->page, "%.0f%%", mean > 0 ? 100 * (double)show_memory(o, row) / mean : 100);
         page_cell(o->page, "%s",
                   json_is_true(json_object_get(row, "complete")) ? "" : "INCOMPLETE");
     }
     page_table_end(o->page);
+    free(rows);
 }
 
 const struct section shards_section = {

@@ -76,7 +76,7 @@ static const struct ranking *ranking_of(const struct showing *o)
     static const struct ranking rankings[] = {
         { "bytes", "Largest keys", NULL, NULL, NULL },
         { "length", "Longest keys", NULL, NULL, NULL },
-        { "overhead", "Keys with the most entry headers", "entry headers", "overhead_bytes",
+        { "overhead", "Keys with the most packed headers", "packed headers", "overhead_bytes",
           units_size },
         { "lfu", "Most used keys", "LFU counter", "lfu_counter", units_count },
         { "idle", "Keys idle for longest", "idle seconds", "idle_seconds", units_count },
@@ -93,7 +93,8 @@ static void show(const struct showing *o)
     const struct ranking *ranking = ranking_of(o);
     const struct page_column columns[] = { { "encoding", PAGE_LEFT },
                                            { "length", PAGE_RIGHT },
-                                           { "memory", PAGE_RIGHT },
+                                           { o->leads_with_live ? "after restart" : "memory",
+                                             PAGE_RIGHT },
                                            { ranking->column, PAGE_RIGHT } };
     if (json_array_size(keys) == 0)
         return;

@@ -1,5 +1,7 @@
 /* The sums of all keys. Its `bytes` also has `keyspace_bytes`, which belongs to no one key: the
  * tables that hold the keys, and what modules share between them. */
+#include "report/sections/total.h"
+
 #include "model/modules/modules.h"
 #include "report/context.h"
 #include "report/live/live.h"
@@ -138,24 +140,28 @@ static void show_shared(const struct showing *o, const json_t *total)
     if (labels > 0)
         buffer_printf(&parts, ", %s for the index of time series' labels", units_size(labels).text);
     if (strings + labels > 0)
-        page_item(
-            o->page,
-            "No group below includes %s that all keys share: %s for the tables that hold them%s.",
-            units_size(all).text, units_size(all - min_u64(all, strings + labels)).text,
-            buffer_text(&parts));
+        page_item(o->page,
+                  "No group includes %s that all keys share: %s for the tables that hold them%s.",
+                  units_size(all).text, units_size(all - min_u64(all, strings + labels)).text,
+                  buffer_text(&parts));
     else
-        page_item(o->page, "The tables that hold the keys take %s. No group below includes that.",
+        page_item(o->page, "The tables that hold the keys take %s. No group includes that.",
                   units_size(all).text);
     o->page->out->failed |= parts.failed;
     buffer_free(&parts);
+}
+
+void total_show_lead(const struct showing *o)
+{
+    show_live(o, show_part(o, "total"));
+    show_headroom(o);
 }
 
 static void show(const struct showing *o)
 {
     const json_t *total = show_part(o, "total");
     uint64_t data = doc_unsigned(total, "data_bytes");
-    show_live(o, total);
-    show_headroom(o);
+    page_heading(o->page, "All keys%s", o->leads_with_live ? ", now" : "");
     if (data < o->bytes)
         page_item(o->page,
                   "The values are %s of data. The other %s of the memory is overhead: key names, "
