@@ -9,14 +9,15 @@
 #include "report/sum_table.h"
 #include "scan/scan.h"
 
-/* Columns that only some diffs need. */
+/* Columns that only some diffs need. With `live`, the sizes are those now, and one more column has
+ * the change after a restart. */
 struct extras {
     bool live, runs;
 };
 
 /* What a row of a table shows, or several rows together. */
 struct figures {
-    int64_t old_bytes, new_bytes, keys, data_bytes, live_bytes, cascade_runs;
+    int64_t old_bytes, new_bytes, keys, data_bytes, restart_bytes, cascade_runs;
 };
 
 static int64_t figure(const json_t *row, const char *part, const char *name)
@@ -52,16 +53,18 @@ static void add_summary(struct page *page, const json_t *diff)
         { "", PAGE_LEFT },        { "old", PAGE_RIGHT }, { "new", PAGE_RIGHT },
         { "change", PAGE_RIGHT }, { "%", PAGE_RIGHT },
     };
-    static const struct {
+    enum { ALWAYS_SHOWN = 4 }; /* the later lines are of things that a dump may not have */
+    bool is_live = leads_with_live(diff);
+    const struct {
         const char *title, *field;
         struct label (*amount)(uint64_t);
         struct label (*change)(int64_t);
     } lines[] = {
-        { "memory", "bytes", units_size, units_size_change },
-        { "memory while running", "live_bytes", units_size, units_size_change },
+        { is_live ? "memory now" : NULL, "live_bytes", units_size, units_size_change },
+        { is_live ? "after a restart" : "memory", "bytes", units_size, units_size_change },
         { "keys", "keys", units_count, count_change },
         { "data", "data_bytes", units_size, units_size_change },
-        { "entry headers", "overhead_bytes", units_size, units_size_change },
+        { "packed headers", "overhead_bytes", units_size, units_size_change },
         { "cascade runs", "cascade_runs", units_count, count_change },
     };
     const json_t *total = json_object_get(diff, "total");
@@ -69,7 +72,7 @@ static void add_summary(struct page *page, const json_t *diff)
     for (size_t i = 0; i < COUNT_OF(lines); i++) {
         int64_t old = figure(total, "old", lines[i].field);
         int64_t new = figure(total, "new", lines[i].field);
-        if (strcmp(lines[i].field, "live_bytes") == 0 && !leads_with_live(diff))
+        if (!lines[i].title || (old == 0 && new == 0 && i >= ALWAYS_SHOWN))
             continue;
         page_cell(page, "%s", lines[i].title);
         page_cell(page, "%s", lines[i].amount((uint64_t)old).text);
@@ -108,13 +111,14 @@ static void add_expanded(struct page *page, const json_t *rows, const char *head
         page_paragraph(page, "And %s more.", units_count(count - top).text);
 }
 
-static void add_figures(struct figures *sum, const json_t *row)
+static void add_figures(struct figures *sum, const json_t *row, struct extras extras)
 {
-    sum->old_bytes += figure(row, "old", "bytes");
-    sum->new_bytes += figure(row, "new", "bytes");
+    const char *memory = extras.live ? "live_bytes" : "bytes";
+    sum->old_bytes += figure(row, "old", memory);
+    sum->new_bytes += figure(row, "new", memory);
     sum->keys += figure(row, "change", "keys");
     sum->data_bytes += figure(row, "change", "data_bytes");
-    sum->live_bytes += figure(row, "change", "live_bytes");
+    sum->restart_bytes += figure(row, "change", "bytes");
     sum->cascade_runs += figure(row, "change", "cascade_runs");
 }
 
@@ -141,7 +145,7 @@ static void add_cells(struct page *page, const struct figures *f, const json_t *
     if (extras.runs)
         page_cell(page, "%s%s", about, count_change(f->cascade_runs).text);
     if (extras.live)
-        page_cell(page, "%s%s", about, units_size_change(f->live_bytes).text);
+        page_cell(page, "%s%s", about, units_size_change(f->restart_bytes).text);
 }
 
 static bool is_keyspace(const json_t *row)
@@ -162,7 +166,7 @@ static void add_row(struct page *page, const struct section *section, const json
     else
         page_name(page, doc_slice(json_object_get(row, names[0])));
     struct figures figures = { 0 };
-    add_figures(&figures, row);
+    add_figures(&figures, row, extras);
     add_cells(page, &figures, row, extras);
 }
 
@@ -177,7 +181,11 @@ static int compare_live_changes(const void *a, const void *b)
                                             : llabs(figure(rows[i], "change", "live_bytes"));
     if (ranks[0] != ranks[1])
         return ranks[0] > ranks[1] ? -1 : 1;
-    return strcmp(doc_string(rows[0], "prefix"), doc_string(rows[1], "prefix"));
+    static const char *const names[] = { "prefix", "group", "type", "encoding" };
+    int order = 0;
+    for (size_t i = 0; order == 0 && i < COUNT_OF(names); i++)
+        order = strcmp(doc_string(rows[0], names[i]), doc_string(rows[1], names[i]));
+    return order;
 }
 
 /* A new list of the same rows; NULL if memory runs out. */
@@ -200,16 +208,16 @@ static void add_table(struct page *page, const json_t *diff, const struct sectio
                       const char *title, size_t top)
 {
     struct page_column columns[] = {
-        { title, PAGE_LEFT },     { "old", PAGE_RIGHT },     { "new", PAGE_RIGHT },
-        { "change", PAGE_RIGHT }, { "keys", PAGE_RIGHT },    { "overhead", PAGE_RIGHT },
-        { "runs", PAGE_RIGHT },   { "running", PAGE_RIGHT },
+        { title, PAGE_LEFT },     { "old", PAGE_RIGHT },           { "new", PAGE_RIGHT },
+        { "change", PAGE_RIGHT }, { "keys", PAGE_RIGHT },          { "overhead", PAGE_RIGHT },
+        { "runs", PAGE_RIGHT },   { "after restart", PAGE_RIGHT },
     };
     const json_t *rows = json_object_get(diff, section->name);
     size_t count = json_array_size(rows);
     if (count == 0)
         return;
     json_t *ranked = NULL;
-    if (section == &by_prefix_section && leads_with_live(diff)) {
+    if (!section->table->is_numbered && leads_with_live(diff)) {
         rows = ranked = ranked_by_live(rows);
         page->out->failed |= !ranked;
     }
@@ -218,7 +226,7 @@ static void add_table(struct page *page, const json_t *diff, const struct sectio
     for (size_t i = 0; i < count; i++)
         extras.runs |= figure(json_array_get(rows, i), "change", "cascade_runs") != 0;
     if (!extras.runs)
-        columns[COUNT_OF(columns) - 2].title = "running";
+        columns[COUNT_OF(columns) - 2].title = "after restart";
     page_table(page, columns, COUNT_OF(columns) - !extras.runs - !extras.live);
     const json_t *last = json_array_get(rows, count - 1);
     struct figures others = { 0 };
@@ -227,7 +235,7 @@ static void add_table(struct page *page, const json_t *diff, const struct sectio
         const json_t *row = json_array_get(rows, i);
         has_others = i >= top || table_is_rest(row);
         if (has_others)
-            add_figures(&others, row);
+            add_figures(&others, row, extras);
         else
             add_row(page, section, row, extras);
     }
@@ -280,9 +288,10 @@ void diff_page_add(struct page *page, const json_t *diff, size_t top)
     else
         page_paragraph(page,
                        "\"overhead\" is the part of a change that is not data: the keys' "
-                       "names, headers, pointers and unused room.%s",
+                       "names, headers, pointers and unused room. (keyspace) is the tables that "
+                       "hold the keys.%s",
                        leads_with_live(diff)
-                           ? " \"running\" is the change in the running server; the "
-                             "other sizes are after a restart."
+                           ? " These tables' sizes are those now, in the running server, but for "
+                             "\"after restart\"."
                            : "");
 }

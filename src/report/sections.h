@@ -12,24 +12,24 @@
     ROW(model, 0) \
     ROW(filters, 0) \
     ROW(options, 0) \
-    ROW(total, 10) \
-    ROW(live_server, 30) \
+    ROW(total, 30) \
+    ROW(live_server, 40) \
     ROW(shards, 50) \
     ROW(by_db, 80) \
     ROW(by_type, 0) \
     ROW(by_encoding, 70) \
     ROW(by_module, 75) \
-    ROW(by_prefix, 60) \
-    ROW(by_group, 55) \
+    ROW(by_prefix, 11) \
+    ROW(by_group, 10) \
     ROW(prefix_tree, 0) \
     ROW(top_keys, 90) \
     ROW(expiry, 0) \
     ROW(expiry_peaks, 95) \
     ROW(expiry_timeline, 0) \
-    ROW(ziplist, 20) \
-    ROW(listpack, 21) \
+    ROW(ziplist, 31) \
+    ROW(listpack, 32) \
     ROW(cascade, 100) \
-    ROW(advice, 40) \
+    ROW(advice, 20) \
     ROW(warnings, 0)
 /* clang-format on */
 

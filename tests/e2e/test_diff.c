@@ -89,7 +89,7 @@ Test(diff, text_sums_the_rows_past_top)
     assert_contains(text, "\n keys 3,969 4,520 +551 +13.9%\n");
     assert_contains(text, "\n product:* 240 +108 KiB\n");
     assert_contains(text, "product:* grew most, by 108 KiB. It has bigger keys: about 552 B each");
-    assert_contains(text, "\n entry headers 76.3 KiB 78.3 KiB ");
+    assert_contains(text, "\n packed headers 76.3 KiB 78.3 KiB ");
     assert_contains(text, "\n product:* 39.4 KiB 147 KiB +108 KiB +33 +89.8 KiB\n"
                           " (other) 1.52 MiB 1.73 MiB +220 KiB +518 +130 KiB\n"
                           " (keyspace) 52.0 KiB 84.0 KiB +32.0 KiB 0 +32.0 KiB\n");
