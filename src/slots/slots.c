@@ -5,6 +5,7 @@
 #include "base/text.h"
 #include "base/units.h"
 #include "report/report.h"
+#include "slots/moves.h"
 #include "slots/ranges.h"
 
 static void set_sums(json_t **row, uint64_t keys, uint64_t bytes)
@@ -156,8 +157,8 @@ static json_t *total_object(const struct slot_totals *t)
 /* A dump from before Redis 7.4 does not say that it is a cluster's, but several dumps do. */
 static bool warn_of_missing_slots(json_t **warnings, const struct slots_result *r)
 {
-    bool is_cluster =
-        r->totals->dump_count > 1 || json_is_true(json_object_get(r->shards.model, "cluster"));
+    bool is_cluster = r->nodes || r->totals->dump_count > 1 ||
+                      json_is_true(json_object_get(r->shards.model, "cluster"));
     struct slot_cover cover = { .is_unknown = r->hides_gaps || !is_cluster };
     for (size_t i = 0; i < CLUSTER_SLOTS; i++) {
         cover.is_held[i] = r->totals->slots[i].keys > 0;
@@ -170,7 +171,6 @@ static json_t *all_warnings(const struct slots_result *r)
 {
     const struct slot_totals *t = r->totals;
     json_t *warnings = json_deep_copy(r->shards.warnings);
-    warn_of_missing_slots(&warnings, r);
     if (t->keys_outside_db_0 > 0)
         report_add_warning(
             &warnings, "other-databases",
@@ -198,7 +198,11 @@ json_t *slots_build(const struct slots_result *r, unsigned shards, size_t top)
     doc_set(&document, "top_slots", slot_rows(r->totals, top));
     doc_set(&document, "top_tags", tag_rows(r, top));
     set_shards(&document, r->totals, shards);
-    doc_set(&document, "warnings", all_warnings(r));
+    json_t *warnings = all_warnings(r);
+    bool lacks_slots = warn_of_missing_slots(&warnings, r);
+    if (r->nodes)
+        moves_set(&document, &warnings, r, lacks_slots);
+    doc_set(&document, "warnings", warnings);
     return document;
 }
 

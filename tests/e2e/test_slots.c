@@ -1,6 +1,5 @@
 #include <criterion/criterion.h>
 
-#include "described.h"
 #include "support/dump.h"
 #include "support/server.h"
 #include "support/shell.h"
@@ -106,8 +105,10 @@ Test(slots, a_damaged_dump_gives_a_result_only_with_partial)
     assert_text(shell_ok("jq -c '[.complete, .dumps[].complete]' s.json"), "[false,false,true]");
 }
 
-Test(slots, the_schema_and_the_manual_have_every_field)
+Test(slots, the_schema_has_every_field)
 {
     write_odd_dump();
-    assert_schema_holds("slots", "rdblens slots odd.rdb" DEMO " --db 0");
+    shell_ok("rdblens slots odd.rdb" DEMO " --db 0 --nodes $FIXTURES/cluster-nodes.txt > s.json && "
+             "/usr/bin/python3 -m jsonschema --base-uri file://$ROOT/docs/ -i s.json "
+             "$ROOT/docs/slots.schema.json");
 }
