@@ -32,6 +32,7 @@ declare -A TARGETS=(
     [budget]='20000 2560 src/json/load.c src/check/@(budget|baseline|check*).c'
     [report]='20000 64 src/json/validate.c src/@(saved|diff|merge|view|report/sections)/*.c'
     [config]='50000 2048 src/server/config*.c'
+    [nodes]='20000 2048 src/server/nodes.c src/slots/balance.c'
     [regex]='20000 128 src/match/regex*.c'
 )
 mapfile -t ALL_TARGETS < <(printf '%s\n' "${!TARGETS[@]}" | sort)

@@ -130,6 +130,8 @@ Test(allocation, prune)
 Test(allocation, slots)
 {
     fail_each("json,text", "slots --threads 1 --top 1 --shards 2 " ODD_NAMES " " VALKEY);
+    fail_each("json,text",
+              "slots --threads 1 --top 0 --nodes \"$FIXTURES/cluster-nodes.txt\" " VALKEY);
 }
 
 Test(allocation, check)

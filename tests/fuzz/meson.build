@@ -10,6 +10,7 @@ targets = {
   'groups': ['groups.c'],
   'module': ['module.c'],
   'config': ['config.c'],
+  'nodes': ['nodes.c'],
   'regex': ['regex.c'],
   'budget': ['budget.c', 'json_mutator.c', 'json_edits.c'],
   'report': ['report.c', 'json_edits.c'],
