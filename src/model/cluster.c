@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "model/rax.h"
+#include "sketch/sample.h"
 
 enum { HELD_BYTES = 4 << 20, MOST_HALVINGS = 10, LENGTH_BYTES = 4, SLOT_BYTES = 2 };
 
@@ -107,8 +108,7 @@ bool slot_names_tree_bytes(const struct slot_names *names, const struct model *m
     rax_start(&rax, m, false);
     for (size_t i = 0; i < names->count; i++)
         rax_add(&rax, keys[i]);
-    *bytes =
-        (uint64_t)((double)rax_finish(&rax).bytes * (double)names->seen / (double)names->count);
+    *bytes = sample_scale_by(rax_finish(&rax).bytes, names->count, names->seen);
     bool ok = !rax_failed(&rax) && !names->held.failed;
     rax_free(&rax);
     free(keys);

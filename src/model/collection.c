@@ -323,7 +323,27 @@ static struct cost table_cost(const struct tally *t, const struct table *table,
     return cost;
 }
 
-static struct cost skiplist_cost(const struct tally *t)
+/* A dump has the members in order, so each leaf is filled before the next is made. A full inner
+ * node splits in the middle, and the half that is left behind stays so. For 10,000 members:
+ *
+ *   164 leaves x 512 + (5 inner nodes + a root) x 2,048 = 96,256 bytes
+ *
+ * MEMORY USAGE guesses the inner nodes from the leaves (fbtreeEstimateStructureMemory). */
+static struct cost btree_cost(const struct model *m, uint64_t count)
+{
+    enum { FANOUT = 61, HALF = 31, LEAF_BYTES = 512, INNER_BYTES = 2048, TREE_BYTES = 24 };
+    uint64_t leaves = (count + FANOUT - 1) / FANOUT;
+    uint64_t inner = 0;
+    for (uint64_t level = leaves; level > 1; inner += level)
+        level = level <= FANOUT ? 1 : 1 + (level - FANOUT + HALF - 1) / HALF;
+    return (struct cost){
+        .bytes = model_round(m, TREE_BYTES) + leaves * model_round(m, LEAF_BYTES) +
+                 inner * model_round(m, INNER_BYTES),
+        .usage = TREE_BYTES + leaves * LEAF_BYTES + (leaves / (FANOUT - 1) + 1) * INNER_BYTES,
+    };
+}
+
+static struct cost sorted_cost(const struct tally *t)
 {
     const struct model *m = t->model;
     const struct layout *layout = m->layout;
@@ -332,12 +352,18 @@ static struct cost skiplist_cost(const struct tally *t)
     struct cost cost =
         table_cost(t, &table, layout->zset_table_bytes, layout->usage.zset_entry_bytes);
     uint64_t nodes = (uint64_t)(t->skiplist_nodes + 0.5);
+    cost_add_struct(&cost, m, ZSET_BYTES);
+    cost_add(&cost, (struct cost){ .bytes = nodes, .usage = nodes });
+    if (layout->sorts_in_btree) {
+        cost_add(&cost, btree_cost(m, t->count));
+        cost.encoding = ENCODING_BTREE;
+        return cost;
+    }
     uint64_t head_request =
         layout->skiplist_node_bytes + (uint64_t)SKIPLIST_LEVEL_BYTES * layout->skiplist_levels;
     uint64_t head = layout->skiplist_bytes ? model_round(m, head_request) : 0;
-    cost_add_struct(&cost, m, ZSET_BYTES);
     cost_add_struct(&cost, m, layout->skiplist_bytes ? layout->skiplist_bytes : head_request);
-    cost_add(&cost, (struct cost){ .bytes = nodes + head, .usage = nodes + head });
+    cost_add(&cost, (struct cost){ .bytes = head, .usage = head });
     if (!layout->usage.skiplist_parts)
         cost.usage -= head + layout->skiplist_bytes + layout->usage.table_bytes;
     cost.encoding = ENCODING_SKIPLIST;
@@ -350,7 +376,7 @@ static struct cost expanded_cost(const struct tally *t, const struct limits *lim
     const struct layout *layout = m->layout;
     enum key_type type = t->kind->type;
     if (type == TYPE_ZSET)
-        return skiplist_cost(t);
+        return sorted_cost(t);
     if (type == TYPE_LIST)
         return (struct cost){ .bytes = model_round(m, LINKED_LIST_BYTES) + t->strings.bytes +
                                        t->count * model_round(m, LINKED_NODE_BYTES),

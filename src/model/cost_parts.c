@@ -90,6 +90,7 @@ static uint64_t payload(const struct key *key, const struct model *m, uint64_t p
     case ENCODING_INTSET:
         return value_bytes - INTSET_HEADER_BYTES;
     case ENCODING_SKIPLIST:
+    case ENCODING_BTREE:
         return key->data_bytes + key->length * sizeof(double);
     case ENCODING_HASHTABLE:
     case ENCODING_LINKEDLIST:

@@ -64,10 +64,11 @@ static bool slot_indexes_bytes(const struct model *m, const struct database *db,
     size_t at = 0;
     uint64_t priced = 0;
     for (size_t slot = 0; slot < CLUSTER_SLOTS && at < times->len; slot++) {
-        struct sample own = { .seen = min_u64(db->slots[slot].timed_hashes,
-                                              (times->len - at) / sizeof(uint64_t)) };
-        own.items =
-            (struct buffer){ .data = times->data + at, .len = (size_t)own.seen * sizeof(uint64_t) };
+        size_t count = min_u64(db->slots[slot].timed_hashes, (times->len - at) / sizeof(uint64_t));
+        struct sample own = { .items = { .data = times->data + at,
+                                         .len = count * sizeof(uint64_t) },
+                              .seen = count,
+                              .count = count };
         at += own.items.len;
         uint64_t index = 0;
         if (!expiry_index_bytes(m, &own, &index))

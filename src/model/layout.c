@@ -143,7 +143,8 @@
     .timed_hash_table_bytes = 88, .key_table_bytes = 96, .expiry_table_bytes = 96, \
     .has_narrow_backlens = true, .start_up_kb = 920, .uncounted_script_bytes = 72
 
-#define VALKEY_9_2 VALKEY_9_1, .basis = BASIS_SOURCE, .rdb_version = 81, .has_path_hashes = true
+#define VALKEY_9_2 VALKEY_9_1, .basis = BASIS_SOURCE, .rdb_version = 81, \
+    .has_path_hashes = true, .sorts_in_btree = true
 
 #define ROW(family, major, minor, ...) \
     { .name = family "-" #major "." #minor, .version = (major) * 100 + (minor), __VA_ARGS__ }

@@ -183,6 +183,7 @@ struct layout {
     uint8_t skiplist_levels;     /* ZSKIPLIST_MAXLEVEL */
     bool member_in_node;         /* 8.6, Valkey 9.1 */
     uint8_t member_prefix_bytes; /* Valkey 9.1: between the levels and the member */
+    bool sorts_in_btree;         /* Valkey 9.2, fbtree.c, in place of a skiplist */
 
     /* Field expiry: t_hash.c */
     bool has_field_expiry;   /* 7.4, Valkey 9.0 */

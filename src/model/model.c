@@ -13,6 +13,7 @@ const char *const encoding_names[ENCODING_COUNT] = {
     "linkedlist",
     "hashtable",
     "skiplist",
+    "btree",
     "stream",
     "sliced-array",
     "template-array",
@@ -98,6 +99,8 @@ struct cost model_long_sds(const struct model *m, uint64_t len)
 double model_long_skiplist_node(const struct model *m, uint64_t member_len)
 {
     enum { LEVEL_BYTES = 16, LEVELS_THAT_MATTER = 16 };
+    if (m->layout->sorts_in_btree) /* ordered_index.c: one sds holds the score and the member */
+        return (double)model_long_sds(m, sizeof(double) + member_len).bytes;
     uint64_t request = m->layout->skiplist_node_bytes;
     if (m->layout->member_in_node)
         request +=

@@ -28,6 +28,7 @@ enum encoding {
     ENCODING_LINKEDLIST,
     ENCODING_HASHTABLE,
     ENCODING_SKIPLIST,
+    ENCODING_BTREE,
     ENCODING_STREAM,
     ENCODING_SLICED_ARRAY,
     ENCODING_TEMPLATE_ARRAY,
@@ -44,7 +45,7 @@ static inline bool encoding_is_compact(enum encoding encoding)
 
 static inline bool encoding_is_expanded(enum encoding encoding)
 {
-    return encoding >= ENCODING_LINKEDLIST && encoding <= ENCODING_SKIPLIST;
+    return encoding >= ENCODING_LINKEDLIST && encoding <= ENCODING_BTREE;
 }
 
 struct cost {
@@ -78,7 +79,8 @@ struct model {
     struct {
         uint16_t bytes, usage;
     } sds[SHORT_STRINGS];
-    double skiplist_node[SHORT_STRINGS]; /* its mean size, with a member of each length */
+    double skiplist_node[SHORT_STRINGS]; /* its mean size, or a B-tree's item, by the member's
+                                            length */
 };
 
 /* Where the model's choice of server came from. */

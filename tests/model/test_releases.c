@@ -232,3 +232,22 @@ Test(releases, a_cluster_node_with_too_many_databases_is_refused)
     cr_assert_eq(refusal.status, 3);
     assert_contains(refusal.err, "more than 256 databases of a cluster node");
 }
+
+/* No such server was at hand, so this is a sum of the sizes in its source. */
+Test(releases, valkey_9_2_keeps_a_large_sorted_set_in_a_btree)
+{
+    enum { MEMBERS = 10000 };
+    struct buffer dump = dump_start("REDIS0011", "7.2.6");
+    add_key(&dump, ZSET, 0);
+    dump_length(&dump, MEMBERS);
+    for (unsigned i = 0; i < MEMBERS; i++) {
+        add_numbered(&dump, "member:", 100000 + i);
+        buffer_add(&dump, &(double){ 0 }, sizeof(double));
+    }
+    dump_save(&dump, "dump.rdb");
+    /* 24 bytes for each score and member, 96,256 of nodes and the tree's 24, where 9.1 has nodes of
+     * 48 bytes and 16 for each further level, and a head of 640. The table is the same. */
+    assert_text(shell_ok("for v in 9.1 9.2; do rdblens keys dump.rdb --as valkey-$v; done | "
+                         "jq -sc '[.[].encoding, ((.[0].bytes - .[1].bytes) / 1000 | round)]'"),
+                "[\"skiplist\",\"btree\",198]");
+}

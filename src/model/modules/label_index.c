@@ -84,7 +84,7 @@ bool label_index_add(struct label_index *index, const struct series_labels *labe
         return true;
     index->labels += labels->count;
     index->is_cut |= labels->is_cut || labels->held_count < labels->count;
-    name_sample_add(&index->series,
+    sample_add_name(&index->series,
                     (struct sampled_name){ buffer_slice(&labels->key), buffer_slice(&labels->held),
                                            (size_t)labels->held_count * 2 * PAIR_BYTES });
     struct cursor held = { labels->held.data, labels->held.len, 0 };
@@ -98,12 +98,12 @@ bool label_index_merge(struct label_index *index, struct label_index *from)
 {
     index->labels += from->labels;
     index->is_cut |= from->is_cut;
-    name_sample_merge(&index->series, &from->series);
+    sample_merge_names(&index->series, &from->series);
     distinct_merge(&index->terms, &from->terms);
     from->labels = 0;
-    name_sample_clear(&from->series);
+    sample_clear(&from->series);
     distinct_clear(&from->terms);
-    return distinct_settle(&index->terms) && !name_sample_failed(&index->series);
+    return distinct_settle(&index->terms) && !index->series.items.failed;
 }
 
 /* "__index_" sorts before "__key_index_". */
@@ -162,7 +162,7 @@ static void price_by_key(struct index_pricer *p)
 {
     rax_start(&p->all, p->model, true);
     for (size_t i = 0; i < p->series_count; i++) {
-        struct sampled_name series = name_sample_read(p->series[i]);
+        struct sampled_name series = sample_read_name(p->series[i]);
         struct cursor held = { series.extra.data, series.extra.len, 0 };
         size_t first = pair_count(p);
         for (struct pair terms[2]; next_terms(&held, (uint32_t)i, terms);)
@@ -186,7 +186,7 @@ static void price_by_term(struct index_pricer *p)
         const struct pair *term = &pairs[k];
         rax_start(&p->one, p->model, false);
         for (; k < pair_count(p) && compare_terms(term, &pairs[k]) == 0; k++)
-            rax_add(&p->one, name_sample_read(p->series[pairs[k].series]).name);
+            rax_add(&p->one, sample_read_name(p->series[pairs[k].series]).name);
         p->for_labels += rax_finish(&p->one).bytes;
         p->for_terms += empty_dict_bytes(p);
         p->term_count++;
@@ -201,7 +201,7 @@ bool label_index_bytes(const struct label_index *index, const struct model *mode
     if (index->labels == 0)
         return true;
     struct index_pricer p = { .model = model,
-                              .series = name_sample_sorted(&index->series),
+                              .series = sample_sorted_names(&index->series),
                               .series_count = index->series.count };
     if (!p.series)
         return false;
@@ -210,9 +210,9 @@ bool label_index_bytes(const struct label_index *index, const struct model *mode
     uint64_t terms = label_index_is_estimate(index) ? distinct_count(&index->terms) : p.term_count;
     /* The module has the two dictionaries of all keys and all terms from its start, each with a
      * root of one word. */
-    *bytes = name_sample_scale(p.for_keys, p.series_count, index->series.seen) +
-             name_sample_scale(p.for_labels, pair_count(&p) / 2, index->labels) +
-             name_sample_scale(p.for_terms, p.term_count, terms);
+    *bytes = sample_scale(&index->series, p.for_keys) +
+             sample_scale_by(p.for_labels, pair_count(&p) / 2, index->labels) +
+             sample_scale_by(p.for_terms, p.term_count, terms);
     *bytes -= min_u64(*bytes, 2 * model_round(model, POINTER_BYTES));
     bool ok = !p.pairs.failed && !p.term.failed && !rax_failed(&p.all) && !rax_failed(&p.one);
     free((void *)p.series);
@@ -225,6 +225,6 @@ bool label_index_bytes(const struct label_index *index, const struct model *mode
 
 void label_index_free(struct label_index *index)
 {
-    name_sample_free(&index->series);
+    sample_free(&index->series);
     distinct_free(&index->terms);
 }

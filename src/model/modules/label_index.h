@@ -4,7 +4,7 @@
 
 #include "model/model.h"
 #include "sketch/distinct.h"
-#include "sketch/name_sample.h"
+#include "sketch/sample.h"
 
 /* Those of one series. Start it zeroed. */
 struct series_labels {
@@ -21,7 +21,7 @@ void series_labels_free(struct series_labels *labels);
 
 /* Start it zeroed. */
 struct label_index {
-    struct name_sample series; /* each key, with its held labels */
+    struct sample series; /* each key, with its held labels */
     struct distinct terms;
     uint64_t labels;
     bool is_cut;
@@ -38,7 +38,7 @@ bool label_index_bytes(const struct label_index *index, const struct model *mode
 
 static inline bool label_index_is_estimate(const struct label_index *index)
 {
-    return index->is_cut || index->series.count < index->series.seen;
+    return index->is_cut || sample_is_partial(&index->series);
 }
 
 void label_index_free(struct label_index *index);

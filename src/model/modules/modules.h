@@ -39,6 +39,9 @@ const struct module_value *module_meter_finish(struct module_meter *meter,
 
 void module_meter_free(struct module_meter *meter);
 
+/* The most that a meter and a module_totals hold for these records, until they are merged. */
+size_t module_working_bytes(const struct record *records, size_t count);
+
 struct module_totals;
 
 /* Each of these four is false if memory runs out. */

@@ -11,6 +11,19 @@ struct module_totals {
     struct unpriced_modules unpriced;
 };
 
+/* A different string takes 4 bytes of a dump or more, even under LZF. It takes up to 32 in each of
+ * two counts, the value's and the stretch's. Half as much again leaves room for the totals of
+ * the whole dump, which take up to 20 MB. A value that comes in pieces goes to one meter. */
+size_t module_working_bytes(const struct record *records, size_t count)
+{
+    enum { BYTES_PER_STORED_BYTE = 24 };
+    uint64_t stored = 0;
+    for (const struct record *r = records; r < records + count; r++)
+        if (UNLIKELY(r->kind->type == TYPE_MODULE) && r->starts && r->ends)
+            stored += r->value_bytes;
+    return (size_t)stored * BYTES_PER_STORED_BYTE;
+}
+
 static bool make(struct module_totals **totals)
 {
     if (!*totals)

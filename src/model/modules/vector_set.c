@@ -15,7 +15,7 @@
 
 #include "model/modules/module_dict.h"
 #include "model/modules/module_type.h"
-#include "sketch/name_sample.h"
+#include "sketch/sample.h"
 
 enum {
     VSET_OBJECT_BYTES = 112,
@@ -34,7 +34,7 @@ enum {
 };
 
 struct vector_set {
-    struct name_sample names;
+    struct sample names;
     struct graph {
         uint64_t links; /* M: the least room in a layer, and half of that in the lowest */
         bool has_attributes;
@@ -80,8 +80,8 @@ static uint64_t guessed_usage(const struct graph *g, uint64_t count)
 static void finish(struct module_meter *m)
 {
     const struct vector_set *set = m->state;
-    const struct name_sample *names = &set->names;
-    const uint8_t **sorted = name_sample_sorted(names);
+    const struct sample *names = &set->names;
+    const uint8_t **sorted = sample_sorted_names(names);
     if (!sorted) {
         m->out_of_memory = true;
         return;
@@ -89,14 +89,14 @@ static void finish(struct module_meter *m)
     for (size_t i = 0; i < m->model_count; i++) {
         rax_start(&m->rax, &m->models[i], true);
         for (size_t k = 0; k < names->count; k++)
-            rax_add(&m->rax, name_sample_read(sorted[k]).name);
+            rax_add(&m->rax, sample_read_name(sorted[k]).name);
         struct rax_size size = rax_finish(&m->rax);
-        size.bytes = name_sample_scale(size.bytes, names->count, names->seen);
+        size.bytes = sample_scale(names, size.bytes);
         m->value.costs[i].bytes +=
             module_dict_cost(&m->models[i], size).bytes + set->graph.cut_name_bytes;
         m->value.costs[i].usage += guessed_usage(&set->graph, m->value.length);
     }
-    m->value.is_estimated = names->count < names->seen || set->graph.cut_name_bytes > 0;
+    m->value.is_estimated = sample_is_partial(names) || set->graph.cut_name_bytes > 0;
     free((void *)sorted);
 }
 
@@ -151,7 +151,7 @@ static void add_strings(struct module_meter *m)
     const struct module_field *name = &m->fields[0];
     const struct module_field *attributes =
         g->has_attributes && m->fields[1].len > 0 ? &m->fields[1] : NULL;
-    name_sample_add(&set->names, (struct sampled_name){ .name = module_text(m, 0) });
+    sample_add_name(&set->names, (struct sampled_name){ .name = module_text(m, 0) });
     g->cut_name_bytes += name->len - module_text(m, 0).len;
     g->attributes += attributes != NULL;
     for (size_t i = 0; i < m->model_count; i++) {
@@ -212,13 +212,13 @@ static void take_head(struct module_meter *m)
 
 static void start(struct module_meter *m)
 {
-    name_sample_clear(&((struct vector_set *)m->state)->names);
+    sample_clear(&((struct vector_set *)m->state)->names);
     module_expect(m, "iiii", take_head);
 }
 
 static void free_state(void *state)
 {
-    name_sample_free(&((struct vector_set *)state)->names);
+    sample_free(&((struct vector_set *)state)->names);
 }
 
 const struct module_type vector_set_type = {

@@ -184,9 +184,8 @@ json_t *live_causes(struct building *b, const struct account *a, json_t **titles
         { .id = "shrunk-collections",
           .title = "Hashes, sets and sorted sets that shrank",
           .most_bytes = history_most_bytes(history, m, SHRUNK_COLLECTIONS),
-          .why =
-              "Each keeps its large table until it is next loaded from a dump. One that has just "
-              "grown keeps its old table too.",
+          .why = "One that lost members, or whose fields expired, keeps its large table until it "
+                 "is next loaded from a dump. One that has just grown keeps its old table too.",
           .suspect = find_suspect(history, SHRUNK_COLLECTIONS, groups) },
         { .id = "search-indexes",
           .title = "Search indexes",
