@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "base/system.h"
+#include "model/modules/modules.h"
 #include "rdb/lzf_batch.h"
 #include "redact/census.h"
 #include "scan/pipeline.h"
@@ -90,7 +91,9 @@ static void choose_models(struct scan *scan, struct batch *batch)
 static size_t task_bytes(const struct scan *scan, const struct batch *batch)
 {
     enum { BATCH_BYTES = 3 << 19, KEY_BYTES = 180, ROW_BYTES = 2 << 20 };
-    return BATCH_BYTES + KEY_BYTES * batch->record_count + (scan->sink.write ? ROW_BYTES : 0);
+    return BATCH_BYTES + KEY_BYTES * batch->record_count +
+           module_working_bytes(batch->records, batch->record_count) +
+           (scan->sink.write ? ROW_BYTES : 0);
 }
 
 static void take_census(struct scan *scan, struct task *task)

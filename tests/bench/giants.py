@@ -61,6 +61,37 @@ def unlike_prefixes() -> Pieces:
         yield b"".join(keys).translate(letters)
 
 
+def module_id(name: str, version: int) -> bytes:
+    letters = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789-_"
+    number = sum(letters.index(letter) << 6 * i for i, letter in enumerate(reversed(name)))
+    return b"\x81" + struct.pack(">Q", number << 10 | version)
+
+
+def labels_and_documents() -> Pieces:
+    """Every label and every string is different, and each value is just small enough for a batch.
+
+    Under LZF, each string after the first copies 7 bytes from the one before, and adds 3.
+    """
+    zero, count = b"\x02\x00", 40_000
+    letters = b"abcdefghijklmnopqrstuvwxyz0123456789"
+    ends = [bytes(end) for end in itertools.islice(itertools.product(letters, repeat=3), count)]
+    for key in range(600):
+        name = string(b"series:%d" % key)
+        yield b"\x07" + name + module_id("TSDB-TYPE", 6) + b"\x05" + name + zero * 4
+        yield b"\x04" + bytes(8) + zero * 3 + b"\x02" + length(10_000)
+        yield b"".join(b"\x05%b\x05%b" % (string(b"l%x" % i), string(b"%x-%x" % (key, i)))
+                       for i in range(10_000)) + zero * 2 + b"\x00"
+        packed = b'\x0d["first","%04d' % key
+        packed += b"\xa0\x09".join(b"\x02" + end for end in ends) + b'\x01"]'
+        yield b"\x07" + string(b"document:%d" % key) + module_id("ReJSON-RL", 3)
+        yield b"\x05\xc3" + length(len(packed)) + length(9 + 10 * count) + packed + b"\x00"
+
+
+def large_module_values() -> Pieces:
+    """Made beforehand, since threads pile up work only if the pipe is faster than they are."""
+    yield b"".join(labels_and_documents())
+
+
 REPORT = ["report"]
 DELETE = ["prune", "--db", "0", "--delete", "-f", "resp"]
 TRIM = ["prune", "--db", "0", "--older-than", "1d", "-f", "resp"]
@@ -69,6 +100,8 @@ TRIM = ["prune", "--db", "0", "--older-than", "1d", "-f", "resp"]
 GIANTS: dict[str, tuple[Callable[[], Pieces], list[str], int]] = {
     "one hash of 20 million fields": (giant_hash, REPORT, 1),
     "one list of 95 million elements": (giant_list, REPORT, 1),
+    "600 series of 10,000 labels and 600 JSON arrays, on 16 threads":
+        (large_module_values, [*REPORT, "--threads", "16"], 1_200),
     "one string": (giant_string, REPORT, 1),
     "one string of 500 MB, as LZF": (giant_lzf_string, REPORT, 1),
     "10 million keys with unlike prefixes": (unlike_prefixes, REPORT, 10_000_000),
@@ -82,7 +115,7 @@ def measure(rdblens: str, records: Pieces, words: list[str], count: int) -> str:
     with tempfile.TemporaryDirectory() as folder:
         peak = Path(folder, "peak")
         timed = shlex.join(["command", "time", "-f", "%M %U %S", "-o", str(peak), rdblens, *words])
-        counter = "jq .total.keys" if words == REPORT else "{ grep -ac ^EVAL || true; }"
+        counter = "jq .total.keys" if words[0] == "report" else "{ grep -ac ^EVAL || true; }"
         with subprocess.Popen(["bash", "-o", "pipefail", "-c", f"{timed} - | {counter}"],
                               stdin=subprocess.PIPE, stdout=subprocess.PIPE,
                               stderr=subprocess.PIPE) as child:

@@ -82,7 +82,8 @@ void warn_of_model(json_t **warnings, const struct scan_view *view)
     if (m->is_writer && metadata_number(metadata, "redis-bits", &bits) && bits != 64)
         report_add_warning(warnings, "32-bit",
                            json_string("A 32-bit server wrote the dump. The figures are those of a "
-                                       "64-bit one, which needs more."));
+                                       "64-bit one. For small keys they are about 30 to 45% too "
+                                       "high, and less for large values."));
     if (chosen->as && !layout_reads(m->layout, metadata->valkey_magic, metadata->version))
         report_add_warning(
             warnings, "cannot-load",
