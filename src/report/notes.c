@@ -4,6 +4,7 @@
 
 #include "base/units.h"
 #include "report/advice/rank.h"
+#include "report/show.h"
 #include "report/sum_table.h"
 
 static const struct field_rule note_fields[] = {
@@ -36,6 +37,32 @@ bool validate_notes(const struct json_at *report, const char *name, const struct
             return false;
     }
     return validate_fields(report, list);
+}
+
+static struct slice without_ending(struct slice text, const char *lead, const char *command)
+{
+    size_t len = strlen(command);
+    size_t ending = strlen(lead) + len;
+    if (len > 0 && text.len >= ending && memcmp(text.data + text.len - len, command, len) == 0)
+        text.len -= ending;
+    return text;
+}
+
+struct slice note_prose(const json_t *note)
+{
+    struct slice text = slice_of(doc_string(note, "text"));
+    text = without_ending(text, ADVICE_NEXT, doc_string(note, "command"));
+    return without_ending(text, ADVICE_ON_SERVER, doc_string(note, "server_command"));
+}
+
+/* The one that only looks comes before the one that changes the server. */
+static const char *const command_fields[] = { "command", "server_command" };
+
+void note_show_commands(struct page *page, const json_t *note)
+{
+    for (size_t i = 0; i < COUNT_OF(command_fields); i++)
+        if (*doc_string(note, command_fields[i]))
+            page_command(page, "%s", doc_string(note, command_fields[i]));
 }
 
 static json_t *note_at(const struct map *notes, size_t index)
@@ -109,11 +136,13 @@ static bool add_to_note(json_t *sum, const json_t *note, json_t *example, rdblen
         !merge_count(sum, note, "saves_live_bytes", error) ||
         !merge_count(sum, note, "saves_bytes", error) || !merge_count(sum, note, "keys", error))
         return false;
-    json_t *command = json_object_get(note, "command");
-    if (is_better && !command)
-        json_object_del(sum, "command");
-    if (is_better && command && json_object_set(sum, "command", command) != 0)
-        return error_no_memory(error);
+    for (size_t i = 0; is_better && i < COUNT_OF(command_fields); i++) {
+        json_t *command = json_object_get(note, command_fields[i]);
+        if (!command)
+            json_object_del(sum, command_fields[i]);
+        else if (json_object_set(sum, command_fields[i], command) != 0)
+            return error_no_memory(error);
+    }
     return (json_object_set_new(sum, "shards", json_integer(shards)) == 0 &&
             (!is_better || json_object_set(sum, "example", example) == 0)) ||
            error_no_memory(error);

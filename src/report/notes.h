@@ -5,6 +5,14 @@
 
 #include "base/map.h"
 #include "report/section.h"
+#include "text/page.h"
+
+/* In an advice's text, what stands before its `server_command`. Its `command` comes after that. */
+#define ADVICE_ON_SERVER " On the server: "
+
+/* A note's text without the commands that end it, and those commands, each on a line of its own. */
+struct slice note_prose(const json_t *note);
+void note_show_commands(struct page *page, const json_t *note);
 
 /* Checks the section's rows for what every note has, and for `fields`. */
 bool validate_notes(const struct json_at *report, const char *name,

@@ -238,3 +238,31 @@ Test(priced_values, as_takes_a_patch_release)
                          "rdblens $FIXTURES/good-empty.rdb --as $as 2>err; echo $?; done | xargs"),
                 "2 2 2 2");
 }
+
+Test(priced_values, raised_limits_are_still_named_under_as)
+{
+    struct buffer dump = dump_start("REDIS0009", "6.2.6");
+    dump_key(&dump, HASH_ZIPLIST, "h");
+    add_long_ziplist(&dump, 2000);
+    dump_save(&dump, "dump.rdb");
+    const char *command = "rdblens dump.rdb %s | jq 'any(.warnings[]; .id == \"raised-limits\")'";
+    assert_text(shell_ok(command, "--as redis-8.8"), "true");
+    assert_text(shell_ok(command, "--set hash-max-ziplist-value=512"), "true");
+    assert_text(shell_ok(command, "--as redis-8.8 --set hash-max-listpack-value=512 "
+                                  "--set hash-max-listpack-entries=1000"),
+                "false");
+}
+
+/* Redis 8.8 would unpack the hash, and so take more memory. Up to 6.0 a cascade moves far more. */
+Test(priced_values, only_a_high_run_is_worth_an_upgrade_that_costs_memory)
+{
+    for (int is_high = 0; is_high < 2; is_high++) {
+        struct buffer dump = dump_start("REDIS0009", is_high ? "6.0.9" : "6.2.6");
+        dump_key(&dump, HASH_ZIPLIST, "h");
+        add_long_ziplist(&dump, 2000);
+        dump_save(&dump, "dump.rdb");
+        assert_text(shell_ok("rdblens dump.rdb --top 0 | jq -c '[.cascade.runs, (.advice[] | "
+                             "select(.id == \"upgrade\").saves_bytes < 0)]'"),
+                    is_high ? "[1,true]" : "[1]");
+    }
+}

@@ -12,6 +12,7 @@ static bool gather_start(void *state, const struct scan_options *options)
     struct notable_keys *notable = state;
     library_sieve_init(&notable->sieve);
     notable->huge.limit = NAMED_HUGE_KEYS;
+    notable->expiring.limit = SAMPLED_EXPIRING_KEYS;
     return true;
 }
 
@@ -30,7 +31,40 @@ static bool gather_keys(void *batch, const struct scan_view *view, const struct 
             notable->huge_bytes += key->bytes;
         }
     }
+    for (size_t i = 0; notable->expiring.floor == 0 && i < count; i++)
+        if (keys[i].record->expires)
+            top_offer(&notable->expiring, 0, &keys[i]);
     return true;
+}
+
+static void widen_border(struct compact_border *border, struct compact_border more)
+{
+    border->longest_compact = max_u64(border->longest_compact, more.longest_compact);
+    /* Less one, so that 0 is the largest. */
+    border->shortest_table = min_u64(border->shortest_table - 1, more.shortest_table - 1) + 1;
+}
+
+void notable_keys_add_detail(struct notable_keys *notable, const struct scan_view *view,
+                             const struct key *key)
+{
+    const struct key_detail *detail = key->detail;
+    struct valkey_sample *valkey =
+        &notable->valkey[key->type * 2 + encoding_is_compact(key->encoding)];
+    *(key->valkey_bytes ? &valkey->priced_bytes : &valkey->unpriced_bytes) += key->bytes;
+    valkey->valkey_bytes += key->valkey_bytes;
+    if (key->type == TYPE_STREAM)
+        stream_troubles_add(&notable->streams, view, key);
+    if (key->type == TYPE_STREAM || key->type == TYPE_LIST)
+        node_savings_add(&notable->nodes, &view->pricing.models[0], key);
+    else if (encoding_is_compact(key->encoding))
+        widen_border(&notable->borders[key->type], (struct compact_border){ key->length, 0 });
+    else if (detail->has_trials && encoding_is_compact(detail->trials[TRIAL_RESTART].encoding))
+        widen_border(&notable->borders[key->type], (struct compact_border){ 0, key->length });
+    if (key->cascade_runs == 0)
+        return;
+    const struct key_run *runs = (const struct key_run *)detail->runs->found.data;
+    for (size_t i = 0; i < detail->runs->found.len / sizeof *runs; i++)
+        notable->worst_run_bytes = max_u64(notable->worst_run_bytes, runs[i].moved_bytes);
 }
 
 static bool gather_batch(void *whole, void *batch, const struct scan_view *view)
@@ -43,12 +77,26 @@ static bool gather_batch(void *whole, void *batch, const struct scan_view *view)
     notable->huge_count += more->huge_count;
     notable->huge_bytes += more->huge_bytes;
     more->huge_count = more->huge_bytes = 0;
-    return !notable->huge.failed;
+    top_merge(&notable->expiring, &more->expiring);
+    notable->worst_run_bytes = max_u64(notable->worst_run_bytes, more->worst_run_bytes);
+    for (size_t type = 0; type < TYPE_COUNT; type++)
+        widen_border(&notable->borders[type], more->borders[type]);
+    for (size_t i = 0; i < COUNT_OF(more->valkey); i++) {
+        notable->valkey[i].priced_bytes += more->valkey[i].priced_bytes;
+        notable->valkey[i].valkey_bytes += more->valkey[i].valkey_bytes;
+        notable->valkey[i].unpriced_bytes += more->valkey[i].unpriced_bytes;
+        more->valkey[i] = (struct valkey_sample){ 0 };
+    }
+    node_savings_merge(&notable->nodes, &more->nodes);
+    stream_troubles_merge(&notable->streams, &more->streams);
+    return !notable->huge.failed && !notable->expiring.failed;
 }
 
 static void gather_end(void *state)
 {
-    top_free(&((struct notable_keys *)state)->huge);
+    struct notable_keys *notable = state;
+    top_free(&notable->huge);
+    top_free(&notable->expiring);
 }
 
 static void build(struct building *b)
@@ -58,11 +106,13 @@ static void build(struct building *b)
                          &b->view->pricing.models[0],
                          doc_unsigned(json_object_get(b->report, "total"), "bytes"),
                          json_array(),
-                         b->report };
+                         b->report,
+                         b->warnings };
     advise_on_server(&a);
     advise_on_keys(&a);
     advise_on_expiry(&a);
     advise_on_fragmentation(&a);
+    advise_on_streams(&a, &summary_notable_keys(b->summary)->streams);
     doc_set(&b->report, "advice", a.list);
 }
 
@@ -73,6 +123,7 @@ static bool validate(const struct json_at *report, const struct section *section
         { "keys", IS_COUNT },
         { "flags", IS_ARRAY },
         { "command", IS_TEXT | IS_ABSENT },
+        { "server_command", IS_TEXT | IS_ABSENT },
         { 0 },
     };
     return validate_notes(report, section->name, fields);

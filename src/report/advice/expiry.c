@@ -8,13 +8,17 @@
  *   100,000 a minute, living 10 minutes:  ##########............   no storm
  *   20,000 warmed at once, for 1 hour:    ...........#..........   a storm
  */
+#include <ctype.h>
+#include <stdio.h>
 #include <stdlib.h>
 
+#include "match/glob.h"
 #include "report/advice/adviser.h"
 #include "report/advice/notable_keys.h"
 #include "report/expiry/peaks.h"
 #include "report/live/live.h"
 #include "report/prefixes/by_prefix.h"
+#include "report/prefixes/rows.h"
 #include "report/show.h"
 #include "report/sum_table.h"
 
@@ -45,15 +49,14 @@ static void advise_on_retention(struct adviser *a, const struct retention *r)
     else
         buffer_add_text(&text, units_size(stake.bytes).text);
     buffer_printf(&text, ". %s", r->cure);
-    json_t *advice = advice_new("library", text.failed ? NULL : doc_text(buffer_slice(&text)),
-                                stake.bytes, stake.keys, json_array());
+    json_t *advice =
+        advice_new("library", advice_text(&text), stake.bytes, stake.keys, json_array());
     if (report_leads_with_live(a->report))
         advice_set_stake(&advice, stake.live_bytes);
     doc_set(&advice, "library", json_string(r->library));
     doc_set(&advice, "setting", json_string(r->setting));
     advice_set_command(&advice, "inspect FILE -f text --match", r->glob);
     adviser_insert(a, advice);
-    buffer_free(&text);
 }
 
 /* The bytes of a group's permanent keys, if it also has expiring ones. */
@@ -68,19 +71,54 @@ static uint64_t mixed_bytes(const struct adviser *a, const json_t *row)
     return sums.of[SUM_BYTES] - sums.of[SUM_EXPIRING_BYTES];
 }
 
+/* A time to live that is no shorter than that of any sampled key of the group, such as "2h". */
+static struct label usual_life(const struct adviser *a, struct slice prefix)
+{
+    enum { HOUR_MS = 3600000, UNKNOWN_HOURS = 7 * 24, LONGEST_HOURS = 365 * 24 };
+    const struct top *sample = &summary_notable_keys(a->summary)->expiring;
+    uint64_t hours = 0;
+    for (size_t i = 0; i < top_count(sample) && a->view->has_time; i++) {
+        struct key key = ranked_key(top_at(sample, i));
+        int64_t at_ms = key.record->expires_at_ms;
+        if (at_ms > a->view->now_ms && glob_prefix_matches(prefix, key.name))
+            hours = max_u64(hours, ((uint64_t)at_ms - (uint64_t)a->view->now_ms) / HOUR_MS + 1);
+    }
+    hours = hours ? min_u64(hours, LONGEST_HOURS) : UNKNOWN_HOURS;
+    struct label life;
+    (void)snprintf(life.text, sizeof life.text, "%u%c",
+                   (unsigned)(hours < 24 ? hours : (hours + 23) / 24), hours < 24 ? 'h' : 'd');
+    return life;
+}
+
+/* A prefix of nothing but stars and signs may hold the keys of any program. */
+static bool has_word(struct slice prefix)
+{
+    for (size_t i = 0; i < prefix.len; i++)
+        if (!ispunct(prefix.data[i]))
+            return true;
+    return false;
+}
+
+/* A glob would take in the row's neighbours, so without --row there is no plan, only a list. */
 static void advise_on_mixed_group(struct adviser *a, const json_t *row)
 {
     uint64_t permanent = doc_unsigned(row, "keys") - doc_unsigned(row, "expiring_keys");
     json_t *prefix = json_object_get(row, "prefix");
-    json_t *text =
-        doc_format("Under %s some keys expire, but %s of %s never do, and hold %s. If they "
-                   "should, look for a write that drops the time to live, as a plain SET does.",
-                   json_string_value(prefix), units_count(permanent).text,
-                   show_count(row, "keys").text, units_size(mixed_bytes(a, row)).text);
+    bool plans = prefix_can_select_row(a->report, doc_slice(prefix)) && has_word(doc_slice(prefix));
+    json_t *text = doc_format(
+        "Under %s some keys expire, but %s of %s never do, and hold %s. If they "
+        "should, look for a write that drops the time to live, as a plain SET does.%s",
+        json_string_value(prefix), units_count(permanent).text, show_count(row, "keys").text,
+        units_size(mixed_bytes(a, row)).text,
+        plans ? " Then see the plan that gives them one, and put in the right time." : "");
     json_t *advice = advice_new("mixed-expiry", text, 0, permanent, json_array());
     advice_set_stake(&advice, mixed_bytes(a, row));
     doc_set(&advice, "prefix", json_incref(prefix));
-    advice_set_command_for(a, &advice, "keys FILE --ttl none -n 20", doc_slice(prefix));
+    char plan[sizeof(struct label) + 64];
+    (void)snprintf(plan, sizeof plan, "prune FILE -f text --ttl none --expire %s",
+                   usual_life(a, doc_slice(prefix)).text);
+    advice_set_command_for(a, &advice, plans ? plan : "keys FILE --ttl none -n 20",
+                           doc_slice(prefix));
     adviser_insert(a, advice);
 }
 
@@ -153,8 +191,7 @@ static void advise_on_storm(struct adviser *a, const struct minute *peak, uint64
     if (prefix)
         buffer_printf(&text, " Most are under %s.", json_string_value(prefix));
     buffer_add_text(&text, STORM_CURE);
-    json_t *advice = advice_new("expiry-storm", text.failed ? NULL : doc_text(buffer_slice(&text)),
-                                0, peak->keys, json_array());
+    json_t *advice = advice_new("expiry-storm", advice_text(&text), 0, peak->keys, json_array());
     advice_set_stake(&advice, peak->bytes);
     doc_set(&advice, "at_ms", json_integer(peak->number * MINUTE_MS));
     if (group) {
@@ -164,7 +201,6 @@ static void advise_on_storm(struct adviser *a, const struct minute *peak, uint64
         advice_set_command(&advice, "FILE -f text --ttl set", NULL);
     }
     adviser_insert(a, advice);
-    buffer_free(&text);
 }
 
 /* The first two minutes have no whole one before them to compare with. */

@@ -12,14 +12,27 @@ static void advise_on_expired(struct adviser *a)
     const struct share *expired = &a->summary->totals.by_ttl[BAND_EXPIRED];
     if (expired->keys == 0)
         return;
-    json_t *text = doc_format("%s key%s had already expired when the dump was saved, and still "
-                              "held %s. The server frees expired keys a few at a time; "
-                              "a SCAN, or a higher active-expire-effort, makes it quicker.",
-                              units_count(expired->keys).text, show_plural(expired->keys),
-                              units_size(expired->bytes).text);
+    json_t *text = doc_format(
+        "%s key%s had already expired when the dump was saved, and still held %s. The server "
+        "frees expired keys a few at a time. A scan to the end frees them all: run `redis-cli "
+        "--scan > /dev/null` on the primary, with -n for each database.",
+        units_count(expired->keys).text, show_plural(expired->keys),
+        units_size(expired->bytes).text);
     json_t *advice = advice_new("expired-keys", text, expired->bytes, expired->keys, json_array());
-    advice_set_command(&advice, "FILE -f text --ttl expired", NULL);
+    if (!advice_set_filtered_command(a, &advice, "prune FILE -f text --ttl expired --delete",
+                                     FILTER_TTL))
+        advice_set_command(&advice, "FILE -f text --ttl expired", NULL);
     adviser_insert(a, advice);
+}
+
+/* Whether --idle already selects only keys that are long idle. */
+static bool selects_long_idle(const struct filter *filter)
+{
+    for (size_t i = 0; i < filter_count(filter); i++)
+        if (filter_at(filter, i)->kind == FILTER_IDLE &&
+            filter_at(filter, i)->number < LONG_IDLE_DAYS * UINT64_C(86400))
+            return false;
+    return filter->needs_idle;
 }
 
 static void advise_on_idle(struct adviser *a)
@@ -27,13 +40,21 @@ static void advise_on_idle(struct adviser *a)
     const struct share *idle = &a->summary->totals.idle;
     if (idle->keys == 0)
         return;
-    json_t *text =
-        doc_format("%s key%s not been used for %d days or more, and hold%s %s. Delete them, or "
-                   "give them a time to live.",
-                   units_count(idle->keys).text, idle->keys == 1 ? " has" : "s have",
-                   LONG_IDLE_DAYS, idle->keys == 1 ? "s" : "", units_size(idle->bytes).text);
+    json_t *text = doc_format(
+        "%s key%s not been used for %d days or more on the server that saved the dump, and hold%s "
+        "%s. If that is a replica, they may be the hottest keys, since its idle times miss every "
+        "read on the primary. If it is the primary, see the plan that deletes them.",
+        units_count(idle->keys).text, idle->keys == 1 ? " has" : "s have", LONG_IDLE_DAYS,
+        idle->keys == 1 ? "s" : "", units_size(idle->bytes).text);
     json_t *advice = advice_new("idle-keys", text, idle->bytes, idle->keys, json_array());
-    advice_set_command(&advice, "keys FILE --top-by idle -n 20", NULL);
+    _Static_assert(LONG_IDLE_DAYS == 30, "the command says 30d");
+    bool has_plan = selects_long_idle(&a->view->options->filter)
+                        ? advice_set_filtered_command(a, &advice, "prune FILE -f text --delete",
+                                                      FILTER_KIND_COUNT)
+                        : advice_set_filtered_command(
+                              a, &advice, "prune FILE -f text --idle 30d --delete", FILTER_IDLE);
+    if (!has_plan)
+        advice_set_command(&advice, "keys FILE --top-by idle -n 20", NULL);
     adviser_insert(a, advice);
 }
 
@@ -71,8 +92,9 @@ static void advise_on_huge(struct adviser *a)
                   count == 1 ? " has" : "s have", units_size(HUGE_KEY_BYTES).text,
                   units_count(HUGE_KEY_ELEMENTS).text);
     add_huge_names(&text, huge, count);
-    buffer_add_text(&text, ". Reading, deleting or migrating such a key stalls the server. Split "
-                           "it, and delete it with UNLINK.");
+    buffer_add_text(&text, ". Reading, deleting or migrating such a key stalls the server. Have "
+                           "the application split or trim it. If it is no longer needed, remove it "
+                           "with UNLINK, which unlike DEL does not block.");
     json_t *advice = advice_new("huge-keys", text.failed ? NULL : doc_text(buffer_slice(&text)), 0,
                                 count, json_array());
     advice_set_stake(&advice, summary_notable_keys(a->summary)->huge_bytes);

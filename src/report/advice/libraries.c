@@ -54,26 +54,32 @@ static const struct {
     { CELERY_RESULT, TYPE_STRING, "celery-taskset-meta-", "" },
 };
 
+#define ONLY_NEW "Those that are already stored keep their time to live."
+
 const struct retention retentions[] = {
     { "RQ", "result_ttl", "rq:results:*", RQ_RESULT, LIFE_HOUR, LIFE_ENDLESS, RQ_JOB, RQ_FINISHED,
       RQ_FAILED, .what = "finished jobs for longer than its default of 500 seconds",
-      .cure = "Pass a lower result_ttl to enqueue(), or 0 where nobody reads the result." },
+      .cure =
+          "Pass a lower result_ttl to enqueue(), or 0 where nobody reads the result. " ONLY_NEW },
     { "RQ", "failure_ttl", "rq:job:*", RQ_JOB, LIFE_LONGER, LIFE_LONGER, RQ_RESULT, RQ_FAILED,
       .what = "failed jobs for over 30 days; its default is a year",
-      .cure = "Pass a lower failure_ttl to enqueue(), such as 604800 for a week." },
+      .cure = "Pass a lower failure_ttl to enqueue(), such as 604800 for a week. " ONLY_NEW },
     { "BullMQ", "removeOnComplete", "bull:*", BULLMQ_JOB, LIFE_ENDLESS, LIFE_ENDLESS, BULLMQ_LOG,
       BULLMQ_COMPLETED, .what = "completed jobs, and by default it never removes one",
-      .cure = "Set the job option removeOnComplete to true, or to a low count or age." },
+      .cure = "Set the job option removeOnComplete to a count or an age, such as 1000; true frees "
+              "nothing that is already stored. The queue's clean() removes stored jobs at once." },
     { "BullMQ", "removeOnFail", "bull:*", BULLMQ_JOB, LIFE_ENDLESS, LIFE_ENDLESS, KIND_NONE,
       BULLMQ_FAILED, .what = "failed jobs, and by default it never removes one",
-      .cure = "Set the job option removeOnFail to a count or an age." },
+      .cure = "Set the job option removeOnFail to a count or an age; true frees nothing that is "
+              "already stored. The queue's clean() removes stored jobs at once." },
     { "Sidekiq", "dead_max_jobs", "dead", SIDEKIQ_DEAD, LIFE_ENDLESS, LIFE_ENDLESS,
       .sign = SIDEKIQ_SIGN, .what = "jobs in its dead set, by default up to 10,000 for six months",
       .cure = "Lower dead_max_jobs or dead_timeout_in_seconds, or give `dead: false` to jobs that "
-              "nobody will retry." },
+              "nobody will retry. A lower limit drops the oldest when the next job dies." },
     { "Celery", "result_expires", "celery-task*-meta-*", CELERY_RESULT, LIFE_30_DAYS, LIFE_ENDLESS,
       .what = "results for over an hour; its default is a day",
-      .cure = "Lower result_expires, or set ignore_result on tasks whose result nobody reads." },
+      .cure = "Lower result_expires, or set ignore_result on tasks whose result nobody "
+              "reads. " ONLY_NEW },
 };
 
 const size_t retention_count = COUNT_OF(retentions);

@@ -120,7 +120,8 @@ void warn_of_keys(json_t **warnings, const struct scan_view *view)
             "hold or out of order" },
         [NOTE_OVER_LIMITS] = { "raised-limits",
             "Some values are compact beyond the default limits, so the server's limits were raised. "
-            "Give them with --set or --config, so that advice starts from them" },
+            "Give them with --set or --config, or else advice and --as start from the defaults, "
+            "under which those values take several times the memory" },
         [NOTE_EMPTY] = { "empty-keys",
             "Collections with no elements are left out, as a server leaves them out on loading" },
     };
