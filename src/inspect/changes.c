@@ -111,10 +111,10 @@ static void add_pack_strings(struct changes *c, const struct counters *counters,
                    units_count(strings.count).text, (int)per_hash));
 }
 
-/* The report's own advice on the server's limits. */
-static void add_limits(struct changes *c, const struct counters *counters,
-                       const struct scan_view *view)
+/* The report's own advice on the server's limits and on streams. */
+static void add_limits(struct changes *c, const struct inspection *in, const struct scan_view *view)
 {
+    const struct counters *counters = &in->counters;
     struct summary *summary = calloc(1, sizeof *summary);
     struct adviser a = {
         .view = view, .summary = summary, .model = &view->pricing.models[0], .bytes = c->total_bytes
@@ -125,6 +125,7 @@ static void add_limits(struct changes *c, const struct counters *counters,
                sizeof counters->longest_trial_run);
         a.list = json_array();
         advise_on_limits(&a);
+        advise_on_streams(&a, &in->streams);
     }
     if (!a.list)
         doc_append(&c->rows, NULL);
@@ -134,14 +135,14 @@ static void add_limits(struct changes *c, const struct counters *counters,
     free(summary);
 }
 
-json_t *inspect_changes(const json_t *inspect, const struct counters *counters,
+json_t *inspect_changes(const json_t *inspect, const struct inspection *in,
                         const struct groups *fields, const struct scan_view *view)
 {
     struct changes c = { json_array(), doc_unsigned(json_object_get(inspect, "total"), "bytes") };
     add_compress(&c, json_object_get(inspect, "compression"));
     add_deduplicate(&c, json_object_get(inspect, "duplicates"));
     add_shorten_fields(&c, fields);
-    add_pack_strings(&c, counters, &view->pricing.models[0]);
-    add_limits(&c, counters, view);
+    add_pack_strings(&c, &in->counters, &view->pricing.models[0]);
+    add_limits(&c, in, view);
     return c.rows;
 }

@@ -161,7 +161,7 @@ static json_t *document_of(const struct inspection *in, const struct scan_view *
     doc_set(&d, "contents", content_rows(c->contents));
     doc_set(&d, "duplicates", duplicates_section(&in->duplicates, view->options));
     doc_set(&d, "compression", compression_section(c->long_values, estimate));
-    doc_set(&d, "advice", inspect_changes(d, c, fields, view));
+    doc_set(&d, "advice", inspect_changes(d, in, fields, view));
     doc_set(&d, "estimated", estimated_fields(in, fields));
     doc_set(&d, "warnings", warnings);
     return d;

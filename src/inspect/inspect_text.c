@@ -1,6 +1,7 @@
 /* The result of `rdblens inspect` as text or Markdown. */
 #include "inspect/inspect.h"
 #include "report/advice/adviser.h"
+#include "report/notes.h"
 #include "report/show.h"
 #include "view/output_page.h"
 
@@ -197,13 +198,11 @@ static void add_changes(const struct showing *o)
         page_paragraph(o->page, "Each saving is for that change alone, so they do not add up.");
     for (size_t i = 0; i < json_array_size(rows); i++) {
         const json_t *row = json_array_get(rows, i);
-        const char *text = doc_string(row, "text");
-        const char *command = doc_string(row, "command");
-        size_t len = strlen(text) - (*command ? strlen(ADVICE_NEXT) + strlen(command) : 0);
+        struct slice prose = note_prose(row);
         page_item(o->page, "Saves about %s (%s): %.*s", show_size(row, "saves_bytes").text,
-                  show_share(doc_unsigned(row, "saves_bytes"), o->bytes).text, (int)len, text);
-        if (*command)
-            page_command(o->page, "%s", command);
+                  show_share(doc_unsigned(row, "saves_bytes"), o->bytes).text, (int)prose.len,
+                  (const char *)prose.data);
+        note_show_commands(o->page, row);
     }
 }
 

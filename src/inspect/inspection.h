@@ -7,6 +7,7 @@
 #include "inspect/duplicates.h"
 #include "inspect/field_cache.h"
 #include "model/cost_parts.h"
+#include "report/advice/streams.h"
 #include "report/summary.h"
 #include "scan/scan.h"
 #include "sketch/spread.h"
@@ -60,6 +61,7 @@ struct counters {
 /* Large, so not for a stack. */
 struct inspection {
     struct counters counters;
+    struct stream_troubles streams;
     struct spread bytes, length;
     struct duplicates duplicates;
     struct compression compression;

@@ -17,6 +17,7 @@ struct inspector {
     struct values values;
     struct spread bytes, length;
     struct field_cache fields;
+    struct stream_troubles streams;
     bool is_in_key;
     uint64_t packed_text_bytes;
     struct {
@@ -301,6 +302,8 @@ static bool end_key(struct part *part, const struct key *key)
     c->keys_with_estimated_payload += parts.is_payload_estimated;
     if (key->detail)
         savings_add_key(c->savings, c->longest_trial_run, key);
+    if (key->type == TYPE_STREAM)
+        stream_troubles_add(&s->streams, part->view, key);
     if (is_small_string(key, &part->view->pricing.models[0])) {
         amount_add(&c->small_strings, (struct amount){ 1, key->bytes });
         c->small_string_text += key->name.len + key->length;
@@ -330,6 +333,7 @@ static bool reduce(void *context, void *state, const struct scan_view *view, rdb
     }
     if (is_wanted)
         inspection_add_counters(in, &s->values.counters);
+    stream_troubles_merge(&in->streams, &s->streams);
     spread_merge(&in->bytes, &s->bytes);
     spread_merge(&in->length, &s->length);
     s->values.counters = (struct counters){ 0 };

@@ -46,6 +46,8 @@ struct key_detail {
     /* What it takes in the dump's encoding, less `bytes`. Only a limit given with --set makes that
      * other than 0. It wraps below zero. */
     uint64_t reencoding_saves;
+    /* Of a list: what list-compress-depth 1 would save, and what its last node so far would add. */
+    uint64_t compression_saves, last_node_saves;
     bool has_idempotent_ids;
     bool has_trials;
     struct cost trials[TRIAL_COUNT]; /* of the whole key */
@@ -68,6 +70,8 @@ struct key {
     uint64_t bytes, memory_usage; /* after a load */
     uint64_t live_bytes;          /* in the server that saved the dump, as far as rules can tell */
     uint64_t other_bytes;         /* under the second model, if there is one */
+    /* Under the third, which is Valkey where an upgrade changes the licence. 0 if not priced. */
+    uint64_t valkey_bytes;
 
     /* Of the ziplists or listpacks in the dump. Overhead is all but the entries' payload. */
     uint64_t packed_bytes, overhead_bytes;

@@ -12,7 +12,7 @@ static const struct model *model_of(const struct meter *m, const struct value_st
 
 static struct value_state *states_end(struct meter *m)
 {
-    return m->states + m->pricing->model_count;
+    return m->states + m->model_count;
 }
 
 bool meter_takes_digests(const struct pricing *pricing, const struct value_kind *kind)
@@ -48,13 +48,25 @@ static void start_runs(struct meter *m, const struct value_kind *kind)
         m->states[0].tally.runs = &m->runs;
 }
 
+/* A third model would slow the report by up to a fifth, for one figure. So past the start of a dump
+ * it prices only the collections that begin in every 16th stretch. */
+static size_t models_for(const struct pricing *pricing, const struct record *record)
+{
+    enum { PRICED_START_BYTES = 8 << 20, STRETCH_BYTES = 64 << 10, STRETCHES_PER_SAMPLE = 16 };
+    bool is_sampled = record->offset < PRICED_START_BYTES ||
+                      record->offset / STRETCH_BYTES % STRETCHES_PER_SAMPLE == 0;
+    return pricing->model_count - (pricing->model_count == MOST_MODELS && !is_sampled);
+}
+
 void meter_start(struct meter *m, const struct record *record, struct slice name)
 {
     const struct value_kind *kind = record->kind;
     m->key = (struct key){ .record = record, .name = name, .label = name, .type = kind->type };
+    m->model_count = models_for(m->pricing, record);
     m->detail.container = blob_container(kind->blob);
     m->detail.packed = (struct packed_sums){ 0 };
     m->detail.earliest_field_expiry = 0;
+    m->detail.compression_saves = m->detail.last_node_saves = 0;
     m->detail.has_idempotent_ids = false;
     m->detail.module = NULL;
     m->member = (struct member){ 0 };
@@ -133,6 +145,13 @@ static void add_survey(struct key_detail *detail, const struct survey *s)
         sums->by_encoding[i] += s->by_encoding[i];
 }
 
+/* The head and the tail stay as they are, so a node counts once another has come after it. */
+static void note_list_node(struct meter *m, const struct item *item)
+{
+    m->detail.compression_saves += m->nodes > 1 ? m->detail.last_node_saves : 0;
+    m->detail.last_node_saves = quicklist_compression_saves(&m->pricing->models[0], item);
+}
+
 static bool feed_blob(struct meter *m, const struct item *item, const struct blob_digest *digest,
                       const struct item_source *source)
 {
@@ -150,6 +169,8 @@ static bool feed_blob(struct meter *m, const struct item *item, const struct blo
         add_survey(&m->detail, &digest->survey);
     if (may_have_runs(m, digest))
         runs_add_ziplist(&m->runs, bytes, m->nodes);
+    if (kind->type == TYPE_LIST)
+        note_list_node(m, item);
     m->nodes++;
 
     struct tally *tallies[MOST_MODELS];
@@ -177,6 +198,8 @@ static bool feed_list_element(struct meter *m, const struct item *item,
     if (!item_measure(item, source, &member.name) ||
         (m->pricing->models[0].compress_depth && !item_text(item, source, &m->scratch, &text)))
         return false;
+    if (item->role == ROLE_PLAIN_NODE)
+        note_list_node(m, item);
     m->key.length++;
     m->nodes++;
     count_string(&m->key, member.name.len);
@@ -389,8 +412,8 @@ bool meter_feed(struct meter *m, const struct item *items, size_t count,
 {
     enum key_type type = m->key.type;
     if (type == TYPE_MODULE)
-        return module_meter_feed(&m->module, m->pricing->models, m->pricing->model_count, items,
-                                 count, source);
+        return module_meter_feed(&m->module, m->pricing->models, m->model_count, items, count,
+                                 source);
     bool has_members = type == TYPE_SET || type == TYPE_ZSET || type == TYPE_HASH;
     for (const struct item *item = items; item < items + count; item++) {
         if (UNLIKELY(!role_is_priced(item->role)))

@@ -48,6 +48,18 @@ static void price_trials(struct meter *m, uint64_t bytes_around, uint64_t index_
     }
 }
 
+/* Whether the dump has the value compact beyond a limit that the user did not give. */
+static bool is_saved_over_defaults(const struct key *key, const struct limits *limits)
+{
+    const struct value_kind *kind = key->record->kind;
+    if (kind->blob == BLOB_INTSET)
+        return !limits->gave_intset_entries && key->length > limits->intset_entries;
+    return blob_is_container(kind->blob) && !kind->has_nodes && !kind->has_template &&
+           limits->entries > 0 &&
+           ((!limits->gave_entries && key->length > limits->entries) ||
+            (!limits->gave_value && key->largest_element > limits->value));
+}
+
 static bool price_collection(struct meter *m, size_t index, uint64_t bytes_around,
                              struct cost *cost)
 {
@@ -69,10 +81,7 @@ static bool price_collection(struct meter *m, size_t index, uint64_t bytes_aroun
             indexed_cost(m, tally, &as_saved, index_bytes).bytes - cost->bytes;
     }
     bool is_compact = encoding_is_compact(cost->encoding);
-    bool is_too_long = cost->encoding != ENCODING_INTSET && m->key.largest_element > limits->value;
-    note(&m->key, NOTE_OVER_LIMITS,
-         !limits->reload && is_compact && (may_expand || is_too_long) &&
-             m->key.record->kind->blob != BLOB_ZIPMAP);
+    note(&m->key, NOTE_OVER_LIMITS, is_saved_over_defaults(&m->key, limits));
     note(&m->key, NOTE_ESTIMATED, !is_compact && sample_is_partial(&m->field_expiries));
     if (m->pricing->trials && may_expand)
         price_trials(m, bytes_around, index_bytes);
@@ -181,13 +190,19 @@ static void price_new_string(struct meter *m, const struct element *value, uint3
     if (p->model_count > 1)
         key->other_bytes =
             string_key_cost(&p->models[1], key->name.len, key->record->expires, *value).bytes;
+    if (p->model_count > 2)
+        key->valkey_bytes =
+            string_key_cost(&p->models[2], key->name.len, key->record->expires, *value).bytes;
     /* A small dump needs no table. Without memory for one, each string is priced anew. */
     if (++m->strings_priced == STRINGS_BEFORE_TABLE)
         m->string_prices = calloc(STRING_PRICE_SLOTS, sizeof *m->string_prices);
     if (m->string_prices && shape)
-        *meter_string_slot(m, shape) =
-            (struct string_price){ shape, (uint16_t)cost.bytes, (uint16_t)cost.usage,
-                                   (uint16_t)key->other_bytes, (uint8_t)cost.encoding };
+        *meter_string_slot(m, shape) = (struct string_price){ shape,
+                                                              (uint16_t)cost.bytes,
+                                                              (uint16_t)cost.usage,
+                                                              (uint16_t)key->other_bytes,
+                                                              (uint16_t)key->valkey_bytes,
+                                                              (uint8_t)cost.encoding };
 }
 
 void meter_price_string(struct meter *m, const struct element *value, bool is_hyperloglog)
@@ -228,7 +243,7 @@ bool meter_price_value(struct meter *m, rdblens_error *error)
     }
 
     struct cost costs[MOST_MODELS] = { { 0 } };
-    for (size_t i = 0; i < m->pricing->model_count && i < MOST_MODELS; i++)
+    for (size_t i = 0; i < m->model_count && i < MOST_MODELS; i++)
         if (!price(m, i, &costs[i]))
             return error_no_memory(error);
     key->encoding = costs[0].encoding;
@@ -238,6 +253,7 @@ bool meter_price_value(struct meter *m, rdblens_error *error)
             live_stream_room(&m->pricing->models[0], m->states[0].stream.last_node_bytes);
     key->memory_usage = costs[0].usage;
     key->other_bytes = costs[1].bytes;
+    key->valkey_bytes = costs[2].bytes;
     note_doubts(m);
     return m->finds_runs == RUNS_NONE || finish_runs(m, error);
 }

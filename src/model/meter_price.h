@@ -33,6 +33,7 @@ static inline void meter_set_string_price(struct key *key, const struct string_p
     key->bytes = key->live_bytes = price->bytes;
     key->memory_usage = price->usage;
     key->other_bytes = price->other_bytes;
+    key->valkey_bytes = price->valkey_bytes;
 }
 
 /* Each of these completes m->key. */

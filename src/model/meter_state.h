@@ -31,13 +31,14 @@ enum {
 
 struct string_price {
     uint32_t shape; /* 0 if there is none */
-    uint16_t bytes, usage, other_bytes;
+    uint16_t bytes, usage, other_bytes, valkey_bytes;
     uint8_t encoding;
 };
 
 /* Start it zeroed, with `pricing` set. It keeps its buffers from one key to the next. */
 struct meter {
     const struct pricing *pricing;
+    size_t model_count; /* of those, the ones that price this key */
     struct key key;
     struct key_detail detail;
 

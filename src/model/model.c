@@ -135,7 +135,9 @@ static void fill_tables(struct model *m)
 static struct limits read_limits(const struct settings *s, enum setting entries, enum setting value)
 {
     return (struct limits){ .entries = (uint64_t)settings_get(s, entries),
-                            .value = (uint64_t)settings_get(s, value) };
+                            .value = (uint64_t)settings_get(s, value),
+                            .gave_entries = s->given[entries],
+                            .gave_value = s->given[value] };
 }
 
 static void set_limits(struct model *m, bool reload_all)
@@ -147,6 +149,7 @@ static void set_limits(struct model *m, bool reload_all)
     if (m->layout->packs_sets)
         m->limits[TYPE_SET] = read_limits(s, SETTING_SET_ENTRIES, SETTING_SET_VALUE);
     m->limits[TYPE_SET].intset_entries = (uint64_t)settings_get(s, SETTING_INTSET_ENTRIES);
+    m->limits[TYPE_SET].gave_intset_entries = s->given[SETTING_INTSET_ENTRIES];
     m->list_size = settings_get(s, SETTING_LIST_SIZE);
     m->compress_depth = (uint64_t)settings_get(s, SETTING_LIST_COMPRESS_DEPTH);
 

@@ -57,6 +57,7 @@ struct cost {
 /* When a load packs a collection of one type. */
 struct limits {
     uint64_t entries, value, intset_entries;
+    bool gave_entries, gave_value, gave_intset_entries; /* the user did */
     bool reload; /* apply them; otherwise a value keeps the form that it has in the dump */
 };
 

@@ -53,6 +53,16 @@ static uint64_t compressed_len(struct quicklist *q, struct slice bytes)
     return len + COMPRESS_MIN_GAIN < bytes.len ? len : 0;
 }
 
+uint64_t quicklist_compression_saves(const struct model *m, const struct item *node)
+{
+    if (node->form != ITEM_LZF || m->compress_depth || !m->layout->has_quicklist ||
+        node->len < COMPRESS_MIN_BYTES ||
+        (uint64_t)node->stored_len + COMPRESS_MIN_GAIN >= node->len)
+        return 0;
+    uint64_t plain = model_round(m, node->len);
+    return plain - min_u64(plain, model_round(m, node->stored_len + m->layout->lzf_header_bytes));
+}
+
 /* A node is compressed once `depth` others have come after it, unless it is near the head. */
 static void compress_later(struct quicklist *q, struct slice bytes, struct cost plain)
 {

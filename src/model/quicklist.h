@@ -47,6 +47,10 @@ void quicklist_add_blob(struct quicklist *q, struct slice bytes, const struct bl
 void quicklist_add_element(struct quicklist *q, struct element e, struct slice text,
                            bool is_plain_node);
 
+/* What compressing a node would save, going by how the dump compressed it, which is the same way.
+ */
+uint64_t quicklist_compression_saves(const struct model *m, const struct item *node);
+
 /* `object` is the cost of the key's object, which the result includes. */
 struct cost quicklist_finish(struct quicklist *q, struct cost object);
 

@@ -7,6 +7,7 @@
 #include "model/layout.h"
 #include "model/modules/modules.h"
 #include "report/live/live.h"
+#include "report/notes.h"
 #include "report/sum_table.h"
 
 struct showing show_start(struct page *page, const json_t *report, size_t rows)
@@ -226,13 +227,7 @@ void show_key_row(const struct showing *o, const json_t *row)
 
 void show_note_with_command(struct page *page, const json_t *note)
 {
-    const char *text = doc_string(note, "text");
-    const char *command = doc_string(note, "command");
-    size_t len = strlen(text);
-    size_t ending = strlen(ADVICE_NEXT) + strlen(command);
-    bool ends_with_it =
-        *command && len >= ending && strcmp(text + len - strlen(command), command) == 0;
-    page_item(page, "%.*s", (int)(ends_with_it ? len - ending : len), text);
-    if (*command)
-        page_command(page, "%s", command);
+    struct slice prose = note_prose(note);
+    page_item(page, "%.*s", (int)prose.len, (const char *)prose.data);
+    note_show_commands(page, note);
 }

@@ -1,6 +1,7 @@
 /* The sink that fills a summary. */
 #include <stdlib.h>
 
+#include "report/advice/notable_keys.h"
 #include "report/report.h"
 
 enum { DAY_SECONDS = 86400 };
@@ -138,6 +139,8 @@ static bool add_detail(struct part *part, const struct key *key)
     if (key->cascade_runs > 0)
         add_runs(&s->tops[TOP_RUNS], key);
     savings_add_key(s->totals.savings, s->longest_trial_run, key);
+    if (s->gathered.states[SECTION_advice])
+        notable_keys_add_detail(s->gathered.states[SECTION_advice], part->view, key);
     if (key->live_bytes == key->bytes)
         history_add_value(&s->history, &part->view->pricing.models[0], key);
     return true;
@@ -170,6 +173,7 @@ static bool add_keys(struct part *part, const struct key *keys, size_t count)
             s->totals.keys_with_spare_room += key->live_bytes != key->bytes;
         }
         s->totals.other_bytes += key->other_bytes;
+        s->totals.valkey_bytes += key->valkey_bytes;
         if (UNLIKELY(record->idle_seconds >= (uint64_t)LONG_IDLE_DAYS * DAY_SECONDS))
             add_share(&s->totals.idle, key);
         top_offer_by(&s->tops[TOP_KEYS], top_by, key);

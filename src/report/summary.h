@@ -53,7 +53,7 @@ struct totals {
     uint64_t keys_with_spare_room; /* in the running server */
 
     /* For advice. */
-    uint64_t other_bytes; /* under the second model */
+    uint64_t other_bytes, valkey_bytes; /* under the second model, and the third */
     struct saving savings[TYPE_COUNT][TRIAL_COUNT];
     struct share idle;
 };

@@ -60,6 +60,12 @@ static void add_second_model(struct scan *scan, const struct batch *batch)
             return;
     }
     model_init(&pricing->models[pricing->model_count++], &options, &batch->metadata, NULL);
+    enum { LAST_BSD_REDIS = 702 };
+    if (scan->sink.second_model == SECOND_FOR_ADVICE && !first->layout->is_valkey &&
+        first->layout->version <= LAST_BSD_REDIS) {
+        options.as = layout_upgrade(layout_nearest(true, 0));
+        model_init(&pricing->models[pricing->model_count++], &options, &batch->metadata, NULL);
+    }
 }
 
 /* The header and the first key say which server wrote the dump. */
@@ -69,7 +75,8 @@ static void choose_models(struct scan *scan, struct batch *batch)
     scan->has_models = true;
     view->has_time = metadata_saved_at_ms(&batch->metadata, &view->now_ms);
     view->pricing.saved_at_ms = view->has_time ? view->now_ms : 0;
-    view->pricing.runs_kept = view->options->top;
+    view->pricing.runs_kept =
+        view->options->top ? view->options->top : 1; /* advice rates the worst */
     view->pricing.lists_runs_from = scan->sink.lists_runs_from;
     view->pricing.model_count = 1;
     model_init(&view->pricing.models[0], &view->options->model, &batch->metadata,

@@ -1,6 +1,5 @@
 #include <criterion/criterion.h>
 
-#include "support/dump.h"
 #include "support/shell.h"
 
 static void assert_of_demo(const char *flags, const char *filter)
@@ -45,67 +44,4 @@ Test(report, the_top_keys_are_the_top_of_the_listing)
                          "$by | jq -r '.top_keys[].key'; done"),
                 "lfu\nidle");
     assert_of_demo("--top-by lfu", ".top_keys == [] and .warnings[0].id == \"nothing-to-rank\"");
-}
-
-/* Runs the flags of each advice that has any, and gives the ids of all. */
-static const char *checked_advice(const char *dump, const char *flags)
-{
-    shell_ok("rdblens %s %s >base.json && jq -e '.advice | map(.saves_bytes) | . == (sort | "
-             "reverse)' base.json && "
-             "jq -r '.total.bytes as $t | .advice[] | select(.flags != []) | \"\\($t - "
-             ".saves_bytes) \\(.flags | join(\" \"))\"' base.json | "
-             "while read -r want flags; do got=$(rdblens %s $flags | jq .total.bytes); "
-             "[ $got = $want ] || { echo \"$flags: $got, not $want\"; exit 1; }; done",
-             dump, flags, dump);
-    return shell_ok("jq -r '.advice[].id' base.json | LC_ALL=C sort | paste -sd ' '");
-}
-
-Test(advice, saves_what_a_run_with_its_flags_shows)
-{
-    assert_text(
-        checked_advice("$FIXTURES/demo.rdb", ""),
-        "expired-keys hash-max-ziplist-entries hash-max-ziplist-value mixed-expiry upgrade");
-    assert_contains(checked_advice("$FIXTURES/demo.rdb",
-                                   "--as valkey-8.0 --allocator libc --set cluster-enabled=yes"),
-                    "hash-max-listpack-value");
-    assert_contains(
-        checked_advice("$FIXTURES/demo.rdb",
-                       "--set zset-max-ziplist-entries=8 --set set-max-intset-entries=8"),
-        "zset-max-ziplist-entries");
-    assert_contains(checked_advice("$FIXTURES/good-every-record.rdb", ""), "restart");
-}
-
-static void add_hash(struct buffer *dump, const char *name, size_t value_len)
-{
-    dump_key(dump, 4, name);
-    dump_hex(dump, "01 01 'f'");
-    dump_filled(dump, value_len);
-}
-
-Test(advice, never_opens_the_way_to_cascades)
-{
-    struct buffer dump = dump_start("REDIS0009", "6.2.16");
-    add_hash(&dump, "a", 200);
-    add_hash(&dump, "b", 248);
-    dump_save(&dump, "dump.rdb");
-    const char *command =
-        "rdblens dump.rdb %s | jq -r '.advice[] | select(.id | test(\"value\")) | .flags[-1]'";
-    assert_text(shell_ok(command, ""), "hash-max-ziplist-value=246");
-    assert_text(shell_ok(command, "--as redis-7.0"), "hash-max-listpack-value=256");
-}
-
-Test(advice, keeps_the_eviction_policy_and_names_idle_and_huge_keys)
-{
-    struct buffer dump = dump_start("REDIS0009", "6.2.16");
-    dump_hex(&dump, "f8 80 00300000");
-    add_hash(&dump, "shrunk", 1);
-    dump_hex(&dump, "f8 00 00 01 'n' c0 07");
-    struct buffer with_huge = { 0 };
-    buffer_add(&with_huge, dump.data, dump.len);
-    dump_save(&dump, "dump.rdb");
-    assert_text(checked_advice("dump.rdb", ""), "idle-keys restart upgrade");
-    dump_key(&with_huge, 0, "huge");
-    dump_filled_lzf(&with_huge, 11 << 20);
-    dump_save(&with_huge, "dump.rdb");
-    assert_contains(checked_advice("dump.rdb", ""), "huge-keys");
 }

@@ -18,7 +18,7 @@ static inline unsigned module_version(uint64_t module_id)
     return module_id & 1023;
 }
 
-enum { MODULE_MODELS = 2 };
+enum { MODULE_MODELS = 3 };
 
 struct module_meter;
 

@@ -67,6 +67,9 @@ static json_t *assumptions(const struct scan_view *view)
           "It is not in cluster mode, which a dump from before Redis 7.4 cannot show; if it is, "
           "add "
           "--set cluster-enabled=yes." },
+        { m->settings.given[SETTING_POLICY] && !given[SETTING_POLICY],
+          "Its maxmemory-policy is a guess: the dump shows LRU or LFU, but not whether that is "
+          "for all keys or only for those that expire." },
         { m->layout->shares_integers && !m->shares_integers && !given[SETTING_MAXMEMORY],
           "Under an LRU or LFU policy maxmemory is taken to be set, so small integers are not "
           "shared; "

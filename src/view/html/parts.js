@@ -59,8 +59,9 @@ export function legend(items) {
 
 // The text of an advice or a cause ends with its command, which the page shows apart.
 export function textOf(row) {
-  const ending = ` Next: ${row.command}`;
-  return row.text.endsWith(ending) ? row.text.slice(0, -ending.length) : row.text;
+  const without = (text, ending) => (text.endsWith(ending) ? text.slice(0, -ending.length) : text);
+  const text = without(row.text, ` Next: ${row.command}`);
+  return without(text, ` On the server: ${row.server_command}`);
 }
 
 // One click selects all of it.

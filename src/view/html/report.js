@@ -68,7 +68,12 @@ function adviceItem(row, bytes) {
   return el(
     "li",
     el(`span.saving.${bytes > 0 ? "down" : "muted"}`, saving),
-    el("div", el("p", textOf(row)), command(row.command ?? rowsOf(row.flags).join(" "))),
+    el(
+      "div",
+      el("p", textOf(row)),
+      command(row.command ?? rowsOf(row.flags).join(" ")),
+      command(row.server_command),
+    ),
   );
 }
 
