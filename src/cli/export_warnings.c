@@ -10,7 +10,7 @@
 static bool bears_on_export(const char *warning_id)
 {
     static const char *const ids[] = { "no-checksum", "trailing-bytes", "stream-length",
-                                       "empty-keys" };
+                                       "empty-keys", "salvage" };
     for (size_t i = 0; i < COUNT_OF(ids); i++)
         if (strcmp(warning_id, ids[i]) == 0)
             return true;
@@ -102,8 +102,7 @@ static void warn_of_server(const struct operand *operand, const uint64_t *losses
           " has no XNACK, so released entries stay pending with a new consumer, " RELEASED_CONSUMER,
           "keys" },
     };
-    warn_of_gaps(operand, server ? server->name : "This version of the dump's format", gaps,
-                 COUNT_OF(gaps));
+    warn_of_gaps(operand, server ? server->name : "The new dump", gaps, COUNT_OF(gaps));
 }
 
 static void warn_of_arrival(const struct operand *operand, const struct elements_job *job,
@@ -131,6 +130,18 @@ static void warn_of_arrival(const struct operand *operand, const struct elements
           "keys" },
     };
     warn_of_gaps(operand, "", gaps, COUNT_OF(gaps));
+}
+
+void export_name_repeats(const struct operand *operand, const struct repeat_list *list,
+                         const char *noun)
+{
+    const rdblens_error *named = (const rdblens_error *)list->named.data;
+    size_t count = list->named.len / sizeof *named;
+    for (size_t i = 0; i < count; i++)
+        complain_of(operand->name, &named[i]);
+    if (list->count > count)
+        complain("%s: and %s more such %s", operand->name, units_count(list->count - count).text,
+                 noun);
 }
 
 void export_warn(const struct operand *operand, const struct elements_job *job,

@@ -9,4 +9,8 @@
 void export_warn(const struct operand *operand, const struct elements_job *job,
                  const struct rdb_file *file);
 
+/* Prints each that is named, and how many more there are. `noun` is such as "keys". */
+void export_name_repeats(const struct operand *operand, const struct repeat_list *list,
+                         const char *noun);
+
 #endif

@@ -1,13 +1,15 @@
 #include "export/export.h"
 
-bool export_check_time(void *job, struct batch *batch, rdblens_error *error)
+bool export_prepare_batch(void *job, struct batch *batch, rdblens_error *error)
 {
+    const struct export_job *export = job;
     int64_t saved_at_ms = 0;
-    return ((const struct elements_job *)job)->changes.expiry != EXPIRY_SHIFTED ||
-           batch->record_count == 0 || metadata_saved_at_ms(&batch->metadata, &saved_at_ms) ||
-           error_set(error, RDBLENS_ERR_ARGUMENT, RDBLENS_NO_OFFSET,
-                     "--shift-ttl needs the time of the save, which this dump does not record; "
-                     "--no-ttl needs none");
+    if (export->elements.changes.expiry == EXPIRY_SHIFTED && batch->record_count > 0 &&
+        !metadata_saved_at_ms(&batch->metadata, &saved_at_ms))
+        return error_set(error, RDBLENS_ERR_ARGUMENT, RDBLENS_NO_OFFSET,
+                         "--shift-ttl needs the time of the save, which this dump does not record; "
+                         "--no-ttl needs none");
+    return repeated_drop_keys(export->repeated, batch, error);
 }
 
 static bool has_passed(const struct elements *c, int64_t at_ms)

@@ -2,6 +2,7 @@
 #ifndef EXPORT_EXPORT_H
 #define EXPORT_EXPORT_H
 
+#include "export/repeated.h"
 #include "values/elements.h"
 
 /* A command takes no more elements once it has this many, or this many bytes of them. */
@@ -12,9 +13,14 @@ enum { RESP_BATCH_ELEMENTS = 512, RESP_BATCH_BYTES = 64 << 10 };
 
 extern const struct elements_writer export_as_json, export_as_resp;
 
-/* As a sink's `framed`, for a struct elements_job: fails if its changes need the time of the save,
+struct export_job {
+    struct elements_job elements; /* first, as the context of its sink */
+    struct repeated *repeated;    /* whose keys are left out */
+};
+
+/* As a sink's `framed`, for a struct export_job. Fails if its changes need the time of the save,
  * and the dump lacks that. */
-bool export_check_time(void *job, struct batch *batch, rdblens_error *error);
+bool export_prepare_batch(void *job, struct batch *batch, rdblens_error *error);
 
 /* At the end of a key that is meant for a server: notes what will have expired when it arrives, or
  * else that the key is left out, which says all that there is to say. */

@@ -12,7 +12,6 @@
 
 #include <inttypes.h>
 
-#include "export/export.h"
 #include "export/rdb_keys.h"
 #include "export/rdb_tokens.h"
 #include "input/crc64.h"
@@ -78,7 +77,7 @@ static void add_fields(struct buffer *out, const struct rdb_file *file,
 {
     static const char *const names_of_server[] = { "redis-ver", "valkey-ver", "df-ver" };
     const struct layout *as = file->options->model.as;
-    const struct changes *changes = &file->job.changes;
+    const struct changes *changes = &file->job.elements.changes;
     char now[NUMBER_MAX_LEN + 1];
     if (as)
         add_server(out, as);
@@ -90,12 +89,20 @@ static void add_fields(struct buffer *out, const struct rdb_file *file,
               changes->expiry == EXPIRY_SHIFTED ? slice_of(now) : metadata_field(dump, "ctime"));
 }
 
+static const struct layout *writer_of_version(const struct rdb_metadata *dump)
+{
+    enum server_source source;
+    const struct layout *named = model_writer(dump, &source);
+    return named->rdb_version == dump->version ? named
+                                               : layout_writing(dump->valkey_magic, dump->version);
+}
+
 static bool put_header(struct rdb_file *file, const struct rdb_metadata *dump, rdblens_error *error)
 {
     const struct layout *as = file->options->model.as;
     struct buffer out = { 0 };
     file->has_header = true;
-    file->target = as ? as : layout_writing(dump->valkey_magic, dump->version);
+    file->target = as ? as : writer_of_version(dump);
     file->version = as ? as->rdb_version : dump->version;
     buffer_printf(&out, loading_has_valkey_magic(file->target) ? "VALKEY%03u" : "REDIS%04u",
                   file->version);
@@ -165,7 +172,7 @@ static bool framed(void *context, struct batch *batch, rdblens_error *error)
 {
     struct rdb_file *file = context;
     const struct opcode_piece *pieces = (const struct opcode_piece *)batch->opcodes.data;
-    if (!export_check_time(&file->job, batch, error))
+    if (!export_prepare_batch(&file->job, batch, error))
         return false;
     batch->sink_bytes.len = 0;
     hand_over_key_metadata(file, batch);

@@ -2,8 +2,8 @@
 #ifndef EXPORT_RDB_FILE_H
 #define EXPORT_RDB_FILE_H
 
+#include "export/export.h"
 #include "export/staging.h"
-#include "values/elements.h"
 
 /* Records that belong to no key, and lie on one side of the keys. */
 struct keyless_records {
@@ -15,7 +15,7 @@ enum { BEFORE_KEYS, AFTER_KEYS };
 
 /* Start it zeroed, but for the first group. */
 struct rdb_file {
-    struct elements_job job; /* only its `changes` */
+    struct export_job job; /* all but its writer */
     const struct scan_options *options;
     write_fn *write;
     void *write_context;

@@ -157,8 +157,8 @@ static enum treatment treatment_of(const struct elements *c, struct slice value)
         return LEFT_OUT;
     bool has_times = kind->has_field_expiry || (kind->type == TYPE_SET && kind->stride > 1);
     /* A template would have to be copied too, and names the fields of keys that are left out. */
-    bool is_rewritten = !is_known || kind->has_template || (has_times && changes_times) ||
-                        (as && may_be_refused(c, as)) ||
+    bool is_rewritten = !is_known || c->so_far.has_omissions || kind->has_template ||
+                        (has_times && changes_times) || (as && may_be_refused(c, as)) ||
                         ((as || changes_times) && may_have_member_expiries(dump, kind->type));
     return is_rewritten ? REWRITTEN : COPIED;
 }
@@ -249,8 +249,8 @@ struct sink rdb_keys_sink(struct rdb_file *file)
     file->writer.state_size = sizeof(struct key_writer);
     file->writer.end = end;
     file->writer.free = writer_free;
-    file->job.writer = &file->writer;
-    struct sink sink = elements_sink(&file->job);
+    file->job.elements.writer = &file->writer;
+    struct sink sink = elements_sink(&file->job.elements);
     sink.copies = copies;
     sink.reduce = reduce;
     return sink;

@@ -10,6 +10,22 @@ int64_t changes_time(const struct changes *changes, const struct scan_view *view
     return shifted > 0 ? shifted : 1; /* 0 and -1 would mean that it never expires */
 }
 
+bool changes_omit(const struct changes *changes, const struct record *key, uint64_t first,
+                  uint64_t last)
+{
+    size_t low = 0;
+    for (size_t high = changes->omission_count; low < high;) {
+        size_t middle = low + (high - low) / 2;
+        const struct omission *o = &changes->omissions[middle];
+        if (o->key_offset < key->offset || (o->key_offset == key->offset && o->last < first))
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return low < changes->omission_count && changes->omissions[low].key_offset == key->offset &&
+           changes->omissions[low].first <= last;
+}
+
 const struct key *changes_apply(const struct changes *changes, const struct scan_view *view,
                                 const struct key *key, struct changed_key *room)
 {

@@ -25,16 +25,31 @@ static void begin(struct elements *c)
     c->so_far.has_begun = true;
 }
 
+static bool omits(const struct elements *c, uint64_t place)
+{
+    return UNLIKELY(c->so_far.has_omissions) &&
+           changes_omit(c->changes, c->key->record, place, place);
+}
+
+static bool omits_next(struct elements *c)
+{
+    c->so_far.is_omitted = omits(c, c->so_far.place++);
+    return c->so_far.is_omitted;
+}
+
 static void give_element(struct elements *c, struct slice name, struct slice value)
 {
     begin(c);
-    CALL(element, c, name, value);
+    if (!omits_next(c))
+        CALL(element, c, name, value);
 }
 
 static void give_scored(struct elements *c, struct slice member, double score)
 {
     uint8_t room[REAL_TEXT_SIZE];
     begin(c);
+    if (omits_next(c))
+        return;
     if (c->writer->scored)
         c->writer->scored(c, member, score);
     else
@@ -45,7 +60,7 @@ static void give_scored(struct elements *c, struct slice member, double score)
 static void give_expiry(struct elements *c, struct slice name, uint64_t at_ms,
                         void (*give)(struct elements *, struct slice, uint64_t))
 {
-    if (give && at_ms > 0 && c->changes->expiry != EXPIRY_DROPPED)
+    if (give && at_ms > 0 && !c->so_far.is_omitted && c->changes->expiry != EXPIRY_DROPPED)
         give(c, name, (uint64_t)changes_time(c->changes, c->part->view, (int64_t)at_ms));
 }
 
@@ -246,7 +261,8 @@ static void take_stream_part(struct elements *c, const struct item *item, struct
         metadata->entries_added = item->number;
         break;
     default:
-        take_group_part(c, item, text);
+        if (!omits(c, OMITS_GROUPS))
+            take_group_part(c, item, text);
     }
     if (item->role == (metadata->has_counters ? ROLE_ENTRIES_ADDED : ROLE_LAST_SEQUENCE))
         CALL(stream_metadata, c, metadata);
@@ -302,11 +318,14 @@ static void take_piece(struct elements *c, const struct item *item)
         c->has_stopped = !error_no_memory(c->part->error);
 }
 
+/* Whether the item is a node whose elements are not wanted. */
 static bool gives_node(struct elements *c, const struct item *item, struct slice text)
 {
-    return c->writer->node && c->key->record->kind->has_nodes &&
-           (item->role == ROLE_BLOB || item->role == ROLE_PLAIN_NODE) &&
-           c->writer->node(c, item, text);
+    if (!c->key->record->kind->has_nodes ||
+        (item->role != ROLE_BLOB && item->role != ROLE_PLAIN_NODE))
+        return false;
+    return (c->key->type == TYPE_STREAM && omits_next(c)) ||
+           (c->writer->node && c->writer->node(c, item, text));
 }
 
 static void set_key(struct part *part, const struct key *key)
@@ -322,6 +341,7 @@ void elements_start_key(struct part *part, const struct key *key)
 {
     struct elements *c = part->state;
     memset(&c->so_far, 0, sizeof c->so_far);
+    c->so_far.has_omissions = changes_omit(c->changes, key->record, 0, UINT64_MAX);
     lzf_stream_start(&c->lzf);
     set_key(part, key);
 }
@@ -347,6 +367,7 @@ static bool take_item(struct part *part, const struct key *key, const struct ite
     } else if (item->role == ROLE_EXPIRING_MEMBER) {
         hold(c, text);
     } else if (item->role == ROLE_MEMBER_EXPIRY) {
+        c->so_far.is_omitted = false;
         if (c->so_far.has_begun)
             give_expiry(c, buffer_slice(&c->held), item->number, c->writer->member_expiry);
     } else if (key->type == TYPE_STREAM) {

@@ -108,8 +108,10 @@ struct elements {
     struct buffer held; /* a name whose value, score or times are yet to come */
     struct {
         bool has_begun, has_value, has_expiry, has_insert_index;
-        bool in_pieces;  /* the string under way has given one */
-        unsigned losses; /* a bit for each */
+        bool has_omissions, is_omitted; /* the key; its last element */
+        uint64_t place;                 /* of its next element or stream node */
+        bool in_pieces;                 /* the string under way has given one */
+        unsigned losses;                /* a bit for each */
         uint64_t expiry, index, insert_index;
         struct stream_id node_id;
         struct stream_metadata stream;

@@ -252,8 +252,8 @@ class Export(unittest.TestCase):
 
     def test_a_cluster_node_loads_its_slots_of_joined_databases(self) -> None:
         with serve("redis-7.4") as server:
-            server.send(command for i in range(200)
-                        for command in (("SELECT", i % 3), ("SET", f"k{i}", i)))
+            server.send(["SET", f"k{i}", i] for i in range(200))
+            server.send(["MOVE", f"k{i}", 3] for i in range(100))
             server.save(self.old)
         total = 0
         for first, last in ((0, 8191), (8192, 16383)):
