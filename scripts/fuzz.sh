@@ -21,6 +21,7 @@ WORK=build-fuzz
 declare -A TARGETS=(
     [dump]='30000 1536 src/@(rdb|model|groups|scan|report|listing|export)/*.[ch]'
     [inspect]='10000 2048 src/inspect/*.c'
+    [writer]='10000 2048 src/export/@(rdb_*|staging|repeated).c src/values/*.c'
     [names]='10000 512 src/groups/*.c'
     [groups]='20000 1024 src/match/user_groups.c'
     [packed]='200000 4096 src/packed/!(append).[ch]'
@@ -52,6 +53,7 @@ make_seeds() {
     "$1/tests/fuzz/make-seeds" "$seeds" fixtures/good-*.rdb fixtures/demo.rdb
     cp "$seeds"/{dump,packed}/* "$seeds/explain"
     cp "$seeds"/dump/* "$seeds/inspect"
+    cp "$seeds"/dump/* "$seeds/writer"
 
     dump=fixtures/good-every-record.rdb
     for name in gzip zstd; do

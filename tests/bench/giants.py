@@ -95,8 +95,9 @@ def large_module_values() -> Pieces:
 REPORT = ["report"]
 DELETE = ["prune", "--db", "0", "--delete", "-f", "resp"]
 TRIM = ["prune", "--db", "0", "--older-than", "1d", "-f", "resp"]
+COPY = ["export", "-f", "rdb"]
 
-# With the keys that a report must count, or the commands that prune must write.
+# With the keys that a report or a new dump must have, or the commands that prune must write.
 GIANTS: dict[str, tuple[Callable[[], Pieces], list[str], int]] = {
     "one hash of 20 million fields": (giant_hash, REPORT, 1),
     "one list of 95 million elements": (giant_list, REPORT, 1),
@@ -108,6 +109,11 @@ GIANTS: dict[str, tuple[Callable[[], Pieces], list[str], int]] = {
     "`prune --delete -f resp` of those 10 million keys": (unlike_prefixes, DELETE, 10_000_000),
     "`prune --older-than 1d -f resp` of 20 million times": (giant_times, TRIM, 19_914),
     "the same, of the string of 500 MB": (giant_string, TRIM, 0),
+    "`export -f rdb` of the 10 million keys": (unlike_prefixes, COPY, 10_000_000),
+    "`export -f rdb` of the hash of 20 million fields": (giant_hash, COPY, 1),
+    "`export -f rdb` of the string of 500 MB, as LZF": (giant_lzf_string, COPY, 1),
+    "`export -f rdb --as redis-3.2`, which converts the 20 million times":
+        (giant_times, [*COPY, "--as", "redis-3.2"], 1),
 }
 
 
@@ -115,7 +121,8 @@ def measure(rdblens: str, records: Pieces, words: list[str], count: int) -> str:
     with tempfile.TemporaryDirectory() as folder:
         peak = Path(folder, "peak")
         timed = shlex.join(["command", "time", "-f", "%M %U %S", "-o", str(peak), rdblens, *words])
-        counter = "jq .total.keys" if words[0] == "report" else "{ grep -ac ^EVAL || true; }"
+        counter = {"report": "jq .total.keys", "prune": "{ grep -ac ^EVAL || true; }",
+                   "export": f"{shlex.quote(rdblens)} - | jq .total.keys"}[words[0]]
         with subprocess.Popen(["bash", "-o", "pipefail", "-c", f"{timed} - | {counter}"],
                               stdin=subprocess.PIPE, stdout=subprocess.PIPE,
                               stderr=subprocess.PIPE) as child:

@@ -51,6 +51,15 @@ Test(allocation, listings)
     fail_each("json,resp", "export --threads 1 " EVERY_RECORD);
 }
 
+Test(allocation, new_dumps_and_digests)
+{
+    fail_each("rdb", "export --threads 1 --db 0 --no-ttl " EVERY_RECORD);
+    fail_each("rdb", "export --threads 1 --as redis-6.2 --add-prefix p " EVERY_RECORD);
+    shell_ok("printf 'REDIS0004\\2\\1s\\2\\1m\\1m\\0\\1s\\1v\\xff' >repeats");
+    fail_each("rdb", "export --threads 1 --salvage --to-db 1 repeats");
+    fail_each("csv", "keys --threads 1 --digest " EVERY_RECORD);
+}
+
 Test(allocation, whole_keys)
 {
     fail_each_in(4096, "json", "entries --threads 1 --values " EVERY_RECORD);

@@ -6,6 +6,7 @@ targets = {
   'compressed': ['compressed.c'],
   'manifest': ['manifest.c'],
   'inspect': ['inspect.c'],
+  'writer': ['writer.c'],
   'names': ['names.c'],
   'groups': ['groups.c'],
   'module': ['module.c'],
