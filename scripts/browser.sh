@@ -28,4 +28,4 @@ prettier --config $tools/package.json --check $page/*.{css,js} $tools/*.js
 html-validate $page/page.html
 stylelint --config $tools/package.json $page/*.css
 eslint --config $tools/eslint.config.js --max-warnings 0 $page $tools/*.js
-node --test --test-reporter spec $tools/page.test.js
+node --test --test-reporter spec $tools/*.test.js

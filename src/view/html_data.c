@@ -9,17 +9,21 @@
 
 #include "base/text.h"
 #include "model/modules/modules.h"
+#include "report/advice/rank.h"
 #include "report/sections.h"
 #include "report/show.h"
+#include "text/escape.h"
 #include "text/width.h"
 #include "view/branches.h"
 #include "view/overview.h"
+#include "view/selectors.h"
 #include "json/json.h"
 
 enum {
     MOST_DEPTH = 6,
     NAME_WIDTH = 200,
     TEXT_WIDTH = 2000,
+    MOST_SELECTED_BRANCHES = 5000, /* more than their budget holds */
     OVERDRAFT = 2000,
     LINES_BUDGET = 4000,
     USUAL_BUDGET = 10000,
@@ -66,9 +70,12 @@ static json_t *printable(struct slice bytes, size_t width)
 static size_t width_for(const char *member)
 {
     /* A command that lost its middle would do something else. The budget still bounds it. */
-    if (strcmp(member, "command") == 0)
+    if (strstr(member, "command") || strcmp(member, "selector") == 0)
         return SIZE_MAX / 8;
-    return strcmp(member, "text") == 0 ? TEXT_WIDTH : NAME_WIDTH;
+    return strcmp(member, "text") == 0 || strcmp(member, "cure") == 0 ||
+                   strcmp(member, "why_less") == 0
+               ? TEXT_WIDTH
+               : NAME_WIDTH;
 }
 
 static bool is_unread(const char *member)
@@ -166,24 +173,43 @@ static int compare_branches(const void *a, const void *b)
     return (left->index > right->index) - (left->index < right->index);
 }
 
-static json_t *branch_rows(const json_t *report)
+static json_t *branch_rows(const struct selecting *s)
 {
     struct buffer store = { 0 };
+    struct buffer sorted = { 0 };
     size_t count = 0;
-    struct branch *branches = branches_of(report, &store, &count);
-    if (count > 0)
-        qsort(branches, count, sizeof *branches, compare_branches);
-    json_t *rows = store.failed ? NULL : json_array();
-    for (const struct branch *b = branches; count-- > 0; b++) {
+    const struct branch *branches = branches_of(s->report, &store, &count);
+    buffer_add(&sorted, branches, count * sizeof *branches);
+    json_t *rows = store.failed || sorted.failed ? NULL : json_array();
+    if (rows)
+        qsort(sorted.data, count, sizeof *branches, compare_branches);
+    for (size_t i = 0; rows && i < count; i++) {
+        const struct branch *b = (const struct branch *)(void *)sorted.data + i;
         json_t *row =
             json_pack("{soso}", "id", doc_count(b->index), "parent", doc_count(b->parent));
+        if (i < MOST_SELECTED_BRANCHES)
+            selectors_set_of_branch(&row, s, branches, b->index);
         for (struct doc_member m = { 0 }; doc_next_member(b->node, &m);)
-            if (strcmp(m.name, "children") != 0 && !json_object_get(row, m.name))
+            if (strcmp(m.name, "children") != 0 && strcmp(m.name, "selector") != 0 &&
+                !json_object_get(row, m.name))
                 doc_set(&row, m.name, json_incref(m.value));
         doc_append(&rows, row);
     }
     buffer_free(&store);
+    buffer_free(&sorted);
     return rows;
+}
+
+static void set_member(json_t **data, const struct selecting *s, const char *name, json_t *value)
+{
+    if (strcmp(name, "advice") == 0)
+        value = advice_ranked(value);
+    else if (strcmp(name, "by_prefix") == 0 || strcmp(name, "top_keys") == 0)
+        value = selectors_add_to_rows(s, value);
+    else
+        json_incref(value);
+    set_copy(data, name, value);
+    json_decref(value);
 }
 
 static json_t *lines_of(const json_t *report, const struct section *section)
@@ -205,22 +231,24 @@ static json_t *lines_of(const json_t *report, const struct section *section)
     return copy;
 }
 
-static void set_report(json_t **data, const json_t *report)
+static void set_report(json_t **data, const struct selecting *s)
 {
+    const json_t *report = s->report;
     json_t *listed = json_array();
     for (size_t i = 0; i < SECTION_COUNT; i++) {
         const struct section *section = sections[i].section;
-        const json_t *value = json_object_get(report, section->name);
+        json_t *value = json_object_get(report, section->name);
         if (!value)
             continue;
         if (i != SECTION_prefix_tree)
-            set_copy(data, section->name, value);
+            set_member(data, s, section->name, value);
         doc_append(&listed,
                    json_pack("{ssso}", "name", section->name, "lines", lines_of(report, section)));
     }
     doc_set(data, "sections", listed);
     doc_set(data, "leads_with_live", json_boolean(show_start(NULL, report, 0).leads_with_live));
-    json_t *branches = branch_rows(report);
+    doc_set(data, "has_ziplists", json_boolean(show_has_ziplists(report)));
+    json_t *branches = branch_rows(s);
     json_t *unknown = overview_unknown_sections(report);
     set_copy(data, "branches", branches);
     set_copy(data, "unknown", unknown);
@@ -228,16 +256,37 @@ static void set_report(json_t **data, const json_t *report)
     json_decref(unknown);
 }
 
-void html_data_add(struct buffer *out, const json_t *document)
+static void set_file(json_t **data, struct html_origin origin)
 {
+    struct buffer words = { 0 };
+    buffer_add_text(&words, origin.file[0] == '-' ? "./" : "");
+    escape_shell_word(&words, slice_of(origin.file));
+    if (origin.member) {
+        buffer_add_text(&words, " --member ");
+        escape_shell_word(&words, slice_of(origin.member));
+    }
+    doc_set(data, "file", words.failed ? NULL : doc_text(buffer_slice(&words)));
+    buffer_free(&words);
+}
+
+void html_data_add(struct buffer *out, const json_t *document, struct html_origin origin)
+{
+    bool is_diff = strcmp(doc_string(document, "kind"), "diff") == 0;
+    const json_t *options = json_object_get(document, "options");
+    struct selecting s = { is_diff ? json_object_get(document, "new") : document,
+                           origin.is_redacted ||
+                               json_is_true(json_object_get(options, "redacted")) };
     json_t *data =
-        json_pack("{sb}", "complete", json_is_true(json_object_get(document, "complete")));
+        json_pack("{sbsb}", "complete", json_is_true(json_object_get(document, "complete")),
+                  "redacted", s.is_redacted);
+    if (origin.file && !s.is_redacted)
+        set_file(&data, origin);
     /* A diff is never read from a file, so its members are few. */
-    if (strcmp(doc_string(document, "kind"), "diff") == 0)
+    if (is_diff)
         for (struct doc_member m = { 0 }; doc_next_member(document, &m);)
-            set_copy(&data, m.name, m.value);
+            set_member(&data, &s, m.name, m.value);
     else
-        set_report(&data, document);
+        set_report(&data, &s);
     json_add_embedded(out, data);
     json_decref(data);
 }

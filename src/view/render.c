@@ -1,7 +1,6 @@
 #include "view/render.h"
 
 #include "view/folded.h"
-#include "view/html_data.h"
 #include "view/html_shell.h"
 #include "view/ncdu.h"
 #include "view/output_page.h"
@@ -11,8 +10,13 @@
 
 void render_html(struct buffer *out, const json_t *document)
 {
+    render_html_from(out, document, (struct html_origin){ 0 });
+}
+
+void render_html_from(struct buffer *out, const json_t *document, struct html_origin origin)
+{
     buffer_add_text(out, (const char *)html_before_document);
-    html_data_add(out, document);
+    html_data_add(out, document, origin);
     buffer_add_text(out, (const char *)html_after_document);
 }
 

@@ -5,7 +5,7 @@
 
 #include <jansson.h>
 
-#include "base/buffer.h"
+#include "view/html_data.h"
 
 /* `format` is json, text, markdown, html, folded, prometheus or ncdu. A table of text, Markdown or
  * Prometheus lists up to `rows` rows, where 0 stands for that format's own number. */
@@ -13,5 +13,8 @@ void render_report(struct buffer *out, const json_t *report, const char *format,
 
 /* One self-contained page of under 2 MB, for a report or a diff, as the document's `kind` says. */
 void render_html(struct buffer *out, const json_t *document);
+
+/* The same, where the commands on the page can name the dump. */
+void render_html_from(struct buffer *out, const json_t *document, struct html_origin origin);
 
 #endif

@@ -8,14 +8,14 @@ import { fileURLToPath, pathToFileURL } from "node:url";
 import { chromium } from "playwright-core";
 
 export const ROOT = fileURLToPath(new URL("../..", import.meta.url));
+export const BINARY = process.env.RDBLENS ?? join(ROOT, "build/src/rdblens");
 export const scratch = mkdtempSync(join(tmpdir(), "rdblens-browser-"));
 process.on("exit", () => rmSync(scratch, { recursive: true }));
 
 // Runs in the fixtures folder, and gives standard output.
 export function rdblens(args, wantedStatus = 0) {
-  const binary = process.env.RDBLENS ?? join(ROOT, "build/src/rdblens");
   const options = { cwd: join(ROOT, "fixtures"), encoding: "utf8", maxBuffer: 1 << 28 };
-  const { status, stdout, stderr, error } = spawnSync(binary, args, options);
+  const { status, stdout, stderr, error } = spawnSync(BINARY, args, options);
   if (status !== wantedStatus) throw error ?? new Error(`rdblens exited with ${status}: ${stderr}`);
   return stdout;
 }
@@ -34,7 +34,10 @@ export async function open(browser, file, options = {}) {
   const trouble = [];
   page.on("console", (message) => trouble.push(message.text()));
   page.on("pageerror", (error) => trouble.push(error.message));
-  page.on("request", (request) => request.url() === url || trouble.push(request.url()));
+  page.on(
+    "request",
+    (request) => request.url().split("#")[0] === url || trouble.push(request.url()),
+  );
   await page.goto(url);
   return { page, trouble };
 }

@@ -1,51 +1,9 @@
 import assert from "node:assert/strict";
-import { readFileSync, statSync, writeFileSync } from "node:fs";
+import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { after, test } from "node:test";
-import { ROOT, launch, open, rdblens, scratch } from "./chromium.js";
-
-const browser = await launch();
-after(() => browser.close());
-
-function saved(name, content) {
-  writeFileSync(join(scratch, name), content);
-  return join(scratch, name);
-}
-
-// Opens the page that `args` make, and fails if anything reached the console or the network.
-async function visit(args, look, { status = 0, ...options } = {}) {
-  const file = saved("page.html", rdblens([...args, "--format", "html"], status));
-  assert.ok(statSync(file).size < 2e6);
-  const { page, trouble } = await open(browser, file, options);
-  page.setDefaultTimeout(10000);
-  await look(page, trouble);
-  assert.doesNotMatch(await page.innerText("main"), /undefined|NaN|null|\[object/);
-  assert.deepEqual(trouble, []);
-  await page.close();
-}
-
-// The demo's report, saved after `change` has had its way with it.
-function edited(change, args = []) {
-  const report = JSON.parse(rdblens(["demo.rdb", ...args]));
-  change(report);
-  return saved("edited.json", JSON.stringify(report));
-}
-
-// Gives the keys of one prefix, and so the total, more memory in the running server.
-function growLive(report, prefix, bytes) {
-  const row = report.by_prefix.find((r) => r.prefix === prefix);
-  const sums = [row, report.total, report.by_db[0], report.by_type[0], report.by_encoding[0]];
-  for (let node = report.prefix_tree, left = prefix; node;) {
-    sums.push(node);
-    left = left.slice(node.name.length);
-    node = node.children.find((child) => left.startsWith(child.name));
-  }
-  for (const one of sums) one.live_bytes += bytes;
-}
-
-const firstCells = (page, id) => page.locator(`#${id} td:first-child`).allTextContents();
-const tile = (page, prefix) => page.locator(`.tile[aria-label^="${prefix},"]`);
-const trail = (page) => page.locator(".crumb").allTextContents();
+import { test } from "node:test";
+import { ROOT, open, rdblens } from "./chromium.js";
+import { browser, edited, firstCells, growLive, saved, tile, trail, visit } from "./visit.js";
 
 test("shows the headline, advice and cascade runs", () =>
   visit(["demo.rdb"], async (page) => {
@@ -80,17 +38,17 @@ test("zooms by keyboard", () =>
     await page.keyboard.press("Escape");
     assert.match(await page.getAttribute(":focus", "aria-label"), /^user:, 270 KiB/);
     await page.keyboard.press("Tab");
-    assert.equal(await page.getAttribute(":focus", "aria-label"), "Search prefixes");
+    assert.equal(await page.innerText(":focus"), "Copy");
   }));
 
 test("sorts and searches the keys", () =>
   visit(["demo.rdb"], async (page) => {
     const keys = page.locator("#keys");
-    await keys.getByRole("button", { name: "Entry headers" }).click();
+    await keys.getByRole("button", { name: "Packed headers" }).click();
     const most = ["events:orders", "queue:emails", "queue:webhooks"];
     assert.deepEqual((await firstCells(page, "keys")).slice(0, 3), most);
     await keys.getByRole("button", { name: "Show all 20" }).click();
-    await keys.getByRole("button", { name: "Entry headers" }).click();
+    await keys.getByRole("button", { name: "Packed headers" }).click();
     assert.equal((await firstCells(page, "keys"))[19], "events:orders");
     await keys.getByRole("searchbox").fill("QUEUE:");
     assert.deepEqual(await firstCells(page, "keys"), ["queue:invoices", most[2], most[1]]);
@@ -203,7 +161,10 @@ test("leads with the running server, and ranks groups by it", () => {
   });
   return visit([file], async (page) => {
     assert.match(await page.innerText("h1"), /^5\.6\d MiB now; 1\.61 MiB after a restart$/);
-    assert.match(await page.innerText("#prefixes tbody tr"), /^session:\*[^]*4\.16 MiB\s+164 KiB/);
+    assert.match(
+      await page.innerText("#prefixes tbody tr"),
+      /^session:\*[^]*4\.16 MiB[^]*164 KiB$/,
+    );
     assert.match(await page.locator(".tile").first().innerText(), /^session:\*\s+4\.16 MiB/);
   });
 });
@@ -219,8 +180,11 @@ test("gives each group's overhead, and each advice's command once", () =>
   visit(["demo.rdb"], async (page) => {
     assert.match(await page.innerText("#prefixes tbody tr"), /304 KiB\s+84%/);
     const advice = page.locator("#advice li", { hasText: "Upgrade" });
-    assert.equal(await advice.locator("code").innerText(), "rdblens FILE -f text --as redis-8.8");
-    assert.doesNotMatch(await advice.locator("p").innerText(), /rdblens FILE/);
+    assert.equal(
+      await advice.locator("code").innerText(),
+      "rdblens demo.rdb -f text --as redis-8.8",
+    );
+    assert.doesNotMatch(await advice.locator("p").innerText(), /rdblens /);
   }));
 
 for (const [limit, want] of [
@@ -277,7 +241,7 @@ test("accounts for used_memory in a table that adds up", () => {
   return visit([file], async (page) => {
     const figures = await page.locator("#server .number").allTextContents();
     assert.deepEqual(figures, ["3.00 MiB", "1.00 MiB", "2.00 MiB", "6.00 MiB"]);
-    assert.match(await page.innerText("#server li"), /^any amount\s+Clients\.\s+a b$/);
+    assert.match(await page.innerText("#server li"), /^any amount\s+Clients\.\s+a b\s+Copy$/);
   });
 });
 

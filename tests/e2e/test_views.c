@@ -141,11 +141,12 @@ Test(views, huge_names_are_shortened_in_every_format)
     }
 }
 
+/* From standard input, since a page names a dump that is a file. */
 Test(views, a_saved_report_renders_as_its_dump_does)
 {
     shell_ok(DEMO "> saved.json");
     assert_text(shell_ok("for f in json text markdown html folded; do "
-                         "cmp <(rdblens saved.json --format $f) <(" DEMO
+                         "cmp <(rdblens saved.json --format $f) <(rdblens - <$FIXTURES/demo.rdb "
                          "--format $f) && echo $f; done"),
                 "json\ntext\nmarkdown\nhtml\nfolded");
     assert_text(shell_ok("rdblens - --top 2 < saved.json | jq -c '[.top_keys[].key]'"),

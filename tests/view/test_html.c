@@ -29,7 +29,7 @@ static json_t *rows_of(json_t *row, size_t count)
 static json_t *html_data_of(json_t *document)
 {
     struct buffer out = { 0 };
-    html_data_add(&out, document);
+    html_data_add(&out, document, (struct html_origin){ 0 });
     cr_assert_null(strchr(buffer_text(&out), '<'));
     json_t *html_data = json_loads(buffer_text(&out), 0, NULL);
     cr_assert_not_null(html_data, "not JSON: %.2000s", buffer_text(&out));
@@ -42,6 +42,7 @@ Test(html, embeds_names_as_printable_text_and_the_tree_as_a_list)
 {
     json_t *got = html_data_of(
         json_loads("{\"top_keys\": [{\"key\": \"</script><!--\\n\\u202e\", \"key_hex\": \"00\"}], "
+                   " \"options\": {\"separator\": \":\"},"
                    " \"prefix_tree\": {\"name\": \"\", \"keys\": 3, \"bytes\": 9, \"children\": ["
                    "  {\"name\": \"a:\", \"keys\": 2, \"bytes\": 7, \"children\": ["
                    "   {\"name\": \"b\", \"keys\": 2, \"bytes\": 7}]},"
@@ -50,8 +51,10 @@ Test(html, embeds_names_as_printable_text_and_the_tree_as_a_list)
     json_t *want = json_loads(
         "{\"top_keys\": [{\"key\": \"</script><!--\\\\x0a\\\\xe2\\\\x80\\\\xae\"}], \"branches\": ["
         " {\"id\": 0, \"parent\": 0, \"keys\": 3, \"bytes\": 9, \"name\": \"\"},"
-        " {\"id\": 1, \"parent\": 0, \"keys\": 2, \"bytes\": 7, \"name\": \"a:\"},"
-        " {\"id\": 3, \"parent\": 1, \"keys\": 2, \"bytes\": 7, \"name\": \"b\"},"
+        " {\"id\": 1, \"parent\": 0, \"keys\": 2, \"bytes\": 7, \"name\": \"a:\", "
+        "  \"selector\": \"--match 'a:*'\"},"
+        " {\"id\": 3, \"parent\": 1, \"keys\": 2, \"bytes\": 7, \"name\": \"b\", "
+        "  \"selector\": \"--match a:b\"},"
         " {\"id\": 2, \"parent\": 0, \"keys\": 1, \"bytes\": 2, \"rest\": true, \"name\": "
         "\"(other)\"}]}",
         0, NULL);

@@ -52,8 +52,12 @@ export function snapshot(source) {
   return parts.filter(Boolean).join(" · ");
 }
 
-export function pricing({ model, filters }) {
+// A merged report's `model` is only its first shard's.
+export function pricing({ model, filters, shards }) {
   const flags = (filters ?? []).map((row) => (row.cut ? "…" : `--${row.flag} ${row.value}`));
   const selection = flags.length > 0 ? ` · only keys selected by ${flags.join(" ")}` : "";
-  return `priced as ${model?.layout} with ${model?.allocator}${selection}`;
+  const servers = Array.isArray(shards) ? shards.filter((row) => !row.cut) : [model];
+  const kinds = [...new Set(servers.map((row) => `${row?.layout} with ${row?.allocator}`))];
+  const lead = kinds.length > 1 ? "each priced as its own server:" : "priced as";
+  return `${lead} ${kinds.join(", ")}${selection}`;
 }

@@ -19,6 +19,13 @@ function listContents(page) {
   for (const section of page.querySelectorAll("[data-link]")) {
     const link = el("a", section.dataset.link);
     link.href = `#${section.id}`;
+    // The address holds the map's zoom, so a link only scrolls.
+    link.addEventListener("click", (event) => {
+      event.preventDefault();
+      section.tabIndex = -1;
+      section.focus({ preventScroll: true });
+      section.scrollIntoView();
+    });
     document.getElementById("contents").append(link);
   }
 }

@@ -28,36 +28,45 @@ export function overheadOf(sums, field = "bytes") {
 export function overheadNote() {
   return el(
     "p.note",
-    "Overhead is the memory that is not data: key names, headers, pointers and spare room.",
+    "Overhead is the memory that is not data: key names, headers, pointers and spare room. ",
+    "A dash means that the data is held in less room than its text, as numbers are.",
   );
 }
 
-export function memoryColumns(field) {
-  const isLive = field === "live_bytes";
-  return [
-    numberColumn(isLive ? "Now" : "Memory", (row) => row[field], size),
-    isLive && numberColumn("After a restart", (row) => row.bytes, size),
-  ];
+// The title of a column of this field.
+export function memoryTitle(report, field) {
+  if (!report.leads_with_live) return "Memory";
+  return field === "live_bytes" ? "Now" : "After a restart";
 }
 
-// `first` is the column that names a row, and `more` come last.
-export function sumsTable(report, list, first, more = [], search = null) {
+// The figure that a table does not lead with. It comes last, apart from those that follow from the
+// other.
+export function asideColumn(title, value, format = size) {
+  return numberColumn(title, value, (bytes) => el("span.muted", format(bytes)));
+}
+
+// `first` is the column that names a row, and `more` come after the usual ones.
+export function sumsTable(report, list, first, more = [], options = {}) {
   const rows = rowsOf(list);
   const field = memoryField(report, rows);
+  const now = field === "live_bytes" ? " now" : "";
   const largest = largestOf(rows, (row) => row[field]);
   const share = (bytes) => percent(bytes, report.total[field]);
   const overhead = (row) => overheadOf(row, field) / (row[field] || 1);
   const columns = [
     { kind: "label", ...first },
     numberColumn("Keys", (row) => row.keys, count),
-    ...memoryColumns(field),
+    numberColumn(memoryTitle(report, field), (row) => row[field], size),
     rows.every((row) => "data_bytes" in row) &&
-      numberColumn("Overhead", overhead, (part) => `${Math.round(100 * part)}%`),
+      numberColumn(`Overhead${now}`, overhead, (part) =>
+        part ? `${Math.round(100 * part)}%` : "–",
+      ),
     numberColumn("Share", (row) => row[field], share, true),
     { title: "", kind: "chart", minor: true, show: (row) => bar(row[field], largest) },
     ...more,
+    field === "live_bytes" && asideColumn("After a restart", (row) => row.bytes),
   ];
   const byLive = (a, b) => Boolean(a.rest) - Boolean(b.rest) || b[field] - a[field];
   const marks = list.filter((row) => row?.cut);
-  return table(field === "bytes" ? list : [...rows.sort(byLive), ...marks], columns, search);
+  return table(field === "bytes" ? list : [...rows.sort(byLive), ...marks], columns, options);
 }

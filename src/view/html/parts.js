@@ -29,8 +29,28 @@ export function cutNote(list) {
   return el("p.note.cut", `${text}, to keep this file small. --format json has them all.`);
 }
 
+// A line may break after a sign, and inside a word only if that is as long as a hash.
 export function nameOf(text) {
-  return text === "" ? el("span.muted", "(empty name)") : el("bdi.name", text);
+  if (text === "") return el("span.muted", "(empty name)");
+  const pieces = text.match(/[\p{L}\p{M}\p{N}]{0,24}[^\p{L}\p{M}\p{N}]+|.{1,24}/gsu);
+  return el(
+    "bdi.name",
+    pieces.flatMap((piece, index) => [index > 0 && el("wbr"), piece]),
+  );
+}
+
+// A button that shows and hides the parts of `holder` that have the class "later".
+export function moreButton(holder, howMany) {
+  const node = button("button.more", () => {
+    const showsAll = holder.classList.toggle("all");
+    node.relabel();
+    if (!showsAll) node.scrollIntoView({ block: "center" });
+  });
+  node.relabel = () => {
+    node.textContent = holder.matches(".all") ? "Show fewer" : `Show all ${count(howMany())}`;
+  };
+  node.relabel();
+  return node;
 }
 
 // `link` names it in the masthead, unless it is null.
@@ -64,18 +84,22 @@ export function textOf(row) {
   return without(text, ` On the server: ${row.server_command}`);
 }
 
-// One click selects all of it.
-export function command(line) {
-  return line ? el("code.command", line) : null;
-}
-
 export function largestOf(rows, value) {
   return rows.reduce((most, row) => Math.max(most, value(row)), 0);
 }
 
+export function redactionNote(doc) {
+  const text =
+    "Names are redacted: each run of 16 hex digits is a hash that stands for hidden text.";
+  return doc.redacted && el("p.muted", text);
+}
+
 export function alerts(doc) {
   const incomplete = "A dump is cut short or damaged, so do not rely on these figures.";
-  const notes = rowsOf(doc.warnings).map((row) => el("p.alert", el("b", "Warning"), row.text));
+  const isGrave = (row) => row.id === "cannot-evict";
+  const notes = rowsOf(doc.warnings)
+    .sort((a, b) => isGrave(b) - isGrave(a))
+    .map((row) => el(isGrave(row) ? "p.alert.grave" : "p.alert", el("b", "Warning"), row.text));
   if (!doc.complete) notes.unshift(el("p.alert.grave", el("b", "Incomplete"), incomplete));
   if (notes.length === 0) return null;
   const node = el("div.alerts", notes, cutNote(doc.warnings));

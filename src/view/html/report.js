@@ -1,10 +1,12 @@
 // The page of a report, merged or not.
+import { command, rowCommands } from "./commands.js";
 import { count, counted, duration, moment, percent, pricing, size, snapshot } from "./format.js";
 import {
   afterRestart,
+  asideColumn,
   liveDiffers,
-  memoryColumns,
   memoryField,
+  memoryTitle,
   overheadNote,
   overheadOf,
   sumsTable,
@@ -14,23 +16,23 @@ import {
   alerts,
   bar,
   card,
-  command,
   cutNote,
   el,
   figure,
   largestOf,
   nameOf,
+  redactionNote,
   rowsOf,
   textOf,
 } from "./parts.js";
-import { headroomFigure, serverCard } from "./server.js";
+import { headroomFigure, residentFigure, serverCard } from "./server.js";
 import { numberColumn, table, wordColumn } from "./table.js";
 import { timelineCard } from "./timeline.js";
 import { treemap } from "./treemap.js";
 
 const RANKINGS = {
   length: "Longest keys",
-  overhead: "Keys with the most entry headers",
+  overhead: "Keys with the most packed headers",
   lfu: "Most used keys",
   idle: "Keys idle for longest",
 };
@@ -56,35 +58,44 @@ function reportFigures(report) {
   return el(
     "dl.figures",
     headroomFigure(report, total[field]),
+    residentFigure(report),
     figure("Data", size(total.data_bytes), "the values themselves"),
-    figure("Overhead", size(overhead), `${percent(overhead, total[field])} of memory is not data`),
+    figure(
+      field === "bytes" ? "Overhead" : "Overhead now",
+      size(overhead),
+      `${percent(overhead, total[field])} of memory is not data`,
+    ),
     figure("No time to live", size(lasting), lastingKeys + afterRestart(report)),
-    figure("Cascade runs", count(cascade.runs), cascade.runs > 0 ? runs : "none found"),
+    cascade.runs > 0 && figure("Cascade runs", count(cascade.runs), runs),
   );
 }
 
-function adviceItem(row, bytes) {
-  const saving = bytes ? `${bytes > 0 ? "saves" : "costs"} ${size(Math.abs(bytes))}` : "note";
-  return el(
-    "li",
-    el(`span.saving.${bytes > 0 ? "down" : "muted"}`, saving),
-    el(
-      "div",
-      el("p", textOf(row)),
-      command(row.command ?? rowsOf(row.flags).join(" ")),
-      command(row.server_command),
-    ),
-  );
+// What the running server would save, or else the memory of the keys concerned.
+function stakeOf(report, row) {
+  const { saves_bytes: restarted, saves_live_bytes: live } = row;
+  const bytes = row.at_stake_bytes || live || restarted;
+  if (!bytes) return el("span.saving.muted", "note");
+  if (bytes < 0) return el("span.saving.muted", `costs ${size(-bytes)}`);
+  const isSaved = bytes === live || bytes === restarted;
+  const when = report.leads_with_live ? " of the memory now" : "";
+  const amount = isSaved ? `saves ${size(bytes)}` : `${size(bytes)} at stake`;
+  const isAfterRestart = report.leads_with_live && !("at_stake_bytes" in row) && !live;
+  const label = isAfterRestart ? " after a restart" : when;
+  return el(isSaved ? "span.saving.down" : "span.saving", amount, el("span.note", label));
 }
 
 function adviceCard(report) {
-  const { advice } = report;
-  const saving = (row) => (report.leads_with_live && row.saves_live_bytes) || row.saves_bytes;
-  const rows = rowsOf(advice);
-  if (report.leads_with_live) rows.sort((a, b) => saving(b) - saving(a));
-  const items = rows.map((row) => adviceItem(row, saving(row)));
+  const item = (row) => {
+    const line = command(report, row.command ?? rowsOf(row.flags).join(" "));
+    return el(
+      "li",
+      stakeOf(report, row),
+      el("div", el("p", textOf(row)), line, command(report, row.server_command)),
+    );
+  };
+  const items = rowsOf(report.advice).map(item);
   if (items.length === 0) return null;
-  return card("advice", "Advice", "Advice", el("ul.advice", items), cutNote(advice));
+  return card("advice", "Advice", "Advice", el("ul.advice", items), cutNote(report.advice));
 }
 
 // Memory that belongs to no key, and so is in no tile or row.
@@ -103,7 +114,7 @@ function mapCard(report) {
   const field = memoryField(report, rowsOf(report.branches));
   const when = field === "bytes" ? " after a restart" : " now";
   const title = `Where the memory is${report.leads_with_live ? when : ""}`;
-  const map = treemap(report.branches, field, report.total[field]);
+  const map = treemap(report, field);
   return card("map", "Map", title, map, keyspaceNote(report.total, field));
 }
 
@@ -114,27 +125,34 @@ function shardCard(report) {
     value: (row) => row.name,
     show: (row) => [nameOf(row.name), !row.complete && el("span.badge.grave", "incomplete")],
   };
+  const field = memoryField(report, rowsOf(report.shards));
+  const mean = report.total[field] / shardCount(report);
   const skew = numberColumn(
     "Of the mean",
-    (row) => row.percent_of_mean,
+    (row) => Math.round((100 * row[field]) / mean),
     (n) => `${count(n)}%`,
   );
   return card("shards", "Shards", "Shards", sumsTable(report, report.shards, name, [skew]));
 }
 
+// The name is a block of its own, so that a triple click selects nothing else.
 function prefixCell({ prefix, library, example = prefix }) {
   return [
-    nameOf(prefix),
-    library ? el("span.badge", library) : null,
-    example !== prefix && el("span.example", "e.g. ", nameOf(example)),
+    el("div.named", el("div", nameOf(prefix)), library ? el("span.badge", library) : null),
+    example !== prefix && el("div.example", "e.g. ", nameOf(example)),
   ];
 }
 
 // A table of the user's own keys, by prefix or by group.
-function familyTable(report, list, first, search) {
+function familyTable(report, list, first, options) {
   const field = memoryField(report, rowsOf(list));
   const more = [
-    numberColumn("Per key", (row) => Math.round(row[field] / (row.keys || 1)), size, true),
+    numberColumn(
+      field === "bytes" ? "Per key" : "Per key now",
+      (row) => Math.round(row[field] / (row.keys || 1)),
+      size,
+      true,
+    ),
     numberColumn(
       "With a TTL",
       (row) => row.expiring_keys / (row.keys || 1),
@@ -142,13 +160,15 @@ function familyTable(report, list, first, search) {
       true,
     ),
   ];
-  return [...sumsTable(report, list, first, more, search), overheadNote()];
+  return [...sumsTable(report, list, first, more, options), overheadNote()];
 }
 
 function prefixCard(report) {
   const name = { title: "Prefix", value: (row) => row.prefix, show: prefixCell };
-  const text = (row) => [row.prefix, row.example, row.library].join("\n");
-  const rows = familyTable(report, report.by_prefix, name, { label: "Search prefixes", text });
+  const rows = familyTable(report, report.by_prefix, name, {
+    search: { label: "Search prefixes", texts: (row) => [row.prefix, row.example, row.library] },
+    details: (row) => rowCommands(report, row),
+  });
   return card("prefixes", "Prefixes", "By prefix", rows);
 }
 
@@ -206,8 +226,8 @@ function keyCard(report) {
   const keys = rowsOf(report.top_keys);
   if (keys.length === 0) return null;
   const has = (name) => keys.some((row) => name in row);
-  const field = memoryField(report, keys);
-  const largest = largestOf(keys, (row) => row[field]);
+  // The keys were picked by their size after a restart, so this table leads with that.
+  const largest = largestOf(keys, (row) => row.bytes);
   const columns = [
     { title: "Key", kind: "label", value: (row) => row.key, show: (row) => nameOf(row.key) },
     has("shard") && { ...wordColumn("Shard", (row) => row.shard, true), kind: "label" },
@@ -215,15 +235,22 @@ function keyCard(report) {
     wordColumn("Type", typeOf),
     wordColumn("Encoding", (row) => row.encoding, true),
     numberColumn("Length", (row) => row.length, count, true),
-    numberColumn("Entry headers", (row) => row.overhead_bytes, size, true),
+    keys.some((row) => row.overhead_bytes > 0) &&
+      numberColumn("Packed headers", (row) => row.overhead_bytes, size, true),
     has("lfu_counter") && numberColumn("LFU", (row) => row.lfu_counter ?? -1, orDash(count)),
     has("idle_seconds") && numberColumn("Idle", (row) => row.idle_seconds ?? -1, orDash(duration)),
     expiryColumn(report),
-    ...memoryColumns(field),
-    { title: "", kind: "chart", minor: true, show: (row) => bar(row[field], largest) },
+    numberColumn(memoryTitle(report, "bytes"), (row) => row.bytes, size),
+    { title: "", kind: "chart", minor: true, show: (row) => bar(row.bytes, largest) },
+    memoryField(report, keys) === "live_bytes" && asideColumn("Now", (row) => row.live_bytes),
   ];
-  const text = (row) => [row.key, typeOf(row), row.encoding, row.shard].join("\n");
-  const rows = table(report.top_keys, columns, { label: "Search these keys", text });
+  const rows = table(report.top_keys, columns, {
+    search: {
+      label: "Search these keys",
+      texts: (row) => [row.key, typeOf(row), row.encoding, row.shard],
+    },
+    details: (row) => rowCommands(report, row),
+  });
   const bySize = `Largest keys${afterRestart(report)}`;
   return card("keys", "Keys", RANKINGS[report.options?.top_by] ?? bySize, rows);
 }
@@ -298,6 +325,14 @@ function reportBody(report) {
   ];
 }
 
+// A server can be full without a key, as its INFO shows.
+function emptyServer(report) {
+  const resident = residentFigure(report);
+  if (!resident) return [];
+  const figures = el("dl.figures", headroomFigure(report, 0), resident);
+  return [figures, adviceCard(report), serverCard(report)];
+}
+
 function reportIntro(report) {
   const { total, leads_with_live: isLive } = report;
   const keys = counted(total.keys, "key");
@@ -316,6 +351,7 @@ function reportIntro(report) {
       : el("h1", size(total.bytes), el("span.muted", ` in ${keys}`)),
     el("p.muted", isLive && `${keys} · `, `${origin} · ${pricing(report)}`),
     !isLive && liveDiffers(total) && el("p.muted", restarted),
+    redactionNote(report),
   );
 }
 
@@ -323,7 +359,7 @@ export function reportPage(report) {
   return [
     reportIntro(report),
     alerts(report),
-    ...(report.total.keys > 0 ? reportBody(report) : [emptyCard(report)]),
+    ...(report.total.keys > 0 ? reportBody(report) : [emptyCard(report), ...emptyServer(report)]),
     ...plainCards(report),
     unknownCard(report),
     modelCard(report),

@@ -1,4 +1,5 @@
-// The prefix tree as a treemap, two levels at a time. Each tile is a button that zooms in.
+// The prefix tree as a treemap, two levels at a time. Each tile is a button that zooms in, or
+// shows its commands.
 //
 // A tile's area is its share of memory. Thin tiles are hard to compare and to label, so the layout
 // is the "squarified" one of Bruls, Huizing and van Wijk. Take the nodes largest first. Lay a strip
@@ -12,6 +13,7 @@
 //                                          +-------+---+
 //
 // That leaves 2 x 4, where each 4 is a strip of its own, and a square.
+import { rowCommands } from "./commands.js";
 import { counted, percent, size } from "./format.js";
 import { button, cutNote, el, nameOf, rowsOf } from "./parts.js";
 
@@ -30,6 +32,7 @@ function addRemainder(node) {
 function joinOnlyChildren(node) {
   while (node.up && node.children.length === 1 && !node.children[0].rest) {
     node.name += node.children[0].name;
+    node.selector = node.children[0].selector;
     node.children = node.children[0].children;
   }
   for (const child of node.children) child.up = node;
@@ -98,9 +101,11 @@ function squarify(nodes, { x, y, width, height }) {
   return placed;
 }
 
-function position(tile, { x, y, width, height }) {
-  const pixels = { left: x, top: y, width, height };
-  for (const [side, value] of Object.entries(pixels)) tile.style[side] = `${value}px`;
+// In shares of its holder, so that the map fits any width, as it must on paper.
+function position(tile, { x, y, width, height }, holder) {
+  const [across, down] = [holder.width, holder.height];
+  const shares = { left: x / across, top: y / down, width: width / across, height: height / down };
+  for (const [side, share] of Object.entries(shares)) tile.style[side] = `${100 * share}%`;
   return tile;
 }
 
@@ -128,32 +133,58 @@ function innerTiles(map, { node, width, height }) {
   if (width < 60 || height < LABEL_HEIGHT + 24) return [];
   const room = { x: 2, y: LABEL_HEIGHT, width: width - 7, height: height - LABEL_HEIGHT - 5 };
   return squarify(node.children, room).map((box) => {
-    const tile = position(el("span.inner", labelOf(box, false)), box);
+    const tile = position(el("span.inner", labelOf(box, false)), box, {
+      width: width - 3,
+      height: height - 3,
+    });
     map.nodeOf.set(tile, box.node);
     return tile;
   });
 }
 
-function tileOf(map, box, index) {
+// A tile that is one row of the report takes that row's flags, which select exactly its keys.
+function offerCommands(map, node) {
+  const path = pathOf(node);
+  const row = node.children.length === 0 && map.rows.find((one) => one.prefix === path);
+  const title = el("h3", el("span", "Commands for ", nameOf(path)));
+  map.chosen = node;
+  map.commands.replaceChildren(...(node.up ? [title, rowCommands(map.report, row || node)] : []));
+  for (const tile of map.area.children)
+    tile.classList.toggle("chosen", map.nodeOf.get(tile) === node);
+}
+
+function tileOf(map, box, index, room) {
   const { node } = box;
   const inner = innerTiles(map, box);
   const opens = node.children.length > 0;
-  const act = () => (opens ? zoom(map, node) : tellOf(map, node));
+  const act = () => {
+    if (opens) return zoom(map, node);
+    tellOf(map, node);
+    offerCommands(map, node);
+    map.commands.scrollIntoView({ block: "nearest" });
+  };
   const tile = button("button.tile", act, labelOf(box, inner.length > 0), inner);
   tile.classList.toggle("opens", opens);
+  tile.classList.toggle("chosen", node === map.chosen);
   tile.classList.toggle("rest", Boolean(node.rest));
   tile.style.setProperty("--hue", HUES[index % HUES.length]);
   tile.setAttribute("aria-label", `${pathOf(node)}, ${describe(map, node)}`);
   tile.tabIndex = index === 0 ? 0 : -1;
   map.nodeOf.set(tile, node);
-  return position(tile, box);
+  return position(tile, box, room);
 }
 
 function drawMap(map) {
   const { clientWidth: width, clientHeight: height } = map.area;
   const nodes = map.node.children.length > 0 ? map.node.children : [map.node];
   const boxes = squarify(nodes, { x: 0, y: 0, width, height });
-  map.area.replaceChildren(...boxes.map((box, index) => tileOf(map, box, index)));
+  map.area.replaceChildren(
+    ...boxes.map((box, index) => tileOf(map, box, index, { width, height })),
+  );
+  tellOf(map, map.node);
+}
+
+function drawTrail(map) {
   const crumb = (node) => {
     const step = button(
       "button.crumb",
@@ -164,15 +195,40 @@ function drawMap(map) {
     return step;
   };
   map.trail.replaceChildren(...lineage(map.node).map(crumb));
-  tellOf(map, map.node);
 }
 
-function zoom(map, node) {
+function focusTile(map, node) {
+  const tiles = [...map.area.children];
+  (tiles.find((tile) => map.nodeOf.get(tile) === node) ?? tiles[0]).focus({ preventScroll: true });
+}
+
+// Draws the map, and keeps the keyboard's focus if it is in it.
+function redraw(map, focused = map.nodeOf.get(document.activeElement)) {
+  drawMap(map);
+  if (focused) focusTile(map, focused);
+}
+
+function showNode(map, node, takesFocus) {
   const from = map.node;
   map.node = node;
-  drawMap(map);
-  const tiles = [...map.area.children];
-  (tiles.find((tile) => map.nodeOf.get(tile) === from) ?? tiles[0]).focus({ preventScroll: true });
+  drawTrail(map);
+  redraw(map, takesFocus ? from : null);
+  offerCommands(map, node);
+}
+
+// The address ends in #zoom=user: so that Back, a reload and a shared link all work.
+function zoom(map, node) {
+  showNode(map, node, true);
+  history.pushState(null, "", `#${new URLSearchParams({ zoom: pathOf(node) })}`);
+}
+
+function nodeInAddress(root) {
+  const path = new URLSearchParams(location.hash.slice(1)).get("zoom");
+  if (path === null) return firstFork(root);
+  const leadsThere = (child) => child.children.length > 0 && path.startsWith(pathOf(child));
+  let node = root;
+  while (node.children.some(leadsThere)) node = node.children.find(leadsThere);
+  return node;
 }
 
 function onMapKey(map, event) {
@@ -188,11 +244,15 @@ function onMapKey(map, event) {
   event.preventDefault();
 }
 
-// Tiles are sized by `field`, and `total` is what their shares are of.
-export function treemap(branches, field, total) {
+// Tiles are sized by `field`.
+export function treemap(report, field) {
+  const root = buildTree(report.branches, field);
   const map = {
-    total,
-    node: firstFork(buildTree(branches, field)),
+    report,
+    rows: rowsOf(report.by_prefix),
+    total: report.total[field],
+    node: nodeInAddress(root),
+    commands: el("div.chosen-commands"),
     nodeOf: new WeakMap(),
     trail: el("nav.trail"),
     area: el("div.treemap"),
@@ -205,9 +265,13 @@ export function treemap(branches, field, total) {
   map.area.addEventListener("focusin", onPoint);
   map.area.addEventListener("pointerleave", () => tellOf(map, map.node));
   map.area.addEventListener("keydown", (event) => onMapKey(map, event));
-  new ResizeObserver(() => drawMap(map)).observe(map.area);
-  const canZoom = map.node.children.some((node) => node.children.length > 0);
-  const hint =
-    canZoom && el("p.note.minor", "Click or Enter zooms in, Esc zooms out, arrow keys move");
-  return [map.trail, map.area, el("div.under", map.status, hint), cutNote(branches)];
+  new ResizeObserver(() => redraw(map)).observe(map.area);
+  addEventListener("popstate", () =>
+    showNode(map, nodeInAddress(root), map.area.contains(document.activeElement)),
+  );
+  drawTrail(map);
+  if (map.node !== firstFork(root)) offerCommands(map, map.node);
+  const hint = el("p.note.hint", "Click a tile for its commands. Back or Esc zooms out.");
+  const under = el("div.under", map.status, hint);
+  return [map.trail, map.area, under, map.commands, cutNote(report.branches)];
 }
