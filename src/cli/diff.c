@@ -1,6 +1,7 @@
 #include "diff/diff.h"
 
 #include "cli/messages.h"
+#include "cli/origin.h"
 #include "cli/reports.h"
 #include "diff/diff_page.h"
 #include "report/prefixes/rows.h"
@@ -82,14 +83,14 @@ static enum exit_status read_side(struct operand *operand, json_t **report)
 }
 
 static enum exit_status put_diff(struct destination *destination, const json_t *diff,
-                                 const struct invocation *invocation)
+                                 const struct operand *new, const struct invocation *invocation)
 {
     struct buffer text = { .failed = !diff };
     struct page page = output_page(&text, invocation_wants(invocation, "markdown"));
     if (diff && invocation_wants(invocation, "json"))
         json_add_document(&text, diff);
     else if (diff && invocation_wants(invocation, "html"))
-        render_html(&text, diff);
+        render_html_from(&text, diff, origin_of(new, invocation, invocation->files[1]));
     else if (diff)
         diff_page_add(&page, diff, invocation->scan.top);
     return destination_put(destination, &text);
@@ -124,7 +125,7 @@ static enum exit_status compare(struct operand *sides, struct destination *desti
                                   redacts_later ? &key : NULL);
         if (invocation_wants(invocation, "json"))
             reports_warn(diff);
-        put_diff(destination, diff, invocation);
+        put_diff(destination, diff, &sides[1], invocation);
         json_decref(diff);
     }
     json_decref(old);

@@ -1,6 +1,7 @@
 #include <unistd.h>
 
 #include "cli/messages.h"
+#include "cli/origin.h"
 #include "cli/reports.h"
 #include "view/render.h"
 
@@ -17,7 +18,10 @@ static enum exit_status run(const struct invocation *invocation)
         if (report) {
             struct buffer text = { 0 };
             size_t rows = invocation->has_top ? invocation->scan.top : 0;
-            render_report(&text, report, invocation->format, rows);
+            if (invocation_wants(invocation, "html"))
+                render_html_from(&text, report, origin_of(&operand, invocation, path));
+            else
+                render_report(&text, report, invocation->format, rows);
             destination_put(&destination, &text);
             if (reports_format_hides_warnings(invocation))
                 reports_warn_of_all(invocation, operand.name, report);
