@@ -34,7 +34,8 @@ struct archive_reader {
     locale_t utf8; /* or none, if the system has no such locale */
     bool is_open, in_header;
     uint64_t member_count, header_bytes;
-    uint64_t given_bytes; /* of all members */
+    uint64_t given_bytes;  /* of all members */
+    uint64_t member_start; /* of those, the ones before the current member */
     rdblens_error failure;
     size_t tail_len;
     uint8_t tail[ZIP_TAIL_BYTES]; /* the last bytes of a zip so far */
@@ -81,12 +82,48 @@ static bool fail_cut(struct archive_reader *r)
                      "the %s archive ends too soon: the file is truncated", format_name(r));
 }
 
+/* Reads the rest of a zip. Returns the record that ends it, or NULL. */
+static const uint8_t *find_zip_end(struct archive_reader *r)
+{
+    const void *rest = NULL;
+    while (feed(r->archive, r, &rest) > 0)
+        continue;
+    for (size_t after = ZIP_END_BYTES; after <= r->tail_len; after++) {
+        const uint8_t *end = r->tail + r->tail_len - after;
+        if (memcmp(end, "PK\5\6", 4) == 0 && load_le16(end + 20) <= after - ZIP_END_BYTES)
+            return end;
+    }
+    return NULL;
+}
+
+/* Two kinds of good zip give a member's size only after it, in a way that libarchive cannot follow
+ * from the front. It takes them for damaged. */
+static const char *why_good_zip_failed(struct archive_reader *r, const char *why)
+{
+    enum { BLOCK_BYTES = 1 << 20 }; /* the failed call drops up to 256 KiB that it had inflated */
+    uint64_t given = r->given_bytes - r->member_start;
+    if (r->format != ARCHIVE_ZIP || r->member_count == 0 || !why)
+        return NULL;
+    if (strstr(why, "wrong size") && given + BLOCK_BYTES > UINT32_MAX)
+        return "has a member over 4 GiB whose header does not say so, as Java writes it";
+    if (strstr(why, "runcated") && given == 0 &&
+        strstr(archive_format_name(r->archive), "(bzip)") && find_zip_end(r))
+        return "has a member that was compressed with bzip2 and written to a pipe";
+    return NULL;
+}
+
 /* After a call to libarchive that failed. Only its words tell the causes apart. */
 static bool fail(struct archive_reader *r)
 {
     const char *why = archive_error_string(r->archive);
     if (archive_errno(r->archive) == ENOMEM || (!why && !r->is_open))
         return error_no_memory(&r->failure);
+    const char *quirk = why_good_zip_failed(r, why);
+    if (quirk)
+        return error_set(&r->failure, RDBLENS_ERR_UNSUPPORTED, 0,
+                         "the zip archive %s, which libarchive cannot read as a stream; try: "
+                         "unzip -p FILE '*.rdb' | rdblens -",
+                         quirk);
     if (why ? strstr(why, "runcated") != NULL : r->from->ended)
         return fail_cut(r);
     if (why && strstr(why, "bad CRC"))
@@ -125,20 +162,14 @@ struct archive_reader *archive_reader_open(enum archive_format format, struct by
 
 static bool check_zip_end(struct archive_reader *r)
 {
-    const void *rest = NULL;
-    while (feed(r->archive, r, &rest) > 0)
-        continue;
-    for (size_t after = ZIP_END_BYTES; after <= r->tail_len; after++) {
-        const uint8_t *end = r->tail + r->tail_len - after;
-        if (memcmp(end, "PK\5\6", 4) != 0 || load_le16(end + 20) > after - ZIP_END_BYTES)
-            continue;
-        /* Zip64 keeps a larger count elsewhere, and older tools let it wrap. */
-        uint16_t count = load_le16(end + 10);
-        return count == UINT16_MAX || count == (uint16_t)r->member_count ||
-               error_set(&r->failure, RDBLENS_ERR_CORRUPT, 0,
-                         "the zip archive is damaged: its directory does not match its members");
-    }
-    return fail_cut(r);
+    const uint8_t *end = find_zip_end(r);
+    if (!end)
+        return fail_cut(r);
+    /* Zip64 keeps a larger count elsewhere, and older tools let it wrap. */
+    uint16_t count = load_le16(end + 10);
+    return count == UINT16_MAX || count == (uint16_t)r->member_count ||
+           error_set(&r->failure, RDBLENS_ERR_CORRUPT, 0,
+                     "the zip archive is damaged: its directory does not match its members");
 }
 
 static bool check_tar_end(struct archive_reader *r)
@@ -209,6 +240,7 @@ static bool read_header(struct archive_reader *r, struct member *member)
     if (result != ARCHIVE_OK && result != ARCHIVE_WARN)
         return fail(r);
     r->member_count++;
+    r->member_start = r->given_bytes;
     const char *path = archive_entry_pathname(entry);
     const char *hard_link = archive_entry_hardlink(entry);
     *member = (struct member){

@@ -26,6 +26,7 @@ struct candidates {
     enum rank rank;
     size_t count;
     char *paths[NAMES_SHOWN]; /* the first in byte order, whatever order the folder has */
+    unsigned ranks_met;       /* a bit for each, not only the best */
     rdblens_error *error;
 };
 
@@ -33,12 +34,13 @@ static void candidates_clear(struct candidates *best)
 {
     for (size_t i = 0; i < NAMES_SHOWN; i++)
         free(best->paths[i]);
-    *best = (struct candidates){ .error = best->error };
+    *best = (struct candidates){ .error = best->error, .ranks_met = best->ranks_met };
 }
 
 /* Takes over `path`. */
 static void candidates_offer(struct candidates *best, enum rank rank, char *path)
 {
+    best->ranks_met |= 1U << rank;
     if (rank > best->rank) {
         candidates_clear(best);
         best->rank = rank;
@@ -154,7 +156,8 @@ static void refuse_several(const struct candidates *best)
 }
 
 /* Returns the path of the one entry of the best rank, and that rank. */
-static char *choose(const char *folder, rank_fn *rank_of, enum rank *rank, rdblens_error *error)
+static char *choose(const char *folder, rank_fn *rank_of, enum rank *rank, bool *has_aof_beside,
+                    rdblens_error *error)
 {
     struct candidates best = { .error = error };
     int errnum = offer_entries(folder, rank_of, &best);
@@ -172,6 +175,8 @@ static char *choose(const char *folder, rank_fn *rank_of, enum rank *rank, rdble
     char *path = NULL;
     if (error->code == RDBLENS_OK) {
         *rank = best.rank;
+        *has_aof_beside =
+            best.rank == RANK_DUMP && best.ranks_met & (1U << RANK_AOF | 1U << RANK_AOF_FOLDER);
         path = best.paths[0];
         best.paths[0] = NULL;
     }
@@ -179,14 +184,14 @@ static char *choose(const char *folder, rank_fn *rank_of, enum rank *rank, rdble
     return path;
 }
 
-char *folder_choose(const char *folder, rdblens_error *error)
+char *folder_choose(const char *folder, bool *has_aof_beside, rdblens_error *error)
 {
     rdblens_error failure = { 0 }; /* the caller's may be NULL */
     enum rank rank = RANK_NONE;
-    char *path = choose(folder, rank_entry, &rank, &failure);
+    char *path = choose(folder, rank_entry, &rank, has_aof_beside, &failure);
     if (path && rank == RANK_AOF_FOLDER) {
         char *inner = path;
-        path = choose(inner, rank_manifest, &rank, &failure);
+        path = choose(inner, rank_manifest, &rank, has_aof_beside, &failure);
         free(inner);
     }
     if (!path)

@@ -79,6 +79,8 @@ struct input *input_open_path_member(const char *path, const char *member, rdble
         return NULL;
     }
     in->metadata.path = in->file.path;
+    in->metadata.is_in_manifest = in->file.is_in_manifest;
+    in->metadata.has_aof_beside = in->file.has_aof_beside;
     in->metadata.later_command_bytes = in->file.later_command_bytes;
     byte_reader_start_fd(layers_top(&in->layers), in->file.fd);
     return finish_opening(in, member, error);

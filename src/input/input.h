@@ -15,6 +15,8 @@ struct input_metadata {
     uint64_t read_bytes;     /* of those, how many are read */
     /* In an AOF folder's other files, which are not counted. An archive's are known at its end. */
     uint64_t later_command_bytes;
+    bool is_in_manifest; /* the file is the base that an AOF's manifest names */
+    bool has_aof_beside; /* it was chosen from a folder that holds an AOF too */
 };
 
 /* Opens a file, a FIFO, an AOF folder, or a folder with one dump in it. NULL on failure. */

@@ -11,6 +11,7 @@
 #include "input/folder.h"
 #include "input/manifest.h"
 #include "input/path.h"
+#include "input/sniff.h"
 
 /* Reads one byte past the limit, for the parser to refuse. */
 static bool read_manifest(int fd, struct buffer *text, rdblens_error *error)
@@ -71,9 +72,8 @@ static bool move_to(struct located *out, char *path, rdblens_error *error)
 static bool move_to_base(struct located *out, const struct manifest *manifest, rdblens_error *error)
 {
     if (manifest->base.len == 0)
-        return error_set(error, RDBLENS_ERR_FOREIGN, 0,
-                         "the AOF has commands only, and no base file; load it into a server, "
-                         "then run: redis-cli --rdb dump.rdb");
+        return sniff_refuse_commands(out->path, error);
+    out->is_in_manifest = true;
     struct slice folder = path_folder(out->path);
     char *base = path_join(folder, (const char *)manifest->base.data, error);
     uint64_t size = 0;
@@ -96,7 +96,8 @@ bool locate_dump(const char *path, struct located *out, rdblens_error *error)
     struct stat status;
     if (out->fd < 0 || fstat(out->fd, &status) != 0)
         return error_system(error, RDBLENS_NO_OFFSET, "cannot open", errno);
-    if (S_ISDIR(status.st_mode) && !move_to(out, folder_choose(path, error), error))
+    if (S_ISDIR(status.st_mode) &&
+        !move_to(out, folder_choose(path, &out->has_aof_beside, error), error))
         return false;
     if (!path_ends_with(out->path, ".manifest"))
         return true;

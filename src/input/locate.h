@@ -8,6 +8,7 @@ struct located {
     char *path;
     int fd;
     uint64_t later_command_bytes;
+    bool is_in_manifest, has_aof_beside;
 };
 
 /* `out` starts zeroed, with an `fd` of -1. Its path and descriptor are the caller's to release,

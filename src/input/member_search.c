@@ -152,7 +152,7 @@ static bool examine(struct member_search *s, struct layers *layers, const struct
     if (is_dump) {
         note_other(s, path);
     } else if (is_content && (has_dump_name || (is_wanted && path_ends_with(path, ".aof")))) {
-        (void)sniff_refuse(layers_peek(layers), &trouble);
+        (void)sniff_refuse(layers_peek(layers), path, &trouble);
         (void)fail_in(path, trouble.code, ": ", trouble.what, &s->near_miss);
     } else if (is_wanted && trouble.code) {
         (void)error_pass_on(&s->near_miss, &trouble, 0);

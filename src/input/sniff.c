@@ -3,6 +3,7 @@
 #include "base/text.h"
 #include "input/codec.h"
 #include "input/crc64.h"
+#include "input/path.h"
 
 enum { MAGIC_BYTES = 9 };
 
@@ -172,12 +173,38 @@ enum archive_format sniff_archive(struct slice start)
 }
 
 /* "*2\r\n$6\r\nSELECT...", or a "#TS:1700000000\r\n" annotation before it. */
-static bool is_commands(struct slice start)
+static bool is_commands_with(struct slice start, const char *line_end)
 {
-    if (has_at(start, 0, "#TS:"))
-        return count_digits(after(start, 4)) > 0;
-    size_t digits = count_digits(after(start, 1));
-    return has_at(start, 0, "*") && digits > 0 && has_at(start, 1 + digits, "\r\n$");
+    bool is_time = has_at(start, 0, "#TS:");
+    size_t lead = is_time ? 4 : 1;
+    size_t digits = count_digits(after(start, lead));
+    struct slice rest = after(start, lead + digits);
+    return (is_time || has_at(start, 0, "*")) && digits > 0 && has_at(rest, 0, line_end) &&
+           (is_time || has_at(rest, strlen(line_end), "$"));
+}
+
+bool sniff_is_commands(struct slice start)
+{
+    return is_commands_with(start, "\r\n");
+}
+
+/* As git, FTP or an editor leaves an AOF, on Unix or on Windows. */
+static bool is_commands_with_other_line_ends(struct slice start)
+{
+    return is_commands_with(start, "\n") || is_commands_with(start, "\r\r\n");
+}
+
+/* A server that finds no AOF of the name that it expects starts empty, and says nothing. */
+bool sniff_refuse_commands(const char *in_folder, rdblens_error *error)
+{
+    bool has_own_name = in_folder && !has_at(slice_of(path_name(in_folder)), 0, "appendonly.aof");
+    return error_set(error, RDBLENS_ERR_FOREIGN, 0,
+                     "not an RDB dump: it is an AOF of commands only. To make replay/dump.rdb of "
+                     "it, run this, and press Ctrl-C once the server is ready: mkdir replay && cp "
+                     "%s && redis-server --dir replay --port 0 --unixsocket redis.sock "
+                     "--appendonly yes%s",
+                     in_folder ? "-r FOLDER replay/appendonlydir" : "FILE replay/appendonly.aof",
+                     has_own_name ? " --appendfilename NAME" : "");
 }
 
 /* A type, a value, a 2-byte RDB version, and the checksum of them all. */
@@ -268,8 +295,9 @@ static const struct {
           ? "it is a compressed Valkey file (VCS), but is cut short, or of a version, codec or "
             "kind that this build cannot read"
           : "it is a compressed Valkey file (VCS); try: tail -c +8 FILE | lz4 -dc | rdblens -" },
-    { is_commands, "it is an AOF of commands only, with no snapshot in it; load it into a server, "
-                   "then run: " TAKE_A_DUMP },
+    { is_commands_with_other_line_ends,
+      "it is an AOF of commands whose line ends (CRLF) were converted, as by git or a copy in text "
+      "mode, so no server can load it either; copy it again as binary" },
     { is_utf16_dump, "it was re-encoded as text (UTF-16, as by PowerShell's >), " COPY_AS_BINARY },
     { sniff_is_reencoded_dump,
       "it was re-encoded as text (its bytes above 127 were replaced), " COPY_AS_BINARY },
@@ -287,8 +315,11 @@ static size_t find_buried_dump(struct slice start)
     return 0;
 }
 
-bool sniff_refuse(struct slice start, rdblens_error *error)
+bool sniff_refuse(struct slice start, const char *path, rdblens_error *error)
 {
+    bool is_part = path && (path_ends_with(path, ".base.aof") || path_ends_with(path, ".incr.aof"));
+    if (sniff_is_commands(start))
+        return sniff_refuse_commands(is_part ? path : NULL, error);
     for (size_t i = 0; i < COUNT_OF(kinds); i++)
         if (kinds[i].fits(start))
             return error_set(error, RDBLENS_ERR_FOREIGN, 0, "not an RDB dump: %s", kinds[i].text);

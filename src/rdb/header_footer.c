@@ -53,6 +53,14 @@ static void find_early_failure(struct input *input, struct slice start, rdblens_
         (void)input_read(input, unused, sizeof unused, error);
 }
 
+static bool refuse(struct input *input, rdblens_error *error)
+{
+    const struct input_metadata *file = input_metadata(input);
+    if (file->is_in_manifest && sniff_is_commands(input_peek(input)))
+        return sniff_refuse_commands(file->path, error);
+    return sniff_refuse(input_peek(input), file->member ? file->member : file->path, error);
+}
+
 bool header_read(struct input *input, struct rdb_metadata *metadata, rdblens_error *error)
 {
     struct slice start = input_peek(input);
@@ -64,14 +72,15 @@ bool header_read(struct input *input, struct rdb_metadata *metadata, rdblens_err
         find_early_failure(input, start, error);
         return is_magic ? error_set(error, RDBLENS_ERR_TRUNCATED, start.len,
                                     "the dump is cut short inside its magic")
-                        : sniff_refuse(start, error);
+                        : refuse(input, error);
     }
     if (sniff_is_reencoded_dump(start))
-        return sniff_refuse(start, error);
+        return refuse(input, error);
     if (!grammar_reads_version(valkey, version))
         return refuse_version(valkey, version, name.len, error);
     if (version == FORK_VERSION && is_named_dfs(input_metadata(input)->path))
         return header_refuse_dfs(error);
+    metadata->has_aof_beside = input_metadata(input)->has_aof_beside;
     metadata->valkey_magic = valkey;
     metadata->version = version;
     metadata->looks_mangled = sniff_has_mangled_line_ends(start);

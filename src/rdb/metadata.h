@@ -34,8 +34,9 @@ enum { OPCODE_USES_LIMIT = 32, OPCODE_MODULE_LIMIT = 16 };
 
 struct rdb_metadata {
     bool valkey_magic;
-    unsigned version;   /* 0 until the magic is read */
-    bool looks_mangled; /* as by a copy in text mode; a hint for when it fails to read */
+    unsigned version;    /* 0 until the magic is read */
+    bool has_aof_beside; /* in the folder from which it was chosen */
+    bool looks_mangled;  /* as by a copy in text mode; a hint for when it fails to read */
 
     /* From before the first key. */
     enum dialect dialect;

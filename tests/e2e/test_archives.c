@@ -93,3 +93,24 @@ Test(archives, a_file_that_was_taken_for_text_is_named)
     assert_refused("echo '[2025-01-01] started' | rdblens report -", "not an RDB dump: it is text");
     assert_refused("echo /var/lib/redis | rdblens report -", "not an RDB dump: it is text");
 }
+
+Test(archives, a_good_zip_that_cannot_be_streamed_is_not_called_damaged)
+{
+    make_data_folder();
+    shell_ok("zip -q -Z bzip2 - data/dump.rdb | cat >b.zip");
+    struct outcome done = shell("rdblens keys b.zip");
+    if (done.status != 0) /* as with libarchive 3.6 */
+        assert_contains(done.err, "try: unzip -p FILE '*.rdb' | rdblens -");
+    assert_text(shell_ok("unzip -p b.zip '*.rdb' | rdblens - | jq .complete"), "true");
+}
+
+Test(archives, a_folder_with_a_dump_and_an_aof_gets_a_warning)
+{
+    static const char ids[] = "jq -c '[.warnings[].id]'";
+    make_data_folder();
+    assert_text(shell_ok("rdblens data | %s", ids), "[]");
+    assert_text(shell_ok("touch data/appendonly.aof; rdblens data | %s", ids), "[\"aof-beside\"]");
+    assert_text(shell_ok("rm data/*.aof; mkdir data/appendonlydir; rdblens data | %s", ids),
+                "[\"aof-beside\"]");
+    assert_text(shell_ok("rdblens data/dump.rdb | %s", ids), "[]");
+}

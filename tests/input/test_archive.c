@@ -160,6 +160,8 @@ Test(archive, says_why_it_cannot_choose_or_read)
         { "dump a; zip -q -P secret - a", NULL, "a in the archive is encrypted",
           RDBLENS_ERR_UNSUPPORTED },
         { "dump a.rdb; pyzip 14 a.rdb", NULL, "a method other than", RDBLENS_ERR_UNSUPPORTED },
+        { "dump a.rdb; zip -q -Z bzip2 - a.rdb | head -c 100", NULL, "truncated",
+          RDBLENS_ERR_TRUNCATED },
         { "dump a.rdb; truncate -s 5G a.rdb; tar -cS a.rdb", NULL, "holes above the limit",
           RDBLENS_ERR_UNSUPPORTED },
         { "dump a; tar -cf t a; head -c 1024 t", NULL, "truncated", RDBLENS_ERR_TRUNCATED },

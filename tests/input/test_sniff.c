@@ -7,7 +7,7 @@ static void assert_named(struct slice start, const char *part)
 {
     rdblens_error error = { 0 };
     start.len = min_u64(start.len, INPUT_PEEK_BYTES);
-    cr_assert_not(sniff_refuse(start, &error));
+    cr_assert_not(sniff_refuse(start, NULL, &error));
     cr_assert_eq(error.code, RDBLENS_ERR_FOREIGN);
     cr_assert_eq(error.offset, 0);
     cr_assert_null(strchr(error.what, '\n'));
@@ -40,6 +40,9 @@ Test(sniff, names_other_things_from_a_server)
 {
     assert_named(BYTES("*2\r\n$6\r\nSELECT\r\n$1\r\n0\r\n"), "AOF of commands only");
     assert_named(BYTES("#TS:1700000000\r\n*2\r\n"), "AOF of commands only");
+    assert_named(BYTES("*2\n$6\nSELECT\n$1\n0\n"), "AOF of commands whose line ends");
+    assert_named(BYTES("#TS:1700000000\n*2\n"), "AOF of commands whose line ends");
+    assert_named(BYTES("*2\r\r\n$6\r\r\nSELECT"), "AOF of commands whose line ends");
     /* DUMP of the string "10", in RDB version 9. */
     assert_named(BYTES("\0\xc0\n\t\0\xbem\x06\x89Z(\0\n"), "DUMP payload");
     assert_named(BYTES("\0\xc0\n\t\0\xbem\x06\x89Z(\0\n\n"), "DUMP payload");

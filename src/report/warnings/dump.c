@@ -73,11 +73,18 @@ void warn_of_dump(json_t **warnings, const struct scan_view *view)
             json_string("The dump was saved without a checksum, so damage that leaves "
                         "its structure whole cannot be seen."));
     if (metadata->later_command_bytes > 0)
-        report_add_warning(warnings, "aof-commands",
-                           doc_format("%" PRIu64
-                                      " bytes of later commands in the AOF are not counted; "
-                                      "BGREWRITEAOF or BGSAVE gives a current snapshot.",
-                                      metadata->later_command_bytes));
+        report_add_warning(
+            warnings, "aof-commands",
+            doc_format("%" PRIu64 " bytes of later commands in the AOF are not counted; "
+                       "BGREWRITEAOF or BGSAVE gives a current snapshot. If the server is "
+                       "down, a throwaway one can replay a copy of the AOF.",
+                       metadata->later_command_bytes));
+    if (metadata->has_aof_beside)
+        report_add_warning(
+            warnings, "aof-beside",
+            json_string("The folder holds an AOF as well as this dump. A server with `appendonly "
+                        "yes` loads only the AOF, and the dump may be far older; the files' times "
+                        "cannot tell. Run BGSAVE for a current dump, or name the file to read."));
     if (metadata->trailing_bytes > 0 && metadata->is_padded)
         report_add_warning(warnings, "trailing-bytes",
                            doc_format("The file has padding after the end of the dump, which a "
