@@ -22,6 +22,8 @@ declare -A TARGETS=(
     [dump]='30000 1536 src/@(rdb|model|groups|scan|report|listing|export)/*.[ch]'
     [inspect]='10000 2048 src/inspect/*.c'
     [writer]='10000 2048 src/export/@(rdb_*|staging|repeated).c src/values/*.c'
+    [verify]='10000 2048 src/verify/*.c src/rdb/repeated_elements.c src/sketch/repeats.c'
+    [salvage]='5000 2048 src/scan/@(salvage|record_reader).c'
     [names]='10000 512 src/groups/*.c'
     [groups]='20000 1024 src/match/user_groups.c'
     [packed]='200000 4096 src/packed/!(append).[ch]'
@@ -54,6 +56,8 @@ make_seeds() {
     cp "$seeds"/{dump,packed}/* "$seeds/explain"
     cp "$seeds"/dump/* "$seeds/inspect"
     cp "$seeds"/dump/* "$seeds/writer"
+    cp "$seeds"/dump/* "$seeds/verify"
+    cp "$seeds"/dump/* "$seeds/salvage"
 
     dump=fixtures/good-every-record.rdb
     for name in gzip zstd; do

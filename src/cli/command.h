@@ -119,9 +119,9 @@ const char *invocation_file(const struct invocation *invocation);
 
 extern const struct command command_report, command_keys, command_entries, command_cascade,
     command_explain, command_check, command_diff, command_merge, command_export, command_inspect,
-    command_prune, command_slots;
+    command_prune, command_slots, command_verify;
 
-enum { COMMAND_COUNT = 12 };
+enum { COMMAND_COUNT = 13 };
 
 extern const struct command *const commands[COMMAND_COUNT];
 

@@ -23,8 +23,9 @@ static size_t find_command(const char *message)
     const char *last = NULL;
     for (const char *at = message; (at = strstr(at, ": ")) != NULL; at++)
         last = at + 2;
-    bool is_command = last && (strncmp(last, "rdblens ", 8) == 0 ||
-                               strncmp(last, "redis-cli ", 10) == 0 || strstr(last, "| rdblens"));
+    bool is_command =
+        last && (strncmp(last, "rdblens ", 8) == 0 || strncmp(last, "mkdir ", 6) == 0 ||
+                 strncmp(last, "redis-cli ", 10) == 0 || strstr(last, "| rdblens"));
     return is_command && last > message + sizeof "rdblens: " ? (size_t)(last - message)
                                                              : strlen(message);
 }

@@ -16,13 +16,13 @@ uint64_t live_stream_room(const struct model *m, uint64_t last_node_bytes);
  */
 static inline bool live_is_sparse_hyperloglog(const struct item *item)
 {
-    enum { SHORTEST = 18, MAGIC_BYTES = 5, LONGEST_LITERAL = 32 };
+    enum { SHORTEST = 18, MARK_BYTES = 5, LONGEST_LITERAL = 32 };
     if (item->len < SHORTEST)
         return false;
     if (item->form == ITEM_BYTES)
-        return memcmp(item->data, "HYLL\1", MAGIC_BYTES) == 0;
-    return item->form == ITEM_LZF && item->stored_len > MAGIC_BYTES &&
-           memcmp(item->data + 1, "HYLL\1", MAGIC_BYTES) == 0 && item->data[0] >= MAGIC_BYTES - 1 &&
+        return memcmp(item->data, "HYLL\1", MARK_BYTES) == 0;
+    return item->form == ITEM_LZF && item->stored_len > MARK_BYTES &&
+           memcmp(item->data + 1, "HYLL\1", MARK_BYTES) == 0 && item->data[0] >= MARK_BYTES - 1 &&
            item->data[0] < LONGEST_LITERAL;
 }
 

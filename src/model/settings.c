@@ -30,6 +30,7 @@ static const char *const names[SETTING_COUNT][CONTAINER_COUNT] = {
     [SETTING_CLUSTER] = SAME("cluster-enabled"),
     [SETTING_MAXMEMORY] = SAME("maxmemory"),
     [SETTING_POLICY] = SAME("maxmemory-policy"),
+    [SETTING_DATABASES] = SAME("databases"),
 };
 
 static const struct rule {
@@ -52,6 +53,7 @@ static const struct rule {
     [SETTING_CLUSTER] = { 0, 0, 1, TYPE_COUNT, answers },
     [SETTING_MAXMEMORY] = { 0, 0, INT64_MAX, TYPE_COUNT, NULL },
     [SETTING_POLICY] = { 0, 0, COUNT_OF(policies) - 1, TYPE_COUNT, policies },
+    [SETTING_DATABASES] = { 16, 1, INT32_MAX, TYPE_COUNT, NULL },
 };
 /* clang-format on */
 

@@ -22,6 +22,7 @@ enum setting {
     SETTING_CLUSTER,
     SETTING_MAXMEMORY,
     SETTING_POLICY,
+    SETTING_DATABASES, /* only for whether a dump loads */
     SETTING_COUNT
 };
 

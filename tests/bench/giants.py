@@ -109,6 +109,8 @@ GIANTS: dict[str, tuple[Callable[[], Pieces], list[str], int]] = {
     "`prune --delete -f resp` of those 10 million keys": (unlike_prefixes, DELETE, 10_000_000),
     "`prune --older-than 1d -f resp` of 20 million times": (giant_times, TRIM, 19_914),
     "the same, of the string of 500 MB": (giant_string, TRIM, 0),
+    "`verify` of the 10 million keys": (unlike_prefixes, ["verify"], 10_000_000),
+    "`verify` of the hash of 20 million fields": (giant_hash, ["verify"], 1),
     "`export -f rdb` of the 10 million keys": (unlike_prefixes, COPY, 10_000_000),
     "`export -f rdb` of the hash of 20 million fields": (giant_hash, COPY, 1),
     "`export -f rdb` of the string of 500 MB, as LZF": (giant_lzf_string, COPY, 1),
@@ -122,6 +124,7 @@ def measure(rdblens: str, records: Pieces, words: list[str], count: int) -> str:
         peak = Path(folder, "peak")
         timed = shlex.join(["command", "time", "-f", "%M %U %S", "-o", str(peak), rdblens, *words])
         counter = {"report": "jq .total.keys", "prune": "{ grep -ac ^EVAL || true; }",
+                   "verify": "jq .keys",
                    "export": f"{shlex.quote(rdblens)} - | jq .total.keys"}[words[0]]
         with subprocess.Popen(["bash", "-o", "pipefail", "-c", f"{timed} - | {counter}"],
                               stdin=subprocess.PIPE, stdout=subprocess.PIPE,

@@ -136,6 +136,11 @@ Test(allocation, prune)
     fail_each("json,resp", "prune --threads 1 --type stream --older-than 1h $FIXTURES/demo.rdb");
 }
 
+Test(allocation, verify)
+{
+    fail_each("json,text", "verify --threads 1 --as redis-6.2 " EVERY_RECORD);
+}
+
 Test(allocation, slots)
 {
     fail_each("json,text", "slots --threads 1 --top 1 --shards 2 " ODD_NAMES " " VALKEY);

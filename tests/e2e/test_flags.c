@@ -23,6 +23,7 @@ static const struct call {
     { "inspect", "$D -f text" },
     { "prune", "$D --ttl none --delete -f text" },
     { "slots", "$D" },
+    { "verify", "$D" },
 };
 
 /* A value that matters, and the dump to try it on, with any flag that it needs beside it. The dump
@@ -48,7 +49,8 @@ static const struct trial {
     { "--group", "'people=user:*'", "demo" },
     { "--groups", "groups", "demo" },
     { "--config", "conf", "demo" },
-    { "--set", "hash-max-ziplist-value=512 --set hash-max-ziplist-entries=1", "demo" },
+    { "--set", "hash-max-ziplist-value=512 --set hash-max-ziplist-entries=1 --set databases=1",
+      "demo" },
     { "--as", "redis-2.8", "demo" },
     { "--allocator", "libc", "demo" },
     { "--member", "b/dump.rdb", "two.tar" },
@@ -58,30 +60,31 @@ static const struct trial {
 };
 
 /* The demo's runs are in lists, whose nodes no setting changes, and it has no repeated value. */
-static const char *const unmoved_by_demo[][2] = { { "cascade", "--set" },
-                                                  { "cascade", "--config" },
-                                                  { "cascade", "--redact" },
-                                                  { "inspect", "--redact" } };
+static const char *const unmoved_by_demo[][2] = {
+    { "cascade", "--set" },    { "cascade", "--config" }, { "cascade", "--redact" },
+    { "inspect", "--redact" }, { "verify", "--redact" },  { "verify", "--top" }
+};
 
 static void make_files(void)
 {
     /* A hash table with one field. In a ziplist, the field and its value would be a run. Then two
-     * strings with one value. */
+     * strings with one value, each of them twice. */
     struct buffer dump = dump_start("REDIS0009", "6.2.16");
     dump_hex(&dump, "fe 00 04 01 'h' 01");
     for (int i = 0; i < 2; i++) {
         dump_hex(&dump, "40 f8");
         buffer_printf(&dump, "%248s", "x");
     }
-    for (int i = 0; i < 2; i++) {
+    for (int i = 0; i < 4; i++) {
         dump_hex(&dump, "00 06");
-        buffer_printf(&dump, "copy:%d\x40\x64%100s", i, "x");
+        buffer_printf(&dump, "copy:%d\x40\x64%100s", i % 2, "x");
     }
     dump_save(&dump, "hash");
-    shell_ok("cp $FIXTURES/demo.rdb demo; head -c -20 demo >cut; mkdir a b; cp cut a/dump.rdb; "
-             "cp demo b/dump.rdb; tar cf two.tar a b; echo 'people=user:*' >groups; "
-             "printf 'hash-max-ziplist-value 512\\nhash-max-ziplist-entries 1' >conf; "
-             "echo '{\"rules\": [{\"max\": {\"key_bytes\": 1}, \"level\": \"warning\"}]}' >budget");
+    shell_ok(
+        "cp $FIXTURES/demo.rdb demo; head -c -20 demo >cut; mkdir a b; cp cut a/dump.rdb; "
+        "cp demo b/dump.rdb; tar cf two.tar a b; echo 'people=user:*' >groups; "
+        "printf 'hash-max-ziplist-value 512\\nhash-max-ziplist-entries 1\\ndatabases 1' >conf; "
+        "echo '{\"rules\": [{\"max\": {\"key_bytes\": 1}, \"level\": \"warning\"}]}' >budget");
 }
 
 /* `out` is a sum of the exit status and the output. */

@@ -7,6 +7,8 @@ targets = {
   'manifest': ['manifest.c'],
   'inspect': ['inspect.c'],
   'writer': ['writer.c'],
+  'verify': ['verify.c'],
+  'salvage': ['salvage.c'],
   'names': ['names.c'],
   'groups': ['groups.c'],
   'module': ['module.c'],

@@ -164,7 +164,8 @@ static json_t *model_flags(const struct adviser *a, const struct layout *as, enu
     if (chosen->allocator != ALLOCATOR_JEMALLOC)
         add_flag(&flags, "--allocator", json_string(allocator_names[chosen->allocator]));
     for (enum setting s = 0; s < SETTING_COUNT; s++)
-        if (settings.given[s] && s != except && !(as && s == SETTING_STREAM_NODE_BYTES))
+        if (settings.given[s] && s != except && s != SETTING_DATABASES &&
+            !(as && s == SETTING_STREAM_NODE_BYTES))
             adviser_add_setting(a, &flags, s, settings.values[s]);
     return flags;
 }

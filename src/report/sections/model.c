@@ -7,7 +7,8 @@ static json_t *settings_section(const struct model *m)
     for (enum setting s = 0; s < SETTING_COUNT; s++) {
         int64_t value = settings_get(&m->settings, s);
         /* The first reports lack stream-node-max-bytes, and must still compare as equal. */
-        bool is_implied = (s == SETTING_MAXMEMORY && !m->settings.given[s]) ||
+        bool is_implied = s == SETTING_DATABASES ||
+                          (s == SETTING_MAXMEMORY && !m->settings.given[s]) ||
                           (s == SETTING_STREAM_NODE_BYTES && value == setting_default(s));
         if (!model_has_setting(m, s) || is_implied)
             continue;
