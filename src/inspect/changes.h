@@ -4,7 +4,7 @@
 
 #include "inspect/inspection.h"
 
-/* Rows of id, saves_bytes and text, the largest saving first. `inspect` has the other sections.
+/* Rows of advice, the largest saving first. `inspect` has the other sections.
  * NULL if memory runs out. */
 json_t *inspect_changes(const json_t *inspect, const struct inspection *in,
                         const struct groups *fields, const struct scan_view *view);

@@ -21,6 +21,8 @@
 #define ZLIB_CONST
 #include <zlib.h>
 
+#include "inspect/content.h"
+
 enum {
     ZLIB_WRAPPER_BYTES = 6, /* header and checksum */
     LEAST_CHUNKS = 200,
@@ -166,9 +168,14 @@ static void run_attempt(struct attempt *t, const struct compression *c, const st
 {
     struct sampled_chunk sampled;
     memcpy(&sampled, c->held.data + t->at, sizeof sampled);
+    const uint8_t *context = c->held.data + t->at + sizeof sampled;
+    if (t->chunk.use == USE_BY_SERVER ||
+        (t->chunk.use == USE_IF_BITMAP &&
+         content_may_be_bitmap((struct slice){ context + t->chunk.context_len, t->chunk.len })))
+        return;
     uint64_t len = t->chunk.value_len;
     double share = (double)t->chunk.len / (double)len;
-    double deflated = (double)deflated_len(z, c->held.data + t->at + sizeof sampled, &t->chunk);
+    double deflated = (double)deflated_len(z, context, &t->chunk);
     uint64_t shorter = min_u64((uint64_t)(deflated / share) + ZLIB_WRAPPER_BYTES, len);
     t->saving = share * holder_saving(&sampled.holder, m, len, shorter);
     t->data_saved = share * (double)(len - shorter);

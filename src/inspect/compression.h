@@ -21,6 +21,8 @@ struct chunk {
     uint32_t weight;
     uint32_t context_len, len;
     uint64_t value_len;
+    /* The server works on the bytes of bitmaps and HyperLogLogs, so they must stay as they are. */
+    enum chunk_use { USE_NONE, USE_IF_BITMAP, USE_BY_SERVER } use;
 };
 
 /* Start it zeroed, with `limit` and a `cutoff` of infinity. */

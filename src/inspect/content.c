@@ -148,3 +148,27 @@ enum content content_of_ends(struct slice start, struct slice end)
             return magics[i].content;
     return is_zlib(start) ? CONTENT_COMPRESSED : CONTENT_BINARY;
 }
+
+/* SETBIT knows nothing of bytes, so a bitmap has about as many ones at each of a byte's eight
+ * places. Text and serialised data favour some places. Offsets that are multiples of 8 favour one
+ * too, but then most bytes are zero. */
+bool content_may_be_bitmap(struct slice bytes)
+{
+    /* Pearson's chi-squared for 7 degrees of freedom passes this once in 10,000 times. */
+    static const double most_uneven = 30;
+    double ones[8] = { 0 };
+    double mean = 0;
+    size_t zeros = 0;
+    for (size_t at = 0; at < bytes.len; at++) {
+        zeros += bytes.data[at] == 0;
+        for (unsigned place = 0; place < 8; place++)
+            ones[place] += bytes.data[at] >> place & 1;
+    }
+    for (unsigned place = 0; place < 8; place++)
+        mean += ones[place] / 8;
+    double squares = 0;
+    for (unsigned place = 0; place < 8; place++)
+        squares += (ones[place] - mean) * (ones[place] - mean);
+    return zeros >= bytes.len / 4 * 3 ||
+           squares <= most_uneven * mean * (1 - mean / (double)bytes.len);
+}

@@ -24,6 +24,14 @@ enum { CONTENT_START_BYTES = 256, CONTENT_END_BYTES = 16 };
  * last CONTENT_END_BYTES. */
 enum content content_of_ends(struct slice start, struct slice end);
 
+static inline bool content_is_hyperloglog(struct slice start)
+{
+    return slice_starts_with(start, slice_of("HYLL"));
+}
+
+/* Whether a stretch of binary data could be part of a bitmap. */
+bool content_may_be_bitmap(struct slice bytes);
+
 /* Two words that hold every byte of a text of up to 16, and the ends of a longer one. */
 struct end_words {
     uint64_t first, last;

@@ -10,7 +10,8 @@ enum { DUPLICATE_MIN_BYTES = 64, DUPLICATE_SLOTS = 1 << 19, PREVIEW_BYTES = 39 }
 /* All that is kept of a value. */
 struct fingerprint {
     uint64_t hash, len;
-    uint8_t content; /* enum content */
+    uint8_t content;       /* enum content */
+    bool changes_in_place; /* a bitmap or a HyperLogLog, of which keys cannot share one copy */
     uint8_t start[PREVIEW_BYTES];
 };
 
@@ -28,7 +29,8 @@ struct duplicates {
     float cutoff; /* an occurrence is sampled if its draw over its weight is below this */
     bool is_sampled;
     uint64_t seen;
-    double values, bytes, bytes_variance; /* of the repeats */
+    double values, bytes, bytes_variance;   /* of the repeats */
+    double in_place_values, in_place_bytes; /* of those, the ones that change in place */
     struct heavy_hitters top;
 };
 

@@ -110,6 +110,16 @@ static json_t *compression_section(struct amount values, const struct compressio
                      "sampled_bytes", doc_count(e->sampled_bytes));
 }
 
+static json_t *age_rows(const struct counters *c)
+{
+    json_t *rows = json_array();
+    for (size_t i = 0; c->keys_with_times > 0 && i < MOST_CUTOFFS; i++)
+        doc_append(&rows, json_pack("{sososo}", "older_than_seconds", doc_count(age_seconds[i]),
+                                    "elements", doc_count(c->ages[i].count), "bytes",
+                                    doc_count(c->ages[i].bytes)));
+    return rows;
+}
+
 static json_t *estimated_fields(const struct inspection *in, const struct groups *groups)
 {
     const struct duplicates *d = &in->duplicates;
@@ -123,6 +133,7 @@ static json_t *estimated_fields(const struct inspection *in, const struct groups
         { "duplicates", d->is_sampled },
         { "duplicates.top", d->is_sampled || d->top.dropped > 0 },
         { "compression", in->counters.long_values.count > 0 },
+        { "ages", in->counters.keys_with_times > 0 },
         { "advice", true },
     };
     json_t *names = json_array();
@@ -132,7 +143,7 @@ static json_t *estimated_fields(const struct inspection *in, const struct groups
     return names;
 }
 
-static json_t *document_of(const struct inspection *in, const struct scan_view *view,
+static json_t *document_of(struct inspection *in, const struct scan_view *view,
                            const struct groups *fields, const struct compression_estimate *estimate)
 {
     const struct counters *c = &in->counters;
@@ -158,6 +169,8 @@ static json_t *document_of(const struct inspection *in, const struct scan_view *
     doc_set(&d, "parts", parts);
     doc_set(&d, "fields",
             field_rows(fields, (size_t)max_u64(view->options->top, INSPECT_FIELD_ROWS)));
+    doc_set(&d, "consumer_groups", largest_groups_rows(&in->consumer_groups, view));
+    doc_set(&d, "ages", age_rows(c));
     doc_set(&d, "contents", content_rows(c->contents));
     doc_set(&d, "duplicates", duplicates_section(&in->duplicates, view->options));
     doc_set(&d, "compression", compression_section(c->long_values, estimate));
@@ -174,6 +187,8 @@ json_t *inspect_build(struct inspection *in, const struct scan_view *view)
     bool ok = compression_estimate(&in->compression, &view->pricing.models[0],
                                    in->counters.chunk_weight, &estimate) &&
               field_rows_finish(in, view, &fields);
+    /* A sample can overshoot, but nothing saves more than the keys take. */
+    estimate.saves_bytes = min_u64(estimate.saves_bytes, in->counters.keys.of[SUM_BYTES]);
     json_t *document = ok ? document_of(in, view, &fields, &estimate) : NULL;
     groups_free(&fields);
     return document;

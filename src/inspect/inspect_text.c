@@ -1,6 +1,6 @@
 /* The result of `rdblens inspect` as text or Markdown. */
 #include "inspect/inspect.h"
-#include "report/advice/adviser.h"
+#include "report/advice/rank.h"
 #include "report/notes.h"
 #include "report/show.h"
 #include "view/output_page.h"
@@ -106,6 +106,55 @@ static void add_fields(const struct showing *o)
     page_table_end(o->page);
 }
 
+static void add_consumer_groups(const struct showing *o)
+{
+    static const struct page_column columns[] = {
+        { "stream", PAGE_LEFT },   { "group", PAGE_LEFT }, { "consumers", PAGE_RIGHT },
+        { "pending", PAGE_RIGHT }, { "lag", PAGE_RIGHT },  { "memory", PAGE_RIGHT },
+        { "share", PAGE_RIGHT }
+    };
+    const json_t *rows = show_part(o, "consumer_groups");
+    if (json_array_size(rows) == 0)
+        return;
+    page_heading(o->page, "Largest consumer groups");
+    page_table(o->page, columns, COUNT_OF(columns));
+    for (size_t i = 0; i < show_rows(o, rows, FEW_ROWS); i++) {
+        const json_t *row = json_array_get(rows, i);
+        page_name(o->page, doc_slice(json_object_get(row, "key")));
+        page_name(o->page, doc_slice(json_object_get(row, "group")));
+        page_cell(o->page, "%s", show_count(row, "consumers").text);
+        page_cell(o->page, "%s", show_count(row, "pending").text);
+        page_cell(o->page, "%s",
+                  json_is_null(json_object_get(row, "lag")) ? "unknown"
+                                                            : show_count(row, "lag").text);
+        page_cell(o->page, "%s", show_size(row, "bytes").text);
+        page_cell(o->page, "%s", show_share(doc_unsigned(row, "bytes"), o->bytes).text);
+    }
+    page_table_end(o->page);
+}
+
+static void add_ages(const struct showing *o)
+{
+    static const struct page_column columns[] = { { "older than", PAGE_LEFT },
+                                                  { "elements", PAGE_RIGHT },
+                                                  { "memory", PAGE_RIGHT },
+                                                  { "share", PAGE_RIGHT } };
+    const json_t *rows = show_part(o, "ages");
+    if (doc_unsigned(json_array_get(rows, 0), "elements") == 0)
+        return;
+    page_heading(o->page, "Ages in streams and in sorted sets of times");
+    page_table(o->page, columns, COUNT_OF(columns));
+    for (size_t i = 0; i < json_array_size(rows); i++) {
+        const json_t *row = json_array_get(rows, i);
+        page_cell(o->page, "%s", units_duration(doc_unsigned(row, "older_than_seconds")).text);
+        page_cell(o->page, "%s", show_count(row, "elements").text);
+        page_cell(o->page, "%s", show_size(row, "bytes").text);
+        page_cell(o->page, "%s", show_share(doc_unsigned(row, "bytes"), o->bytes).text);
+    }
+    page_table_end(o->page);
+    page_paragraph(o->page, "To plan their trimming, run rdblens prune with --older-than.");
+}
+
 static void add_contents(const struct showing *o)
 {
     static const struct page_column columns[] = { { "kind", PAGE_LEFT },
@@ -172,9 +221,11 @@ static void add_compression(const struct showing *o)
     if (doc_unsigned(c, "values") == 0)
         page_paragraph(o->page, "No value has 128 bytes or more, so none is worth compressing.");
     else if (doc_unsigned(c, "saves_bytes") == 0)
-        page_paragraph(o->page,
-                       "Values of 128 bytes or more: %s, with %s. zlib would free no memory.",
-                       show_count(c, "values").text, show_size(c, "bytes").text);
+        page_paragraph(
+            o->page,
+            "Values of 128 bytes or more: %s, with %s. zlib would free no memory. Bitmaps and "
+            "HyperLogLogs are left out, since the server works on their bytes.",
+            show_count(c, "values").text, show_size(c, "bytes").text);
     else
         page_paragraph(
             o->page,
@@ -188,7 +239,8 @@ static void add_compression(const struct showing *o)
 
 static void add_changes(const struct showing *o)
 {
-    const json_t *rows = show_part(o, "advice");
+    json_t *rows = advice_ranked(show_part(o, "advice"));
+    o->page->out->failed |= !rows;
     page_heading(o->page, "Changes worth making");
     if (json_array_size(rows) == 0)
         page_paragraph(
@@ -199,11 +251,14 @@ static void add_changes(const struct showing *o)
     for (size_t i = 0; i < json_array_size(rows); i++) {
         const json_t *row = json_array_get(rows, i);
         struct slice prose = note_prose(row);
-        page_item(o->page, "Saves about %s (%s): %.*s", show_size(row, "saves_bytes").text,
-                  show_share(doc_unsigned(row, "saves_bytes"), o->bytes).text, (int)prose.len,
+        uint64_t bytes = advice_at_stake(row);
+        page_item(o->page, "%s %s (%s): %.*s",
+                  bytes == doc_unsigned(row, "saves_bytes") ? "Saves about" : "Concerns",
+                  units_size(bytes).text, show_share(bytes, o->bytes).text, (int)prose.len,
                   (const char *)prose.data);
         note_show_commands(o->page, row);
     }
+    json_decref(rows);
 }
 
 static void add_scope(const struct showing *o)
@@ -247,6 +302,8 @@ void inspect_add_page(struct buffer *out, const json_t *inspect, bool markdown, 
     }
     add_spread(&o);
     add_parts(&o);
+    add_consumer_groups(&o);
+    add_ages(&o);
     add_fields(&o);
     add_contents(&o);
     add_duplicates(&o);

@@ -8,6 +8,10 @@
 
 enum { NOTES_AHEAD = 16, LARGE_FIELD_BYTES = 1024, FIELDS_PER_SAMPLE = 32 };
 
+enum { HOUR = 3600, DAY = 24 * HOUR };
+
+const uint32_t age_seconds[MOST_CUTOFFS] = { HOUR, DAY, 7 * DAY, 30 * DAY, 365 * DAY };
+
 struct inspection *inspection_new(void)
 {
     struct inspection *in = calloc(1, sizeof *in);
@@ -69,7 +73,15 @@ void inspection_add_counters(struct inspection *in, const struct counters *more)
     for (size_t i = 0; i < CONTENT_COUNT; i++)
         amount_add(&c->contents[i], more->contents[i]);
     amount_add(&c->long_values, more->long_values);
-    amount_add(&c->small_strings, more->small_strings);
+    amount_add(&c->sparse_bitmaps, more->sparse_bitmaps);
+    amount_add(&c->integer_members, more->integer_members);
+    if (more->member_example_bytes > c->member_example_bytes) {
+        c->member_example = more->member_example;
+        c->member_example_bytes = more->member_example_bytes;
+    }
+    c->keys_with_times += more->keys_with_times;
+    for (size_t i = 0; i < MOST_CUTOFFS; i++)
+        amount_add(&c->ages[i], more->ages[i]);
     amount_add(&c->modules, more->modules);
     c->keys_with_estimated_payload += more->keys_with_estimated_payload;
     for (size_t trial = 0; trial < TRIAL_COUNT; trial++) {
@@ -83,7 +95,6 @@ void inspection_add_counters(struct inspection *in, const struct counters *more)
     }
     c->field_holders += more->field_holders;
     c->chunk_weight += more->chunk_weight;
-    c->small_string_text += more->small_string_text;
 }
 
 /* Copies out the struct that a note starts with, and gives the rest. */
@@ -173,6 +184,8 @@ void inspection_free(struct inspection *in)
         return;
     duplicates_free(&in->duplicates);
     buffer_free(&in->compression.held);
+    buffer_free(&in->key_sample.keys);
+    buffer_free(&in->consumer_groups.rows);
     grouping_free(in->fields);
     buffer_free(&in->unread);
     free(in);

@@ -3,14 +3,18 @@
 #define INSPECT_INSPECTION_H
 
 #include "groups/grouping.h"
+#include "inspect/as_integers.h"
 #include "inspect/compression.h"
+#include "inspect/consumer_groups.h"
 #include "inspect/duplicates.h"
 #include "inspect/field_cache.h"
+#include "inspect/key_sample.h"
 #include "model/cost_parts.h"
 #include "report/advice/streams.h"
 #include "report/summary.h"
 #include "scan/scan.h"
 #include "sketch/spread.h"
+#include "values/ages.h"
 
 enum { FIELD_NAME_LIMIT = 256, SHORT_FIELD_NAME = 2, RARE_FIELD_LIMIT = 1000000 };
 
@@ -42,6 +46,9 @@ static inline void amount_add(struct amount *a, struct amount more)
     a->bytes += more.bytes;
 }
 
+/* Of the rows of `ages`. */
+extern const uint32_t age_seconds[MOST_CUTOFFS];
+
 /* What can be added up in any order, of one batch or of all. */
 struct counters {
     struct sums keys;
@@ -50,10 +57,13 @@ struct counters {
     struct amount contents[CONTENT_COUNT];
     struct amount long_values; /* of COMPRESSION_MIN_BYTES or more */
     uint64_t chunk_weight;
-    uint64_t field_holders;      /* hashes, and entries of streams */
-    struct amount small_strings; /* keys that could be fields of a compact hash, and their memory */
-    uint64_t small_string_text;  /* their names and values */
-    struct amount modules;       /* keys whose values are not looked into */
+    uint64_t field_holders;                        /* hashes, and entries of streams */
+    struct amount sparse_bitmaps, integer_members; /* keys, and what they would save */
+    struct member_form member_example; /* of the key that would save most, which is this much: */
+    uint64_t member_example_bytes;
+    uint64_t keys_with_times;
+    struct amount ages[MOST_CUTOFFS];
+    struct amount modules;                          /* keys whose values are not looked into */
     struct saving savings[TYPE_COUNT][TRIAL_COUNT]; /* these two are as in a report's summary */
     uint64_t longest_trial_run[TRIAL_COUNT];
 };
@@ -64,6 +74,8 @@ struct inspection {
     struct stream_troubles streams;
     struct spread bytes, length;
     struct duplicates duplicates;
+    struct key_sample key_sample;
+    struct largest_groups consumer_groups;
     struct compression compression;
     struct pattern_rules field_rules;
     struct grouping *fields;

@@ -1,5 +1,8 @@
-/* Finds the values and field names in each key's items. It does not go through scan/elements, which
- * writes every integer and score as text: here only their lengths matter. */
+/* Finds the values and field names in each key's items.
+ *
+ * It does not go through values/elements, which writes every integer and score as text, and holds a
+ * string whole, however large. Through that, inspect took 1.4 to 1.7 times as long on the
+ * benchmark's dumps of collections and streams. */
 #include "inspect/inspection_sink.h"
 
 #include <stdlib.h>
@@ -16,6 +19,10 @@
 struct inspector {
     struct values values;
     struct spread bytes, length;
+    struct as_integers as_integers;
+    struct ages ages;
+    struct key_sample key_sample;
+    struct largest_groups consumer_groups;
     struct field_cache fields;
     struct stream_troubles streams;
     bool is_in_key;
@@ -193,6 +200,15 @@ static void keep_field_name(struct inspector *s, struct slice bytes, uint64_t at
         values_keep(&s->values, len);
 }
 
+/* Takes the next bytes of a value, if that is all of its key. */
+static void look_for_bitmap(struct inspector *s, struct slice bytes, uint64_t len)
+{
+    bool is_whole_key = s->values.key->type == TYPE_STRING;
+    if (is_whole_key && s->as_integers.fits)
+        as_integers_add_bits(&s->as_integers, bytes, len);
+    s->values.is_sparse_bitmap = is_whole_key && s->as_integers.fits;
+}
+
 static void take_plain_piece(void *inspector, struct slice bytes)
 {
     struct inspector *s = inspector;
@@ -200,6 +216,7 @@ static void take_plain_piece(void *inspector, struct slice bytes)
     bytes.len = (size_t)min_u64(bytes.len, s->pieces.len - s->pieces.taken);
     if (bytes.len == 0)
         return;
+    look_for_bitmap(s, bytes, s->pieces.len);
     if (expects_field_name(s))
         keep_field_name(s, bytes, s->pieces.taken, s->pieces.len);
     else
@@ -231,6 +248,7 @@ static void take_string(struct inspector *s, const struct item *item, struct sli
                   !s->values.key->record->kind->has_template);
     if (item->form == ITEM_PASSED) /* its pieces have been taken */
         return;
+    look_for_bitmap(s, text, text.len);
     if (is_field_name)
         keep_field_name(s, text, 0, text.len);
     else if (item->form == ITEM_INTEGER)
@@ -240,6 +258,11 @@ static void take_string(struct inspector *s, const struct item *item, struct sli
                      array_real_text(item->real, (uint8_t[REAL_TEXT_SIZE]){ 0 }).len);
     else
         values_add(&s->values, text);
+}
+
+static bool counts_ages(const struct scan_view *view, const struct key *key)
+{
+    return (key->type == TYPE_STREAM || key->type == TYPE_ZSET) && view->has_time;
 }
 
 static bool take_item(struct part *part, const struct key *key, const struct item *item,
@@ -256,6 +279,9 @@ static bool take_item(struct part *part, const struct key *key, const struct ite
         s->mark = draw_bits(key->record->offset, 0);
         s->values.counters.field_holders += expects_field_name(s);
         s->packed_text_bytes = 0;
+        as_integers_start(&s->as_integers, key, &part->view->pricing.models[0]);
+        if (counts_ages(part->view, key))
+            ages_start(&s->ages, part->view, age_seconds, MOST_CUTOFFS);
         break;
     case ROLE_BLOB:
         take_blob(s, key->record->kind, text);
@@ -277,15 +303,35 @@ static bool take_item(struct part *part, const struct key *key, const struct ite
     default:
         break;
     }
+    if (s->as_integers.fits && key->type != TYPE_STRING)
+        as_integers_add_item(&s->as_integers, key, item, text);
+    if (counts_ages(part->view, key))
+        ages_add(&s->ages, key, item, text);
     return !s->values.has_stopped;
 }
 
-/* Whether it could be a field of a compact hash, where it would lose nothing. */
-static bool is_small_string(const struct key *key, const struct model *m)
+static void count_as_integers(struct counters *c, const struct as_integers *a,
+                              const struct key *key)
 {
-    uint64_t most = m->limits[TYPE_HASH].value;
-    return key->type == TYPE_STRING && !key->record->expires && key->length <= most &&
-           key->name.len <= most;
+    uint64_t saves = as_integers_saving(a, key);
+    bool is_bitmap = key->type == TYPE_STRING;
+    amount_add(is_bitmap ? &c->sparse_bitmaps : &c->integer_members,
+               (struct amount){ saves > 0, saves });
+    if (!is_bitmap && saves > c->member_example_bytes) {
+        c->member_example = a->form;
+        c->member_example_bytes = saves;
+    }
+}
+
+static void count_ages(struct counters *c, const struct ages *ages, const struct key *key)
+{
+    if (ages_unit(ages, key) == TIME_NONE)
+        return;
+    c->keys_with_times++;
+    for (size_t i = 0; i < MOST_CUTOFFS; i++) {
+        struct stream_part older = ages_older(ages, key, i);
+        amount_add(&c->ages[i], (struct amount){ older.count, older.bytes });
+    }
 }
 
 static bool end_key(struct part *part, const struct key *key)
@@ -302,11 +348,15 @@ static bool end_key(struct part *part, const struct key *key)
     c->keys_with_estimated_payload += parts.is_payload_estimated;
     if (key->detail)
         savings_add_key(c->savings, c->longest_trial_run, key);
-    if (key->type == TYPE_STREAM)
+    if (s->as_integers.fits)
+        count_as_integers(c, &s->as_integers, key);
+    if (counts_ages(part->view, key))
+        count_ages(c, &s->ages, key);
+    if (key_sample_wants(&s->key_sample, key->record->offset))
+        key_sample_add(&s->key_sample, key);
+    if (key->type == TYPE_STREAM) {
         stream_troubles_add(&s->streams, part->view, key);
-    if (is_small_string(key, &part->view->pricing.models[0])) {
-        amount_add(&c->small_strings, (struct amount){ 1, key->bytes });
-        c->small_string_text += key->name.len + key->length;
+        largest_groups_add(&s->consumer_groups, part->view, key);
     } else if (key->type == TYPE_MODULE) {
         amount_add(&c->modules, (struct amount){ 1, key->bytes });
     } else if (key->record->kind->blob == BLOB_INTSET) {
@@ -318,7 +368,6 @@ static bool end_key(struct part *part, const struct key *key)
 
 static bool reduce(void *context, void *state, const struct scan_view *view, rdblens_error *error)
 {
-    (void)view;
     struct inspection *in = context;
     struct inspector *s = state;
     /* A key that did not end was larger than a batch, so it is all that is here, and was dropped.
@@ -336,6 +385,8 @@ static bool reduce(void *context, void *state, const struct scan_view *view, rdb
     stream_troubles_merge(&in->streams, &s->streams);
     spread_merge(&in->bytes, &s->bytes);
     spread_merge(&in->length, &s->length);
+    key_sample_merge(&in->key_sample, &s->key_sample);
+    largest_groups_merge(&in->consumer_groups, &s->consumer_groups, view);
     s->values.counters = (struct counters){ 0 };
     s->fields.count = 0;
     s->is_in_key = false;
@@ -352,6 +403,8 @@ static void inspector_free(void *state)
 {
     struct inspector *s = state;
     lzf_stream_free(&s->pieces.lzf);
+    buffer_free(&s->key_sample.keys);
+    buffer_free(&s->consumer_groups.rows);
     free(s->values.huge);
     free(s);
 }

@@ -15,6 +15,7 @@ struct huge_value {
     XXH3_state_t hash;
     uint64_t taken;
     unsigned weight_per_byte;
+    enum chunk_use use;
     size_t context_len, len; /* of the window: what is behind the next chunk, and all of it */
     uint8_t start[CONTENT_START_BYTES + 1];
     uint8_t window[WHOLE_BYTES];
@@ -26,6 +27,13 @@ static unsigned weight_per_byte(const struct values *v, enum content content)
     if (content == CONTENT_COMPRESSED)
         return 1;
     return content == CONTENT_BINARY && !v->was_lzf ? 4 : 16;
+}
+
+static enum chunk_use use_of(const struct values *v, enum content content, struct slice start)
+{
+    if (v->key->type != TYPE_STRING || content != CONTENT_BINARY)
+        return USE_NONE;
+    return v->is_sparse_bitmap || content_is_hyperloglog(start) ? USE_BY_SERVER : USE_IF_BITMAP;
 }
 
 /* `chunk` has all but its priority. */
@@ -58,6 +66,8 @@ static void note_value(struct values *v, struct fingerprint value, const uint8_t
                  short_label_part(v->key->label));
     v->of_key.has_label = true;
     memcpy(value.start, start, sizeof value.start);
+    value.changes_in_place =
+        use_of(v, value.content, (struct slice){ start, sizeof value.start }) == USE_BY_SERVER;
     note_add(out, NOTE_OF_VALUE, &value, sizeof value, slice_of(""));
     values_spill(v);
 }
@@ -67,8 +77,10 @@ static void add_whole(struct values *v, struct slice value, enum content content
     uint32_t len = (uint32_t)value.len;
     if (len >= COMPRESSION_MIN_BYTES)
         offer_chunk(v,
-                    (struct chunk){
-                        .weight = len * weight_per_byte(v, content), .len = len, .value_len = len },
+                    (struct chunk){ .weight = len * weight_per_byte(v, content),
+                                    .len = len,
+                                    .value_len = len,
+                                    .use = use_of(v, content, value) },
                     value.data);
     note_value(v,
                (struct fingerprint){
@@ -90,14 +102,17 @@ static void end_chunk(struct values *v, struct huge_value *h, uint64_t value_len
     if (h->context_len == 0) {
         struct slice first = { h->window, h->len };
         memcpy(h->start, h->window, sizeof h->start);
-        h->weight_per_byte = weight_per_byte(v, content_of(first));
+        enum content content = content_of(first);
+        h->weight_per_byte = weight_per_byte(v, content);
+        h->use = use_of(v, content, first);
     }
     uint32_t len = (uint32_t)(h->len - h->context_len);
     offer_chunk(v,
                 (struct chunk){ .weight = len * h->weight_per_byte,
                                 .context_len = (uint32_t)h->context_len,
                                 .len = len,
-                                .value_len = value_len },
+                                .value_len = value_len,
+                                .use = h->use },
                 h->window);
     h->context_len = (size_t)min_u64(h->len, CONTEXT_BYTES);
     memmove(h->window, h->window + h->len - h->context_len, h->context_len);

@@ -9,7 +9,8 @@ struct values {
     struct counters counters;
     struct part *part;
     const struct key *key;
-    bool was_lzf; /* the dump found the current item worth compressing */
+    bool was_lzf;          /* the dump found the current item worth compressing */
+    bool is_sparse_bitmap; /* the current string is, as far as it has been read */
     bool has_stopped;
     struct {
         uint64_t chunks, long_bytes, longest_left;

@@ -162,6 +162,7 @@ static bool take_key(struct part *part, const struct key *key, struct key *touch
 static bool take_keys(struct part *part, const struct key *keys, size_t count)
 {
     enum { BLOCK = 32 };
+    const struct plan *plan = part->context;
     struct planner *p = part->state;
     struct key touched[BLOCK];
     size_t held = 0;
@@ -171,7 +172,7 @@ static bool take_keys(struct part *part, const struct key *keys, size_t count)
         held += touched[held].record != NULL;
         if (held < BLOCK && i + 1 < count)
             continue;
-        if (held > 0 && !gather_add(&p->gathered, part->view, touched, held))
+        if (held > 0 && !plan->has_commands && !gather_add(&p->gathered, part->view, touched, held))
             return error_no_memory(part->error);
         held = 0;
     }
@@ -194,14 +195,9 @@ static bool take_item(struct part *part, const struct key *key, const struct ite
 {
     const struct plan *plan = part->context;
     struct ages *ages = &((struct planner *)part->state)->ages;
-    if (item->role == ROLE_NAME) {
-        ages->model = &part->view->pricing.models[0];
-        ages->cutoff_count = 1;
-        /* No element counts as old in a dump whose own time makes no sense. */
-        bool has_time = part->view->has_time && is_unix_ms((double)part->view->now_ms);
-        ages->cutoffs_ms[0] =
-            has_time ? part->view->now_ms - (int64_t)plan->request.seconds * 1000 : 0;
-    }
+    uint32_t seconds = (uint32_t)plan->request.seconds; /* a hundred years at most */
+    if (item->role == ROLE_NAME)
+        ages_start(ages, part->view, &seconds, 1);
     if (may_have_times(key))
         ages_add(ages, key, item, text);
     return true;

@@ -40,7 +40,7 @@ struct plan_counts {
 struct plan {
     struct prune_request request;
     struct plan_counts counts;
-    struct summary summary;          /* groups the keys that are touched */
+    struct summary summary; /* groups the keys that are touched, if the plan is to be shown */
     struct key_tables tables, freed; /* all keys of the dump, and those that go */
     struct buffer name;
     bool has_commands; /* they are wanted, and wait in: */

@@ -9,6 +9,15 @@
 
 enum { PACKED_SCORE_BYTES = 10 }; /* a 64-bit integer in a listpack or ziplist */
 
+void ages_start(struct ages *a, const struct scan_view *view, const uint32_t *seconds, size_t count)
+{
+    /* Nothing counts as old in a dump whose own time makes no sense. */
+    bool has_time = view->has_time && is_unix_ms((double)view->now_ms);
+    *a = (struct ages){ .model = &view->pricing.models[0], .cutoff_count = count };
+    for (size_t i = 0; has_time && i < count; i++)
+        a->cutoffs_ms[i] = view->now_ms - seconds[i] * 1000LL;
+}
+
 static void add_to(struct aged_elements *sum, struct aged_elements more)
 {
     sum->count += more.count;
@@ -72,11 +81,9 @@ static void add_stream_node(struct ages *a, struct slice blob)
 
 void ages_add(struct ages *a, const struct key *key, const struct item *item, struct slice text)
 {
-    if (item->role == ROLE_NAME)
-        memset(&a->of_key, 0, sizeof a->of_key);
-    else if (a->of_key.has_other_numbers)
+    if (a->of_key.has_other_numbers)
         return;
-    else if (item->role == ROLE_NODE_ID)
+    if (item->role == ROLE_NODE_ID)
         a->of_key.node_id = stream_id_of(text);
     else if (item->role == ROLE_BLOB && key->type == TYPE_STREAM)
         add_stream_node(a, text);

@@ -3,7 +3,7 @@
 #ifndef VALUES_AGES_H
 #define VALUES_AGES_H
 
-#include "model/key.h"
+#include "scan/scan.h"
 
 enum { MOST_CUTOFFS = 5 };
 
@@ -19,7 +19,6 @@ struct aged_elements {
     double skiplist_bytes;
 };
 
-/* Set the first three fields, and zero the rest. */
 struct ages {
     const struct model *model;
     size_t cutoff_count;
@@ -35,7 +34,11 @@ struct ages {
     } of_key;
 };
 
-/* Takes each item of a stream or a sorted set, from its name on, as a sink gets them. */
+/* Starts a key. The cutoffs lie so many `seconds` before the save, the fewest first. */
+void ages_start(struct ages *a, const struct scan_view *view, const uint32_t *seconds,
+                size_t count);
+
+/* Takes each item of a stream or a sorted set, as a sink gets them. */
 void ages_add(struct ages *a, const struct key *key, const struct item *item, struct slice text);
 
 /* The rest are for when the key has ended. */

@@ -1,9 +1,9 @@
 #include <criterion/criterion.h>
 #include <stdlib.h>
 
-#include "described.h"
 #include "support/dump.h"
 #include "support/server.h"
+#include "support/shell.h"
 #include "json/document.h"
 
 #define DEMO " $FIXTURES/demo.rdb"
@@ -115,22 +115,73 @@ Test(inspect, a_higher_limit_saves_what_a_report_under_it_shows)
                  doc_integer(change, "before") - doc_integer(after, "bytes"));
 }
 
-Test(inspect, small_strings_would_save_in_hashes_what_it_says)
+/* tests/real/test_inspect.py weighs each of these savings on real servers. */
+Test(inspect, never_advises_compressing_or_sharing_what_the_server_works_on)
 {
     server_start("");
-    server_cli("eval \"for i = 1, 5000 do redis.call('set', 'name:' .. i, 'user ' .. i) end\" 0");
+    server_cli("eval \"for i = 1, 20000 do redis.call('setbit', 'dense', math.random(200000), 1) "
+               "redis.call('pfadd', 'hll:1', i) redis.call('pfadd', 'hll:2', i) end "
+               "for i = 1, 3 do redis.call('setbit', 'sparse:' .. i, 8000000, 1) end "
+               "local rows = {} for i = 1, 2000 do rows[i] = { id = i, state = 'shipped' } end "
+               "redis.call('set', 'packed', cmsgpack.pack(rows))\" 0");
     server_cli("save");
-    json_t *before =
-        shell_json("rdblens inspect dump.rdb | jq '{bytes: (.parts | add)} + .advice[0]'");
-    server_cli("eval \"for i = 1, 5000 do redis.call('hset', 'names:' .. i %% 50, 'name:' .. i, "
-               "'user ' .. i) "
-               "redis.call('del', 'name:' .. i) end\" 0");
+    static const char ids[] = " | jq -c '[[.advice[].id], .compression.saves_bytes > 0, "
+                              "([.advice[].saves_bytes, 0] | max) <= .total.bytes]'";
+    assert_text(shell_ok("rdblens inspect dump.rdb --match 'sparse:*'%s", ids),
+                "[[\"sparse-bitmaps\"],false,true]");
+    assert_text(shell_ok("rdblens inspect dump.rdb --match dense%s", ids), "[[],false,true]");
+    assert_text(shell_ok("rdblens inspect dump.rdb --match 'hll:*'%s", ids), "[[],false,true]");
+    assert_text(shell_ok("rdblens inspect dump.rdb --match packed%s", ids),
+                "[[\"compress\"],true,true]");
+    assert_contains(shell_ok("rdblens inspect dump.rdb --match packed"), "KEEPTTL");
+}
+
+Test(inspect, members_count_as_integers_only_if_the_number_tells_them_apart)
+{
+    static const char *const others[] = { "order:1", "user:007", "user:1:2", "user:" };
+    server_start("");
+    server_cli("eval \"for k = 0, 4 do for i = 1, 100 do redis.call('sadd', k, 'user:' .. i) end "
+               "end\" 0");
+    for (size_t i = 0; i < COUNT_OF(others); i++)
+        server_cli("sadd %zu %s", i + 1, others[i]);
     server_cli("save");
-    double saved = json_number_value(json_object_get(before, "bytes")) -
-                   strtod(shell_ok("rdblens inspect dump.rdb | jq '.parts | add'"), NULL);
-    assert_text(json_string_value(json_object_get(before, "id")), "pack-strings");
-    cr_assert_float_eq(json_number_value(json_object_get(before, "saves_bytes")), saved,
-                       saved / 10);
+    assert_contains(shell_ok("rdblens inspect dump.rdb | jq -r '.advice[] | select(.id == "
+                             "\"integer-members\").text'"),
+                    "In 1 set or sorted set ");
+}
+
+Test(inspect, lists_the_largest_groups_and_the_ages_of_times)
+{
+    server_start("");
+    server_cli(
+        "eval \"local c, now = redis.call, redis.call('time')[1] "
+        "for i = 1, 30 do c('xadd', 'zebra', now - 86400 * (31 - i) + 60 .. '000-0', 'n', i) "
+        "c('zadd', 'seen', now - 3000 * i, i) c('zadd', 'ranks', i, i) end "
+        "for i = 1, 300 do c('xgroup', 'create', 'zebra', 'quagga' .. i, 0) end "
+        "c('xreadgroup', 'group', 'quagga99', 'w', 'streams', 'zebra', '>')\" 0");
+    server_cli("save");
+    assert_text(shell_ok("rdblens inspect dump.rdb --top 2 | jq -c '(.consumer_groups[] | [.key, "
+                         ".group, .consumers, .pending, .lag]), [.ages[].elements]'"),
+                "[\"zebra\",\"quagga99\",1,30,0]\n[\"zebra\",\"quagga10\",0,0,30]\n[59,31,23,0,0]");
+    assert_contains(shell_ok("rdblens inspect dump.rdb -f text"), "Largest consumer groups");
+    assert_text(
+        shell_ok("rdblens inspect dump.rdb --redact | grep -oE 'zebra|quagga|\"lag' | uniq"),
+        "\"lag");
+    assert_text(shell_ok("rdblens inspect dump.rdb --match ranks | jq -c .ages"), "[]");
+}
+
+Test(inspect, the_sample_of_names_is_the_same_on_any_number_of_threads)
+{
+    server_start("");
+    server_cli("eval \"for i = 1, 40000 do redis.call('set', 'zebra:stripe:count:' .. i, "
+               "('x'):rep(i %% 60)) end\" 0");
+    server_cli("save");
+    shell_ok("for n in 1 4; do rdblens inspect dump.rdb --threads $n > $n.json; done; "
+             "cmp 1.json 4.json");
+    assert_contains(shell_ok("jq -r '.advice[].text' 1.json"),
+                    "\"ze:*\" for \"zebra:stripe:count:*\"");
+    assert_text(shell_ok("rdblens inspect dump.rdb --redact | grep -oE 'zebra|ze:|shorten-names'"),
+                "shorten-names");
 }
 
 Test(inspect, redact_shows_no_value_and_no_rare_name)
@@ -178,8 +229,14 @@ Test(inspect, does_not_hold_a_huge_string)
                 "[104857600,2]");
 }
 
-Test(inspect, the_schema_and_the_manual_have_every_field)
+Test(inspect, fits_its_schema_which_refuses_other_fields)
 {
+    static const char validate[] = "/usr/bin/python3 -m jsonschema --base-uri file://$ROOT/docs/ "
+                                   "-i i.json $ROOT/docs/inspect.schema.json";
     fill_server();
-    assert_schema_holds("inspect", "rdblens inspect dump.rdb");
+    server_cli("xadd events 1000000000000-1 n 1");
+    server_cli("xgroup create events g 0");
+    server_cli("save");
+    shell_ok("rdblens inspect dump.rdb > i.json && %s", validate);
+    assert_contains(shell("sed -i 's/\"kind\"/\"odd\": 1, &/' i.json; %s", validate).err, "'odd'");
 }
