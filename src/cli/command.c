@@ -1,9 +1,9 @@
 #include "cli/command.h"
 
 const struct command *const commands[COMMAND_COUNT] = {
-    &command_report, &command_keys,    &command_inspect, &command_prune, &command_explain,
-    &command_diff,   &command_check,   &command_merge,   &command_slots, &command_verify,
-    &command_export, &command_entries, &command_cascade,
+    &command_report, &command_keys,   &command_inspect, &command_prune,   &command_explain,
+    &command_diff,   &command_check,  &command_merge,   &command_slots,   &command_trend,
+    &command_verify, &command_export, &command_entries, &command_cascade,
 };
 
 const struct command *command_named(const char *name)

@@ -119,9 +119,9 @@ const char *invocation_file(const struct invocation *invocation);
 
 extern const struct command command_report, command_keys, command_entries, command_cascade,
     command_explain, command_check, command_diff, command_merge, command_export, command_inspect,
-    command_prune, command_slots, command_verify;
+    command_prune, command_slots, command_trend, command_verify;
 
-enum { COMMAND_COUNT = 13 };
+enum { COMMAND_COUNT = 14 };
 
 extern const struct command *const commands[COMMAND_COUNT];
 

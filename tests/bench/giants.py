@@ -141,10 +141,35 @@ def measure(rdblens: str, records: Pieces, words: list[str], count: int) -> str:
     return f"{size / 1e6:,.0f} MB | {user + system:.1f} s | {kibibytes * 1024 / 1e6:.1f} MB"
 
 
+def measure_trend(rdblens: str, days: int = 365) -> str:
+    """Each report has 200 rows, of which 20 are new that day. The first grows steadily."""
+    letters = bytes.maketrans(b"0123456789", b"ghijklmnop")
+    with tempfile.TemporaryDirectory() as folder:
+        peak = Path(folder, "peak")
+        reports = [Path(folder, f"{day}.json") for day in range(days)]
+        for day, report in enumerate(reports):
+            words = [(b"%05d" % (i if i < 180 else 20 * day + i)).translate(letters)
+                     for i in range(200)]
+            keys = (b"\x00" + string(b"%b:%d" % (word, key)) + string(b"v" * (40 + i))
+                    for i, word in enumerate(words) for key in range(20 + (i == 0) * day))
+            start = b"REDIS0009\xfa" + string(b"ctime") + string(b"%d" % (SAVED_AT + 86400 * day))
+            report.write_bytes(subprocess.check_output(
+                [rdblens, "-"], input=start + b"".join(keys) + b"\xff" + bytes(8),
+                stderr=subprocess.DEVNULL))
+        found = subprocess.check_output(
+            ["time", "-f", "%M %U %S", "-o", peak, rdblens, "trend", *reports, "-f", "text"])
+        if b"ggggg:* grows steadily" not in found:
+            sys.exit("giants: trend did not find the leak")
+        size = sum(report.stat().st_size for report in reports)
+        kibibytes, user, system = map(float, peak.read_text().split())
+    return f"{size / 1e6:,.0f} MB | {user + system:.1f} s | {kibibytes * 1024 / 1e6:.1f} MB"
+
+
 def main(rdblens: str) -> None:
     print("| dump | size | CPU time | peak memory |\n|---|--:|--:|--:|")
     for name, (records, words, count) in GIANTS.items():
         print(f"| {name} | {measure(rdblens, records(), words, count)} |", flush=True)
+    print(f"| `trend` on a year of daily reports | {measure_trend(rdblens)} |")
 
 
 if __name__ == "__main__":

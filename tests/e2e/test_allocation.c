@@ -177,6 +177,13 @@ Test(allocation, merge)
     fail_each("json,text,markdown,html,folded,prometheus,ncdu", "merge a.json b.json");
 }
 
+Test(allocation, trend)
+{
+    shell_ok("for n in 1 2 3; do rdblens --top 0 --type hash " VALKEY
+             " | jq \".source.saved_at_ms = $n * 86400000\" >$n.json; done");
+    fail_each("json,text,html", "trend --redact 1.json 2.json 3.json");
+}
+
 Test(allocation, public_reader)
 {
     fail_each("next", "library " EVERY_RECORD " as redis-7.4 exclude 'z*'");

@@ -24,6 +24,7 @@ static const struct call {
     { "prune", "$D --ttl none --delete -f text" },
     { "slots", "$D" },
     { "verify", "$D" },
+    { "trend", "1.json 2.json $D -f text" },
 };
 
 /* A value that matters, and the dump to try it on, with any flag that it needs beside it. The dump
@@ -84,6 +85,7 @@ static void make_files(void)
         "cp $FIXTURES/demo.rdb demo; head -c -20 demo >cut; mkdir a b; cp cut a/dump.rdb; "
         "cp demo b/dump.rdb; tar cf two.tar a b; echo 'people=user:*' >groups; "
         "printf 'hash-max-ziplist-value 512\\nhash-max-ziplist-entries 1\\ndatabases 1' >conf; "
+        "for n in 1 2; do rdblens demo | jq .source.saved_at_ms=$n >$n.json; done; "
         "echo '{\"rules\": [{\"max\": {\"key_bytes\": 1}, \"level\": \"warning\"}]}' >budget");
 }
 

@@ -13,6 +13,7 @@
 #include "merge/merge.h"
 #include "saved/saved.h"
 #include "scan/scan_options.h"
+#include "trend/trend.h"
 #include "view/render.h"
 #include "json/json.h"
 
@@ -112,19 +113,47 @@ static void merge_with_true(json_t *report, uint64_t *dice)
     json_decref(shards[1]);
 }
 
+/* The edited report is the first of three days, if it has a time. */
+static void trend_with_true(json_t *report, uint64_t *dice)
+{
+    struct trend trend = { 0 };
+    rdblens_error error = { 0 };
+    bool ok = trend_add(&trend, report, "a", &error);
+    for (json_int_t day = 1; ok && day < TREND_FEWEST_POINTS; day++) {
+        json_t *other = json_deep_copy(true_report(fuzz_roll(dice, 2)));
+        json_object_set_new(json_object_get(other, "source"), "saved_at_ms",
+                            json_integer(day * MS_PER_DAY));
+        REQUIRE(trend_add(&trend, other, "b", NULL));
+        json_decref(other);
+    }
+    const struct trend_options options = { .maxmemory = 1 << 20, .rows = 10 };
+    json_t *document = ok ? trend_build(&trend, &options, &error) : NULL;
+    struct buffer text = { 0 };
+    if (document)
+        trend_add_page(&text, document, fuzz_roll(dice, 2), 0);
+    else
+        require_explained(&error);
+    require_escaped(&text);
+    buffer_free(&text);
+    json_decref(document);
+    trend_free(&trend);
+}
+
 static void use(const json_t *valid, uint64_t dice)
 {
     json_t *report = json_deep_copy(valid);
     REQUIRE(report);
     if (fuzz_roll(&dice, 4) == 0)
         saved_cut_lists(report, 1);
-    size_t use = fuzz_roll(&dice, 3);
+    size_t use = fuzz_roll(&dice, 4);
     if (use == 0)
         render(report, &dice);
     else if (use == 1)
         compare(report, &dice);
-    else
+    else if (use == 2)
         merge_with_true(report, &dice);
+    else
+        trend_with_true(report, &dice);
     json_decref(report);
 }
 

@@ -2,6 +2,7 @@
 import { diffPage } from "./diff.js";
 import { el } from "./parts.js";
 import { reportPage } from "./report.js";
+import { trendPage } from "./trend.js";
 
 function offerThemes() {
   const toggle = document.getElementById("theme");
@@ -32,7 +33,8 @@ function listContents(page) {
 
 function drawPage(page) {
   const doc = JSON.parse(document.getElementById("document").textContent);
-  page.append(...(doc.kind === "diff" ? diffPage(doc) : reportPage(doc)).filter(Boolean));
+  const pageOf = { diff: diffPage, trend: trendPage }[doc.kind] ?? reportPage;
+  page.append(...pageOf(doc).filter(Boolean));
   const headline = page.querySelector("h1");
   if (!doc.complete) headline.append(" ", el("span.badge.grave", "incomplete"));
   document.title = `${headline.textContent} · rdblens`;
