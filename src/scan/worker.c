@@ -1,9 +1,9 @@
 #include "scan/worker.h"
 
-bool worker_init(struct worker *w, struct scan *scan, const struct sink *sink, struct part part)
+bool worker_init(struct worker *w, void *owner, const struct sink *sink, struct part part)
 {
     *w = (struct worker){
-        .part = part, .scan = scan, .sink = sink, .meter.pricing = &part.view->pricing
+        .part = part, .owner = owner, .sink = sink, .meter.pricing = &part.view->pricing
     };
     w->redaction = (struct redaction){ &part.view->pattern_rules, part.view->redaction_key, NULL };
     if (sink->state_new)

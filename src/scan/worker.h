@@ -3,13 +3,13 @@
 #define SCAN_WORKER_H
 
 #include "redact/redaction.h"
-#include "scan/scan.h"
+#include "scan/sink.h"
 
 enum { KEY_BLOCK = 64 };
 
 struct worker {
     struct part part; /* first, so that its `spill` can find the rest */
-    struct scan *scan;
+    void *owner;      /* for `part.spill` */
     const struct sink *sink;
 
     struct redaction redaction; /* set `findings` for each batch */
@@ -28,7 +28,7 @@ struct worker {
 };
 
 /* False if memory runs out. The worker must be freed either way. */
-bool worker_init(struct worker *w, struct scan *scan, const struct sink *sink, struct part part);
+bool worker_init(struct worker *w, void *owner, const struct sink *sink, struct part part);
 
 /* For a batch of whole records. */
 bool worker_take_records(struct worker *w, const struct batch *batch);
