@@ -36,11 +36,6 @@ struct scan {
     struct spool held; /* what the sink wrote of such a key, if it may yet be dropped */
 };
 
-struct scan_options scan_defaults(void)
-{
-    return (struct scan_options){ .top = DEFAULT_TOP, .separators = DEFAULT_SEPARATORS };
-}
-
 static void add_second_model(struct scan *scan, const struct batch *batch)
 {
     struct pricing *pricing = &scan->view.pricing;
@@ -179,7 +174,7 @@ static bool write_out(struct scan *scan, struct worker *w, rdblens_error *error)
 static bool spill(struct part *part)
 {
     struct worker *w = (struct worker *)part;
-    struct scan *scan = w->scan;
+    struct scan *scan = w->owner;
     if (w == &scan->seam)
         return write_out(scan, w, part->error);
     struct task *task = (struct task *)((char *)w - offsetof(struct task, worker));

@@ -1,5 +1,7 @@
 #include "scan/scan_options.h"
 
+#include <stdio.h>
+
 #include "base/choice.h"
 #include "redact/name_words.h"
 #include "redact/vocabulary.h"
@@ -10,6 +12,11 @@ enum option { ALLOCATOR, AS, SET, TOP, TOP_BY, SEPARATOR, DEPTH, THREADS };
 
 static const char *const option_names[] = { "allocator", "as",        "set",   "top",
                                             "top-by",    "separator", "depth", "threads" };
+
+struct scan_options scan_defaults(void)
+{
+    return (struct scan_options){ .top = DEFAULT_TOP, .separators = DEFAULT_SEPARATORS };
+}
 
 static bool parse_value(enum option option, const char *flag, const char *text, int64_t *value,
                         rdblens_error *error)
