@@ -14,20 +14,6 @@ static bool reads_stdin_twice(const struct invocation *invocation)
     return uses > 1;
 }
 
-static bool read_info(struct invocation *invocation, const char *path, struct settings *found,
-                      rdblens_error *error)
-{
-    struct scan_options *scan = &invocation->scan;
-    if (!info_load(path, &scan->info, error))
-        return false;
-    *found = scan->info.settings;
-    if (scan->info.uses_libc &&
-        !invocation->is_given[shared_flag_named("--allocator") - shared_flags])
-        scan->model.allocator = ALLOCATOR_LIBC;
-    invocation->has_scan_flags = true;
-    return true;
-}
-
 static enum exit_status read_file(struct invocation *invocation, const char *flag, const char *path,
                                   struct settings *found)
 {
@@ -38,7 +24,7 @@ static enum exit_status read_file(struct invocation *invocation, const char *fla
     struct config_warning warning = { "" };
     rdblens_error error = { 0 };
     if (strcmp(flag, "--info") == 0
-            ? read_info(invocation, path, found, &error)
+            ? info_load(path, &invocation->scan.info, &error)
             : config_load(path, &invocation->scan.model.settings, found, &warning, &error)) {
         if (warning.text[0])
             complain("%s: warning: %s", name, warning.text);
@@ -58,6 +44,10 @@ enum exit_status config_files_apply(struct invocation *invocation)
         if (strcmp(file->flag, "--config") == 0)
             status = read_file(invocation, file->flag, file->path, &found);
     }
-    config_apply(&found, &invocation->scan.model.settings);
+    struct model_options *model = &invocation->scan.model;
+    bool has_allocator = invocation->is_given[shared_flag_named("--allocator") - shared_flags];
+    info_apply(&invocation->scan.info, &found, has_allocator ? NULL : &model->allocator);
+    config_apply(&found, &model->settings);
+    invocation->has_scan_flags |= info != NULL;
     return status;
 }

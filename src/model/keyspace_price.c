@@ -162,13 +162,16 @@ bool keyspace_live_bytes(const struct keyspace *keyspace, const struct model *m,
     return keyspace_bytes(keyspace, &grown, bytes, &estimated);
 }
 
-typedef uint64_t table_measure(const struct model *m, uint64_t count, bool is_slot);
+/* `slot_struct_bytes` is 0 unless the table is a slot's. */
+typedef uint64_t table_measure(const struct model *m, uint64_t count, uint64_t slot_struct_bytes);
 
 static uint64_t measure_both(const struct model *m, struct key_counts counts, bool is_slot,
                              table_measure *measure)
 {
-    return (counts.keys > 0 ? measure(m, counts.keys, is_slot) : 0) +
-           (counts.expiring > 0 ? measure(m, counts.expiring, is_slot) : 0);
+    uint64_t key_struct = is_slot ? m->layout->key_table_bytes : 0;
+    uint64_t expiry_struct = is_slot ? m->layout->expiry_table_bytes : 0;
+    return (counts.keys > 0 ? measure(m, counts.keys, key_struct) : 0) +
+           (counts.expiring > 0 ? measure(m, counts.expiring, expiry_struct) : 0);
 }
 
 /* The sum over each key table and expiry table that holds anything. */
@@ -186,10 +189,11 @@ static uint64_t measure_tables(const struct keyspace *keyspace, const struct mod
     return bytes;
 }
 
-static uint64_t live_array(const struct model *m, uint64_t count, bool is_slot)
+static uint64_t live_array(const struct model *m, uint64_t count, uint64_t slot_struct_bytes)
 {
-    struct table table = settled_table(m, count, (struct growth){ .is_slot = is_slot });
-    return table_arrays(&table).bytes + (is_slot ? m->layout->expiry_table_bytes : 0) +
+    struct table table =
+        settled_table(m, count, (struct growth){ .is_slot = slot_struct_bytes > 0 });
+    return table_arrays(&table).bytes + slot_struct_bytes +
            (table.style == ENTRY_IN_BUCKET ? table_entries(&table).bytes : 0);
 }
 
@@ -198,9 +202,9 @@ uint64_t keyspace_live_arrays(const struct keyspace *keyspace, const struct mode
     return measure_tables(keyspace, m, live_array);
 }
 
-static uint64_t most_left_over(const struct model *m, uint64_t count, bool is_slot)
+static uint64_t most_left_over(const struct model *m, uint64_t count, uint64_t slot_struct_bytes)
 {
-    (void)is_slot;
+    (void)slot_struct_bytes;
     struct table table = table_new(m, m->layout->key_entries);
     table_insert(&table, count);
     table_finish_rehash(&table);

@@ -92,11 +92,13 @@ static bool read_figure(struct info_reader *r, size_t field, struct slice value)
                                "that saved the dump",
                                r->line, fields[field].name);
     r->has_field[field] = true;
-    if (parse_figure(value, &figure))
+    if (parse_figure(value, &figure)) {
         add_figure(r->info, fields[field].figure, figure);
+        return true;
+    }
     /* A server's own count of a buffer can wrap below zero, and then says nothing. */
-    bool has_wrapped = value.len >= NUMBER_MAX_LEN && slice_starts_with(value, slice_of("1844"));
-    return r->info->has[fields[field].figure] || has_wrapped || refuse_value(r, fields[field].name);
+    bool has_wrapped = value.len == NUMBER_MAX_LEN && slice_starts_with(value, slice_of("1844"));
+    return has_wrapped || refuse_value(r, fields[field].name);
 }
 
 /* Takes such as "keys=3000," from the start of `text`. */
@@ -228,4 +230,13 @@ bool info_load(const char *path, struct server_info *info, rdblens_error *error)
         typed_load(path, INFO_MAX_BYTES, WANTED, &text, error) && info_parse(&text, info, error);
     buffer_free(&text);
     return ok;
+}
+
+void info_apply(const struct server_info *info, struct settings *found, enum allocator *allocator)
+{
+    for (enum setting setting = 0; setting < SETTING_COUNT; setting++)
+        if (info->settings.given[setting] && !found->given[setting])
+            settings_put(found, setting, info->settings.values[setting]);
+    if (allocator && info->uses_libc)
+        *allocator = ALLOCATOR_LIBC;
 }

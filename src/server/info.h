@@ -59,4 +59,8 @@ bool info_parse(struct buffer *text, struct server_info *info, rdblens_error *er
 /* Reads the file at `path`, or standard input for "-". */
 bool info_load(const char *path, struct server_info *info, rdblens_error *error);
 
+/* Before config_apply: adds its settings to those that `found` lacks. Gives its allocator too,
+ * unless `allocator` is NULL, as it is when the user chose one. */
+void info_apply(const struct server_info *info, struct settings *found, enum allocator *allocator);
+
 #endif

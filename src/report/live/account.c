@@ -18,6 +18,7 @@ enum {
     NOTABLE_PERCENT = 5,     /* of used_memory: less than this needs no explaining */
     HISTOGRAM_BYTES = 24688, /* latency.c: an hdr_histogram, with 3,072 counts */
     SHA1_TEXT_BYTES = 40,
+    UNCOUNTED_CLIENT_BYTES = 512, /* of each connection, beyond mem_clients_normal. Measured. */
     /* Lua counts what it asked for. Size classes are up to a quarter apart, so it gets about an
      * eighth more. */
     LUA_ROUNDING_ONE_IN = 8,
@@ -171,8 +172,9 @@ static void add_parts_of_info(struct account *a, const struct building *b, const
         add_at_most(a, PART_STREAM_NODES, spare_room(b->summary, TYPE_STREAM));
         add_at_most(a, PART_HYPERLOGLOGS, spare_room(b->summary, TYPE_STRING));
     }
-    if (a->clients_are_cut)
-        add_at_most(a, PART_CLIENTS, of[INFO_CLIENTS]);
+    add_at_most(a, PART_CLIENTS,
+                (a->clients_are_cut ? of[INFO_CLIENTS] : 0) +
+                    of[INFO_CLIENT_COUNT] * UNCOUNTED_CLIENT_BYTES);
     if (!info->has[INFO_BACKLOG])
         add_at_most(a, PART_BACKLOG, default_backlog(&b->view->metadata, m->layout));
 }

@@ -18,8 +18,9 @@
 #define UNBOUNDED UINT64_MAX
 
 enum {
-    LEAST_PERCENT = 1,  /* a bound is left out if it could not fill this much of the gap */
-    FILLS_PERCENT = 80, /* one that reaches this much could be all of it */
+    LEAST_PERCENT = 1,        /* a bound is left out if it could not fill this much of the gap */
+    FILLS_PERCENT = 80,       /* one that reaches this much could be all of it */
+    MOST_ROUNDING_ONE_IN = 2, /* a short name's 8 bytes become 16, and an entry's 24 become 32 */
 };
 
 struct suspect {
@@ -164,6 +165,8 @@ json_t *live_causes(struct building *b, const struct account *a, json_t **titles
     const bool *in_info = view->options->info.has;
     bool saved_scripts =
         m->layout->saves_scripts && metadata_field(&view->metadata, "repl-id").data;
+    bool may_round_more =
+        a->info && m->allocator == ALLOCATOR_JEMALLOC && gap < a->bytes / MOST_ROUNDING_ONE_IN;
     struct gap_cause causes[] = {
         { .id = "grown-strings",
           .title = "Strings that grew in place",
@@ -211,6 +214,20 @@ json_t *live_causes(struct building *b, const struct account *a, json_t **titles
           .why = "This dump would not hold them.",
           .check = "read used_memory_scripts and number_of_cached_scripts",
           .command = "redis-cli INFO memory" },
+        { .id = "allocator",
+          .title = "A distribution's build",
+          .most_bytes = may_round_more ? UNBOUNDED : 0,
+          .why =
+              "Its jemalloc rounds small sizes up to 16 bytes and not 8, which INFO does not show.",
+          .check = "see if the keys grow by what is missing",
+          .command = "rdblens FILE -f text --allocator jemalloc-16" },
+        { .id = "not-in-info",
+          .title = "What INFO gives no size for",
+          .most_bytes = a->info ? UNBOUNDED : 0,
+          .why = "That is keys tracked for client-side caching, channels, the slow log, values "
+                 "that wait to be freed, and modules' own memory.",
+          .check = "read tracking_total_keys, pubsub_channels and lazyfree_pending_objects",
+          .command = "redis-cli INFO" },
     };
     sort_causes(causes, COUNT_OF(causes), gap);
     json_t *rows = json_array();

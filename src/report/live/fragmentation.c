@@ -16,10 +16,6 @@ enum {
     PROGRAM_BYTES = 16 << 20, /* code, stacks and libraries: 9 to 12 MiB on the releases tried */
 };
 
-#define AFTER_A_RESTART                                                                            \
-    "A restart frees it too, but loses every key that is not saved: run BGSAVE, wait for it to "   \
-    "succeed, and stop the server with SHUTDOWN SAVE."
-
 static uint64_t less(uint64_t bytes, uint64_t taken)
 {
     return bytes - min_u64(bytes, taken);
@@ -38,7 +34,8 @@ void advise_on_fragmentation(struct adviser *a)
     if (waste < LEAST_BYTES || waste < held / 100 * LEAST_PERCENT)
         return;
 
-    const char *cure = "This allocator cannot move values together. " AFTER_A_RESTART;
+    const char *cure =
+        "This allocator cannot move values together, so only a restart frees it." RESTART_SAFELY;
     const char *command = "redis-cli MEMORY DOCTOR";
     if (is_itemised && holes > waste / 2) {
         cure = "Most is holes that deleted values left between others, and new values will fill "

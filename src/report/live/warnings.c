@@ -55,13 +55,13 @@ static void warn_if_full(struct building *b, const struct account *a)
     uint64_t stays = unevictable_bytes(b, a, evicts);
     if (limit == 0 || (double)stays * 100 <= (double)limit * FULL_PERCENT)
         return;
-    bool is_known =
-        settings->given[SETTING_POLICY] || (a->info && a->info->settings.given[SETTING_POLICY]);
+    bool is_known = b->view->options->model.settings.given[SETTING_POLICY] ||
+                    (a->info && a->info->settings.given[SETTING_POLICY]);
     json_t *text = doc_format(
         "Writes fail with OOM when the server reaches its maxmemory of %s, and %s (%s) cannot be "
         "evicted: %s%s %s. If the machine has memory to spare, raise maxmemory first. %s",
         units_size(limit).text, units_size(stays).text, show_share(stays, limit).text, policy,
-        is_known ? "" : ", the default policy,", rules[evicts], cures[evicts]);
+        is_known ? "" : ", if that is its policy,", rules[evicts], cures[evicts]);
     json_t *warning = json_pack("{ssso}", "id", "cannot-evict", "text", text);
     if (json_array_insert_new(b->warnings, 0, warning) != 0)
         doc_append(&b->warnings, NULL);
