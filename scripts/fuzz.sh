@@ -36,6 +36,7 @@ declare -A TARGETS=(
     [report]='20000 64 src/json/validate.c src/@(saved|diff|merge|view|report/sections)/*.c'
     [config]='50000 2048 src/server/config*.c'
     [nodes]='20000 2048 src/server/nodes.c src/slots/balance.c'
+    [info]='50000 2048 src/server/info.c src/input/typed?(_reply).c'
     [regex]='20000 128 src/match/regex*.c'
 )
 mapfile -t ALL_TARGETS < <(printf '%s\n' "${!TARGETS[@]}" | sort)

@@ -87,10 +87,10 @@ RDBLENS_API rdblens_status rdblens_open_memory(const void *data, size_t len,
                                                rdblens_reader **reader, rdblens_error *error);
 
 /* Before reading, sets what the command's flag of this name sets: a filter such as "match", or
- * "allocator", "as", "config", "set", "top", "top-by", "separator", "depth", "group", "groups",
- * "redact", "reveal", "member", "partial" or "threads". "redact" and "partial" take "true" or
- * "false". "member" opens the archive again, which a pipe does not allow. A mistake in a value is
- * RDBLENS_ERR_ARGUMENT, and changes nothing. */
+ * "allocator", "as", "config", "info", "set", "top", "top-by", "separator", "depth", "group",
+ * "groups", "redact", "reveal", "member", "partial" or "threads". "redact" and "partial" take
+ * "true" or "false". "member" opens the archive again, which a pipe does not allow. A mistake in a
+ * value is RDBLENS_ERR_ARGUMENT, and changes nothing. */
 RDBLENS_API rdblens_status rdblens_set(rdblens_reader *reader, const char *name, const char *value,
                                        rdblens_error *error);
 

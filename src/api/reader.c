@@ -2,6 +2,7 @@
 #include <rdblens/reader.h>
 
 #include <stdlib.h>
+#include <strings.h>
 
 #include "api/source.h"
 #include "api/visit.h"
@@ -18,7 +19,7 @@ struct rdblens_reader {
     struct settings configured; /* by "config"; those of "set" win, whichever came first */
     struct config_warning config_warning;
     struct scan *scan;
-    bool has_started, has_ended;
+    bool has_allocator, has_started, has_ended;
 
     /* The keys of the last batch, each an rdblens_key and its name. */
     struct buffer keys;
@@ -100,25 +101,38 @@ static void set_config(rdblens_reader *reader, const char *path, rdblens_error *
         reader->config_warning = warning;
 }
 
+static void set_info(rdblens_reader *reader, const char *path, rdblens_error *error)
+{
+    struct server_info info;
+    if (info_load(path, &info, error))
+        reader->options.info = info;
+    else if (error->code != RDBLENS_ERR_MEMORY)
+        error->code = RDBLENS_ERR_ARGUMENT;
+}
+
 static void set_option(rdblens_reader *reader, const char *name, const char *value,
                        rdblens_error *error)
 {
     if (strcmp(name, "config") == 0)
         set_config(reader, value, error);
+    else if (strcmp(name, "info") == 0)
+        set_info(reader, value, error);
     else if (strcmp(name, "member") == 0)
         dump_source_choose(&reader->source, value, error);
     else if (strcmp(name, "partial") == 0)
         set_switch(&reader->options.partial, name, value, error);
     else if (strcmp(name, "redact") == 0)
         set_switch(&reader->options.redact, name, value, error);
-    else
-        scan_options_set(&reader->options, name, value, error);
+    else if (scan_options_set(&reader->options, name, value, error))
+        reader->has_allocator |= strcasecmp(name, "allocator") == 0;
 }
 
 static void start_scan(rdblens_reader *reader, struct sink sink)
 {
     const char *secret = reader->options.redact ? getenv("RDBLENS_REDACT_KEY") : NULL;
     reader->options.redaction_secret = secret && *secret ? secret : NULL;
+    info_apply(&reader->options.info, &reader->configured,
+               reader->has_allocator ? NULL : &reader->options.model.allocator);
     config_apply(&reader->configured, &reader->options.model.settings);
     reader->has_started = true;
     reader->scan = scan_new(reader->source.input, &reader->options, sink);

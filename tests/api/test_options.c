@@ -48,6 +48,18 @@ Test(options, set_wins_over_config_in_either_order)
     }
 }
 
+Test(options, info_gives_the_commands_report)
+{
+    const char *info = scratch_file(
+        "info",
+        slice_of("used_memory:9000000\nused_memory_rss:1\nmem_allocator:libc\nmaxmemory:1"));
+    rdblens_reader *reader = open_path(DEMO);
+    set(reader, "allocator", "jemalloc");
+    set(reader, "info", info);
+    cr_assert_eq(rdblens_set(reader, "info", DEMO, NULL), RDBLENS_ERR_ARGUMENT);
+    assert_report(reader, RDBLENS_OK, DEMO " --info info --allocator jemalloc");
+}
+
 static bool take_element(void *context, const rdblens_key *key, const rdblens_element *element)
 {
     return context && key && element;

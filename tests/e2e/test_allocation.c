@@ -80,6 +80,9 @@ Test(allocation, groups_and_config_files)
     fail_each("json",
               "report --threads 1 --top 1 --group 'h=hash:*' --groups groups --redact " VALKEY);
     fail_each("json", "keys --threads 1 --config conf " VALKEY);
+    shell_ok("printf '%%s\\n' used_memory:9000000 used_memory_rss:90000000 maxmemory:1000 "
+             "mem_replication_backlog:5000000 db0:keys=900,expires=0 >info");
+    fail_each("json,text", "report --threads 1 --top 1 --info info $FIXTURES/good-empty.rdb");
     fail_each("json,csv", "keys --threads 1 --top 2 " ALL_TYPES);
 }
 

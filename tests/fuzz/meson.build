@@ -13,6 +13,7 @@ targets = {
   'groups': ['groups.c'],
   'module': ['module.c'],
   'config': ['config.c'],
+  'info': ['info.c'],
   'nodes': ['nodes.c'],
   'regex': ['regex.c'],
   'budget': ['budget.c', 'json_mutator.c', 'json_edits.c'],
