@@ -166,3 +166,11 @@ Test(advice, the_text_leads_with_what_is_at_stake)
                  "sed -n '/^Advice/,+3s/^  - //p' | xargs"),
         "mixed-expiry restart upgrade");
 }
+
+Test(advice, the_headroom_shows_what_a_limit_would_save)
+{
+    /* 3 MiB, less a used_memory of 2,564,200, is 568 KiB, and the limit saves about 168 KiB. */
+    shell_ok("rdblens $FIXTURES/demo.rdb -f text --set maxmemory=3mb "
+             "--set hash-max-ziplist-value=128 >page && "
+             "grep -E 'Headroom with the given limits, after a restart: 7[2-4][0-9] KiB' page");
+}

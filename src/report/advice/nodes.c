@@ -116,18 +116,20 @@ static void advise_stream_nodes(struct adviser *a, const struct node_savings *s)
     adviser_insert(a, advice);
 }
 
-static bool has_warning(const struct adviser *a, const char *id)
+/* Whether the server used so much less than its data that it must compress its lists already. */
+static bool compresses_already(const struct adviser *a, uint64_t saves)
 {
+    const json_t *server = json_object_get(a->report, "live_server");
     for (size_t i = 0; i < json_array_size(a->warnings); i++)
-        if (strcmp(doc_string(json_array_get(a->warnings, i), "id"), id) == 0)
+        if (strcmp(doc_string(json_array_get(a->warnings, i), "id"), "compressed-lists") == 0)
             return true;
-    return false;
+    return doc_integer(server, "unexplained_bytes") < -(int64_t)(saves / 2);
 }
 
 /* The time is from tests/bench/advice_costs.py. */
 static void advise_list_nodes(struct adviser *a, struct share saving)
 {
-    if (!adviser_is_worth_a_restart(a, saving.bytes) || has_warning(a, "compressed-lists"))
+    if (!adviser_is_worth_a_restart(a, saving.bytes) || compresses_already(a, saving.bytes))
         return;
     json_t *text = doc_format(
         "Set list-compress-depth to 1, if it is 0, and restart: %s list%s compressed but for "

@@ -30,16 +30,19 @@ enum {
     FIRST_WITH_XGROUP_WHEN_FULL = 700,
 };
 
+/* From Redis 7.4, what a script leaves behind counts against maxmemory, and could evict keys. */
+#define SCRIPT_END "collectgarbage() return n'"
+
 /* ARGV is the group, and the last ID to acknowledge. */
 #define ACK_SCRIPT                                                                                 \
-    "'local p=redis.call(\"XPENDING\",KEYS[1],ARGV[1],\"-\",ARGV[2],%d) for _,e in ipairs(p) do "  \
-    "redis.call(\"XACK\",KEYS[1],ARGV[1],e[1]) end return #p'"
+    "'local n=0 for _,e in ipairs(redis.call(\"XPENDING\",KEYS[1],ARGV[1],\"-\",ARGV[2],%d)) do "  \
+    "n=n+redis.call(\"XACK\",KEYS[1],ARGV[1],e[1]) end " SCRIPT_END
 
 /* DELCONSUMER drops what a consumer has pending, so the test and the removal must be one step. */
 #define DELCONSUMER_SCRIPT                                                                         \
     "'local n=0 for _,c in ipairs(redis.call(\"XINFO\",\"CONSUMERS\",KEYS[1],ARGV[1])) do if "     \
-    "c[4]==0 then n=n+1 redis.call(\"XGROUP\",\"DELCONSUMER\",KEYS[1],ARGV[1],c[2]) end end "      \
-    "return n'"
+    "c[4]==0 then n=n+1 redis.call(\"XGROUP\",\"DELCONSUMER\",KEYS[1],ARGV[1],c[2]) end "          \
+    "end " SCRIPT_END
 
 /* Counts a stream, and gives the case to fill in if it is the worst so far. */
 static struct stream_case *count_stream(struct stream_tally *tally, const struct key *key,
@@ -262,7 +265,8 @@ static void cure_consumers(struct stream_cure *c)
                   "The %s has %s consumers with nothing pending, which hold %s. Give each worker a "
                   "name that lasts. To free it now, XGROUP DELCONSUMER those that still have "
                   "nothing pending. That loses only their names, and a live one comes back when it "
-                  "reads. It blocks the server for about a second for every 200,000.",
+                  "reads. For every 200,000 it blocks the server for about a second, and needs 100 "
+                  "MB meanwhile.",
                   buffer_text(&c->subject), units_count(c->worst->part.count).text,
                   units_size(c->worst->part.bytes).text);
     add_xgroup_caveat(c);
