@@ -66,7 +66,7 @@ static void add_overview(struct buffer *out)
              "  rdblens inspect dump.rdb --row 'user:*' -f text\n"
              "                                               what is inside those keys\n"
              "  rdblens diff monday.rdb friday.rdb -f text   what grew\n"
-             "  redis-cli --rdb dump.rdb                     get a dump from a server\n\n"
+             "  redis-cli --rdb dump.rdb                     dump a server that is not full\n\n"
              "Commands (report is the default; `rdblens COMMAND --help` says more):\n");
     for (size_t i = 0; i < COMMAND_COUNT; i++) {
         buffer_printf(out, "  %s", commands[i]->name);

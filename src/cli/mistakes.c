@@ -9,6 +9,7 @@
 #include "input/path.h"
 #include "server/config.h"
 
+#define GET_A_DUMP "On a full one --rdb can evict keys, so give it room first. Get a dump"
 #define NOT_A_CLIENT "rdblens reads a file, and does not connect to a server. "
 
 /* The flag that was typed, with two dashes and without its value. */
@@ -85,8 +86,8 @@ void mistake_of_flag(const struct command *command, const char *word)
                  has_guess ? "?" : "");
     else if (words_find(WORDS_OF(of_clients), long_form_of(word).text) >= 0 ||
              (is_short && strchr("pau", word[1])))
-        complain("unknown flag %.*s. " NOT_A_CLIENT
-                 "Get a dump with: redis-cli -h HOST -p PORT --rdb dump.rdb",
+        complain("unknown flag %.*s. " NOT_A_CLIENT GET_A_DUMP
+                 " with: redis-cli -h HOST -p PORT --rdb dump.rdb",
                  len, word);
     else if (has_guess)
         complain("unknown flag %.*s; did you mean %s?", len, word, guess.text);
@@ -132,10 +133,11 @@ bool mistake_is_address(const char *word, bool is_config)
     if (name_len + 1 < len && strspn(host + name_len + 1, "0123456789") < len - name_len - 1)
         is_plain = false;
     is_plain &= len > 0 && name_len > 0;
-    complain(NOT_A_CLIENT "Get %s with: redis-cli "
+    complain(NOT_A_CLIENT "%s with: redis-cli "
                           "-u %.*s://%s%.*s %s",
-             is_config ? "the settings" : "a dump", (int)scheme_len, word,
-             sign ? "USER:PASSWORD@" : "", is_plain ? (int)len : 9, is_plain ? host : "HOST:PORT",
+             is_config ? "Get the settings, passwords included," : GET_A_DUMP, (int)scheme_len,
+             word, sign ? "USER:PASSWORD@" : "", is_plain ? (int)len : 9,
+             is_plain ? host : "HOST:PORT",
              is_config ? "CONFIG GET '*' > config.txt" : "--rdb dump.rdb");
     return true;
 }
@@ -174,8 +176,8 @@ struct hint mistake_hint_for_file(const char *word)
         return hint;
     if (port && port[1] && !port[1 + strspn(port + 1, "0123456789")])
         (void)snprintf(hint.text, sizeof hint.text,
-                       ". " NOT_A_CLIENT
-                       "Get a dump with: redis-cli -h HOST -p %.5s --rdb dump.rdb",
+                       ". " NOT_A_CLIENT GET_A_DUMP
+                       " with: redis-cli -h HOST -p %.5s --rdb dump.rdb",
                        port + 1);
     else if (strcmp(word, "version") == 0 || (command && !looks_like_path(word)))
         (void)snprintf(hint.text, sizeof hint.text, "; did you mean rdblens %s?",

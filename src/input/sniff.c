@@ -7,8 +7,9 @@
 
 enum { MAGIC_BYTES = 9 };
 
-#define TAKE_A_DUMP "redis-cli --rdb dump.rdb"
-#define COPY_AS_BINARY "which cannot be undone; copy it again as binary, or run: " TAKE_A_DUMP
+/* On a server at maxmemory, its replication backlog can evict keys. */
+#define TAKE_A_DUMP "run this on a server that is not full: redis-cli --rdb dump.rdb"
+#define COPY_AS_BINARY "which cannot be undone; copy it again as binary, or " TAKE_A_DUMP
 
 static struct slice after(struct slice bytes, size_t skipped)
 {
@@ -278,10 +279,10 @@ static const struct {
     bool (*fits)(struct slice start);
     const char *text;
 } kinds[] = {
-    { is_empty, "the input is empty; to take a dump, run: " TAKE_A_DUMP },
+    { is_empty, "the input is empty; to take a dump, " TAKE_A_DUMP },
     { sniff_is_zeros, "it starts with only zero bytes, as an unfinished copy may; copy it again" },
     { is_payload,
-      "it is the DUMP payload of one key; RESTORE it into a server, then run: " TAKE_A_DUMP },
+      "it is the DUMP payload of one key; RESTORE it into a server, then " TAKE_A_DUMP },
     { is_tar, "it is a tar archive; try: tar -xOf FILE --wildcards '*.rdb' | rdblens -" },
     { is_xz, "it is compressed with xz; try: xz -dc FILE | rdblens -" },
     { is_bzip2, "it is compressed with bzip2; try: bzip2 -dc FILE | rdblens -" },
@@ -303,7 +304,7 @@ static const struct {
       "it was re-encoded as text (its bytes above 127 were replaced), " COPY_AS_BINARY },
     { is_dump_with_bom, "it was re-encoded as text (UTF-8), " COPY_AS_BINARY },
     { is_json, "it is a JSON document; for a saved report, use rdblens diff or rdblens merge" },
-    { is_any_text, "it is text; to take a dump, run: " TAKE_A_DUMP },
+    { is_any_text, "it is text; to take a dump, " TAKE_A_DUMP },
 };
 
 /* Where a dump starts behind other bytes, such as a tool's messages; or 0. */

@@ -145,8 +145,8 @@ Test(command, text_and_messages_fit_the_terminal)
     assert_text(shell_ok("script -qec \"stty cols 60; rdblens" DEMO "-f text; rdblens redis://h\" "
                          "/dev/null | tr -d '\\r' >out; LC_ALL=C.UTF-8 grep -E '.{61}' out | grep "
                          "-v '^ *rdblens '; tail -3 out"),
-                "rdblens: rdblens reads a file, and does not connect to a\n"
-                "  server. Get a dump with:\n"
+                "  server. On a full one --rdb can evict keys, so give it\n"
+                "  room first. Get a dump with:\n"
                 "    redis-cli -u redis://h --rdb dump.rdb");
 }
 

@@ -97,6 +97,16 @@ static uint64_t most_used_memory(const struct showing *o)
     return most > 0 ? (uint64_t)most : 0;
 }
 
+/* What the limits that were given would free of used_memory. Below zero if they cost memory. */
+static int64_t reencoding_saves(const struct showing *o)
+{
+    const json_t *parts = json_object_get(show_part(o, "live_server"), "parts");
+    for (size_t i = 0; i < json_array_size(parts); i++)
+        if (strcmp(doc_string(json_array_get(parts, i), "id"), "re-encoding") == 0)
+            return doc_integer(json_array_get(parts, i), "bytes");
+    return 0;
+}
+
 /* maxmemory limits one server's used_memory, which holds more than the keys. Under --as, the dump's
  * figure is another server's. */
 static void show_headroom(const struct showing *o)
@@ -125,6 +135,10 @@ static void show_headroom(const struct showing *o)
     else
         page_item(o->page, "Headroom: none. maxmemory is %s, and %s %s more.",
                   units_size(most).text, user, units_size(used - most).text);
+    uint64_t then = used - (uint64_t)reencoding_saves(o);
+    if (then != used && (int64_t)then > 0)
+        page_item(o->page, "Headroom with the given limits, after a restart: %s.",
+                  then < most ? units_size(most - then).text : "none");
 }
 
 static void show_shared(const struct showing *o, const json_t *total)

@@ -9,7 +9,9 @@ export function headroomFigure(report, keysBytes) {
   if (!(most > 0) || report.shards || report.filters?.length > 0) return null;
   const isMeasured = Number.isFinite(report.live_server?.gap_bytes);
   const left = most - (isMeasured ? report.live_server.used_memory : keysBytes);
-  const limit = `maxmemory, ${size(most)}${isMeasured ? "" : ", by the keys alone"}`;
+  const saves = rowsOf(report.live_server?.parts).find((part) => part.id === "re-encoding")?.bytes;
+  const then = saves ? `; ${size(Math.max(left + saves, 0))} with the given limits` : "";
+  const limit = `maxmemory, ${size(most)}${isMeasured ? then : ", by the keys alone"}`;
   if (left < 0) return figure("Headroom", el("span.up", "None"), `${size(-left)} over ${limit}`);
   return figure("Headroom", size(left), `${percent(left, most)} of ${limit}`);
 }
