@@ -17,8 +17,8 @@ static void save_streams(void)
             "  for _, group in ipairs(groups) do redis.call('XGROUP', 'CREATE', key, group, 0) "
             "end\n"
             "end\n"
-            "fill('unacked', 900, 1, {'zorblax'})\n"
-            "redis.call('XREADGROUP', 'GROUP', 'zorblax', 'c', 'STREAMS', 'unacked', '>')\n"
+            "fill('quuxly', 900, 1, {'zorblax'})\n"
+            "redis.call('XREADGROUP', 'GROUP', 'zorblax', 'c', 'STREAMS', 'quuxly', '>')\n"
             "fill('crowded', 1, 1, {'pods'})\n"
             "for i = 1, 500 do redis.call('XGROUP', 'CREATECONSUMER', 'crowded', 'pods', i) end\n"
             "fill('done', 3000, 1, {'mail'})\n"
@@ -40,7 +40,7 @@ Test(stream_advice, each_trouble_names_its_group_in_every_view)
     save_streams();
     assert_text(shell_ok("rdblens dump.rdb | tee a.json | jq -r '[.advice[] | select(.group) | "
                          "\"\\(.key)/\\(.group)\"] | sort | join(\" \")'"),
-                "crowded/pods done/mail held/dead unacked/zorblax");
+                "crowded/pods done/mail held/dead quuxly/zorblax");
     assert_text(shell_ok("rdblens inspect dump.rdb | " CURES), ALL_FOUR);
     assert_text(shell_ok("rdblens merge a.json | " CURES), ALL_FOUR);
     assert_text(shell_ok("rdblens a.json -f text | grep -cE '^ +redis-cli (EVAL|X)'"), "4");
@@ -50,7 +50,7 @@ Test(stream_advice, each_trouble_names_its_group_in_every_view)
     assert_text(shell_ok("jq -r '.advice[] | select(.key == \"held\").server_command' a.json"),
                 "redis-cli XGROUP DESTROY held dead");
     assert_text(shell_ok("rdblens dump.rdb --redact | jq -c '.advice | [(map(select(.group)) | "
-                         "length), (tojson | test(\"zorblax|unacked|redis-cli\"))]'"),
+                         "length), (tojson | test(\"zorblax|quuxly|redis-cli\"))]'"),
                 "[4,false]");
 }
 
