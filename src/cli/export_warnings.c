@@ -10,7 +10,7 @@
 static bool bears_on_export(const char *warning_id)
 {
     static const char *const ids[] = { "no-checksum", "trailing-bytes", "stream-length",
-                                       "empty-keys", "salvage" };
+                                       "empty-keys",  "salvage",        "aof-beside" };
     for (size_t i = 0; i < COUNT_OF(ids); i++)
         if (strcmp(warning_id, ids[i]) == 0)
             return true;

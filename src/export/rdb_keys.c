@@ -125,8 +125,9 @@ static bool may_be_refused(const struct elements *c, const struct layout *server
     const struct batch *batch = c->part->batch;
     enum backlen_form fatal = loading_fatal_backlen(server);
     enum server_source source;
+    /* A deep check refuses a zipmap whose count is 255, which other tools write for "many". */
     if (key->record->kind->blob != BLOB_LISTPACK)
-        return false;
+        return key->record->kind->blob == BLOB_ZIPMAP;
     if (batch_is_piece(batch))
         return loading_fatal_backlen(model_writer(&batch->metadata, &source)) != fatal;
     return key->detail->packed.backlens[fatal] > 0 ||

@@ -55,8 +55,8 @@ static struct digester *digester_of(struct elements *c)
 
 static uint8_t *put_number(uint8_t *at, uint64_t number)
 {
-    store_le(at, number, sizeof number);
-    return at + sizeof number;
+    uint64_t little_endian = load_le64((const uint8_t *)&number);
+    return bytes_put(at, &little_endian, sizeof little_endian);
 }
 
 static uint8_t *put_string(uint8_t *at, struct slice text)

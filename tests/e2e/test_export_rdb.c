@@ -102,6 +102,13 @@ Test(export_rdb, scores_are_text_for_the_oldest_servers)
     assert_exports("--as redis-2.8");
 }
 
+Test(export_rdb, a_zipmap_is_unpacked_for_a_named_server)
+{
+    save("old.rdb", "REDIS0006", NULL, "09 01'h' 07 ff 01'f' 0100'v' ff");
+    save("want.rdb", "REDIS0009", "6.2.12", "fe00 04 01'h' 01 01'f' 01'v'");
+    assert_exports("--as redis-6.2");
+}
+
 Test(export_rdb, a_server_loads_every_record_as_converted)
 {
     shell_ok("rdblens export " EVERY_RECORD " --as redis-6.2 --no-ttl --to-db 0 -o dump.rdb");

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any, BinaryIO
 
 from scripts.redis_server import Command, Server, resp
-from tests.real.harness import RELEASES, free_port, info, rdblens, serve
+from tests.real.harness import RELEASES, ROOT, free_port, info, rdblens, serve
 
 FAR_MS = 4102444800000
 WITH_FIELD_EXPIRY = ("redis-7.4", "redis-8.8", "valkey-9.1")
@@ -159,6 +159,11 @@ def strict(release: str, dump: Path) -> AbstractContextManager[Server]:
     return serve(release, "--sanitize-dump-payload", "yes", dump=dump)
 
 
+def wait_for_rewrite(server: Server) -> None:
+    while "1" in map(info(server).get, ("aof_rewrite_in_progress", "aof_rewrite_scheduled")):
+        time.sleep(0.02)
+
+
 def digests(dump: Path) -> list[list[bytes]]:
     rows = (row.split(b",") for row in rdblens("keys", "--digest", "-f", "csv", dump).stdout
             .split(b"\r\n"))
@@ -265,12 +270,25 @@ class Export(unittest.TestCase):
                     total += key.startswith(b"p:")
         self.assertEqual(total, 200)
 
+    def test_a_server_with_an_aof_takes_a_dump_as_the_manual_says(self) -> None:
+        self.export("--as", "redis-6.2", "--match", "set:*",
+                    source=ROOT / "fixtures/good-all-types.rdb")
+        keys = str(len(rdblens("keys", self.new).stdout.splitlines()))
+        self.assertNotEqual(keys, "0")
+        for release in RELEASES:
+            with serve(release, "--appendonly", "no", dump=self.new) as first:
+                first.send([["CONFIG", "SET", "appendonly", "yes"]])
+                wait_for_rewrite(first)
+                shutil.copytree(first.folder, self.folder / release,
+                                ignore=shutil.ignore_patterns("*.sock", "dump.rdb"))
+            with serve(release, "--appendonly", "yes", "--dir", str(self.folder / release)) as then:
+                self.assertEqual(then.ask([["DBSIZE"]]), [keys])
+
     def write_history(self, server: Server) -> None:
         """A base, and then later commands. One of those saves a key that is about to expire."""
         server.send([["MSET", "deleted", 1, "kept", 1], ["RPUSH", "list", "a"],
                      ["SET", "renewed", 1, "EX", 600], ["BGREWRITEAOF"]])
-        while "1" in map(info(server).get, ("aof_rewrite_in_progress", "aof_rewrite_scheduled")):
-            time.sleep(0.02)
+        wait_for_rewrite(server)
         server.send([["DEL", "deleted"], ["RPUSH", "list", "b"], ["PERSIST", "renewed"]])
 
     def test_the_later_commands_of_an_aof_are_replayed_as_the_warning_says(self) -> None:
