@@ -1,6 +1,6 @@
 #include "check/baseline.h"
 
-#include "check/check.h"
+#include "check/grew.h"
 #include "report/sections/filters.h"
 #include "json/load.h"
 
@@ -21,7 +21,8 @@ static bool has_figures(const json_t *rule, size_t number, rdblens_error *error)
             return refuse(error, RDBLENS_ERR_CORRUPT, "rule %zu has no valid measured.%s", number,
                           measures[m].name);
     }
-    return true;
+    return grew_can_read(json_object_get(rule, "groups")) ||
+           refuse(error, RDBLENS_ERR_CORRUPT, "rule %zu has no valid \"groups\"", number);
 }
 
 static bool is_usable(const json_t *document, rdblens_error *error)
@@ -66,19 +67,19 @@ static const json_t *find_select(const json_t *baseline, const json_t *select)
     const json_t *rules = json_object_get(baseline, "rules");
     for (size_t i = 0; i < json_array_size(rules); i++)
         if (json_equal(json_object_get(json_array_get(rules, i), "select"), select))
-            return json_object_get(json_array_get(rules, i), "measured");
+            return json_array_get(rules, i);
     return NULL;
 }
 
 bool baseline_find(const json_t *baseline, const struct selection *selection,
-                   const struct scan_options *options, const json_t **measured)
+                   const struct scan_options *options, const json_t **rule)
 {
     json_t *plain = budget_selection(selection, NULL);
     json_t *shown = budget_selection(selection, options);
     bool ok = plain && shown;
-    *measured = find_select(baseline, plain);
-    if (!*measured)
-        *measured = find_select(baseline, shown);
+    *rule = find_select(baseline, plain);
+    if (!*rule)
+        *rule = find_select(baseline, shown);
     json_decref(plain);
     json_decref(shown);
     return ok;
@@ -88,12 +89,12 @@ bool baseline_covers(const json_t *baseline, const struct budget *budget,
                      const struct scan_options *options, rdblens_error *error)
 {
     for (size_t i = 0; i < budget->rule_count; i++) {
-        const json_t *measured = NULL;
+        const json_t *rule = NULL;
         if (!budget->rules[i].limits[MEASURE_GROWTH].is_set)
             continue;
-        if (!baseline_find(baseline, &budget->rules[i].selection, options, &measured))
+        if (!baseline_find(baseline, &budget->rules[i].selection, options, &rule))
             return error_no_memory(error);
-        if (!measured)
+        if (!rule)
             return refuse(error, RDBLENS_ERR_ARGUMENT,
                           "rule %zu limits growth, but no rule of this baseline selects the same "
                           "keys; give a dump as the baseline, or make it again with this budget",

@@ -9,10 +9,10 @@ enum { BASELINE_BYTES_LIMIT = 64 << 20 };
 /* Gives the document of a complete check with every figure that a comparison reads, or NULL. */
 json_t *baseline_load(struct input *in, rdblens_error *error);
 
-/* Gives the `measured` of its first rule with this selection, or NULL. The baseline may be NULL.
+/* Gives its first rule with this selection, or NULL. The baseline may be NULL.
  * False if memory runs out. */
 bool baseline_find(const json_t *baseline, const struct selection *selection,
-                   const struct scan_options *options, const json_t **measured);
+                   const struct scan_options *options, const json_t **rule);
 
 /* Whether it measured the keys of each rule that limits growth; RDBLENS_ERR_ARGUMENT if not. */
 bool baseline_covers(const json_t *baseline, const struct budget *budget,

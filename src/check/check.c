@@ -4,6 +4,7 @@
 #include <stdio.h>
 
 #include "check/baseline.h"
+#include "check/grew.h"
 #include "report/report.h"
 
 enum status { STATUS_PASSED, STATUS_WARNED, STATUS_FAILED, STATUS_UNKNOWN, STATUS_COUNT };
@@ -17,7 +18,8 @@ struct subject {
     const struct rule *rule;
     struct rule_total *total;
     const json_t *now, *before; /* `measured`; `before` is NULL if no baseline has it */
-    enum status status;         /* the worst of its results so far */
+    const json_t *groups_before;
+    enum status status; /* the worst of its results so far */
 };
 
 /* One limit, compared. It owns its figures. */
@@ -211,7 +213,10 @@ static json_t *result_rows(struct subject *s)
             continue;
         struct comparison f = compare(s, m);
         json_t *text = sentence(&f, m == MEASURE_GROWTH);
-        doc_append(&rows, result_row(s, f, text, worst_keys(s, m, f.is_over)));
+        json_t *row = result_row(s, f, text, worst_keys(s, m, f.is_over));
+        if (f.is_over && s->status != STATUS_UNKNOWN)
+            grew_set(&row, s->data, s->rule, s->groups_before);
+        doc_append(&rows, row);
     }
     return rows;
 }
@@ -262,6 +267,7 @@ static json_t *rule_row(struct subject *s)
     doc_set(&row, "status", json_string(status_names[s->status]));
     doc_set(&row, "measured", measured);
     doc_set(&row, "results", results);
+    grew_set_groups(&row, s->data, rule);
     return row;
 }
 
@@ -307,7 +313,10 @@ static void set_outcome(json_t **check, json_t **warnings, const struct check_da
                              .rule = &rule_totals->rules[i],
                              .total = &rule_totals->of_rule[i] };
         s.status = data->shards.is_incomplete ? STATUS_UNKNOWN : STATUS_PASSED;
-        bool ok = baseline_find(baseline, &s.rule->selection, data->options, &s.before);
+        const json_t *old_rule = NULL;
+        bool ok = baseline_find(baseline, &s.rule->selection, data->options, &old_rule);
+        s.before = json_object_get(old_rule, "measured");
+        s.groups_before = json_object_get(old_rule, "groups");
         if (s.before && baseline_took_star_literally(baseline, &s.rule->selection))
             warn_of_literal_star(warnings, i + 1);
         doc_append(&rules, ok ? rule_row(&s) : NULL);
@@ -347,7 +356,7 @@ json_t *check_build(struct check_data *data, const struct budget *budget, const 
 {
     rdblens_error mismatch = { 0 };
     json_t *warnings = json_deep_copy(data->shards.warnings);
-    json_t *check = start_document(data);
+    json_t *check = check_groups_finish(&data->groups) ? start_document(data) : NULL;
     slot_cover_warn(&warnings, &data->shards.set.slots);
     if (check && baseline && !baseline_compares(baseline, check, data->options, &mismatch)) {
         baseline = NULL;

@@ -1,9 +1,10 @@
-/* The result of a check as a document. docs/ci.md describes its fields. */
+/* The result of a check as a document. docs/check.schema.json describes its fields. */
 #ifndef CHECK_CHECK_H
 #define CHECK_CHECK_H
 
 #include "base/units.h"
 #include "check/budget.h"
+#include "check/check_groups.h"
 #include "check/rule_totals.h"
 #include "saved/shard_set.h"
 
@@ -19,6 +20,7 @@ struct check_data {
     const struct scan_options *options;
     struct scanned_shards shards;
     struct rule_totals totals;
+    struct check_groups groups;
     struct key_tables tables;
     json_t *dumps;
 };

@@ -42,23 +42,33 @@ static void add_warning(struct buffer *out, escapes table, const json_t *warning
     add_member(out, table, warning, "text");
 }
 
-/* The result's sentence, and a line for each of its worst keys. */
+static void add_name(struct buffer *out, escapes table, const json_t *row, const char *member)
+{
+    struct slice name = doc_slice(json_object_get(row, member));
+    size_t len = min_u64(name.len, SHOWN_NAME_BYTES);
+    while (len < name.len && (name.data[len] & 0xc0) == 0x80)
+        len++;
+    add_escaped(out, table, (struct slice){ name.data, len });
+    buffer_add_text(out, len < name.len ? "..." : "");
+}
+
+/* The result's sentence, and a line for each group that grew and each of its worst keys. */
 static void add_story(struct buffer *out, escapes table, const char *line_break,
                       const struct check_walk *walk)
 {
+    const json_t *grew = json_object_get(walk->result, "grew");
     const json_t *keys = json_object_get(walk->result, "worst_keys");
     add_member(out, table, walk->result, "text");
+    for (size_t i = 0; i < json_array_size(grew); i++) {
+        buffer_printf(out, "%sgrew %s: ", line_break, check_growth(json_array_get(grew, i)).text);
+        add_name(out, table, json_array_get(grew, i), "prefix");
+    }
     for (size_t i = 0; walk->is_over && i < min_u64(json_array_size(keys), CHECK_SHOWN_KEYS); i++) {
         const json_t *key = json_array_get(keys, i);
-        struct slice name = doc_slice(json_object_get(key, "key"));
-        size_t len = min_u64(name.len, SHOWN_NAME_BYTES);
-        while (len < name.len && (name.data[len] & 0xc0) == 0x80)
-            len++;
         buffer_printf(out, "%s%s %s, db %lld, %s: ", line_break, check_amount_title(walk->limit),
                       check_amount(walk->limit, key).text, (long long)doc_integer(key, "db"),
                       doc_string(key, "type"));
-        add_escaped(out, table, (struct slice){ name.data, len });
-        buffer_add_text(out, len < name.len ? "..." : "");
+        add_name(out, table, key, "key");
     }
 }
 

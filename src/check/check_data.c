@@ -82,5 +82,6 @@ void check_data_free(struct check_data *data)
 {
     scanned_shards_free(&data->shards);
     rule_totals_free(&data->totals);
+    check_groups_free(&data->groups);
     json_decref(data->dumps);
 }

@@ -67,6 +67,37 @@ struct headline check_headline(const json_t *check)
     return out;
 }
 
+struct headline check_growth(const json_t *row)
+{
+    struct headline out;
+    int64_t keys = doc_integer(row, "change_keys");
+    int len = snprintf(out.text, sizeof out.text, "%s",
+                       units_size_change(doc_integer(row, "change_bytes")).text);
+    if (keys != 0)
+        (void)snprintf(out.text + len, sizeof out.text - (size_t)len, ", %s key%s",
+                       check_figure(json_object_get(row, "change_keys"), "count", true).text,
+                       keys == 1 || keys == -1 ? "" : "s");
+    return out;
+}
+
+static void add_grew(struct page *page, const json_t *rows)
+{
+    static const struct page_column columns[] = { { "grew by", PAGE_RIGHT },
+                                                  { "keys", PAGE_RIGHT },
+                                                  { "now", PAGE_RIGHT },
+                                                  { "group", PAGE_LEFT } };
+    page_table(page, columns, COUNT_OF(columns));
+    for (size_t i = 0; i < json_array_size(rows); i++) {
+        const json_t *row = json_array_get(rows, i);
+        page_cell(page, "%s", units_size_change(doc_integer(row, "change_bytes")).text);
+        page_cell(page, "%s",
+                  check_figure(json_object_get(row, "change_keys"), "count", true).text);
+        page_cell(page, "%s", units_size(doc_unsigned(row, "bytes")).text);
+        page_name(page, doc_slice(json_object_get(row, "prefix")));
+    }
+    page_table_end(page);
+}
+
 static void add_result_row(struct page *page, const struct check_walk *walk, bool has_baseline)
 {
     const json_t *result = walk->result;
@@ -113,6 +144,7 @@ static void add_detail(struct page *page, const struct check_walk *walk)
     const json_t *keys = json_object_get(walk->result, "worst_keys");
     page_heading(page, "Rule %zu: %s", walk->rule_at + 1, doc_string(walk->rule, "name"));
     page_paragraph(page, "%s.", doc_string(walk->result, "text"));
+    add_grew(page, json_object_get(walk->result, "grew"));
     page_table(page, columns, COUNT_OF(columns));
     for (size_t i = 0; i < min_u64(json_array_size(keys), CHECK_SHOWN_KEYS); i++) {
         const json_t *key = json_array_get(keys, i);

@@ -27,6 +27,9 @@ struct headline {
 
 struct headline check_headline(const json_t *check);
 
+/* Such as "+1.20 MiB, +300 keys", for a row of `grew`. */
+struct headline check_growth(const json_t *row);
+
 /* What a result's worst keys are ranked by, and that figure of one of them. */
 const char *check_amount_title(const char *limit);
 struct label check_amount(const char *limit, const json_t *key);

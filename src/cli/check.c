@@ -53,6 +53,7 @@ static enum exit_status open_baseline(struct job *job)
         return status;
     job->old.options.partial = false;
     job->old.options.top = 0;
+    job->old.options.redacts_prefixes_later = true;
     struct slice start = input_peek(job->old.input);
     bool is_json = load_looks_like_json(start) || start.len == 0;
     job->replaces_baseline =
@@ -71,6 +72,13 @@ static enum exit_status open_baseline(struct job *job)
 static enum exit_status refuse_unread_commands(const struct operand *operand)
 {
     const struct rdb_metadata *metadata = &scan_view(operand->scan)->metadata;
+    if (metadata->has_aof_beside) {
+        complain("%s: its folder holds an AOF too, so this dump may be far older than the data. "
+                 "Run BGSAVE on the server, wait until INFO persistence shows 0 for "
+                 "rdb_bgsave_in_progress, and name the dump and not its folder",
+                 operand->name);
+        return EXIT_INPUT;
+    }
     if (metadata->later_command_bytes <= metadata->rdb_bytes / BASE_BYTES_PER_UNREAD_BYTE)
         return EXIT_DONE;
     complain("%s: this AOF has %s of commands after its base of %s, and rdblens reads only the "
@@ -90,7 +98,8 @@ static enum exit_status add_dump(struct job *job, struct check_data *data, struc
     rdblens_error error = { 0 };
     enum exit_status status =
         rule_totals_init(&totals, budget->rules, budget->rule_count, operand->options.top)
-            ? operand_scan(operand, rule_totals_sink(&totals), NULL)
+            ? operand_scan(operand, check_groups_sink(&data->groups, rule_totals_sink(&totals)),
+                           NULL)
             : complain_of_memory();
     if (operand->is_partial)
         status = EXIT_DONE;
@@ -109,9 +118,11 @@ static enum exit_status measure(struct job *job, struct operand *first, size_t c
 {
     struct check_data data;
     rdblens_error error = { 0 };
-    enum exit_status status = check_data_init(&data, &job->budget, &first->options, count)
-                                  ? add_dump(job, &data, first)
-                                  : complain_of_memory();
+    bool has_memory = check_data_init(&data, &job->budget, &first->options, count);
+    /* Only JSON can be a later check's baseline. */
+    if (job->baseline_path || invocation_wants(job->invocation, "json"))
+        check_groups_init(&data.groups, &job->budget);
+    enum exit_status status = has_memory ? add_dump(job, &data, first) : complain_of_memory();
     for (size_t i = 1; status == EXIT_DONE && i < count; i++) {
         struct operand operand;
         status = operand_open(&operand, job->invocation, job->invocation->files[i]);

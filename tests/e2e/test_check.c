@@ -335,13 +335,11 @@ Test(check, reads_saved_files_of_schema_1_and_refuses_newer_ones)
                 "budget has schema 2");
 }
 
-Test(check, the_manual_names_every_field)
+Test(check, the_schema_has_every_field)
 {
-    assert_text(
-        shell_ok("jq -r 'del(.source[], .model[]) | .. | objects | keys[]' <(rdblens check "
-                 "--budget $FIXTURES/saved/budget-1.json --baseline" DEMO DEMO ") | sort -u | "
-                 "while read -r f; do grep -qF \"\\`$f\\`\" $ROOT/docs/ci.md || echo $f; done"),
-        "");
+    shell_ok("{ rdblens check --budget $FIXTURES/saved/budget-1.json --baseline" DEMO DEMO GROWN
+             " || true; } > c.json && grep -q change_bytes c.json && "
+             "/usr/bin/python3 -m jsonschema -i c.json $ROOT/docs/check.schema.json");
 }
 
 #define VALIDATE "/usr/bin/python3 -m jsonschema $ROOT/docs/budget.schema.json -i b.json"

@@ -3,6 +3,7 @@
 #include <criterion/criterion.h>
 #include <unistd.h>
 
+#include "support/dump.h"
 #include "support/shell.h"
 
 enum { PORT_COUNT = 6, PORT_WAS_TAKEN = 75 };
@@ -79,8 +80,7 @@ Test(fleets, a_real_cluster_gives_one_report)
     shell_ok("jq -e '.shards[0].name == .top_keys[0].shard and .shards[0].percent_of_mean > 150' "
              "cluster.json");
 
-    shell_ok("rm -r reports cluster.json");
-    assert_recipe_works("Run on a folder of dumps");
+    assert_contains(shell("rdblens merge reports/node-[02].json").err, "No key is in slots 54");
     assert_text(shell_ok("jq -c '[.by_prefix[] | [.prefix, .keys]] | sort' cluster.json"),
                 "[[\"big\",1],[\"inbox:*\",300],[\"session:*\",300],[\"user:*\",300]]");
 }
@@ -106,7 +106,19 @@ Test(fleets, keys_load_into_sqlite)
                 "say \"hi\", it's a \\\n=1+1");
     assert_text(shell_ok("sqlite3 keys.db 'SELECT sum(bytes) FROM keys'"),
                 shell_ok("rdblens merge dumps/* | jq '.total | .bytes - .keyspace_bytes'"));
-    copy_block("Query the keys", "sql", "query.sql");
-    assert_text(shell_ok("sqlite3 keys.db <query.sql | cut -d'|' -f1,2 | sort | xargs"),
-                "hash|1593 list|118 set|202 stream|1 string|291 zset|302");
+}
+
+Test(fleets, the_nightly_job_keeps_a_report_for_each_save_and_draws_their_trend)
+{
+    static const char *const nights[] = { "1767225600", "1767312000", "1767312000", "1767398400" };
+    copy_block("A nightly job", "sh", "job.sh");
+    for (size_t i = 0; i < COUNT_OF(nights); i++) {
+        struct buffer dump = dump_start("REDIS0009", "6.2.16");
+        dump_aux(&dump, "ctime", nights[i]);
+        dump_key(&dump, 0, "log");
+        dump_filled(&dump, 1000 << i);
+        dump_save(&dump, "dump.rdb");
+        shell_ok("test ! -e trend.html && DUMP=dump.rdb sh job.sh");
+    }
+    assert_text(shell_ok("grep -o saved_at_ms.:17 trend.html | wc -l; ls reports | wc -l"), "3\n3");
 }

@@ -124,6 +124,12 @@ Test(shard_sets, check_does_not_pass_an_aof_that_it_has_not_read)
     cr_assert(done.status == 3 && done.out_len == 0);
     assert_contains(done.err, "Run BGREWRITEAOF");
     cr_assert_eq(shell(CHECK "$FIXTURES/demo.rdb --baseline aof").status, 3);
+    cr_assert_eq(
+        shell("mkdir d && cp -r aof d/appendonlydir && cp $FIXTURES/demo.rdb d/dump.rdb && " CHECK
+              "d")
+            .status,
+        3);
+    shell_ok(CHECK "d/dump.rdb && " CHECK "d --partial");
     const char *junit = shell_ok(CHECK "aof --partial -f junit | xmllint -");
     assert_contains(junit, "tests=\"2\" failures=\"0\"");
     assert_contains(junit, "name=\"warning: aof-commands\"");
