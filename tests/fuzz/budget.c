@@ -37,10 +37,12 @@ static void run_check(const struct budget *budget, const json_t *baseline)
     rdblens_error error = { 0 };
     fixture_start(&fixture);
     REQUIRE(rule_totals_init(&rule_totals, budget->rules, budget->rule_count, 2));
-    const struct scan_view *view = fixture_scan(&fixture, rule_totals_sink(&rule_totals));
     struct check_data data;
-    REQUIRE(check_data_init(&data, budget, view->options, 1) &&
-            check_data_add(&data, "dump", view, &rule_totals, &error));
+    REQUIRE(check_data_init(&data, budget, &fixture.options, 1));
+    check_groups_init(&data.groups, budget);
+    const struct scan_view *view =
+        fixture_scan(&fixture, check_groups_sink(&data.groups, rule_totals_sink(&rule_totals)));
+    REQUIRE(check_data_add(&data, "dump", view, &rule_totals, &error));
     json_t *own = baseline ? NULL : check_build(&data, budget, NULL, &error);
     REQUIRE(baseline || (own && baseline_covers(own, budget, view->options, &error)));
     json_t *check = check_build(&data, budget, baseline ? baseline : own, &error);
