@@ -15,11 +15,11 @@ Test(docs, samples_show_real_output)
 Test(docs, every_flag_is_described)
 {
     assert_text(
-        shell_ok("for c in report keys entries cascade explain check diff merge export inspect "
-                 "slots; do rdblens "
-                 "$c --help; done | "
-                 "grep -oE '^  --[a-z-]+' | sort -u >flags; [ $(wc -l <flags) -gt 25 ] || exit; "
-                 "while read -r flag; do grep -qE -- \"$flag\\b\" $ROOT/docs/*.md || echo $flag; "
-                 "done <flags"),
+        shell_ok(
+            "for c in $(rdblens --help | sed -En '/^Commands/,/^$/s/^  ([a-z]+) .*/\\1/p'); do "
+            "rdblens $c --help; done | grep -oP '^  (-., )?\\K--[a-z-]+' | sort -u >flags; "
+            "[ $(wc -l <flags) -gt 25 ] || exit; "
+            "while read -r flag; do grep -qE -- \"$flag\\b\" $ROOT/docs/*.md || echo $flag; "
+            "done <flags"),
         "");
 }

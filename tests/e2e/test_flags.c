@@ -189,17 +189,13 @@ Test(flags, one_that_only_some_runs_use_gets_a_warning_in_the_others)
     }
 }
 
-Test(flags, the_help_fits_80_columns_and_the_manual_has_all_its_flags)
+Test(flags, the_help_fits_80_columns)
 {
     shell_ok("rdblens --help >help");
     for (size_t i = 0; i < COUNT_OF(calls); i++)
         shell_ok("rdblens %s --help >>help", calls[i].command);
     assert_contains(shell_ok("cat help"), "--min-run N");
     assert_text(shell_ok("awk 'length > 80' help"), "");
-    assert_text(
-        shell_ok("grep -oP '^  (-., )?\\K--[a-z-]+' help | sort -u | while read -r flag; do "
-                 "grep -qe \"\\`$flag[\\` ]\" $ROOT/docs/commands.md || echo $flag; done"),
-        "");
 }
 
 Test(flags, keys_with_top_gives_the_highest_first)

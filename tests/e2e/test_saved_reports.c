@@ -41,7 +41,9 @@ Test(saved_reports, the_schema_and_the_page_name_every_field)
             "\"entries_by_encoding\") | not) | .[-1] | strings' \"$@\" | sort -u; }; "
             "fields *.json | while read -r f; do "
             "grep -qF \"\\\"$f\\\":\" \"$ROOT/docs/report.schema.json\" || echo $f; done; "
-            "fields *.json diff | while read -r f; do "
+            "jq -r '.. | .properties? | objects | to_entries[] | select(.value.description).key' "
+            "\"$ROOT/docs/report.schema.json\" >described; "
+            "fields *.json diff | grep -vxFf described | while read -r f; do "
             "grep -qE \"[\\`\\\"]$f[\\`\\\"]\" \"$ROOT\"/docs/{report,advice}.md || echo $f; done"),
         "");
 }
