@@ -204,7 +204,8 @@ bool sniff_refuse_commands(const char *in_folder, rdblens_error *error)
                      "it, run this, and press Ctrl-C once the server is ready: mkdir replay && cp "
                      "%s && redis-server --dir replay --port 0 --unixsocket redis.sock "
                      "--appendonly yes%s",
-                     in_folder ? "-r FOLDER replay/appendonlydir" : "FILE replay/appendonly.aof",
+                     in_folder ? "-r AOF_FOLDER replay/appendonlydir"
+                               : "FILE replay/appendonly.aof",
                      has_own_name ? " --appendfilename NAME" : "");
 }
 
@@ -319,7 +320,7 @@ static size_t find_buried_dump(struct slice start)
 bool sniff_refuse(struct slice start, const char *path, rdblens_error *error)
 {
     bool is_part = path && (path_ends_with(path, ".base.aof") || path_ends_with(path, ".incr.aof"));
-    if (sniff_is_commands(start))
+    if (sniff_is_commands(start) || (is_part && is_empty(start)))
         return sniff_refuse_commands(is_part ? path : NULL, error);
     for (size_t i = 0; i < COUNT_OF(kinds); i++)
         if (kinds[i].fits(start))

@@ -18,8 +18,8 @@ static inline void lzf_stream_start(struct lzf_stream *s)
 }
 
 /* Gives all that `piece` inflates to to `take`, in any number of calls. Only a run of literals may
- * go on in the next piece. Damage ends the output, and is for the caller to find. False if memory
- * runs out. */
+ * go on in the next piece. Damage ends the output, and is for the caller to find. LZF_SLACK bytes
+ * after the piece must be readable. False if memory runs out. */
 bool lzf_stream_feed(struct lzf_stream *s, struct slice piece,
                      void (*take)(void *context, struct slice bytes), void *context);
 

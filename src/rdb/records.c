@@ -290,12 +290,13 @@ static enum progress end_key(struct records *r, struct window *w, struct item **
     return got ? got : take_member_expiries(r, w, items, is_final);
 }
 
-/* Whether end_key may have nothing to do. The window has slack after its end. */
+enum { LOOK_BYTES = sizeof(uint32_t) };
+
+/* Whether end_key has nothing to do, if the window has the LOOK_BYTES that this reads. */
 static ALWAYS_INLINE bool is_plain_end(const struct cursor *c, bool may_expire_members)
 {
     uint32_t next = load_le32(c->data + c->pos);
-    return c->len - c->pos >= sizeof next && next != 0 &&
-           !((uint8_t)next == RDB_OPCODE_AUX && may_expire_members);
+    return next != 0 && !((uint8_t)next == RDB_OPCODE_AUX && may_expire_members);
 }
 
 static enum progress ready_templates(struct records *r, struct window *w, const struct batch *batch)
@@ -324,7 +325,8 @@ static ALWAYS_INLINE enum progress take_key(struct records *r, struct window *w,
     struct item *end = name + 1;
     body_start(&r->body, r->next.kind->grammar, r->next.kind);
     got = body_read(&r->body, w, &end);
-    if (got == TOOK && UNLIKELY(!is_plain_end(&w->bytes, true)))
+    if (got == TOOK &&
+        UNLIKELY(w->bytes.len - w->bytes.pos < LOOK_BYTES || !is_plain_end(&w->bytes, true)))
         got = end_key(r, w, &end, is_final);
     if (UNLIKELY(got == FAILED || (got == SHORT && is_final)))
         blame_key(r, w, name, got == SHORT);
@@ -390,6 +392,10 @@ static void take_common_keys(const struct records *r, struct window *w, struct b
         record->db = db;
         record->item_count = 2;
         record->starts = record->ends = true;
+    }
+    if (c.len - start < LOOK_BYTES && start > w->bytes.pos) { /* so that the loop need not ask */
+        start -= (size_t)(--record)->dump_bytes;
+        items -= 2;
     }
     w->bytes.pos = start;
     batch->record_count = (size_t)(record - batch->records);

@@ -3,7 +3,6 @@
 #include <stdlib.h>
 
 #include "rdb/repeated_elements.h"
-#include "rdb/tokens.h"
 #include "redact/redaction.h"
 #include "server/loading.h"
 #include "verify/verify.h"
@@ -24,7 +23,6 @@ bool verification_start(struct verification *v, const struct scan_options *optio
 {
     v->top = options->top;
     v->findings = findings_new(v->top);
-    v->libraries = map_new(0);
     v->names = repeats_new();
     return v->names;
 }
@@ -32,8 +30,7 @@ bool verification_start(struct verification *v, const struct scan_options *optio
 void verification_free(struct verification *v)
 {
     map_free(&v->findings.rows);
-    map_free(&v->libraries);
-    buffer_free(&v->code);
+    library_names_free(&v->libraries);
     repeats_free(v->names);
 }
 
@@ -67,52 +64,6 @@ static void checker_free(void *state)
     free(c);
 }
 
-/* A library's code starts with a line such as "#!lua name=mylib". */
-static struct slice library_name(struct slice code)
-{
-    const struct slice mark = slice_of(" name=");
-    for (size_t at = 0; at < code.len && code.data[at] != '\n'; at++) {
-        if (!slice_starts_with((struct slice){ code.data + at, code.len - at }, mark))
-            continue;
-        struct slice name = { code.data + at + mark.len, 0 };
-        while (at + mark.len + name.len < code.len && name.data[name.len] > ' ')
-            name.len++;
-        return name;
-    }
-    return (struct slice){ 0 };
-}
-
-static void keep_start(void *code, struct slice bytes)
-{
-    enum { FIRST_LINE_BYTES = 1024 };
-    struct buffer *start = code;
-    buffer_add(start, bytes.data, min_u64(bytes.len, FIRST_LINE_BYTES - start->len));
-}
-
-/* `bytes` start a library's string. */
-static bool note_library(struct verification *v, struct slice bytes, uint64_t offset)
-{
-    enum { MOST_LIBRARIES = 4096 }; /* so that their names take 4 MiB at most */
-    struct window w = { .bytes = { bytes.data, bytes.len, 0 } };
-    struct item item = { 0 };
-    uint64_t stored_len = 0;
-    if (v->libraries.count == MOST_LIBRARIES || take_string_head(&w, &item, &stored_len))
-        return true;
-    struct slice stored = { bytes.data + w.bytes.pos, bytes.len - w.bytes.pos };
-    struct lzf_stream lzf = { 0 };
-    v->code.len = 0;
-    bool ok = item.form != ITEM_LZF || lzf_stream_feed(&lzf, stored, keep_start, &v->code);
-    lzf_stream_free(&lzf);
-    if (item.form != ITEM_LZF)
-        keep_start(&v->code, stored);
-    struct slice name = library_name(buffer_slice(&v->code));
-    size_t known = v->libraries.count;
-    size_t index = name.len ? map_index(&v->libraries, 0, name) : known;
-    if (index < known && !v->second_library)
-        v->second_library = offset;
-    return ok && index != MAP_NONE && !v->code.failed;
-}
-
 static bool is_flag_set(const struct rdb_metadata *metadata, const char *name)
 {
     int64_t value = 0;
@@ -133,11 +84,10 @@ static bool take_batch(void *context, struct batch *batch, rdblens_error *error)
     const struct opcode_piece *pieces = (const struct opcode_piece *)batch->opcodes.data;
     bool ok = !batch->opcodes.failed;
     for (size_t i = 0; ok && i < batch->opcodes.len / sizeof *pieces; i++) {
-        const struct opcode_piece *p = &pieces[i];
-        if (p->opcode == RDB_OPCODE_FUNCTION2 && p->offset == p->opcode_offset + 1)
-            ok = note_library(
-                v, (struct slice){ batch_slice(batch).data + (p->offset - batch->offset), p->len },
-                p->opcode_offset);
+        bool is_repeat = false;
+        ok = library_names_add(&v->libraries, batch, &pieces[i], &is_repeat);
+        if (is_repeat && !v->second_library)
+            v->second_library = pieces[i].opcode_offset;
     }
     return ok || error_no_memory(error);
 }

@@ -7,8 +7,24 @@
 #include "report/warnings/warnings.h"
 #include "server/loading.h"
 
-/* What `rdblens export` must be told. */
-enum { MEND_SALVAGE = 1 << 0, MEND_DATABASE = 1 << 1 };
+/* The flags of `rdblens export` that mend problems. It drops modules' data under --as, so that is
+ * given only where it is needed. */
+enum { MEND_AS = 1 << 0, MEND_SALVAGE = 1 << 1, MEND_TO_DB = 1 << 2 };
+
+static const struct {
+    const char *id;
+    unsigned mend;
+} mends[] = {
+    { "too-new", MEND_AS },
+    { "needs-module", MEND_AS },
+    { "backlen", MEND_AS },
+    { "stream-length", MEND_AS },
+    { "database", MEND_TO_DB },
+    { "duplicate-key", MEND_SALVAGE },
+    { "duplicate-element", MEND_SALVAGE },
+    { "duplicate-library", MEND_SALVAGE },
+    { "stream-pending", MEND_SALVAGE },
+};
 
 struct judgement {
     const struct verification *v;
@@ -16,7 +32,6 @@ struct judgement {
     const struct layout *server;
     bool is_chosen; /* with --as. The server that saved the dump has its types and its modules */
     json_t *problems, *warnings;
-    unsigned mends;
 };
 
 /* Takes over `text`. `offset` may be RDBLENS_NO_OFFSET. */
@@ -139,7 +154,6 @@ static void judge_databases(struct judgement *j)
     json_t *problem = problem_new("database", text, 1, dump->highest_db_offset);
     doc_set(&problem, "db", doc_count(dump->highest_db));
     doc_append(&j->problems, problem);
-    j->mends |= MEND_DATABASE;
 }
 
 static const char *element_noun(const struct finding *f)
@@ -174,7 +188,6 @@ static void judge_finding(struct judgement *j, const struct finding *f)
         break;
     case CAUSE_REPEATED_KEY:
         add_finding(j, f, "duplicate-key", json_string("A database has the same key twice."));
-        j->mends |= MEND_SALVAGE;
         break;
     case CAUSE_REPEATED_ELEMENT:
         add_finding(j, f, "duplicate-element",
@@ -183,7 +196,6 @@ static void judge_finding(struct judgement *j, const struct finding *f)
                         : doc_format("A %s has %s twice.",
                                      f->type == TYPE_ZSET ? "sorted set" : key_type_names[f->type],
                                      element_noun(f)));
-        j->mends |= MEND_SALVAGE;
         break;
     case CAUSE_BACKLEN:
         add_finding(j, f, "backlen",
@@ -199,7 +211,6 @@ static void judge_finding(struct judgement *j, const struct finding *f)
         add_finding(j, f, "stream-pending",
                     json_string("A consumer group's pending entries are not those of its "
                                 "consumers."));
-        j->mends |= MEND_SALVAGE;
     }
 }
 
@@ -224,28 +235,31 @@ static void add_warnings(struct judgement *j)
                        units_count(j->v->expired_keys).text, units_count(j->v->keys).text));
 }
 
-static void add_command(struct buffer *out, const struct layout *as, unsigned mends,
+static void add_command(struct buffer *out, const struct layout *server, unsigned flags,
                         const char *input)
 {
-    buffer_printf(out, "rdblens export %s%s%s%s%s -o mended.rdb", input, as ? " --as " : "",
-                  as ? as->name : "", mends & MEND_SALVAGE ? " --salvage" : "",
-                  mends & MEND_DATABASE ? " --to-db 0" : "");
+    buffer_printf(out, "rdblens export %s%s%s%s%s -o mended.rdb", input,
+                  flags & MEND_AS ? " --as " : "", flags & MEND_AS ? server->name : "",
+                  flags & MEND_SALVAGE ? " --salvage" : "", flags & MEND_TO_DB ? " --to-db 0" : "");
 }
 
 void verify_add_salvage_command(struct buffer *out, const struct scan_view *view, const char *input)
 {
-    add_command(out, view->options->model.as, MEND_SALVAGE, input);
+    const struct layout *as = view->options->model.as;
+    add_command(out, as, MEND_SALVAGE | (as ? MEND_AS : 0), input);
 }
 
 static json_t *command_for(const struct judgement *j, const char *input)
 {
-    if (json_array_size(j->problems) == 0 && j->view->complete)
+    unsigned flags = j->view->complete ? 0 : MEND_SALVAGE;
+    for (size_t i = 0; i < json_array_size(j->problems); i++)
+        flags |=
+            mends[words_find(WORDS_OF(mends), doc_string(json_array_get(j->problems, i), "id"))]
+                .mend;
+    if (!flags)
         return json_null();
-    bool names_server = j->is_chosen || j->v->findings.counts[CAUSE_BACKLEN] > 0 ||
-                        j->v->findings.counts[CAUSE_STREAM_LENGTH] > 0;
     struct buffer text = { 0 };
-    add_command(&text, names_server ? j->server : NULL,
-                j->mends | (j->view->complete ? 0 : MEND_SALVAGE), input);
+    add_command(&text, j->server, flags, input);
     json_t *command = text.failed ? NULL : doc_text(buffer_slice(&text));
     buffer_free(&text);
     return command;

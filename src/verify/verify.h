@@ -2,6 +2,7 @@
 #ifndef VERIFY_VERIFY_H
 #define VERIFY_VERIFY_H
 
+#include "rdb/libraries.h"
 #include "scan/scan.h"
 #include "sketch/repeats.h"
 #include "verify/findings.h"
@@ -22,9 +23,8 @@ struct verification {
     struct findings findings;
     struct repeats *names;
     uint64_t keys, expired_keys;
-    struct map libraries;    /* of functions, by name */
+    struct library_names libraries;
     uint64_t second_library; /* the offset of the first that has a name twice; or 0 */
-    struct buffer code;
     size_t top;
 };
 
