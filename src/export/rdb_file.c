@@ -157,7 +157,10 @@ static bool take_opcode(struct rdb_file *file, struct batch *batch,
     }
     /* It is kept only once it is whole, since damage may cut it short. */
     struct keyless_records *place = place_of(file, batch, piece);
-    if (!place)
+    if (starts && file->options->salvage &&
+        !library_names_add(&file->libraries, batch, piece, &file->is_second_library))
+        return error_no_memory(error);
+    if (!place || file->is_second_library)
         return true;
     if (starts) {
         staging_clear(&file->opcode);
@@ -222,6 +225,7 @@ bool rdb_file_finish(struct rdb_file *file, const struct scan_view *view, rdblen
 
 void rdb_file_free(struct rdb_file *file)
 {
+    library_names_free(&file->libraries);
     for (size_t side = BEFORE_KEYS; side <= AFTER_KEYS; side++) {
         staging_free(&file->functions[side].bytes);
         staging_free(&file->module_records[side].bytes);

@@ -4,6 +4,7 @@
 
 #include "export/export.h"
 #include "export/staging.h"
+#include "rdb/libraries.h"
 
 /* Records that belong to no key, and lie on one side of the keys. */
 struct keyless_records {
@@ -33,6 +34,8 @@ struct rdb_file {
     struct keyless_records functions[2], module_records[2];
     struct staging opcode; /* the one that is being read */
     uint64_t opcode_offset;
+    struct library_names libraries;
+    bool is_second_library;     /* that opcode is, and so is left out under --salvage */
     struct buffer key_metadata; /* whole or in part, until its key is read */
     uint64_t key_offset;        /* of that key */
     struct staging keys;        /* while it is not known whether modules' records go first */
