@@ -102,6 +102,7 @@ Test(info, refuses_any_other_file)
     static const char *const cases[][2] = {
         { "rdblens dump.rdb --info dump.rdb", "this is a dump, and --info takes" },
         { "echo 'port 1' >c; rdblens dump.rdb --info c", "redis-cli INFO everything" },
+        { "rdblens dump.rdb --info redis://db", "INFO everything > info.txt" },
         { "rdblens dump.rdb --info nothing", "nothing: cannot open" },
         { "rdblens --info - <dump.rdb", "give the dump as a file" },
         { "rdblens dump.rdb >r.json; rdblens r.json --info info", "saved report" },
@@ -172,6 +173,15 @@ Test(cannot_evict, counts_what_the_policy_may_not_evict)
         cr_expect_str_eq(ask(cases[i].settings, ".warnings[0].id == \"cannot-evict\""),
                          cases[i].warns ? "[true]" : "[false]", "%s", cases[i].settings);
     }
+}
+
+Test(cannot_evict, advises_deleting_keys_only_if_they_are_what_fills_the_server)
+{
+    make_dump("2080000", 0);
+    make_info(FULL_SERVER);
+    assert_contains(ask("--set maxmemory=2mb", ".warnings[0].text"), "rdblens prune");
+    const char *text = ask("--set maxmemory=12mb --info info", ".warnings[0].text");
+    cr_expect(strstr(text, "is not keys") && !strstr(text, "delete"), "%s", text);
 }
 
 Test(without_info, names_no_cause_that_the_dump_rules_out)

@@ -1,6 +1,6 @@
 #include "report/live/warnings.h"
 
-#include "report/show.h"
+#include "base/units.h"
 #include "report/summary.h"
 #include "report/warnings/warnings.h"
 
@@ -15,15 +15,19 @@ enum {
 
 enum evicts { EVICTS_NOTHING, EVICTS_EXPIRING, EVICTS_ANY };
 
-/* What no eviction can free. The keys share what is not explained, by their size. */
-static uint64_t unevictable_bytes(const struct building *b, const struct account *a,
-                                  enum evicts evicts)
+static uint64_t evictable_bytes(const struct building *b, enum evicts evicts)
 {
     const json_t *total = json_object_get(b->report, "total");
+    if (evicts == EVICTS_ANY)
+        return doc_unsigned(total, "bytes") - b->keyspace_bytes;
+    return evicts == EVICTS_EXPIRING ? doc_unsigned(total, "expiring_bytes") : 0;
+}
+
+/* What no eviction can free. The keys share what is not explained, by their size. */
+static uint64_t unevictable_bytes(const struct building *b, const struct account *a,
+                                  uint64_t evictable)
+{
     uint64_t keys = a->bytes - b->keyspace_bytes;
-    uint64_t evictable = evicts == EVICTS_ANY        ? keys
-                         : evicts == EVICTS_EXPIRING ? doc_unsigned(total, "expiring_bytes")
-                                                     : 0;
     if (!a->is_comparable)
         return a->bytes - evictable;
     double data = (double)keys + (double)a->parts[PART_STREAM_NODES] +
@@ -44,7 +48,8 @@ static void warn_if_full(struct building *b, const struct account *a)
         "Then delete what you don't need, or give it a time to live, which lets the server evict "
         "it at once: `rdblens prune` plans both. Change to an allkeys policy only if every key may "
         "be lost.",
-        "Then see what else the server holds: with --info, the report lists it.",
+        "Much of that is not keys, so see what else the server holds: with --info, the report "
+        "lists it.",
     };
     const struct settings *settings = &b->view->pricing.models[0].settings;
     uint64_t limit = (uint64_t)settings_get(settings, SETTING_MAXMEMORY);
@@ -52,16 +57,20 @@ static void warn_if_full(struct building *b, const struct account *a)
     enum evicts evicts = strstr(policy, "allkeys")    ? EVICTS_ANY
                          : strstr(policy, "volatile") ? EVICTS_EXPIRING
                                                       : EVICTS_NOTHING;
-    uint64_t stays = unevictable_bytes(b, a, evicts);
+    uint64_t evictable = evictable_bytes(b, evicts);
+    uint64_t stays = unevictable_bytes(b, a, evictable);
     if (limit == 0 || (double)stays * 100 <= (double)limit * FULL_PERCENT)
         return;
+    /* Nobody should delete keys to make room for a backlog or a slow client. */
+    bool is_mostly_keys = a->live_bytes - min_u64(a->live_bytes, evictable) > stays / 2;
     bool is_known = b->view->options->model.settings.given[SETTING_POLICY] ||
                     (a->info && a->info->settings.given[SETTING_POLICY]);
     json_t *text = doc_format(
-        "Writes fail with OOM when the server reaches its maxmemory of %s, and %s (%s) cannot be "
+        "Writes fail with OOM when the server reaches its maxmemory of %s, and %s cannot be "
         "evicted: %s%s %s. If the machine has memory to spare, raise maxmemory first. %s",
-        units_size(limit).text, units_size(stays).text, show_share(stays, limit).text, policy,
-        is_known ? "" : ", if that is its policy,", rules[evicts], cures[evicts]);
+        units_size(limit).text, units_size(stays).text, policy,
+        is_known ? "" : ", if that is its policy,", rules[evicts],
+        cures[is_mostly_keys ? evicts : EVICTS_ANY]);
     json_t *warning = json_pack("{ssso}", "id", "cannot-evict", "text", text);
     if (json_array_insert_new(b->warnings, 0, warning) != 0)
         doc_append(&b->warnings, NULL);
