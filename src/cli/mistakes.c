@@ -111,7 +111,7 @@ void mistake_of_format(const struct command *command, const char *name)
 
 /* It quotes no part of the address that can hold a password: the user's part, up to the last @, and
  * the query. */
-bool mistake_is_address(const char *word, bool is_config)
+bool mistake_is_address(const char *word, const char *flag)
 {
     size_t scheme_len =
         strspn(word, "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789+-");
@@ -133,12 +133,18 @@ bool mistake_is_address(const char *word, bool is_config)
     if (name_len + 1 < len && strspn(host + name_len + 1, "0123456789") < len - name_len - 1)
         is_plain = false;
     is_plain &= len > 0 && name_len > 0;
+    bool is_config = strcmp(flag, "--config") == 0;
+    bool is_info = strcmp(flag, "--info") == 0;
     complain(NOT_A_CLIENT "%s with: redis-cli "
                           "-u %.*s://%s%.*s %s",
-             is_config ? "Get the settings, passwords included," : GET_A_DUMP, (int)scheme_len,
-             word, sign ? "USER:PASSWORD@" : "", is_plain ? (int)len : 9,
+             is_config ? "Get the settings, passwords included,"
+             : is_info ? "Get INFO"
+                       : GET_A_DUMP,
+             (int)scheme_len, word, sign ? "USER:PASSWORD@" : "", is_plain ? (int)len : 9,
              is_plain ? host : "HOST:PORT",
-             is_config ? "CONFIG GET '*' > config.txt" : "--rdb dump.rdb");
+             is_config ? "CONFIG GET '*' > config.txt"
+             : is_info ? "INFO everything > info.txt"
+                       : "--rdb dump.rdb");
     return true;
 }
 
@@ -243,7 +249,7 @@ bool mistake_in_files(const struct invocation *invocation)
     /* The second word of explain is a key's name. */
     size_t paths = invocation->command == &command_explain ? 1 : SIZE_MAX;
     for (size_t i = 0; i < invocation->file_count && i < paths; i++)
-        if (mistake_is_address(invocation->files[i], false))
+        if (mistake_is_address(invocation->files[i], ""))
             return true;
     if (invocation->file_count <= invocation->command->most_files)
         return false;

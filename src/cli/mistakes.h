@@ -20,8 +20,8 @@ void mistake_of_format(const struct command *command, const char *name);
 struct hint mistake_hint_for_file(const char *word);
 
 /* If a file's name is an address such as redis://host, says how to get the file and returns true.
- */
-bool mistake_is_address(const char *word, bool is_config);
+ * `flag` is the one that names the file, or "". */
+bool mistake_is_address(const char *word, const char *flag);
 
 /* Complains and returns true if there are too many files, or if one is an address. */
 bool mistake_in_files(const struct invocation *invocation);

@@ -79,7 +79,7 @@ static bool take_flag(struct invocation *invocation, char **argv, int *at)
         return false;
     }
     if (flag->value && strcmp(flag->value, "FILE") == 0 && strcmp(flag->name, "--output") != 0) {
-        if (mistake_is_address(value, strcmp(flag->name, "--config") == 0))
+        if (mistake_is_address(value, flag->name))
             return false;
         buffer_add(&invocation->flag_files, &(struct flag_file){ flag->name, value },
                    sizeof(struct flag_file));
