@@ -6,7 +6,7 @@ import unittest
 from collections.abc import Iterator
 
 from scripts.redis_server import Command
-from tests.real.harness import RELEASES, info
+from tests.real.harness import RELEASES, free_port, info
 from tests.real.on_call import Operator, operator
 
 DAY_MS = 86_400_000
@@ -56,6 +56,20 @@ class Restarts(Advice):
                     self.assertEqual(user.ask("DBSIZE"), "400")
                     # A running server also has old tables, which a dump does not show.
                     self.assertGreater(before - user.memory(), 0.85 * restart["saves_live_bytes"])
+
+    def test_a_fresh_replica_frees_as_much(self) -> None:
+        port = str(free_port())
+        with operator("redis-7.4", "--port", port, "--repl-diskless-sync", "no") as user:
+            user.server.send(shrunk_hashes())
+            user.take_dump()
+            saves, before = user.advice()["restart"]["saves_live_bytes"], user.memory()
+            with operator("redis-7.4", "--replicaof", "127.0.0.1", port) as replica:
+                deadline = time.monotonic() + 60
+                while replica.ask("DBSIZE") != "400" and time.monotonic() < deadline:
+                    time.sleep(0.02)
+                replica.ask("REPLICAOF", "NO", "ONE")
+                self.assertEqual(replica.ask("DBSIZE"), "400")
+                self.assertGreater(before - replica.memory(), 0.85 * saves)
 
     def test_a_raised_limit_saves_what_it_says(self) -> None:
         for user in self.each():

@@ -118,6 +118,14 @@ class Guide(unittest.TestCase):
                           user.run("rdblens full.rdb --config config.txt"))
             self.assertIn("passed", follow(user, "check --init"))
 
+    def test_rdb_evicts_on_a_full_server_unless_the_backlog_has_room(self) -> None:
+        for room, evicts in ((100_000, True), (1_300_000, False)):
+            with operator("redis-6.2", "--maxmemory-policy", "allkeys-lru") as user:
+                user.server.send(pages())
+                user.ask("CONFIG", "SET", "maxmemory", int(info(user.server)["used_memory"]) + room)
+                user.run("redis-cli --rdb full.rdb")
+                self.assertEqual(user.ask("DBSIZE") != "2200", evicts)
+
     def test_a_setting_takes_hold_at_once_and_needs_a_config_file_to_last(self) -> None:
         for release in RELEASES:
             with self.subTest(release), operator(release) as user:

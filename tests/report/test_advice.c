@@ -94,6 +94,16 @@ Test(advice, a_restart_or_an_upgrade_must_save_64_kib)
     assert_contains(ask("", "upgrade", ".text"), "A plain restart saves");
 }
 
+Test(advice, values_that_shrank_are_not_priced_as_after_a_restart)
+{
+    struct buffer dump = dump_start("REDIS0009", "6.2.16");
+    dump_aux(&dump, "used-mem", "1000000");
+    add_tables(&dump, 200, 10, "");
+    dump_save(&dump, "dump.rdb");
+    assert_text(shell_ok("rdblens dump.rdb -f text | grep -o 'the keys, [a-z ]*[a-z]'"),
+                "the keys, in their present encodings");
+}
+
 Test(advice, a_restart_must_save_a_hundredth)
 {
     struct buffer dump = dump_start("REDIS0009", "6.2.16");

@@ -19,6 +19,23 @@ uint64_t advice_at_stake(const json_t *advice)
     return 0;
 }
 
+static bool is_restart(const json_t *advice)
+{
+    return strcmp(doc_string(advice, "id"), "restart") == 0;
+}
+
+uint64_t advice_restart_packs(const json_t *report)
+{
+    const json_t *list = json_object_get(report, "advice");
+    uint64_t bytes = 0;
+    for (size_t i = 0; i < json_array_size(list); i++) {
+        const json_t *advice = json_array_get(list, i);
+        if (is_restart(advice) && doc_integer(advice, "saves_bytes") > 0)
+            bytes += doc_unsigned(advice, "saves_bytes");
+    }
+    return min_u64(bytes, doc_unsigned(json_object_get(report, "total"), "bytes"));
+}
+
 static int compare_advice(const void *a, const void *b)
 {
     const struct ranked_advice *x = a;
@@ -36,10 +53,9 @@ json_t *advice_ranked(const json_t *list)
         return NULL;
     for (size_t i = 0; i < count; i++) {
         const json_t *advice = json_array_get(list, i);
-        bool is_restart = strcmp(doc_string(advice, "id"), "restart") == 0;
-        order[i] =
-            (struct ranked_advice){ advice_at_stake(advice) / (is_restart ? RESTART_DISCOUNT : 1),
-                                    i };
+        order[i] = (struct ranked_advice){
+            advice_at_stake(advice) / (is_restart(advice) ? RESTART_DISCOUNT : 1), i
+        };
     }
     qsort(order, count, sizeof *order, compare_advice);
     json_t *ranked = json_array();
