@@ -2,6 +2,7 @@
  * See docs/live.md.
  *
  *   used_memory = bytes + each of the parts + unexplained_bytes */
+#include "report/advice/rank.h"
 #include "report/live/causes.h"
 #include "report/live/parts.h"
 #include "report/live/warnings.h"
@@ -112,7 +113,7 @@ static bool has_info(const json_t *live)
     return json_object_get(live, "rss_bytes") != NULL;
 }
 
-static void show_account(struct page *page, const json_t *live)
+static void show_account(struct page *page, const json_t *live, bool has_shrunk_values)
 {
     static const struct page_column columns[] = {
         { "part", PAGE_LEFT },
@@ -122,7 +123,10 @@ static void show_account(struct page *page, const json_t *live)
     uint64_t used = doc_unsigned(live, "used_memory");
     const json_t *parts = json_object_get(live, "parts");
     page_table(page, columns, COUNT_OF(columns));
-    show_row(page, "the keys, after a restart", doc_integer(live, "bytes"), used);
+    show_row(page,
+             has_shrunk_values ? "the keys, in their present encodings"
+                               : "the keys, after a restart",
+             doc_integer(live, "bytes"), used);
     int64_t small = 0;
     for (size_t i = 0; i < json_array_size(parts); i++) {
         const json_t *part = json_array_get(parts, i);
@@ -191,7 +195,7 @@ static void show(const struct showing *o)
     page_heading(o->page, "The server used %s%s", show_size(live, "used_memory").text,
                  has_info(live) ? ", by its INFO" : " when it saved");
     if (has_account)
-        show_account(o->page, live);
+        show_account(o->page, live, advice_restart_packs(o->report) > 0);
     else
         page_item(o->page, "Only a report on all the keys, without --as, can say where that went.");
     if (has_info(live))

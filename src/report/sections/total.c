@@ -3,6 +3,7 @@
 #include "report/sections/total.h"
 
 #include "model/modules/modules.h"
+#include "report/advice/rank.h"
 #include "report/context.h"
 #include "report/live/live.h"
 #include "report/show.h"
@@ -78,7 +79,8 @@ static void show_live(const struct showing *o, const json_t *total)
 {
     if (o->leads_with_live)
         page_item(o->page, "Memory: %s now; %s after a restart.",
-                  show_size(total, "live_bytes").text, show_size(total, "bytes").text);
+                  show_size(total, "live_bytes").text,
+                  units_size(doc_unsigned(total, "bytes") - advice_restart_packs(o->report)).text);
     else if (report_live_differs(o->report))
         page_item(o->page,
                   "Memory: %s. The keys took %s as they were written, but the server counted less, "

@@ -40,10 +40,11 @@ function cureItem(report, part) {
   );
 }
 
-function accountTable(server) {
+function accountTable(server, advice) {
+  const hasShrunk = rowsOf(advice).some((row) => row.id === "restart" && row.saves_bytes > 0);
   const line = (text, bytes) => el("tr", el("td.label", text), el("td.number", size(bytes)));
   const lines = [
-    line("The keys, after a restart", server.bytes),
+    line(`The keys, ${hasShrunk ? "in their present encodings" : "after a restart"}`, server.bytes),
     ...rowsOf(server.parts).map((part) => line(sentenceOf(part.text), part.bytes)),
     line("Not explained", server.unexplained_bytes),
   ];
@@ -71,7 +72,7 @@ export function serverCard(report) {
     "server",
     "Server",
     "What the server used",
-    accountTable(server),
+    accountTable(server, report.advice),
     processNote(server),
     server.why_less && el("p", server.why_less),
     cures.length > 0 && [
