@@ -80,21 +80,27 @@ static uint64_t take_slots(struct planner *p, size_t from, uint64_t wanted, uint
     return taken;
 }
 
-/* For when no slot fits: the smallest that can be reached may still narrow the gap. */
-static uint64_t take_one_slot(struct planner *p, size_t from, uint64_t limit)
+/* For when nothing fits: the least that is over `trifle` may still narrow the gap. */
+static uint64_t take_least(struct planner *p, size_t from, uint64_t trifle, uint64_t limit)
 {
     size_t best = CLUSTER_SLOTS;
-    for (size_t slot = 0; slot < CLUSTER_SLOTS && (p->may_pass_over || best == CLUSTER_SLOTS);
-         slot++)
-        if (p->plan->owners[slot] == from && p->weights[slot] > 0 &&
-            (best == CLUSTER_SLOTS || p->weights[slot] < p->weights[best]))
+    uint64_t bytes = 0;
+    memset(p->is_taken, 0, sizeof p->is_taken);
+    for (size_t slot = 0; slot < CLUSTER_SLOTS; slot++) {
+        uint64_t weight = p->weights[slot];
+        if (p->plan->owners[slot] != from)
+            continue;
+        if (!p->may_pass_over && bytes <= trifle) {
+            p->is_taken[slot] = true;
+            bytes += weight;
+        } else if (p->may_pass_over && weight > trifle && (bytes == 0 || weight < bytes)) {
             best = slot;
-    if (best == CLUSTER_SLOTS || p->weights[best] >= limit)
-        return 0;
-    for (size_t slot = 0; slot < CLUSTER_SLOTS; slot++)
-        p->is_taken[slot] =
-            slot == best || (slot < best && !p->may_pass_over && p->plan->owners[slot] == from);
-    return p->weights[best];
+            bytes = weight;
+        }
+    }
+    if (best < CLUSTER_SLOTS)
+        p->is_taken[best] = true;
+    return bytes > trifle && bytes < limit ? bytes : 0;
 }
 
 static bool takes_lowest(const struct planner *p, size_t from)
@@ -174,12 +180,13 @@ static bool step(struct planner *p)
     if (most <= share || (most - share <= slack && least + slack >= share))
         return false;
     uint64_t excess = most - max_u64(share, p->floors[move.from]);
-    uint64_t wanted = min_u64(excess, share - min_u64(least, share));
+    uint64_t wanted = min_u64(excess, max_u64(share - min_u64(least, share), slack / 2));
     uint64_t limit = most - least - min_u64(most - least, slack);
     memset(p->is_taken, 0, sizeof p->is_taken);
     move.bytes = take_slots(p, move.from, wanted, limit, slack);
-    if (move.bytes <= slack / 2 && excess > slack)
-        move.bytes = take_one_slot(p, move.from, limit);
+    uint64_t trifle = wanted > 0 ? min_u64(wanted / 2, slack) : slack;
+    if (move.bytes <= trifle && most - share > slack)
+        move.bytes = take_least(p, move.from, trifle, limit);
     if (move.bytes > 0)
         make_move(p, move);
     else

@@ -13,6 +13,8 @@
     "for _, key in ipairs(keys) do table.insert(ARGV, key) end "                                   \
     "if keys[1] then redis.call([[migrate]], unpack(ARGV, 2)) end return #keys"
 
+enum { UNEVEN_PERCENT = 10 }; /* over its share; well past what a plan settles for */
+
 struct mover {
     const struct slots_result *result;
     const struct balance *plan;
@@ -144,14 +146,24 @@ static void warn_of_large_slot(json_t **warnings, const struct mover *m, const u
         all += weights[slot];
         largest = weights[slot] > weights[largest] ? slot : largest;
     }
-    if (weights[largest] <= all / nodes_count(nodes))
+    uint64_t share = all / nodes_count(nodes);
+    uint64_t fullest = 0;
+    for (size_t i = 0; i < nodes_count(nodes); i++)
+        fullest = max_u64(fullest, m->plan->loads[i]);
+    if (weights[largest] <= share && fullest > share + share / 100 * UNEVEN_PERCENT)
+        report_add_warning(
+            warnings, "uneven-plan",
+            doc_format("These moves leave a primary with %s, where an equal share is "
+                       "%s. Its slots are too large to even that out, or cannot be "
+                       "moved.",
+                       units_size(fullest).text, units_size(share).text));
+    if (weights[largest] <= share)
         return;
     report_add_warning(
         warnings, "slot-too-large",
         doc_format("No moves can make the primaries equal: slot %zu alone takes %s, where an equal "
                    "share is %s, and a slot cannot be split. %s",
-                   largest, units_size(weights[largest]).text,
-                   units_size(all / nodes_count(nodes)).text,
+                   largest, units_size(weights[largest]).text, units_size(share).text,
                    slots_how_to_split(weights[largest],
                                       m->result->totals->slots[largest].largest_key_bytes)));
 }

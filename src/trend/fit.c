@@ -19,6 +19,9 @@ enum {
     SURE = 5,
     SURE_FOR_FEW = 20,
 
+    CORRELATION_BIAS = 10, /* found on random walks of 14 to 112 days */
+    MOST_CORRELATION_PERCENT = 98,
+
     ODD_SCATTERS = 5,      /* a point so far off the line is an odd day */
     POINTS_FOR_ODD = 5,    /* with fewer, any one could be called odd */
     POINTS_PER_ODD = 10,   /* and so many more allow for another */
@@ -106,6 +109,31 @@ static size_t measure_scatter(struct fit *fit, double *squares, size_t count)
     return kept;
 }
 
+/* A size that wanders, as a random walk does, stays on one side of any line for days on end, and
+ * often seems to rise. Its points then tell less than as many independent ones: the standard error
+ * is sqrt((1 + r) / (1 - r)) times as large, where r is the correlation of each miss with the next.
+ * A series that never falls does not wander. */
+static double wandering_factor(const struct fit_scratch *s, size_t count, struct fit fit)
+{
+    double most = ODD_SCATTERS * fit.scatter;
+    double squares = 0;
+    double products = 0;
+    double last = 0;
+    size_t falls = 0;
+    for (size_t i = 0; i < count; i++) {
+        double miss = s->values[i] - fit.level - fit.slope * s->days[i];
+        miss = fabs(miss) > most ? 0 : miss;
+        squares += miss * miss;
+        products += miss * last;
+        last = miss;
+        falls += i > 0 && s->values[i] < s->values[i - 1];
+    }
+    double r = squares > 0 && falls > count / POINTS_PER_ODD ? fmax(0, products / squares) : 0;
+    /* The line has taken up some of it, and the more so the fewer the points. */
+    r = fmin(r * (1 + CORRELATION_BIAS / (double)count), MOST_CORRELATION_PERCENT / 100.0);
+    return sqrt((1 + r) / (1 - r));
+}
+
 struct fit fit_line(struct fit_scratch *s, struct fit_input in, size_t first)
 {
     size_t count = take_points(s, in, first);
@@ -128,7 +156,8 @@ struct fit fit_line(struct fit_scratch *s, struct fit_input in, size_t first)
     size_t kept = measure_scatter(&fit, s->misses, count);
     double sure = SURE + SURE_FOR_FEW / fmax(1, (double)kept - 2);
     fit.slope_error = fit.scatter / sqrt(spread * (double)kept / (double)count);
-    fit.is_steady = kept > 2 && fit.slope > sure * fit.slope_error;
+    fit.is_steady =
+        kept > 2 && fit.slope > sure * wandering_factor(s, count, fit) * fit.slope_error;
     return fit;
 }
 
@@ -174,6 +203,14 @@ static bool is_steady(struct fit_scratch *s, struct fit_input in, struct fit fit
     return last.slope + FLAT_ERRORS * last.slope_error > least;
 }
 
+/* A cache that fills and is flushed also rises for a while, but no further than it has swung. */
+static bool stands_out(struct fit_scratch *s, struct fit_input in, struct fit late)
+{
+    double rise = late.slope * (in.days[in.count - 1] - in.days[late.first]);
+    in.count = late.first;
+    return rise > ODD_SCATTERS * fit_line(s, in, 0).scatter;
+}
+
 struct fit fit_growth(struct fit_scratch *s, struct fit_input in)
 {
     struct fit whole = fit_line(s, in, 0);
@@ -181,7 +218,7 @@ struct fit fit_growth(struct fit_scratch *s, struct fit_input in)
         return whole;
     for (size_t count = in.count / 2; count >= SHORTEST_LATE_START; count /= 2) {
         struct fit late = fit_line(s, in, in.count - count);
-        if (is_steady(s, in, late))
+        if (is_steady(s, in, late) && stands_out(s, in, late))
             return late;
     }
     whole.is_steady = false;

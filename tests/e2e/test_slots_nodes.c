@@ -1,6 +1,7 @@
 /* slots --nodes. tests/real/test_moves.py runs its commands on real clusters. */
 #include <criterion/criterion.h>
 
+#include "support/dump.h"
 #include "support/shell.h"
 
 #define SLOTS "rdblens slots $FIXTURES/demo.rdb "
@@ -35,8 +36,9 @@ Test(slots_nodes, takes_the_list_however_it_was_saved)
 
 Test(slots_nodes, leaves_out_replicas_and_failed_nodes_and_warns_of_a_migration)
 {
-    assert_text(shell_ok(SLOTS "--nodes " EVERY_KIND " | jq -c '[.nodes[] | .address, .slots], "
-                               "([.moves[] | .from[:1], .to[:1]] | unique), [.warnings[1:][].id]'"),
+    assert_text(shell_ok(SLOTS
+                         "--nodes " EVERY_KIND " | jq -c '[.nodes[] | .address, .slots], "
+                         "([.moves[] | .from[:1], .to[:1]] | unique), [.warnings[1:3][].id]'"),
                 "[\"10.0.0.7:7000\",0,\":7000\",102,\"0::1:7001\",7901,\"10.0.0.3:7000\",8381]\n"
                 "[\"8\",\"a\",\"b\"]\n[\"failed-primary\",\"migrating-slots\"]");
 }
@@ -72,4 +74,17 @@ Test(slots_nodes, says_when_one_slot_is_too_large)
 {
     assert_contains(shell_ok(SLOTS "--type zset -f text --nodes " NODES " | tr -s ' \\n' ' '"),
                     "No moves can make the primaries equal: slot 10316 alone takes 304 KiB");
+}
+
+Test(slots_nodes, says_when_a_few_large_slots_do_not_divide_evenly)
+{
+    struct buffer dump = dump_start("REDIS0009", "6.2.16");
+    static const char *const names[] = { "a", "b", "c", "d" };
+    for (size_t i = 0; i < COUNT_OF(names); i++) {
+        dump_key(&dump, 0, names[i]);
+        dump_filled(&dump, 100000);
+    }
+    dump_save(&dump, "d.rdb");
+    assert_text(shell_ok("rdblens slots d.rdb --nodes " NODES " | jq -c '[.warnings[].id]'"),
+                "[\"uneven-plan\"]");
 }

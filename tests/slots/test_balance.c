@@ -119,6 +119,22 @@ Test(balance, a_slot_over_the_share_is_left_alone_on_its_node)
     cr_assert(r.most < 20200000 && r.least > 8000000, "%zu %zu", (size_t)r.most, (size_t)r.least);
 }
 
+Test(balance, no_move_is_made_for_a_trifle)
+{
+    start(2, 3, 0);
+    for (size_t i = 0; i < 5; i++) {
+        weights[1000 + 1000 * i] = 300;
+        weights[9000 + 1000 * i] = 220000;
+    }
+    cr_assert_leq(replay(false).moves, 3);
+    cr_assert_leq(replay(true).moves, 3);
+    start(100, 100, 1000);
+    for (size_t slot = 0; slot < 100; slot++)
+        weights[slot] = 1100;
+    struct replay r = replay(false);
+    cr_assert(r.moves <= 12 && r.most < r.mean * 102 / 100, "%zu", r.moves);
+}
+
 Test(balance, a_failed_primary_takes_no_part)
 {
     start(3, 4, 3);

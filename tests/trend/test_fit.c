@@ -69,6 +69,30 @@ Test(fit, noise_is_not_growth)
     }
 }
 
+/* Each day starts from the last, and takes a step of `drift` give or take 20. */
+static unsigned count_steady_walks(size_t count, double drift)
+{
+    uint64_t random = count;
+    unsigned steady = 0;
+    for (unsigned walk = 0; walk < 200; walk++) {
+        draw(count, 0, 0.02, &random);
+        for (size_t i = 1; i < count; i++)
+            values[i] += values[i - 1] - 1000 + drift;
+        steady += judge(count).is_steady;
+    }
+    return steady;
+}
+
+Test(fit, a_size_that_wanders_is_seldom_steady_and_one_that_only_rises_is)
+{
+    for (size_t count = 14; count <= 120; count *= 2) {
+        unsigned wandering = count_steady_walks(count, 0);
+        unsigned rising = count_steady_walks(count, 20);
+        cr_expect_leq(wandering, 20, "%zu days: %u", count, wandering);
+        cr_expect_geq(rising, 198, "%zu days: %u", count, rising);
+    }
+}
+
 Test(fit, a_leak_shows_through_its_own_noise)
 {
     cr_expect_eq(count_steady(3, 20, 0, 1), 1);
@@ -92,6 +116,10 @@ Test(fit, a_jump_a_weekly_swing_and_a_mended_leak_are_not_steady)
             cr_expect_not(judge(count).is_steady, "a swing from day %zu of %zu", at, count);
         }
     }
+    draw(120, 0, 0, &random);
+    for (size_t i = 0; i < 120; i++)
+        values[i] += 20 * (double)(i % 30);
+    cr_expect_not(judge(120).is_steady, "a cache that is flushed each month");
     draw(60, 20, 0, &random);
     for (size_t i = 50; i < 60; i++)
         values[i] = values[49];
@@ -107,6 +135,10 @@ Test(fit, finds_a_leak_that_began_lately)
     struct fit fit = judge(365);
     cr_assert(fit.is_steady && fit.first >= 320);
     cr_assert_float_eq(fit.slope, 20, 3);
+    for (size_t i = 0; i < 365; i++)
+        values[i] = 1000 * pow(1.02, (double)i) * (i % 2 ? 1.02 : 0.98);
+    for (size_t count = 14; count <= 365; count += 13)
+        cr_expect(judge(count).is_steady, "2%% a day for %zu days", count);
 }
 
 Test(fit, a_rise_within_the_error_is_none)
