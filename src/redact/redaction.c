@@ -69,7 +69,8 @@ struct redacting {
 static bool always_shows(const struct redacting *n, size_t at)
 {
     uint8_t byte = n->name.data[at];
-    return n->r->rules->classes[byte] & BYTE_DIVIDER || (byte == '*' && !n->r->findings);
+    return n->r->rules->classes[byte] & BYTE_DIVIDER || byte == '{' ||
+           (byte == '*' && !n->r->findings);
 }
 
 /* Adds one field of the text between two words that show. Its outer signs show beside such a word;

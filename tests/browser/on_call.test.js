@@ -43,7 +43,8 @@ test("a row's commands run as they are copied, and select that row's keys", () =
     assert.match(paste(lines[0]), /\b900 keys/);
     assert.equal(paste(lines[1]).match(/"user:\d+"/g).length, 20);
     assert.match(paste(lines[2]), /\b900 keys/);
-    assert.match(paste(await page.locator("#advice code").first().textContent()), /3,969 keys/);
+    assert.match(paste(await page.locator("#advice .command").first().textContent()), /3,969 keys/);
+    assert.doesNotMatch(await page.innerText("main"), /FILE/);
     await rowOf(page, "prefixes", "user:*").getByRole("button").press("Enter");
     assert.deepEqual(await commandsIn(page, "prefixes"), []);
   };
@@ -257,12 +258,13 @@ test("a resize keeps the focus on its tile", () =>
 test("leads with cannot-evict and the resident memory, and gives a part's cure", () => {
   const file = edited((report) => {
     report.warnings = ["info-differs", "cannot-evict"].map((id) => ({ id, text: `${id}.` }));
-    report.live_server.rss_bytes = 9 << 20;
+    Object.assign(report.live_server, { rss_bytes: 9 << 20, used_memory: 8 << 20 });
     Object.assign(report.live_server.parts[0], { cure: "Close it.", command: "redis-cli PING" });
   });
   return visit([file], async (page) => {
     assert.match(await page.innerText(".alert.grave:first-child"), /cannot-evict/);
     assert.match(await page.innerText(".figures"), /Resident\s+9\.00 MiB/);
+    assert.equal(await page.getAttribute(".card", "id"), "server");
     assert.match(await page.innerText("#server li"), /Close it\.\s+redis-cli PING/);
   });
 });

@@ -181,10 +181,10 @@ test("gives each group's overhead, and each advice's command once", () =>
     assert.match(await page.innerText("#prefixes tbody tr"), /304 KiB\s+84%/);
     const advice = page.locator("#advice li", { hasText: "Upgrade" });
     assert.equal(
-      await advice.locator("code").innerText(),
+      await advice.locator(".command").innerText(),
       "rdblens demo.rdb -f text --as redis-8.8",
     );
-    assert.doesNotMatch(await advice.locator("p").innerText(), /rdblens /);
+    assert.doesNotMatch(await advice.locator("p").innerText(), /-f text/);
   }));
 
 for (const [limit, want] of [

@@ -20,7 +20,7 @@ export async function visit(args, look, { status = 0, ...options } = {}) {
   const { page, trouble } = await open(browser, file, options);
   page.setDefaultTimeout(10000);
   await look(page, trouble);
-  assert.doesNotMatch(await page.innerText("main"), /undefined|NaN|null|\[object/);
+  assert.doesNotMatch(await page.innerText("main"), /undefined|NaN|(?<!dev\/)null|\[object/);
   assert.deepEqual(trouble, []);
   await page.close();
 }

@@ -50,6 +50,7 @@ Test(redact, cuts_words_at_signs_digits_and_changes_of_case)
         { "HTTPServer/#/status", "HTTPServer/*/status", "HTTPServer/#/status" },
         { "{user:#}:zo\xc3\xab", "{user:*}:#", "{user:#}:#" },
         { "rl:2001:db8:dead:#::1", "rl:*", "rl:#" },
+        { "{acme}:job:#", "{#}:job:*", "{#}:job:#" },
         { "x7IdUser9Qp:job:#", "#:job:*", "#:job:#" },
     };
     for (size_t i = 0; i < COUNT_OF(cases); i++) {

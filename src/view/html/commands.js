@@ -18,13 +18,20 @@ async function copyText(node) {
   }
 }
 
-// `doc.file` takes the place of FILE, if the page knows it.
+// `doc.file` takes the place of FILE, if the page knows it. Quoted text is a name, and stays.
+function withFile(doc, line) {
+  return line.replace(/^(rdblens [^']*?)\bFILE(?= |$)/, (_, start) => start + (doc.file ?? "FILE"));
+}
+
+// Advice may quote a command in backticks.
+export function prose(doc, text) {
+  const pieces = text.split(/`(rdblens [\w .=-]+)`/);
+  return pieces.map((piece, index) => (index % 2 ? el("code", withFile(doc, piece)) : piece));
+}
+
 export function command(doc, line) {
   if (!line) return null;
-  const named = line.replace(/^(rdblens(?: [a-z]+)? )FILE(?= |$)/, (_, start) => {
-    return start + (doc.file ?? "FILE");
-  });
-  const code = el("code.command", named);
+  const code = el("code.command", withFile(doc, line));
   const copy = button("button.copy", async () => {
     copy.textContent = (await copyText(code)) ? "Copied" : "Press Ctrl+C";
   });

@@ -1,5 +1,5 @@
 // The page of a report, merged or not.
-import { command, rowCommands } from "./commands.js";
+import { command, prose, rowCommands } from "./commands.js";
 import { count, counted, duration, moment, percent, pricing, size, snapshot } from "./format.js";
 import {
   afterRestart,
@@ -90,7 +90,7 @@ function adviceCard(report) {
     return el(
       "li",
       stakeOf(report, row),
-      el("div", el("p", textOf(row)), line, command(report, row.server_command)),
+      el("div", el("p", prose(report, textOf(row))), line, command(report, row.server_command)),
     );
   };
   const items = rowsOf(report.advice).map(item);
@@ -310,14 +310,20 @@ function unknownCard({ unknown }) {
 }
 
 function reportBody(report) {
+  // Where the keys are the smaller part of the memory, the rest comes first.
+  const server = serverCard(report);
+  const isServerFirst =
+    "rss_bytes" in (report.live_server ?? {}) &&
+    report.live_server.used_memory > 2 * report.total.live_bytes;
   return [
     reportFigures(report),
+    isServerFirst && server,
     mapCard(report),
     adviceCard(report),
     shardCard(report),
     groupCard(report),
     prefixCard(report),
-    serverCard(report),
+    !isServerFirst && server,
     smallCards(report),
     timelineCard(report),
     keyCard(report),
