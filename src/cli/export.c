@@ -10,6 +10,7 @@ static enum exit_status write_dump(struct operand *operand, struct destination *
 {
     struct rdb_file file = { .job = *job,
                              .options = &operand->options,
+                             .module_types = invocation_flag(destination->invocation, "--modules"),
                              .write = destination_write,
                              .write_context = destination };
     rdblens_error error = { 0 };
@@ -149,6 +150,8 @@ static enum exit_status run(const struct invocation *invocation)
         return EXIT_USAGE;
     if (invocation_wants(invocation, "json") && invocation->scan.filter.min_bytes == 0)
         invocation_warn_ignored(invocation, OBEYS_AS, "without --format resp or rdb");
+    if (!invocation_wants(invocation, "rdb") || !invocation->scan.model.as)
+        invocation_warn_own_ignored(invocation, "--modules", "without --format rdb and --as");
     return operand_run(invocation, write_export, &changes);
 }
 
@@ -166,6 +169,7 @@ const struct command command_export = {
         { "--shift-ttl", NULL, "each keeps the time to live that it had at the save, from now" },
         { "--add-prefix", "TEXT", "put this before every name" },
         { "--to-db", "N", "put every key in this database" },
+        { "--modules", "TYPES", "the module types that the server of --as has, such as ReJSON-RL,MBbloom--" },
         { "--salvage", NULL, "go on after damage, and keep only the first of a repeated key or element; the exit status is then 3" },
     },
     .obeys = OBEYS_SCAN | OBEYS_AS,

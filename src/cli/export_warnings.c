@@ -56,7 +56,8 @@ static void warn_of_left_out(const struct operand *operand, const uint64_t *loss
     uint64_t records = file ? min_u64(file->written_module_records, dump->module_aux_records) : 0;
     const struct gap gaps[] = {
         { losses[LOSS_MODULE_VALUE],
-          file ? "Modules' values are not exported with --as, since that server may lack the module"
+          file ? "Modules' values are not exported with --as, unless --modules lists their types; "
+                 "`rdblens verify --as` names those"
                : "Modules' values are not exported",
           "keys" },
         { file ? losses[LOSS_KEY_METADATA] : dump->keys_with_metadata,

@@ -115,16 +115,18 @@ static bool put_header(struct rdb_file *file, const struct rdb_metadata *dump, r
 
 /* Where an opcode is to be kept, or NULL if it is dropped. */
 static struct keyless_records *place_of(struct rdb_file *file, const struct batch *batch,
-                                        const struct opcode_piece *piece)
+                                        const struct opcode_piece *piece, struct slice start)
 {
     bool is_after =
         file->has_header || (batch->record_count > 0 && batch->records->offset < piece->offset);
     size_t side = is_after ? AFTER_KEYS : BEFORE_KEYS;
+    if (!rdb_file_takes(file, piece->opcode))
+        return NULL;
     if (piece->opcode == RDB_OPCODE_MODULE_AUX)
-        return file->options->model.as ? NULL : &file->module_records[side];
+        return rdb_file_takes_module(file, start) ? &file->module_records[side] : NULL;
     bool is_function =
         piece->opcode == RDB_OPCODE_FUNCTION2 || piece->opcode == RDB_OPCODE_FUNCTION_PRE_GA;
-    return is_function && rdb_file_takes(file, piece->opcode) ? &file->functions[side] : NULL;
+    return is_function ? &file->functions[side] : NULL;
 }
 
 /* A key may be in a later batch than its metadata, and is written by whichever thread has that. */
@@ -143,6 +145,8 @@ static bool take_opcode(struct rdb_file *file, struct batch *batch,
                         const struct opcode_piece *piece, rdblens_error *error)
 {
     struct slice bytes = { batch_slice(batch).data + (piece->offset - batch->offset), piece->len };
+    if (piece->len == 0) /* what tells its module or its name is in the next batch */
+        return true;
     bool starts = piece->opcode_offset != file->opcode_offset;
     file->opcode_offset = piece->opcode_offset;
     if (piece->opcode == RDB_OPCODE_KEY_META && !batch->metadata.valkey_magic) {
@@ -156,16 +160,18 @@ static bool take_opcode(struct rdb_file *file, struct batch *batch,
         return true;
     }
     /* It is kept only once it is whole, since damage may cut it short. */
-    struct keyless_records *place = place_of(file, batch, piece);
-    if (starts && file->options->salvage &&
-        !library_names_add(&file->libraries, batch, piece, &file->is_second_library))
-        return error_no_memory(error);
-    if (!place || file->is_second_library)
-        return true;
     if (starts) {
+        bool is_repeat = false;
+        if (file->options->salvage &&
+            !library_names_add(&file->libraries, batch, piece, &is_repeat))
+            return error_no_memory(error);
+        file->place = is_repeat ? NULL : place_of(file, batch, piece, bytes);
         staging_clear(&file->opcode);
         buffer_add_byte(&file->opcode.tail, piece->opcode);
     }
+    struct keyless_records *place = file->place;
+    if (!place)
+        return true;
     place->count += piece->ends;
     return staging_add(&file->opcode, bytes, error) &&
            (!piece->ends || staging_release(&file->opcode, staging_add, &place->bytes, error));

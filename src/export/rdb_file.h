@@ -18,6 +18,7 @@ enum { BEFORE_KEYS, AFTER_KEYS };
 struct rdb_file {
     struct export_job job; /* all but its writer */
     const struct scan_options *options;
+    const char *module_types; /* that the server of --as has; or NULL */
     write_fn *write;
     void *write_context;
 
@@ -34,8 +35,8 @@ struct rdb_file {
     struct keyless_records functions[2], module_records[2];
     struct staging opcode; /* the one that is being read */
     uint64_t opcode_offset;
+    struct keyless_records *place; /* where it will go; NULL if it is dropped */
     struct library_names libraries;
-    bool is_second_library;     /* that opcode is, and so is left out under --salvage */
     struct buffer key_metadata; /* whole or in part, until its key is read */
     uint64_t key_offset;        /* of that key */
     struct staging keys;        /* while it is not known whether modules' records go first */

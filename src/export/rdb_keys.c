@@ -106,15 +106,15 @@ static void add_head(struct elements *c, uint8_t type)
     rdb_add_string(&c->part->out, c->key->name);
 }
 
-/* Whether the module whose id starts `value` is part of the server. */
-static bool has_module(const struct layout *server, struct slice value)
+bool rdb_file_takes_module(const struct rdb_file *file, struct slice stored)
 {
-    struct window w = { .bytes = { value.data, value.len, 0 } };
+    const struct layout *as = file->options->model.as;
+    struct window w = { .bytes = { stored.data, stored.len, 0 } };
     uint64_t id = 0;
     char name[MODULE_NAME_SIZE];
     (void)take_length(&w, &id);
     module_name(id, name);
-    return loading_has_module(server, name);
+    return !as || loading_has_module(as, file->module_types, name);
 }
 
 /* Whether a server that knows the value's type may still refuse it. Of a key that comes in pieces
@@ -150,8 +150,11 @@ static enum treatment treatment_of(const struct elements *c, struct slice value)
     bool changes_times = c->changes->expiry != EXPIRY_KEPT;
     if (kind->type == TYPE_STRING)
         return COPIED;
-    if (kind->type == TYPE_MODULE && is_known && as)
-        return value.len == 0 ? UNDECIDED : has_module(as, value) ? COPIED : LEFT_OUT;
+    if (kind->type == TYPE_MODULE && is_known && as) {
+        if (value.len == 0) /* its id is in the next piece */
+            return UNDECIDED;
+        is_known = rdb_file_takes_module(file_of(c), value);
+    }
     if (kind->type == TYPE_MODULE || kind->type == TYPE_ARRAY || kind->type == TYPE_PATH_HASH)
         return is_known ? COPIED : LEFT_OUT;
     if (kind->type == TYPE_STREAM && as && !as->has_streams)

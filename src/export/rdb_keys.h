@@ -15,4 +15,7 @@ struct sink rdb_keys_sink(struct rdb_file *file);
 /* Whether the new dump may have an opcode that the old one has. */
 bool rdb_file_takes(const struct rdb_file *file, uint8_t opcode);
 
+/* The same for a module's data, of which `stored` is the start. */
+bool rdb_file_takes_module(const struct rdb_file *file, struct slice stored);
+
 #endif

@@ -73,7 +73,12 @@ Test(export_rdb, modules_records_go_with_modules_keys)
     save("want.rdb", "REDIS0009", "6.2.16", "fe00 00 01's' 01'v'");
     assert_contains(assert_exports("--match s"), "is not exported (records: 2)");
     save("want.rdb", "REDIS0012", "7.4.0", "fe00 00 01's' 01'v'");
-    assert_contains(assert_exports("--as redis-7.4"), "may lack the module (keys: 1)");
+    assert_contains(assert_exports("--as redis-7.4"), "names those (keys: 1)");
+    save("want.rdb", "REDIS0012", "7.4.0", BEFORE "fe00 00 01's' 01'v'" MODULE_KEY AFTER);
+    assert_text(assert_exports("--as redis-7.4 --modules ReJSON-RL,AAAAAAAAB"), "");
+    assert_text(
+        shell("rdblens verify old.rdb --as redis-4.0 --modules AAAAAAAAB | jq -r .command").out,
+        "rdblens export old.rdb --as redis-4.0 --modules AAAAAAAAB -o mended.rdb\n");
 }
 
 Test(export_rdb, writes_each_familys_form_of_a_field_that_expires)
