@@ -27,12 +27,13 @@ static void name_input(struct buffer *out, const struct invocation *invocation)
 }
 
 /* Where its line ends were converted, there is damage all through it. */
-static void suggest_salvage(const struct scan_view *view, const char *input)
+static void suggest_salvage(const struct verification *v, const struct scan_view *view,
+                            const char *input)
 {
     if (!scan_met_damage(view) || view->metadata.looks_mangled)
         return;
     struct buffer command = { 0 };
-    verify_add_salvage_command(&command, view, input);
+    verify_add_salvage_command(&command, v, view, input);
     if (!command.failed)
         complain("To save the keys that are whole in a new dump, run: %s", buffer_text(&command));
     buffer_free(&command);
@@ -68,7 +69,7 @@ static enum exit_status verify(struct operand *operand, struct destination *dest
     if (operand->is_partial)
         operand->is_partial = write_result(run, operand, destination) == EXIT_OVER_BUDGET;
     else if (operand->scan)
-        suggest_salvage(scan_view(operand->scan), buffer_text(&run->input));
+        suggest_salvage(&run->verification, scan_view(operand->scan), buffer_text(&run->input));
     return status;
 }
 

@@ -94,9 +94,15 @@ bool loading_knows_kind(const struct layout *server, const struct rdb_metadata *
     return loading_knows(server, dump->valkey_magic, kind->number);
 }
 
-bool loading_has_module(const struct layout *server, const char *type_name)
+bool loading_has_module(const struct layout *server, const char *listed, const char *type_name)
 {
     enum { FIRST_WITH_VECTOR_SETS = 800 };
+    for (const char *at = listed; at && *(at += strspn(at, ", "));) {
+        struct slice word = { (const uint8_t *)at, strcspn(at, ", ") };
+        if (slice_equal(word, slice_of(type_name)))
+            return true;
+        at += word.len;
+    }
     return !server->is_valkey && server->version >= FIRST_WITH_VECTOR_SETS &&
            strcmp(type_name, "vectorset") == 0;
 }

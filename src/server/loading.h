@@ -27,8 +27,9 @@ bool loading_knows(const struct layout *server, bool valkey_magic, uint8_t first
 bool loading_knows_kind(const struct layout *server, const struct rdb_metadata *dump,
                         const struct value_kind *kind);
 
-/* Whether a module's type, such as "ReJSON-RL", is built in, and so needs no `loadmodule`. */
-bool loading_has_module(const struct layout *server, const char *type_name);
+/* Whether a module's type, such as "ReJSON-RL", is built in, or is among those that --modules
+ * lists. `listed` may be NULL. */
+bool loading_has_module(const struct layout *server, const char *listed, const char *type_name);
 
 /* The form of backlen that the server fails on, at the few sizes where there are two. */
 enum backlen_form loading_fatal_backlen(const struct layout *server);

@@ -34,18 +34,6 @@ void verification_free(struct verification *v)
     repeats_free(v->names);
 }
 
-bool verification_has_module(const struct verification *v, const struct layout *server,
-                             const char *type_name)
-{
-    for (const char *at = v->module_types; at && *(at += strspn(at, ", "));) {
-        struct slice word = { (const uint8_t *)at, strcspn(at, ", ") };
-        if (slice_equal(word, slice_of(type_name)))
-            return true;
-        at += word.len;
-    }
-    return loading_has_module(server, type_name);
-}
-
 static void *checker_new(void *context)
 {
     const struct verification *v = context;

@@ -6,6 +6,7 @@
 #include "base/units.h"
 #include "report/warnings/warnings.h"
 #include "server/loading.h"
+#include "text/escape.h"
 
 /* The flags of `rdblens export` that mend problems. It drops modules' data under --as, so that is
  * given only where it is needed. */
@@ -74,7 +75,7 @@ static json_t *judge_module(struct judgement *j, uint64_t module_id, const char 
 {
     char name[MODULE_NAME_SIZE];
     module_name(module_id, name);
-    if (verification_has_module(j->v, j->server, name))
+    if (loading_has_module(j->server, j->v->module_types, name))
         return NULL;
     json_t *text = doc_format(
         "The dump has %s of the module type %s, so the server must load that module.%s", what, name,
@@ -235,18 +236,24 @@ static void add_warnings(struct judgement *j)
                        units_count(j->v->expired_keys).text, units_count(j->v->keys).text));
 }
 
-static void add_command(struct buffer *out, const struct layout *server, unsigned flags,
-                        const char *input)
+static void add_command(struct buffer *out, const struct verification *v,
+                        const struct layout *server, unsigned flags, const char *input)
 {
-    buffer_printf(out, "rdblens export %s%s%s%s%s -o mended.rdb", input,
-                  flags & MEND_AS ? " --as " : "", flags & MEND_AS ? server->name : "",
-                  flags & MEND_SALVAGE ? " --salvage" : "", flags & MEND_TO_DB ? " --to-db 0" : "");
+    buffer_printf(out, "rdblens export %s%s%s%s%s", input, flags & MEND_AS ? " --as " : "",
+                  flags & MEND_AS ? server->name : "", flags & MEND_SALVAGE ? " --salvage" : "",
+                  flags & MEND_TO_DB ? " --to-db 0" : "");
+    if (flags & MEND_AS && v->module_types) {
+        buffer_add_text(out, " --modules ");
+        escape_shell_word(out, slice_of(v->module_types));
+    }
+    buffer_add_text(out, " -o mended.rdb");
 }
 
-void verify_add_salvage_command(struct buffer *out, const struct scan_view *view, const char *input)
+void verify_add_salvage_command(struct buffer *out, const struct verification *v,
+                                const struct scan_view *view, const char *input)
 {
     const struct layout *as = view->options->model.as;
-    add_command(out, as, MEND_SALVAGE | (as ? MEND_AS : 0), input);
+    add_command(out, v, as, MEND_SALVAGE | (as ? MEND_AS : 0), input);
 }
 
 static json_t *command_for(const struct judgement *j, const char *input)
@@ -259,7 +266,7 @@ static json_t *command_for(const struct judgement *j, const char *input)
     if (!flags)
         return json_null();
     struct buffer text = { 0 };
-    add_command(&text, j->server, flags, input);
+    add_command(&text, j->v, j->server, flags, input);
     json_t *command = text.failed ? NULL : doc_text(buffer_slice(&text));
     buffer_free(&text);
     return command;

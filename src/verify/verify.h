@@ -39,16 +39,12 @@ bool verification_finish(struct verification *v, const struct scan_view *view,
 
 void verification_free(struct verification *v);
 
-/* Whether the chosen server has the module of this type. */
-bool verification_has_module(const struct verification *v, const struct layout *server,
-                             const char *type_name);
-
 /* `input` is the dump as words for a command line. NULL if memory runs out. */
 json_t *verify_build(const struct verification *v, const struct scan_view *view, const char *input);
 
 /* Adds the command that saves what it can of a damaged dump. */
-void verify_add_salvage_command(struct buffer *out, const struct scan_view *view,
-                                const char *input);
+void verify_add_salvage_command(struct buffer *out, const struct verification *v,
+                                const struct scan_view *view, const char *input);
 
 void verify_add_page(struct buffer *out, const json_t *result, bool markdown, size_t rows);
 

@@ -18,9 +18,9 @@ size_t module_working_bytes(const struct record *records, size_t count)
 {
     enum { BYTES_PER_STORED_BYTE = 24 };
     uint64_t stored = 0;
-    for (const struct record *r = records; r < records + count; r++)
-        if (UNLIKELY(r->kind->type == TYPE_MODULE) && r->starts && r->ends)
-            stored += r->value_bytes;
+    for (size_t i = 0; i < count; i++)
+        if (UNLIKELY(records[i].kind->type == TYPE_MODULE) && records[i].starts && records[i].ends)
+            stored += records[i].value_bytes;
     return (size_t)stored * BYTES_PER_STORED_BYTE;
 }
 
