@@ -168,6 +168,19 @@ static void warn_of_large_slot(json_t **warnings, const struct mover *m, const u
                                       m->result->totals->slots[largest].largest_key_bytes)));
 }
 
+/* With few slots in use, a gap proves nothing. But the files can be counted. */
+static bool lacks_a_dump(const struct slots_result *r)
+{
+    size_t with_slots = 0;
+    bool has_one_without_keys = false;
+    for (size_t i = 0; i < nodes_count(r->nodes); i++) {
+        struct dump_total total = node_total(r, i);
+        with_slots += total.slots > 0;
+        has_one_without_keys |= total.slots > 0 && total.keys == 0;
+    }
+    return has_one_without_keys && r->totals->dump_count > 1 && r->totals->dump_count < with_slots;
+}
+
 /* A primary whose keys we have not seen looks empty, and a plan would fill it further. */
 static const char *why_no_plan(const struct slots_result *r, bool lacks_slots)
 {
@@ -175,7 +188,7 @@ static const char *why_no_plan(const struct slots_result *r, bool lacks_slots)
         return "a dump is damaged";
     if (r->hides_gaps)
         return "--slots leaves out a part of the cluster";
-    return lacks_slots ? "a shard's dump is missing" : NULL;
+    return lacks_slots || lacks_a_dump(r) ? "a shard's dump is missing" : NULL;
 }
 
 /* Valkey 9 has several databases in a cluster, and only reshard in its own client moves them all.

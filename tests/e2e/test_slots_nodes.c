@@ -68,6 +68,16 @@ Test(slots_nodes, gives_no_moves_from_a_part_of_the_keys)
     assert_text(shell_ok(SLOTS "--db 0 --slots 0-8191 --nodes " NODES
                                " | jq -c '[.moves, .warnings[].id]'"),
                 "[[],\"no-plan\"]");
+    static const char *const names[] = { "b", "c" }; /* in slots 3300 and 7365 */
+    for (size_t i = 0; i < COUNT_OF(names); i++) {
+        struct buffer dump = dump_start("REDIS0009", "6.2.16");
+        dump_key(&dump, 0, names[i]);
+        dump_text(&dump, "v");
+        dump_save(&dump, names[i]);
+    }
+    assert_text(shell_ok("sed '1s/8191/5000/; 3s/$/ 5001-8191/' " NODES
+                         " | rdblens slots b c --nodes - | jq -c '[.moves, .warnings[].id]'"),
+                "[[],\"no-plan\"]");
 }
 
 Test(slots_nodes, says_when_one_slot_is_too_large)
