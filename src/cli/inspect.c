@@ -8,7 +8,7 @@
 /* More would wait for the part that runs in order, and each takes memory. */
 enum { MOST_THREADS = 4 };
 
-struct request {
+struct inspect_run {
     const struct invocation *invocation;
 };
 
@@ -23,7 +23,7 @@ static enum exit_status write_result(struct inspection *in, const struct operand
 static enum exit_status inspect(struct operand *operand, struct destination *destination,
                                 void *context)
 {
-    const struct invocation *invocation = ((const struct request *)context)->invocation;
+    const struct invocation *invocation = ((const struct inspect_run *)context)->invocation;
     unsigned threads = operand->options.threads;
     operand->options.threads =
         (unsigned)min_u64(threads ? threads : system_cpu_count(), MOST_THREADS);
@@ -40,7 +40,7 @@ static enum exit_status inspect(struct operand *operand, struct destination *des
 
 static enum exit_status run(const struct invocation *invocation)
 {
-    return operand_run(invocation, inspect, &(struct request){ invocation });
+    return operand_run(invocation, inspect, &(struct inspect_run){ invocation });
 }
 
 const struct command command_inspect = {

@@ -12,18 +12,18 @@ enum {
     REFERENCE_BYTES = 24, /* of a short key name in place of a value */
 };
 
-struct changes {
+struct change_list {
     json_t *rows;
     uint64_t total_bytes;
 };
 
-static bool is_worth(const struct changes *c, uint64_t saves)
+static bool is_worth(const struct change_list *c, uint64_t saves)
 {
     return saves > 0 && saves >= c->total_bytes / (100 / LEAST_PERCENT);
 }
 
 /* Takes over `row`. */
-static void insert_change(struct changes *c, json_t *row)
+static void insert_change(struct change_list *c, json_t *row)
 {
     uint64_t saves = doc_unsigned(row, "saves_bytes");
     size_t at = 0;
@@ -39,7 +39,7 @@ static void insert_change(struct changes *c, json_t *row)
 }
 
 /* Takes over `text`. No estimate may promise more than there is. */
-static void add_change(struct changes *c, const char *id, uint64_t saves, json_t *text)
+static void add_change(struct change_list *c, const char *id, uint64_t saves, json_t *text)
 {
     saves = min_u64(saves, c->total_bytes);
     insert_change(c, json_pack("{sssososo}", "id", id, "saves_bytes", doc_count(saves),
@@ -47,7 +47,8 @@ static void add_change(struct changes *c, const char *id, uint64_t saves, json_t
 }
 
 /* Frees `text`, which may hold any bytes. */
-static void add_change_text(struct changes *c, const char *id, uint64_t saves, struct buffer *text)
+static void add_change_text(struct change_list *c, const char *id, uint64_t saves,
+                            struct buffer *text)
 {
     add_change(c, id, saves, text->failed ? NULL : doc_text(buffer_slice(text)));
     buffer_free(text);
@@ -58,7 +59,7 @@ static uint64_t less(uint64_t amount, uint64_t cost)
     return amount - min_u64(amount, cost);
 }
 
-static void add_compress(struct changes *c, const json_t *compression)
+static void add_compress(struct change_list *c, const json_t *compression)
 {
     add_change(
         c, "compress", doc_unsigned(compression, "saves_bytes"),
@@ -72,7 +73,7 @@ static void add_compress(struct changes *c, const json_t *compression)
                    show_size(compression, "compressed_bytes").text));
 }
 
-static void add_deduplicate(struct changes *c, const struct inspection *in)
+static void add_deduplicate(struct change_list *c, const struct inspection *in)
 {
     const struct duplicates *d = &in->duplicates;
     const struct sums *keys = &in->counters.keys;
@@ -90,7 +91,7 @@ static void add_deduplicate(struct changes *c, const struct inspection *in)
                           units_count(values).text));
 }
 
-static void add_shorten_fields(struct changes *c, const struct groups *fields)
+static void add_shorten_fields(struct change_list *c, const struct groups *fields)
 {
     const struct group *costliest = NULL;
     uint64_t saves = 0;
@@ -117,7 +118,7 @@ static void add_shorten_fields(struct changes *c, const struct groups *fields)
     add_change_text(c, "shorten-fields", saves, &text);
 }
 
-static void add_shorten_names(struct changes *c, const struct name_savings *names)
+static void add_shorten_names(struct change_list *c, const struct name_savings *names)
 {
     struct buffer text = { 0 };
     buffer_printf(&text,
@@ -134,7 +135,7 @@ static void add_shorten_names(struct changes *c, const struct name_savings *name
     add_change_text(c, "shorten-names", names->shortened.bytes, &text);
 }
 
-static void add_pack_strings(struct changes *c, const struct name_savings *names)
+static void add_pack_strings(struct change_list *c, const struct name_savings *names)
 {
     add_change(
         c, "pack-strings", names->packed.bytes,
@@ -148,7 +149,7 @@ static void add_pack_strings(struct changes *c, const struct name_savings *names
                    units_count(names->packed.keys).text, (int)names->per_hash));
 }
 
-static void add_name_changes(struct changes *c, const struct inspection *in,
+static void add_name_changes(struct change_list *c, const struct inspection *in,
                              const struct scan_view *view)
 {
     struct name_savings names = { 0 };
@@ -160,7 +161,7 @@ static void add_name_changes(struct changes *c, const struct inspection *in,
     buffer_free(&names.short_prefix);
 }
 
-static void add_sparse_bitmaps(struct changes *c, struct amount bitmaps)
+static void add_sparse_bitmaps(struct change_list *c, struct amount bitmaps)
 {
     add_change(
         c, "sparse-bitmaps", bitmaps.bytes,
@@ -173,7 +174,8 @@ static void add_sparse_bitmaps(struct changes *c, struct amount bitmaps)
                    units_count(bitmaps.count).text, show_plural(bitmaps.count)));
 }
 
-static void add_integer_members(struct changes *c, const struct counters *counters, bool redacts)
+static void add_integer_members(struct change_list *c, const struct counters *counters,
+                                bool redacts)
 {
     static const struct member_form made_up = { 7, 5, 2, "user:17" };
     const struct member_form *form = redacts ? &made_up : &counters->member_example;
@@ -193,7 +195,8 @@ static void add_integer_members(struct changes *c, const struct counters *counte
 }
 
 /* The report's own advice on the server's limits and on streams. */
-static void add_limits(struct changes *c, const struct inspection *in, const struct scan_view *view)
+static void add_limits(struct change_list *c, const struct inspection *in,
+                       const struct scan_view *view)
 {
     const struct counters *counters = &in->counters;
     struct summary *summary = calloc(1, sizeof *summary);
@@ -219,7 +222,8 @@ static void add_limits(struct changes *c, const struct inspection *in, const str
 json_t *inspect_changes(const json_t *inspect, const struct inspection *in,
                         const struct groups *fields, const struct scan_view *view)
 {
-    struct changes c = { json_array(), doc_unsigned(json_object_get(inspect, "total"), "bytes") };
+    struct change_list c = { json_array(),
+                             doc_unsigned(json_object_get(inspect, "total"), "bytes") };
     add_compress(&c, json_object_get(inspect, "compression"));
     add_deduplicate(&c, in);
     add_shorten_fields(&c, fields);

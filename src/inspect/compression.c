@@ -33,25 +33,25 @@ enum {
 static const double wanted_margin = 0.03;
 
 struct sampled_chunk {
-    struct chunk chunk;
+    struct value_chunk chunk;
     struct holder holder;
 };
 
 /* A sampled chunk, where it is held, and what compressing it gave. */
 struct attempt {
-    struct chunk chunk;
+    struct value_chunk chunk;
     size_t at;
     double saving, data_saved;
 };
 
-static size_t held_size(const struct chunk *chunk)
+static size_t held_size(const struct value_chunk *chunk)
 {
     return sizeof(struct sampled_chunk) + chunk->context_len + chunk->len;
 }
 
-static struct chunk chunk_at(const struct compression *c, size_t at)
+static struct value_chunk chunk_at(const struct compression *c, size_t at)
 {
-    struct chunk chunk;
+    struct value_chunk chunk;
     memcpy(&chunk, c->held.data + at, sizeof chunk);
     return chunk;
 }
@@ -85,7 +85,7 @@ static void lower_cutoff(struct compression *c)
     uint32_t sizes[BUCKETS] = { 0 };
     uint32_t bits = 0;
     for (size_t at = 0; at < c->held.len;) {
-        struct chunk chunk = chunk_at(c, at);
+        struct value_chunk chunk = chunk_at(c, at);
         memcpy(&bits, &chunk.priority, sizeof bits);
         sizes[bits >> LOW_BITS] += (uint32_t)held_size(&chunk);
         at += held_size(&chunk);
@@ -106,7 +106,7 @@ static void drop_surplus(struct compression *c)
     size_t kept = 0;
     size_t priced = 0;
     for (size_t at = 0, size = 0; at < c->held.len; at += size) {
-        struct chunk chunk = chunk_at(c, at);
+        struct value_chunk chunk = chunk_at(c, at);
         size = held_size(&chunk);
         if (chunk.priority >= c->cutoff) {
             c->count--;
@@ -120,7 +120,7 @@ static void drop_surplus(struct compression *c)
     c->unpriced_at = priced;
 }
 
-bool compression_add(struct compression *c, const struct chunk *chunk, const uint8_t *bytes)
+bool compression_add(struct compression *c, const struct value_chunk *chunk, const uint8_t *bytes)
 {
     if (chunk->priority >= c->cutoff)
         return true;
@@ -146,7 +146,7 @@ void compression_end_key(struct compression *c, const struct holder *holder)
     }
 }
 
-static uint64_t deflated_len(z_stream *z, const uint8_t *context, const struct chunk *chunk)
+static uint64_t deflated_len(z_stream *z, const uint8_t *context, const struct value_chunk *chunk)
 {
     uint8_t room[4096];
     deflateReset(z);

@@ -16,7 +16,7 @@ enum {
 };
 
 /* A value, or a part of one. */
-struct chunk {
+struct value_chunk {
     float priority; /* its draw over its weight: the lowest are sampled */
     uint32_t weight;
     uint32_t context_len, len;
@@ -36,7 +36,7 @@ struct compression {
 
 /* In the order of the dump. `bytes` has the context and then the chunk. False if memory runs out.
  */
-bool compression_add(struct compression *c, const struct chunk *chunk, const uint8_t *bytes);
+bool compression_add(struct compression *c, const struct value_chunk *chunk, const uint8_t *bytes);
 
 /* Says which key the chunks since the last call lie in. */
 void compression_end_key(struct compression *c, const struct holder *holder);

@@ -107,7 +107,7 @@ static inline struct slice take_fixed(struct slice note, void *fixed, size_t siz
 static bool take_note(struct inspection *in, enum note_kind kind, struct slice note)
 {
     struct fingerprint value;
-    struct chunk chunk;
+    struct value_chunk chunk;
     struct holder holder;
     struct field_sums field;
     switch (kind) {

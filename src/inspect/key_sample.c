@@ -98,7 +98,7 @@ static void add_short_prefix(struct buffer *out, struct slice prefix)
 }
 
 /* What the sample has of one group. */
-struct group_sums {
+struct sampled_group {
     uint64_t fixed_len, short_len; /* of its fixed text, now and when cut */
     uint64_t keys, saved_bytes;
     /* Of its small strings: */
@@ -124,7 +124,7 @@ static uint64_t integer_entry_bytes(const struct model *m, double value)
 }
 
 /* Only one that could be a field of a compact hash, where it would lose nothing. */
-static void add_small_string(struct group_sums *g, const struct model *m,
+static void add_small_string(struct sampled_group *g, const struct model *m,
                              const struct sampled_key *k)
 {
     uint64_t most = m->limits[TYPE_HASH].value;
@@ -152,7 +152,7 @@ static void add_small_string(struct group_sums *g, const struct model *m,
     g->most_id = g->numbered++ == 0 || id > g->most_id ? id : g->most_id;
 }
 
-static bool add_to_groups(struct group_sums *sums, const struct groups *groups,
+static bool add_to_groups(struct sampled_group *sums, const struct groups *groups,
                           const struct key_sample *s, const struct model *m)
 {
     struct buffer cut = { 0 };
@@ -171,7 +171,7 @@ static bool add_to_groups(struct group_sums *sums, const struct groups *groups,
         const struct group *row = groups_find(groups, name_of(k));
         if (!row || row->is_catch_all || pattern_count_stars(row->pattern) == 0)
             continue;
-        struct group_sums *g = &sums[row - groups->rows];
+        struct sampled_group *g = &sums[row - groups->rows];
         uint64_t now = bytes_named(m, k, k->name_len);
         uint64_t then = bytes_named(m, k, k->name_len - g->fixed_len + g->short_len);
         g->keys++;
@@ -182,7 +182,7 @@ static bool add_to_groups(struct group_sums *sums, const struct groups *groups,
 }
 
 /* Adds what a group's small strings would save. Gives how many keys fewer there would be. */
-static uint64_t add_packing(struct name_savings *savings, const struct group_sums *g,
+static uint64_t add_packing(struct name_savings *savings, const struct sampled_group *g,
                             const struct model *m, double scale)
 {
     double strings = (double)g->strings * scale;
@@ -214,7 +214,7 @@ static uint64_t key_table_bytes(const struct model *m, uint64_t keys)
            (table.style == ENTRY_EACH ? 0 : table_entries(&table).bytes);
 }
 
-static void sum_savings(struct name_savings *savings, const struct group_sums *sums,
+static void sum_savings(struct name_savings *savings, const struct sampled_group *sums,
                         const struct groups *groups, const struct scan_view *view, uint64_t keys,
                         double scale)
 {
@@ -256,7 +256,7 @@ bool key_sample_savings(const struct key_sample *s, const struct scan_view *view
         ok = grouping_add(grouping, name_of(key_at(s, i)),
                           &(struct sums){ { [SUM_KEYS] = 1, [SUM_BYTES] = key_at(s, i)->bytes } });
     ok = ok && grouping_finish(grouping, &groups);
-    struct group_sums *sums = ok ? calloc(groups.count + 1, sizeof *sums) : NULL;
+    struct sampled_group *sums = ok ? calloc(groups.count + 1, sizeof *sums) : NULL;
     ok = sums && add_to_groups(sums, &groups, s, &view->pricing.models[0]);
     if (ok)
         sum_savings(savings, sums, &groups, view, keys, (double)keys / (double)count_of(s));

@@ -11,7 +11,7 @@
 enum note_kind {
     NOTE_OF_KEY,    /* a database's number and a label, before the key's first NOTE_OF_VALUE */
     NOTE_OF_VALUE,  /* a struct fingerprint */
-    NOTE_OF_CHUNK,  /* a struct chunk, and its bytes */
+    NOTE_OF_CHUNK,  /* a struct value_chunk, and its bytes */
     NOTE_OF_HOLDER, /* a struct holder, after the key's last NOTE_OF_CHUNK */
     NOTE_OF_FIELD,  /* a struct field_sums, and the name */
 };

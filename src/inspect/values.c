@@ -37,7 +37,7 @@ static enum chunk_use use_of(const struct values *v, enum content content, struc
 }
 
 /* `chunk` has all but its priority. */
-static void offer_chunk(struct values *v, struct chunk chunk, const uint8_t *context)
+static void offer_chunk(struct values *v, struct value_chunk chunk, const uint8_t *context)
 {
     const struct inspection *in = v->part->context;
     chunk.priority = (float)(draw(v->key->record->offset, v->of_key.chunks++) / chunk.weight);
@@ -77,10 +77,10 @@ static void add_whole(struct values *v, struct slice value, enum content content
     uint32_t len = (uint32_t)value.len;
     if (len >= COMPRESSION_MIN_BYTES)
         offer_chunk(v,
-                    (struct chunk){ .weight = len * weight_per_byte(v, content),
-                                    .len = len,
-                                    .value_len = len,
-                                    .use = use_of(v, content, value) },
+                    (struct value_chunk){ .weight = len * weight_per_byte(v, content),
+                                          .len = len,
+                                          .value_len = len,
+                                          .use = use_of(v, content, value) },
                     value.data);
     note_value(v,
                (struct fingerprint){
@@ -108,11 +108,11 @@ static void end_chunk(struct values *v, struct huge_value *h, uint64_t value_len
     }
     uint32_t len = (uint32_t)(h->len - h->context_len);
     offer_chunk(v,
-                (struct chunk){ .weight = len * h->weight_per_byte,
-                                .context_len = (uint32_t)h->context_len,
-                                .len = len,
-                                .value_len = value_len,
-                                .use = h->use },
+                (struct value_chunk){ .weight = len * h->weight_per_byte,
+                                      .context_len = (uint32_t)h->context_len,
+                                      .len = len,
+                                      .value_len = value_len,
+                                      .use = h->use },
                 h->window);
     h->context_len = (size_t)min_u64(h->len, CONTEXT_BYTES);
     memmove(h->window, h->window + h->len - h->context_len, h->context_len);

@@ -16,9 +16,10 @@ struct prune_request {
     uint64_t seconds; /* of --expire or --older-than */
 };
 
-/* The most that one command removes. Each takes a server about half a millisecond: a stream loses
- * whole nodes, and a sorted set one member at a time. */
-enum { ZSET_STEP_MEMBERS = 1000, STREAM_STEP_ENTRIES = 5000 };
+/* What one command removes. A server runs the 30 or so commands of one read before it turns to
+ * another client, so each must take well under a millisecond. A stream loses whole nodes, and a
+ * sorted set one member at a time. */
+enum { ZSET_STEP_MEMBERS = 250, STREAM_STEP_ENTRIES = 5000 };
 
 enum script { SCRIPT_DELETE, SCRIPT_EXPIRE, SCRIPT_TRIM_STREAM, SCRIPT_TRIM_ZSET, SCRIPT_COUNT };
 

@@ -94,7 +94,7 @@ static bool shared_bytes(struct plan *plan, const struct scan_view *view, uint64
         return false;
     *bytes = (uint64_t)((double)indexes * (double)plan->counts.whole_keys /
                         (double)selected_keys(&plan->counts));
-    return key_tables_frees(&plan->tables, &plan->freed, m, bytes);
+    return table_counts_frees(&plan->tables, &plan->freed, m, bytes);
 }
 
 static void warn_of_held_streams(json_t **warnings, const struct plan_counts *c,

@@ -9,10 +9,10 @@
 enum { EXPIRY_SPREAD_PARTS = 10 }; /* keys that expire together stall a server, and its clients */
 
 /* One thread's share of the work. */
-struct planner {
+struct pruner {
     struct plan_counts counts;
     struct gathered gathered;
-    struct key_tables freed;
+    struct table_counts freed;
     struct ages ages;
 };
 
@@ -50,7 +50,7 @@ static void note_held(struct plan_counts *c, const struct key *key, uint64_t byt
 }
 
 /* `d` starts with all that is old enough. */
-static enum skip_cause decide_stream(struct decision *d, struct planner *p, const struct key *key)
+static enum skip_cause decide_stream(struct decision *d, struct pruner *p, const struct key *key)
 {
     const struct stream_fill *fill = &key->detail->stream;
     struct stream_id id = { (uint64_t)p->ages.cutoffs_ms[0], 0 };
@@ -78,7 +78,7 @@ static enum skip_cause decide_stream(struct decision *d, struct planner *p, cons
 static enum skip_cause decide_zset(struct decision *d, const struct part *part,
                                    const struct key *key)
 {
-    const struct ages *ages = &((struct planner *)part->state)->ages;
+    const struct ages *ages = &((struct pruner *)part->state)->ages;
     uint64_t per_second = ages_unit(ages, key) == TIME_MS ? 1000 : 1;
     d->is_whole = d->elements == key->length;
     d->order.script = SCRIPT_TRIM_ZSET;
@@ -90,7 +90,7 @@ static enum skip_cause decide_zset(struct decision *d, const struct part *part,
 
 static enum skip_cause decide_trim(struct decision *d, struct part *part, const struct key *key)
 {
-    struct planner *p = part->state;
+    struct pruner *p = part->state;
     bool is_stream = key->type == TYPE_STREAM;
     if (!is_stream && key->type != TYPE_ZSET)
         return SKIP_OTHER_TYPE;
@@ -128,7 +128,7 @@ static void count_decision(struct plan_counts *c, const struct decision *d, cons
 static bool take_key(struct part *part, const struct key *key, struct key *touched)
 {
     const struct plan *plan = part->context;
-    struct planner *p = part->state;
+    struct pruner *p = part->state;
     struct decision d = { .order = { SCRIPT_DELETE, 1, key->record->db,
                                      key_type_names[key->type] } };
     enum skip_cause cause = SKIP_NONE;
@@ -156,14 +156,14 @@ static bool take_key(struct part *part, const struct key *key, struct key *touch
     touched->detail = NULL;
     touched->live_bytes = d.bytes;
     touched->bytes = d.bytes - d.spare_bytes;
-    return !d.is_whole || key_tables_add(&p->freed, part->batch, key->record, key->name);
+    return !d.is_whole || table_counts_add(&p->freed, part->batch, key->record, key->name);
 }
 
 static bool take_keys(struct part *part, const struct key *keys, size_t count)
 {
     enum { BLOCK = 32 };
     const struct plan *plan = part->context;
-    struct planner *p = part->state;
+    struct pruner *p = part->state;
     struct key touched[BLOCK];
     size_t held = 0;
     for (size_t i = 0; i < count; i++) {
@@ -194,7 +194,7 @@ static bool take_item(struct part *part, const struct key *key, const struct ite
                       struct slice text)
 {
     const struct plan *plan = part->context;
-    struct ages *ages = &((struct planner *)part->state)->ages;
+    struct ages *ages = &((struct pruner *)part->state)->ages;
     uint32_t seconds = (uint32_t)plan->request.seconds; /* a hundred years at most */
     if (item->role == ROLE_NAME)
         ages_start(ages, part->view, &seconds, 1);
@@ -206,7 +206,7 @@ static bool take_item(struct part *part, const struct key *key, const struct ite
 static bool count_all_keys(void *context, struct batch *batch, rdblens_error *error)
 {
     struct plan *plan = context;
-    return key_tables_add_batch(&plan->tables, batch, &plan->name) || error_no_memory(error);
+    return table_counts_add_batch(&plan->tables, batch, &plan->name) || error_no_memory(error);
 }
 
 static void add_share(struct share *share, struct share more)
@@ -218,7 +218,7 @@ static void add_share(struct share *share, struct share more)
 static bool reduce(void *context, void *state, const struct scan_view *view, rdblens_error *error)
 {
     struct plan *plan = context;
-    struct planner *p = state;
+    struct pruner *p = state;
     struct plan_counts *c = &plan->counts;
     const struct plan_counts *more = &p->counts;
     if (more->held.keys > 0 && (c->held.keys == 0 || more->most_held.bytes > c->most_held.bytes))
@@ -235,26 +235,26 @@ static bool reduce(void *context, void *state, const struct scan_view *view, rdb
     c->sorted_sets += more->sorted_sets;
     c->huge_keys += more->huge_keys;
     p->counts = (struct plan_counts){ 0 };
-    return (key_tables_merge(&plan->freed, &p->freed) &&
+    return (table_counts_merge(&plan->freed, &p->freed) &&
             gather_reduce(&plan->summary.gathered, &p->gathered, view)) ||
            error_no_memory(error);
 }
 
-static void *planner_new(void *context)
+static void *pruner_new(void *context)
 {
     const struct plan *plan = context;
-    struct planner *p = calloc(1, sizeof *p);
+    struct pruner *p = calloc(1, sizeof *p);
     if (p) {
-        p->freed = key_tables_new();
+        p->freed = table_counts_new();
         gather_init(&p->gathered, plan->summary.options);
     }
     return p;
 }
 
-static void planner_free(void *state)
+static void pruner_free(void *state)
 {
-    struct planner *p = state;
-    key_tables_free(&p->freed);
+    struct pruner *p = state;
+    table_counts_free(&p->freed);
     gather_free(&p->gathered);
     free(p);
 }
@@ -268,8 +268,8 @@ void plan_init(struct plan *plan, struct prune_request request, const struct sca
                bool has_commands)
 {
     *plan = (struct plan){ .request = request,
-                           .tables = key_tables_new(),
-                           .freed = key_tables_new(),
+                           .tables = table_counts_new(),
+                           .freed = table_counts_new(),
                            .has_commands = has_commands };
     summary_init(&plan->summary, options);
 }
@@ -278,8 +278,8 @@ struct sink plan_sink(struct plan *plan)
 {
     bool trims = plan->request.action == PRUNE_TRIM;
     return (struct sink){ .context = plan,
-                          .state_new = planner_new,
-                          .state_free = planner_free,
+                          .state_new = pruner_new,
+                          .state_free = pruner_free,
                           .framed = count_all_keys,
                           .item = trims ? take_item : NULL,
                           .takes_pieces = trims,
@@ -294,8 +294,8 @@ struct sink plan_sink(struct plan *plan)
 void plan_free(struct plan *plan)
 {
     summary_free(&plan->summary);
-    key_tables_free(&plan->tables);
-    key_tables_free(&plan->freed);
+    table_counts_free(&plan->tables);
+    table_counts_free(&plan->freed);
     buffer_free(&plan->name);
     spool_drop(&plan->orders);
 }

@@ -4,7 +4,7 @@
 #define PRUNE_PRUNE_H
 
 #include "prune/commands.h"
-#include "prune/key_tables.h"
+#include "prune/table_counts.h"
 #include "report/summary.h"
 
 enum { PRUNE_SCHEMA = 1 };
@@ -41,7 +41,7 @@ struct plan {
     struct prune_request request;
     struct plan_counts counts;
     struct summary summary; /* groups the keys that are touched, if the plan is to be shown */
-    struct key_tables tables, freed; /* all keys of the dump, and those that go */
+    struct table_counts tables, freed; /* all keys of the dump, and those that go */
     struct buffer name;
     bool has_commands; /* they are wanted, and wait in: */
     struct spool orders;

@@ -3,7 +3,10 @@
  * its own unit, and one pass is enough. */
 #include "values/ages.h"
 
+#include <math.h>
+
 #include "model/live.h"
+#include "model/table.h"
 #include "packed/listpack_entry.h"
 #include "rdb/stream_node.h"
 
@@ -112,6 +115,28 @@ bool ages_is_schedule(const struct ages *a, int64_t saved_at_ms)
     return a->of_key.latest_ms >= (double)saved_at_ms + 1000;
 }
 
+/* A table that is nearly empty starts to move into a smaller array, one slot for each later command
+ * or removal, and until that ends it has both. Trimming alone never ends it for a dict. It does for
+ * Valkey's hashtable, if under a third of what was there at the start is left. */
+static double table_frees(const struct model *m, uint64_t count, uint64_t gone)
+{
+    enum { DICT_SHRINKS_BY = 8, BUCKETS_SHRINK_BY = 4, LEFT_TO_END_ONE_IN = 3 };
+    struct table table = table_new(m, m->layout->pair_entries);
+    table_insert(&table, count);
+    table_finish_rehash(&table);
+    bool has_buckets = table.style == ENTRY_IN_BUCKET;
+    uint64_t array = table_arrays(&table).bytes;
+    uint64_t left = count - gone;
+    if (has_buckets && array > live_most_for_table(m, table.style, LEFT_TO_END_ONE_IN * left))
+        return (double)live_table_frees(m, table.style, count, gone);
+    double entries = (double)table_entries(&table).bytes;
+    table.count = left;
+    entries -= (double)table_entries(&table).bytes;
+    if (array <= live_most_for_table(m, table.style, left))
+        return entries;
+    return entries - (double)array / (has_buckets ? BUCKETS_SHRINK_BY : DICT_SHRINKS_BY);
+}
+
 static uint64_t members_bytes(const struct ages *a, const struct key *key,
                               struct aged_elements older)
 {
@@ -123,10 +148,7 @@ static uint64_t members_bytes(const struct ages *a, const struct key *key,
             container_header_bytes(m->layout->container) + 1 + a->of_key.all.packed_bytes;
         return model_round(m, packed) - model_round(m, packed - older.packed_bytes);
     }
-    enum entry_style style = m->layout->pair_entries;
-    uint64_t entries = style == ENTRY_EACH ? older.count * model_round(m, DICT_ENTRY_BYTES) : 0;
-    return (uint64_t)older.skiplist_bytes + entries +
-           live_table_frees(m, style, key->length, older.count);
+    return (uint64_t)fmax(older.skiplist_bytes + table_frees(m, key->length, older.count), 0);
 }
 
 struct stream_part ages_older(const struct ages *a, const struct key *key, size_t cutoff)

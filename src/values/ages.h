@@ -47,7 +47,7 @@ enum time_unit ages_unit(const struct ages *a, const struct key *key);
 /* Whether a sorted set of times has one after the save, and so says when things are due. */
 bool ages_is_schedule(const struct ages *a, int64_t saved_at_ms);
 
-/* The elements before a cutoff, and how much less `key->bytes` would be without them. */
+/* The elements before a cutoff, and the memory that removing them frees. */
 struct stream_part ages_older(const struct ages *a, const struct key *key, size_t cutoff);
 
 #endif

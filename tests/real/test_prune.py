@@ -121,11 +121,15 @@ class PruneTest(unittest.TestCase):
         repeat(server, 12000, "c('SET', 'a:' .. i, i .. 'x') c('SET', 'stays:' .. i, 'v')")
         repeat(server, 12000, "c('SET', 'b:' .. i, 'v', 'EX', 9999)", db=1)
         repeat(server, 20000, f"c('ZADD', 'seen', {now} - i * 60, 'visitor:' .. i) "
-               f"c('ZADD', 'log:' .. i % 200, ({now} - i * 60) * 1000, 'event:' .. i) "
+               f"c('ZADD', 'log:' .. i % 200, ({now} - i * 60) * 1000, ('e'):rep(50) .. i) "
                f"c('XADD', 'events', ({now} - (20001 - i) * 60) .. '000-0', 'n', ('x'):rep(50))")
-        repeat(server, 20000, "c('ZSCORE', 'seen', i)")  # reads finish the table's last growth
+        repeat(server, 18000, f"c('ZADD', 'later', {now} - i * 30, 'visitor:' .. i)")
+        # Reads finish a table's last growth.
+        repeat(server, 20000, "c('ZSCORE', 'seen', i) c('ZSCORE', 'later', i)")
         for name in ("seen", "log:*", "events"):
             self.prune_and_weigh(server, "--match", name, "--older-than", "4d")
+        # Its table starts to shrink, but keeps the old array for now.
+        self.prune_and_weigh(server, "--match", "later", "--older-than", "18h")
         self.prune_and_weigh(server, "--match", "a:*", "--delete")  # the table keeps its size
         self.prune_and_weigh(server, "--match", "b:*", "--delete")  # both tables shrink
 
@@ -194,7 +198,7 @@ class PruneTest(unittest.TestCase):
         plan, commands = self.plan(server, "--match", "*", "--older-than", "1d")
         self.assertEqual({row["cause"]: row["keys"] for row in plan["skipped"]},
                          {"other-type": 1, "not-times": 2, "schedule": 1})
-        self.assertEqual((plan["elements"], plan["commands"]), (4 * 2576, 4 * 3))
+        self.assertEqual((plan["elements"], plan["commands"]), (4 * 2576, 4 * 11))
         server.send([["ZADD", "now-due", now + 3600, "job"], ["ZADD", "now-ranks", 5, "fifth"]])
         self.apply(server, plan, commands)
         self.assertEqual(server.ask([["ZCARD", name] for name in [*names, "ranks"]]),

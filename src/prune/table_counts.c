@@ -1,4 +1,4 @@
-#include "prune/key_tables.h"
+#include "prune/table_counts.h"
 
 #include "model/cluster.h"
 #include "model/live.h"
@@ -10,13 +10,13 @@ struct table_keys {
     uint64_t keys, expiring;
 };
 
-struct key_tables key_tables_new(void)
+struct table_counts table_counts_new(void)
 {
-    return (struct key_tables){ .rows = map_new(sizeof(struct table_keys)),
-                                .last_index = MAP_NONE };
+    return (struct table_counts){ .rows = map_new(sizeof(struct table_keys)),
+                                  .last_index = MAP_NONE };
 }
 
-static bool add_keys(struct key_tables *t, struct table_place place, struct table_keys more)
+static bool add_keys(struct table_counts *t, struct table_place place, struct table_keys more)
 {
     t->keys += more.keys;
     if (t->last_index == MAP_NONE || place.db != t->last.db || place.slot != t->last.slot) {
@@ -34,15 +34,16 @@ static bool add_keys(struct key_tables *t, struct table_place place, struct tabl
     return true;
 }
 
-bool key_tables_add(struct key_tables *t, const struct batch *batch, const struct record *record,
-                    struct slice name)
+bool table_counts_add(struct table_counts *t, const struct batch *batch,
+                      const struct record *record, struct slice name)
 {
     unsigned slot = batch->metadata.has_slots ? cluster_slot(name) : CLUSTER_SLOTS;
     return add_keys(t, (struct table_place){ record->db, (uint16_t)slot },
                     (struct table_keys){ 1, record->expires });
 }
 
-bool key_tables_add_batch(struct key_tables *t, const struct batch *batch, struct buffer *scratch)
+bool table_counts_add_batch(struct table_counts *t, const struct batch *batch,
+                            struct buffer *scratch)
 {
     struct item_source quiet = batch_source(batch, NULL);
     const struct item *name_item = batch->items;
@@ -53,20 +54,20 @@ bool key_tables_add_batch(struct key_tables *t, const struct batch *batch, struc
         if (!batch->records[i].starts ||
             (batch->metadata.has_slots && !item_text(name_item, &quiet, scratch, &name)))
             continue;
-        if (!key_tables_add(t, batch, &batch->records[i], name))
+        if (!table_counts_add(t, batch, &batch->records[i], name))
             return false;
     }
     return !scratch->failed;
 }
 
-static struct table_place place_of(const struct key_tables *t, size_t index)
+static struct table_place place_of(const struct table_counts *t, size_t index)
 {
     struct table_place place = { .db = map_tag(&t->rows, index) };
     memcpy(&place.slot, map_name(&t->rows, index).data, sizeof place.slot);
     return place;
 }
 
-bool key_tables_merge(struct key_tables *t, struct key_tables *from)
+bool table_counts_merge(struct table_counts *t, struct table_counts *from)
 {
     bool ok = true;
     for (size_t i = 0; ok && i < from->rows.count; i++)
@@ -87,8 +88,8 @@ static uint64_t table_frees(const struct model *m, bool is_slot, uint64_t count,
            (is_slot && gone == count ? model_round(m, struct_bytes) : 0);
 }
 
-bool key_tables_frees(struct key_tables *all, const struct key_tables *gone, const struct model *m,
-                      uint64_t *bytes)
+bool table_counts_frees(struct table_counts *all, const struct table_counts *gone,
+                        const struct model *m, uint64_t *bytes)
 {
     for (size_t i = 0; i < gone->rows.count; i++) {
         const struct table_keys *some = map_row(&gone->rows, i);
@@ -104,7 +105,7 @@ bool key_tables_frees(struct key_tables *all, const struct key_tables *gone, con
     return true;
 }
 
-void key_tables_free(struct key_tables *t)
+void table_counts_free(struct table_counts *t)
 {
     map_free(&t->rows);
 }
