@@ -107,7 +107,7 @@ GIANTS: dict[str, tuple[Callable[[], Pieces], list[str], int]] = {
     "one string of 500 MB, as LZF": (giant_lzf_string, REPORT, 1),
     "10 million keys with unlike prefixes": (unlike_prefixes, REPORT, 10_000_000),
     "`prune --delete -f resp` of those 10 million keys": (unlike_prefixes, DELETE, 10_000_000),
-    "`prune --older-than 1d -f resp` of 20 million times": (giant_times, TRIM, 19_914),
+    "`prune --older-than 1d -f resp` of 20 million times": (giant_times, TRIM, 79_655),
     "the same, of the string of 500 MB": (giant_string, TRIM, 0),
     "`verify` of the 10 million keys": (unlike_prefixes, ["verify"], 10_000_000),
     "`verify` of the hash of 20 million fields": (giant_hash, ["verify"], 1),
