@@ -251,6 +251,7 @@ static bool pass_over(struct framer *f, const struct batch *batch)
 {
     size_t used = min_u64(batch_slice(batch).len, f->skips->to - f->offset);
     if (f->offset + used == f->skips->to || f->input_ended) {
+        records_end_header(&f->records, f->skips->dialect);
         records_resume(&f->records, f->skips->db);
         f->skips++;
         f->skip_count--;

@@ -9,7 +9,8 @@
 /* Bytes to pass over, from the start of one record to that of another or the end of the input. */
 struct skip {
     uint64_t from, to;
-    uint64_t db; /* of the keys that follow */
+    uint64_t db;          /* of the keys that follow */
+    enum dialect dialect; /* likewise; the field that showed it may be among these bytes */
 };
 
 struct framer_options {

@@ -469,6 +469,13 @@ void records_resume(struct records *r, uint64_t db)
     r->has_member_expiries = false;
 }
 
+void records_end_header(struct records *r, enum dialect dialect)
+{
+    r->past_header = true;
+    r->metadata.dialect = dialect;
+    records_start(r);
+}
+
 void records_free(struct records *r)
 {
     templates_free(&r->templates);

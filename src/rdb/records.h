@@ -38,6 +38,9 @@ enum progress records_read_one(struct records *r, struct window *w, struct batch
 /* Forgets any record that is under way, so that the next window may start at any other. */
 void records_resume(struct records *r, uint64_t db);
 
+/* After damage: no later field is taken for one of the header's. */
+void records_end_header(struct records *r, enum dialect dialect);
+
 void records_free(struct records *r);
 
 #endif

@@ -189,12 +189,20 @@ bool record_reader_read(struct record_reader *r, struct reading *reading, rdblen
     reading->end = reading->start;
     reading->work = 0;
     reading->is_key = reading->is_end = reading->has_blob = false;
+    struct templates *templates = &r->records.templates;
+    struct templates before = *templates;
     bool ok = true;
     do { /* until no opcode is waiting for its key */
         reading->head = reading->end;
         bool is_mark = record_reader_look(r, reading->head, 1).data[0] == RDB_OPCODE_EOF;
         ok = read_part(r, reading, damage) && (!is_mark || check_end(r, reading, damage));
     } while (ok && !reading->is_end && r->records.next.dump_bytes > 0);
+    /* A scan will meet only the templates that are not skipped. */
+    if (!ok || reading->is_guess) {
+        templates->all.len = before.all.len;
+        templates->names.len = before.names.len;
+    }
+    reading->is_template = templates->all.len > before.all.len;
     reading->db_after = r->records.next.db;
     if (damage->code == RDBLENS_ERR_MEMORY)
         error_no_memory(&r->failure);

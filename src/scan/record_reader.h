@@ -15,7 +15,7 @@ struct reading {
 
     uint64_t head; /* the offset of its type byte or opcode, as far as it was read */
     uint64_t end, db_after, work;
-    bool is_key, is_end;
+    bool is_key, is_end, is_template;
     bool has_blob; /* whose own header and lengths hold, which other bytes hardly do by chance */
 };
 

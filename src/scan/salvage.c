@@ -169,10 +169,11 @@ static bool walk(struct salvager *s, struct boundary *at, uint64_t *failed, rdbl
         s->walked += reading.work;
         unsigned points =
             reading.has_blob && is_whole ? SURE : weigh_head(s, reading.head, is_whole, NULL);
-        /* A selector that is sure stays, so that the keys after the skip go to its database. */
-        if (is_whole && points == SURE && reading.db_after != start.db)
-            start = (struct boundary){ reading.end, reading.db_after };
-        note_start(&retreat, start, points);
+        /* A sure selector and a template are never skipped, since later keys need them. */
+        if (reading.is_template || (is_whole && points == SURE && reading.db_after != start.db))
+            note_start(&retreat, (struct boundary){ reading.end, reading.db_after }, SURE);
+        else
+            note_start(&retreat, start, points);
         if (is_whole && reading.is_key)
             *(learn_from_key(s, &reading, points) ? &has_keys : &has_fields) = true;
         uint8_t type = record_reader_look(s->reader, reading.head, 1).data[0];
@@ -292,13 +293,15 @@ static void find_skips(struct salvage *salvage, struct salvager *s)
             return;
         if (!salvage->damage.code)
             salvage->damage = damage;
+        enum dialect dialect = s->reader->records.metadata.dialect;
+        records_end_header(&s->reader->records, dialect);
         size_t count = salvage_skip_count(salvage);
         bool goes_on =
             count + 1 < SKIP_LIMIT && s->walked < FREE_WORK + WALK_WORK_FOR_A_BYTE * size;
         struct boundary resume = goes_on ? find_chain(s, at) : (struct boundary){ size, at.db };
         /* Nothing casts doubt on the last whole key of a dump that was only cut. */
         bool is_cut = resume.offset == size && damage.code == RDBLENS_ERR_TRUNCATED && goes_on;
-        struct skip skip = { is_cut ? failed : at.offset, resume.offset, resume.db };
+        struct skip skip = { is_cut ? failed : at.offset, resume.offset, resume.db, dialect };
         if (count > 0 && salvage_skips(salvage)[count - 1].to == skip.from) {
             skip.from = salvage_skips(salvage)[count - 1].from;
             salvage->skips.len -= sizeof skip;

@@ -94,7 +94,7 @@ static size_t task_bytes(const struct scan *scan, const struct batch *batch)
 {
     enum { BATCH_BYTES = 3 << 19, KEY_BYTES = 180, ROW_BYTES = 2 << 20 };
     return BATCH_BYTES + KEY_BYTES * batch->record_count +
-           module_working_bytes(batch->records, batch->record_count) +
+           (batch->record_count ? module_working_bytes(batch->records, batch->record_count) : 0) +
            (scan->sink.write ? ROW_BYTES : 0);
 }
 

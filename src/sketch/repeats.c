@@ -16,6 +16,7 @@
 #include <xxhash.h>
 
 #include "base/map.h"
+#include "base/number.h"
 #include "base/system.h"
 #include "sketch/pile.h"
 
@@ -23,7 +24,6 @@ enum {
     PILES = 256,               /* their blocks take 4 MiB */
     TABLE_BYTES = 6 << 20,     /* so that 20 million usual names are dealt only once */
     ROW_BYTES = 48,            /* what a map takes for a name, besides its bytes */
-    NUMBER_BYTES = 10,         /* the most for 64 bits, at 7 in each byte */
     KEPT_SLOTS_FOR_A_NAME = 64 /* past this, clearing a table costs more than growing it again */
 };
 
@@ -59,6 +59,13 @@ struct repeats *repeats_new(void)
     return repeats_new_sized(TABLE_BYTES);
 }
 
+/* A number takes a byte for each 7 bits, the lowest first. All but the last have the top bit set.
+ */
+static size_t number_bytes(uint64_t number)
+{
+    return (number_bits(number) + 6) / 7;
+}
+
 static uint8_t *put_number(uint8_t *out, uint64_t number)
 {
     for (; number >= 0x80; number >>= 7)
@@ -78,12 +85,11 @@ static const uint8_t *take_number(const uint8_t *in, uint64_t *number)
 static bool put_occurrence(struct repeats *r, struct pile *pile, const struct occurrence *o,
                            rdblens_error *error)
 {
-    uint8_t head[3 * NUMBER_BYTES];
-    size_t len =
-        (size_t)(put_number(put_number(put_number(head, o->position), o->scope), o->note) - head);
+    size_t len = number_bytes(o->position) + number_bytes(o->scope) + number_bytes(o->note);
     uint8_t *room = pile_add(pile, &r->file, len + o->name.len, error);
     if (room)
-        bytes_put(bytes_put(room, head, len), o->name.data, o->name.len);
+        memcpy(put_number(put_number(put_number(room, o->position), o->scope), o->note),
+               o->name.data, o->name.len);
     return room;
 }
 
