@@ -21,6 +21,7 @@ enum field {
     FIELD_DB,
     FIELD_TYPE,
     FIELD_PREFIX,
+    FIELD_ROW,
     FIELD_MATCH,
     FIELD_EXCLUDE,
     FIELD_LEVEL,
@@ -29,8 +30,9 @@ enum field {
     FIELD_COMMENT,
 };
 
-static const char *const rule_fields[] = { "name",    "db",    "type",        "prefix", "match",
-                                           "exclude", "level", "allow_empty", "max",    "comment" };
+static const char *const rule_fields[] = { "name",        "db",    "type",    "prefix",
+                                           "row",         "match", "exclude", "level",
+                                           "allow_empty", "max",   "comment" };
 
 static const char *const level_names[] = { "error", "warning" };
 
@@ -252,6 +254,7 @@ static bool read_selection(struct reader *r, json_t *const *values, struct selec
         return false;
     s->type = (enum key_type)type;
     return read_text(r, "prefix", values[FIELD_PREFIX], &s->prefix) &&
+           read_text(r, "row", values[FIELD_ROW], &s->row) &&
            read_text(r, "match", values[FIELD_MATCH], &s->match) &&
            read_excludes(r, values[FIELD_EXCLUDE], s);
 }
@@ -339,6 +342,14 @@ size_t budget_growth_rule(const struct budget *budget)
     return 0;
 }
 
+bool budget_needs_rows(const struct budget *budget)
+{
+    for (size_t i = 0; i < budget->rule_count; i++)
+        if (budget->rules[i].selection.row.len > 0)
+            return true;
+    return false;
+}
+
 void budget_free(struct budget *budget)
 {
     json_decref(budget->document);
@@ -372,6 +383,8 @@ json_t *budget_selection(const struct selection *selection, const struct scan_op
         doc_set(&object, "type", json_string(key_type_names[selection->type]));
     if (selection->prefix.len > 0)
         doc_set(&object, "prefix", pattern_text(selection->prefix, options));
+    if (selection->row.len > 0)
+        doc_set(&object, "row", pattern_text(selection->row, options));
     if (selection->match.len > 0)
         doc_set(&object, "match", pattern_text(selection->match, options));
     if (selection->exclude_count > 0) {

@@ -30,6 +30,9 @@ bool budget_load(struct budget *budget, struct input *in, rdblens_error *error);
 /* The number, from 1, of the first rule that limits growth, or 0. */
 size_t budget_growth_rule(const struct budget *budget);
 
+/* Whether a rule names a `row`, so that a scan needs the rows of its filter. */
+bool budget_needs_rows(const struct budget *budget);
+
 void budget_free(struct budget *budget);
 
 /* A selection in one spelling, so that equal ones give equal objects. Its patterns are hashed if

@@ -3,7 +3,7 @@
 
 #include "base/text.h"
 #include "check/budget.h"
-#include "match/glob.h"
+#include "report/prefixes/rows.h"
 
 enum { PROPOSED_GROUPS = 10, HARMLESS_RUN = 16 };
 
@@ -31,30 +31,37 @@ static json_t *round_count(uint64_t count)
     return doc_count(count * scale);
 }
 
+/* Whether a rule with this `prefix`, which ends in a star, may select keys of the group. */
 static bool selects(struct slice prefix, const struct group *group)
 {
-    return glob_prefix_matches(prefix, group->pattern) ||
-           (group->example.data && glob_prefix_matches(prefix, group->example));
+    return patterns_overlap((struct star_pattern){ .text = prefix },
+                            (struct star_pattern){ .text = group->pattern });
 }
 
-/* A rule for user:* also selects the group user:*:cart, so its limit allows for both. The other way
- * round, a stray key of user:* may fit user:*:cart, and it takes only one to have no TTL. */
-static json_t *rule_for_group(const struct groups *groups, const struct group *group)
+/* A rule for the prefix user:* also selects the group user:*:cart, so the rule names the row
+ * instead. Under a filter the groups are not those that `row` means, and the limit allows for both.
+ */
+static json_t *rule_for_group(const json_t *report, const struct groups *groups,
+                              const struct group *group)
 {
-    uint64_t bytes = groups->most_missed;
-    bool all_expire = groups->most_missed == 0;
-    for (const struct group *other = groups->rows; other < groups->rows + groups->count; other++) {
-        bool is_selected = selects(group->pattern, other);
-        bool is_wider =
-            memchr(other->pattern.data, '*', other->pattern.len) && selects(other->pattern, group);
-        bytes += is_selected ? other->sums.of[SUM_BYTES] : 0;
-        if (is_selected || is_wider)
-            all_expire &= other->sums.of[SUM_EXPIRING_KEYS] == other->sums.of[SUM_KEYS];
-    }
-    json_t *max = json_pack("{so}", "bytes", round_size(with_headroom(bytes)));
-    if (all_expire)
+    struct buffer prefix = { 0 };
+    buffer_add(&prefix, group->pattern.data, group->pattern.len);
+    buffer_add_byte(&prefix, '*');
+    struct sums sums = { { 0 } };
+    for (const struct group *other = groups->rows; other < groups->rows + groups->count; other++)
+        if (selects(buffer_slice(&prefix), other))
+            sums_add(&sums, &other->sums);
+    bool is_row = sums.of[SUM_KEYS] > group->sums.of[SUM_KEYS] &&
+                  prefix_can_select_row(report, group->prefix);
+    if (is_row)
+        sums = group->sums;
+    json_t *max = prefix.failed
+                      ? NULL
+                      : json_pack("{so}", "bytes", round_size(with_headroom(sums.of[SUM_BYTES])));
+    if (sums.of[SUM_EXPIRING_KEYS] == sums.of[SUM_KEYS])
         doc_set(&max, "keys_without_ttl", json_integer(0));
-    return json_pack("{soso}", "prefix", doc_text(group->pattern), "max", max);
+    buffer_free(&prefix);
+    return json_pack("{soso}", is_row ? "row" : "prefix", doc_text(group->pattern), "max", max);
 }
 
 /* A redacted prefix would select nothing. */
@@ -66,13 +73,14 @@ static bool can_be_typed(const struct group *group)
            text_is_utf8(pattern) && !memchr(pattern.data, 0, pattern.len);
 }
 
-static void add_group_rules(json_t **rules, const struct groups *groups, uint64_t total_bytes)
+static void add_group_rules(json_t **rules, const json_t *report, const struct groups *groups,
+                            uint64_t total_bytes)
 {
     for (size_t i = 0, added = 0; i < groups->count && added < PROPOSED_GROUPS; i++) {
         const struct group *group = &groups->rows[i];
         if (group->sums.of[SUM_BYTES] < total_bytes / 100 || !can_be_typed(group))
             continue;
-        doc_append(rules, rule_for_group(groups, group));
+        doc_append(rules, rule_for_group(report, groups, group));
         added++;
     }
 }
@@ -88,7 +96,7 @@ json_t *budget_propose(const json_t *report, const struct groups *groups)
     doc_set(&max, "keys", round_count(with_headroom(doc_unsigned(total, "keys"))));
     doc_set(&max, "key_bytes", round_size(2 * (uint64_t)doc_integer(biggest, "bytes")));
     json_t *rules = json_pack("[{ssso}]", "name", "all data", "max", max);
-    add_group_rules(&rules, groups,
+    add_group_rules(&rules, report, groups,
                     doc_unsigned(total, "bytes") - doc_unsigned(total, "keyspace_bytes"));
     if (doc_integer(json_object_get(report, "ziplist"), "containers") > 0)
         doc_append(&rules, json_pack("{sssss{sI}}", "name", "cascades", "level", "warning", "max",

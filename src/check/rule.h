@@ -11,6 +11,7 @@ struct selection {
     uint64_t db;
     enum key_type type;
     struct slice prefix, match;   /* empty if not given */
+    struct slice row;             /* a prefix of by_prefix; likewise */
     const struct slice *excludes; /* globs, in order and without repeats; it must match none */
     size_t exclude_count;
 };
@@ -68,9 +69,10 @@ struct rule {
 static inline bool selection_is_all(const struct selection *s)
 {
     return !s->has_db && !s->has_type && s->prefix.len == 0 && s->match.len == 0 &&
-           s->exclude_count == 0;
+           s->row.len == 0 && s->exclude_count == 0;
 }
 
+/* All but its `row`, for which the rows of the whole dump are needed. */
 bool selection_holds(const struct selection *s, const struct key *key);
 
 #endif

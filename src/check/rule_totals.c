@@ -6,14 +6,16 @@
  *   user:3 (string)               ->  group B, whose member is rule 1
  *
  * The classifier says which group a name is in. A rule whose pattern has a bit there, such as
- * *cart*, is no member of any group, and takes its keys one by one.
+ * *cart*, is no member of any group, and takes its keys one by one. So does one that names a row.
  */
 #include "check/rule_totals.h"
 
 #include <stdlib.h>
 
+#include "groups/groups.h"
+
 /* The keys of one class of names and one type, in one database if any rule cares. */
-struct group {
+struct rule_group {
     struct amounts amounts;
     uint64_t floors[RANKING_COUNT]; /* a key that ranks lower is the worst of no rule */
     uint64_t bits; /* rules that are no members, but select those keys that match their patterns */
@@ -69,20 +71,21 @@ static void rule_total_array_free(struct rule_total *all, size_t count)
     free(all);
 }
 
-static struct group *group_at(const struct stretch *s, size_t i)
+static struct rule_group *group_at(const struct stretch *s, size_t i)
 {
-    return (struct group *)s->groups.data + i;
+    return (struct rule_group *)s->groups.data + i;
 }
 
-static struct rule_total *member_at(const struct stretch *s, const struct group *group, size_t i)
+static struct rule_total *member_at(const struct stretch *s, const struct rule_group *group,
+                                    size_t i)
 {
     return &s->of_rule[((const size_t *)s->members.data)[group->first_member + i]];
 }
 
 static void hand_to_rules(struct stretch *s)
 {
-    for (size_t g = 0; g < s->groups.len / sizeof(struct group); g++) {
-        struct group *group = group_at(s, g);
+    for (size_t g = 0; g < s->groups.len / sizeof(struct rule_group); g++) {
+        struct rule_group *group = group_at(s, g);
         for (size_t i = 0; group->amounts.keys > 0 && i < group->member_count; i++)
             amounts_add(&member_at(s, group, i)->amounts, &group->amounts);
         amounts_add(&s->all, &group->amounts);
@@ -93,7 +96,7 @@ static void hand_to_rules(struct stretch *s)
 static void drop_groups(struct stretch *s)
 {
     hand_to_rules(s);
-    for (size_t g = 0; g < s->groups.len / sizeof(struct group); g++)
+    for (size_t g = 0; g < s->groups.len / sizeof(struct rule_group); g++)
         s->slots[group_at(s, g)->slot] = 0;
     s->groups.len = s->members.len = 0;
 }
@@ -108,13 +111,13 @@ static struct slice *main_pattern(struct selection *selection)
 static bool start_group(struct stretch *s, const struct rule_totals *rule_totals, size_t slot,
                         const struct key *key)
 {
-    struct group group = { .slot = slot, .first_member = s->members.len / sizeof(size_t) };
+    struct rule_group group = { .slot = slot, .first_member = s->members.len / sizeof(size_t) };
     for (size_t i = 0, bit = 0; i < rule_totals->rule_count; i++) {
         struct selection selection = rule_totals->rules[i].selection;
         if (bit < rule_totals->patterns.bit_count && rule_totals->rule_of_bit[bit] == i) {
             main_pattern(&selection)->len = 0;
             group.bits |= (uint64_t)selection_holds(&selection, key) << bit++;
-        } else if (selection_holds(&selection, key)) {
+        } else if (selection.row.len == 0 && selection_holds(&selection, key)) {
             buffer_add(&s->members, &i, sizeof i);
             group.member_count++;
         }
@@ -127,7 +130,7 @@ static bool start_group(struct stretch *s, const struct rule_totals *rule_totals
     return !s->groups.failed;
 }
 
-static void offer(struct stretch *s, struct group *group, enum ranking ranking, uint64_t rank,
+static void offer(struct stretch *s, struct rule_group *group, enum ranking ranking, uint64_t rank,
                   const struct key *key)
 {
     group->floors[ranking] = UINT64_MAX;
@@ -138,8 +141,9 @@ static void offer(struct stretch *s, struct group *group, enum ranking ranking, 
     }
 }
 
-static ALWAYS_INLINE void rank_key(struct stretch *s, struct group *group, struct rule_total *rule,
-                                   enum ranking ranking, uint64_t rank, const struct key *key)
+static ALWAYS_INLINE void rank_key(struct stretch *s, struct rule_group *group,
+                                   struct rule_total *rule, enum ranking ranking, uint64_t rank,
+                                   const struct key *key)
 {
     if (rule)
         top_offer(&rule->worst[ranking], rank, key);
@@ -148,8 +152,8 @@ static ALWAYS_INLINE void rank_key(struct stretch *s, struct group *group, struc
 }
 
 /* Adds a key to one rule or, if that is NULL, to its group. */
-static ALWAYS_INLINE void count_key(struct stretch *s, struct group *group, struct rule_total *rule,
-                                    const struct key *key)
+static ALWAYS_INLINE void count_key(struct stretch *s, struct rule_group *group,
+                                    struct rule_total *rule, const struct key *key)
 {
     struct amounts *a = rule ? &rule->amounts : &group->amounts;
     uint64_t expires = key->record->expires;
@@ -172,6 +176,18 @@ static ALWAYS_INLINE void count_key(struct stretch *s, struct group *group, stru
     rank_key(s, group, rule, RANK_RUN, key->longest_run, key);
 }
 
+static void add_to_row_rules(struct stretch *s, const struct rule_totals *rule_totals,
+                             const struct groups *rows, const struct key *key)
+{
+    const struct group *row = rows ? groups_find(rows, key->name) : NULL;
+    const size_t *numbers = (const size_t *)rule_totals->row_rules.data;
+    for (size_t i = 0; row && i < rule_totals->row_rules.len / sizeof *numbers; i++) {
+        const struct selection *selection = &rule_totals->rules[numbers[i]].selection;
+        if (slice_equal(selection->row, row->prefix) && selection_holds(selection, key))
+            count_key(s, NULL, &s->of_rule[numbers[i]], key);
+    }
+}
+
 static bool add_key(struct part *part, const struct key *key)
 {
     const struct rule_totals *rule_totals = part->context;
@@ -189,10 +205,12 @@ static bool add_key(struct part *part, const struct key *key)
     if (UNLIKELY(!s->slots[slot]) && !start_group(s, rule_totals, slot, key))
         return error_no_memory(part->error);
 
-    struct group *group = group_at(s, s->slots[slot] - 1);
+    struct rule_group *group = group_at(s, s->slots[slot] - 1);
     count_key(s, group, NULL, key);
     for (uint64_t bits = name_class.bits & group->bits; bits; bits &= bits - 1)
         count_key(s, group, &s->of_rule[rule_totals->rule_of_bit[__builtin_ctzll(bits)]], key);
+    if (rule_totals->row_rules.len > 0)
+        add_to_row_rules(s, rule_totals, part->view->options->filter.rows, key);
     return true;
 }
 
@@ -260,11 +278,13 @@ bool rule_totals_init(struct rule_totals *rule_totals, const struct rule *rules,
     *rule_totals = (struct rule_totals){ .rules = rules, .rule_count = rule_count, .top = top };
     for (size_t i = 0; i < rule_count; i++) {
         rule_totals->selects_by_db |= rules[i].selection.has_db;
-        if (add_patterns(&rule_totals->patterns, rules[i].selection))
+        if (rules[i].selection.row.len > 0)
+            buffer_add(&rule_totals->row_rules, &i, sizeof i);
+        else if (add_patterns(&rule_totals->patterns, rules[i].selection))
             rule_totals->rule_of_bit[rule_totals->patterns.bit_count - 1] = i;
     }
     rule_totals->of_rule = rule_total_array_new(rule_totals);
-    return rule_totals->of_rule && !rule_totals->patterns.failed;
+    return rule_totals->of_rule && !rule_totals->patterns.failed && !rule_totals->row_rules.failed;
 }
 
 struct sink rule_totals_sink(struct rule_totals *rule_totals)
@@ -280,4 +300,5 @@ void rule_totals_free(struct rule_totals *rule_totals)
 {
     rule_total_array_free(rule_totals->of_rule, rule_totals->rule_count);
     pattern_set_free(&rule_totals->patterns);
+    buffer_free(&rule_totals->row_rules);
 }

@@ -23,6 +23,7 @@ struct rule_totals {
     bool selects_by_db;
     struct pattern_set patterns;
     size_t rule_of_bit[PATTERN_BITS]; /* for the patterns that have one, in rising order */
+    struct buffer row_rules;          /* size_t: those that name a row */
     struct amounts all;               /* whether or not a rule selects them */
     struct rule_total *of_rule;
 };

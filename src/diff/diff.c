@@ -243,8 +243,6 @@ static bool redact_groups(const struct differ *d, const struct map *plain, struc
         rows[i] = (struct group){ .prefix = map_name(plain, i),
                                   .pattern = map_name(plain, i),
                                   .sums.of[SUM_KEYS] = i, /* to find it again */
-                                  .names = max_u64(group->sides[OLD].sums.of[SUM_KEYS],
-                                                   group->sides[NEW].sums.of[SUM_KEYS]),
                                   .text_stars = group->text_stars };
     }
     struct pattern_rules rules;
@@ -325,7 +323,7 @@ static json_t *diff_warnings(const struct differ *d, struct named_report old,
     comparable_warn(&warnings, old, new);
     if (d->worst_error > 0)
         report_add_warning(&warnings, "prefixes-cut",
-                           doc_format("Not every prefix is listed on both sides, so one that "
+                           doc_format("Not every prefix is listed alike on both sides, so one that "
                                       "changed by up to %s may be counted in " REPORT_REST_NAME ".",
                                       units_size(d->worst_error).text));
     if (d->has_estimate)

@@ -23,16 +23,6 @@ static ALWAYS_INLINE struct outline *slot_for(struct grouping_batch *b, const st
     return &b->outlines[hash >> (64 - OUTLINE_CACHE_BITS)];
 }
 
-static void remember(struct grouping_batch *b, struct slice name)
-{
-    struct match match;
-    matcher_find(b->matcher, name, &match);
-    struct outline outline = outline_of(name);
-    outline.index = (uint32_t)match.index;
-    if (match.is_numeric)
-        *slot_for(b, &outline) = outline;
-}
-
 static __attribute__((noinline)) bool set_aside(struct grouping_batch *b, const struct key *key)
 {
     struct sums sums = { { 0 } };
@@ -49,16 +39,24 @@ static ALWAYS_INLINE bool is_ordinary(const struct grouping_batch *b, const stru
     return key->bytes < b->large_bytes && key->name.len <= LONGEST_NAME;
 }
 
+_Static_assert((int)NAME_SLACK_BYTES >= (int)NAME_OVERREAD, "the automaton reads past a name");
+
 static bool add_by_matcher(struct grouping_batch *b, const struct key *keys, size_t count)
 {
     struct sums *sums = (struct sums *)b->sums.data;
-    for (const struct key *key = keys; key < keys + count; key++) {
-        size_t index =
-            LIKELY(is_ordinary(b, key)) ? matcher_find_quickly(b->matcher, key->name) : MATCH_NONE;
-        if (LIKELY(index != MATCH_NONE))
-            sums_add_key(&sums[index], key);
-        else if (!set_aside(b, key))
-            return false;
+    struct slice names[NAMES_AT_ONCE];
+    size_t indexes[NAMES_AT_ONCE];
+    for (size_t taken = 0; count > 0; keys += taken, count -= taken) {
+        taken = (size_t)min_u64(count, NAMES_AT_ONCE);
+        for (size_t i = 0; i < taken; i++)
+            names[i] = keys[i].name;
+        matcher_find_all(b->matcher, names, taken, indexes);
+        for (size_t i = 0; i < taken; i++) {
+            if (LIKELY(indexes[i] != MATCH_NONE && is_ordinary(b, keys + i)))
+                sums_add_key(&sums[indexes[i]], keys + i);
+            else if (!set_aside(b, keys + i))
+                return false;
+        }
     }
     return true;
 }
@@ -66,11 +64,16 @@ static bool add_by_matcher(struct grouping_batch *b, const struct key *keys, siz
 static __attribute__((noinline)) bool add_new_outline(struct grouping_batch *b,
                                                       const struct key *key)
 {
-    size_t index = is_ordinary(b, key) ? matcher_find_quickly(b->matcher, key->name) : MATCH_NONE;
+    size_t index = is_ordinary(b, key) ? matcher_find(b->matcher, key->name) : MATCH_NONE;
     if (index == MATCH_NONE)
         return set_aside(b, key);
-    if (key->name.len <= OUTLINE_BYTES && template_is_numeric(matcher_template(b->matcher, index)))
-        remember(b, key->name);
+    if (key->name.len <= OUTLINE_BYTES &&
+        template_is_numeric(matcher_template(b->matcher, index)) &&
+        matcher_ignores_digits(b->matcher, key->name)) {
+        struct outline outline = outline_of(key->name);
+        outline.index = (uint32_t)index;
+        *slot_for(b, &outline) = outline;
+    }
     sums_add_key((struct sums *)b->sums.data + index, key);
     return true;
 }

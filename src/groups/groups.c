@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "base/map.h"
+#include "groups/matcher.h"
 #include "input/crc64.h"
 
 bool groups_prefer_example(struct slice name, struct slice other)
@@ -27,7 +28,8 @@ static void add_row(struct group *sum, const struct group *row)
     }
     sums_add(&sum->sums, &row->sums);
     db_set_join(&sum->dbs, &row->dbs);
-    sum->names += row->names;
+    sum->error_bytes += row->error_bytes;
+    sum->spans_parts |= row->spans_parts;
     sum->text_stars |= row->text_stars;
     if (groups_prefer_example(row->example, sum->example))
         sum->example = row->example;
@@ -39,6 +41,14 @@ static void move_text(struct slice *text, uint8_t **room)
         return;
     text->data = memcpy(*room, text->data, text->len);
     *room += text->len;
+}
+
+static bool index_rows(struct groups *groups)
+{
+    row_index_free(&groups->index);
+    for (size_t i = 0; i < groups->count; i++)
+        row_index_add(&groups->index, groups->rows[i].pattern, i);
+    return row_index_finish(&groups->index);
 }
 
 bool groups_set(struct groups *groups, const struct group *rows, size_t count)
@@ -64,12 +74,14 @@ bool groups_set(struct groups *groups, const struct group *rows, size_t count)
             move_text(&copies[i].example, &room);
         }
         qsort(copies, merged.count, sizeof *copies, compare_groups);
-        free(groups->rows);
-        groups->rows = copies;
-        groups->count = merged.count;
+        struct groups old = *groups;
+        *groups = (struct groups){ .rows = copies,
+                                   .count = merged.count,
+                                   .most_missed = old.most_missed };
+        groups_free(&old);
     }
     map_free(&merged);
-    return copies != NULL;
+    return copies && index_rows(groups);
 }
 
 bool groups_rename(struct groups *groups, rename_fn *rename, const void *context)
@@ -113,37 +125,37 @@ bool groups_cut(struct groups *groups, const struct pattern_rules *rules)
         if (row->example.data)
             row->pattern = row->prefix;
     }
-    return true;
+    return index_rows(groups);
 }
 
 const struct group *groups_find(const struct groups *groups, struct slice name)
 {
-    const struct group *best = NULL;
-    size_t best_rank = 0;
-    for (const struct group *row = groups->rows; row < groups->rows + groups->count; row++) {
-        if (!pattern_fits(row->pattern, name))
-            continue;
-        if (slice_equal(row->pattern, name))
-            return row;
-        size_t rank = 1 + row->pattern.len - pattern_count_stars(row->pattern);
-        if (rank > best_rank) {
-            best = row;
-            best_rank = rank;
-        }
+    uint8_t start[LONGEST_NAME];
+    if (name.len > LONGEST_NAME) { /* as name_list_add cuts it */
+        name = (struct slice){ memcpy(start, name.data, LONGEST_NAME), LONGEST_NAME };
+        start[LONGEST_NAME - 1] = '*';
     }
-    return best;
+    size_t row =
+        memchr(name.data, '*', name.len) ? MATCH_NONE : row_index_named(&groups->index, name);
+    size_t taken = row == MATCH_NONE ? matcher_find(groups->matcher, name) : MATCH_NONE;
+    if (taken != MATCH_NONE)
+        row = groups->row_of_tally[matcher_template(groups->matcher, taken)->id];
+    if (row == MATCH_NONE)
+        row = row_index_find(&groups->index, name);
+    return row == MATCH_NONE ? NULL : &groups->rows[row];
 }
 
-const struct group *groups_named(const struct groups *groups, struct slice prefix)
+const struct group *groups_named(const struct groups *groups, struct slice pattern)
 {
-    for (size_t i = 0; i < groups->count; i++)
-        if (slice_equal(groups->rows[i].prefix, prefix))
-            return &groups->rows[i];
-    return NULL;
+    size_t row = row_index_named(&groups->index, pattern);
+    return row == MATCH_NONE ? NULL : &groups->rows[row];
 }
 
 void groups_free(struct groups *groups)
 {
     free(groups->rows);
+    row_index_free(&groups->index);
+    matcher_assign(&groups->matcher, NULL);
+    free(groups->row_of_tally);
     *groups = (struct groups){ 0 };
 }

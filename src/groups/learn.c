@@ -16,13 +16,14 @@
 
 #include "groups/position.h"
 
-enum { MOST_STEPS = 64, STRAY_WEIGHT = 2, STRAY_SHARE = 50, MOST_TAILS = 3 };
+enum { MOST_STEPS = 64 }; /* tokens of a pattern; a star takes the rest, which bounds the time */
 
 /* Some readings, and the last piece of the pattern that they share. */
 struct branch {
     size_t parent, start, count;
     struct slice text;
     unsigned steps, stars;
+    bool follows_star; /* with only signs between, so that a further star is joined to it */
     bool is_root;
 };
 
@@ -38,16 +39,23 @@ static struct branch *branch_at(const struct learner *l, size_t index)
     return (struct branch *)l->branches.data + index;
 }
 
+static bool is_sign(const struct pattern_rules *rules, struct slice text)
+{
+    return text.len == 1 && text.data[0] != '*' && rules->classes[text.data[0]] == 0;
+}
+
 static void add_branch(struct learner *l, size_t parent, size_t start, size_t count,
                        struct slice text, bool is_word)
 {
     const struct branch *from = branch_at(l, parent);
+    bool is_star = text.data[0] == '*';
     struct branch branch = { parent,
                              start,
                              count,
                              text,
                              from->steps + 1,
-                             from->stars + slice_equal(text, slice_of("*")),
+                             from->stars + (is_star && !from->follows_star),
+                             is_star || (from->follows_star && is_sign(l->position.rules, text)),
                              from->is_root && !is_word };
     buffer_add(&l->branches, &branch, sizeof branch);
 }
@@ -61,8 +69,17 @@ static bool add_family(struct learner *l, size_t branch, const struct reading *r
     for (; branch > 0; branch = branch_at(l, branch)->parent)
         pieces[piece_count++] = branch_at(l, branch)->text;
     l->pattern.len = 0;
-    while (piece_count-- > 0)
-        buffer_add(&l->pattern, pieces[piece_count].data, pieces[piece_count].len);
+    size_t star_end = 0; /* of the last star, while only signs have come since */
+    while (piece_count-- > 0) {
+        struct slice piece = pieces[piece_count];
+        if (slice_equal(piece, slice_of("*")) && star_end > 0) {
+            l->pattern.len = star_end;
+            continue;
+        }
+        buffer_add(&l->pattern, piece.data, piece.len);
+        if (piece.len > 0 && !is_sign(l->position.rules, piece))
+            star_end = piece.data[0] == '*' ? l->pattern.len : 0;
+    }
     size_t index =
         l->pattern.failed ? MAP_NONE : map_index(l->families, 0, buffer_slice(&l->pattern));
     if (index == MAP_NONE)
@@ -71,6 +88,8 @@ static bool add_family(struct learner *l, size_t branch, const struct reading *r
     for (const struct reading *r = readings; r < readings + count; r++) {
         r->sample->family = index;
         family->weight += r->sample->weight;
+        family->bytes += r->sample->bytes;
+        traits_add(&family->traits, r->sample->traits, r->sample->weight);
         family->text_stars |= r->text_stars;
         family->binary_weight += r->sample->is_binary ? r->sample->weight : 0;
     }
@@ -114,7 +133,7 @@ static void add_star(struct learner *l, size_t index, size_t count)
     for (struct reading *r = p->readings; r < p->readings + count; r++) {
         if (is_too_deep || r->token.kind == TOKEN_TEXT_STAR ||
             (p->words_vary && !token_varies(r->token)))
-            r->text_stars |= star_bit(branch->stars - !is_new);
+            r->text_stars |= star_bit(branch->stars - branch->follows_star);
         r->at = is_too_deep ? r->sample->name.len : r->at;
     }
     if (!is_too_deep)
@@ -190,7 +209,7 @@ static const size_t *find_binary_home(const struct map *families, size_t index,
     for (size_t i = 0; i < homes->len / sizeof(size_t); i++) {
         const size_t *home = (const size_t *)homes->data + i;
         struct slice wide = map_name(families, *home);
-        bool is_stray = is_binary(family) || (family->weight <= STRAY_WEIGHT && wide.len > 1);
+        bool is_stray = is_binary(family) || (family->weight < RARE && wide.len > 1);
         if (is_stray && pattern_fits(wide, map_name(families, index)) &&
             family->weight <=
                 ((const struct family *)map_row(families, *home))->weight / STRAY_SHARE)
@@ -214,8 +233,10 @@ static struct slice wider_pattern(const struct pattern_rules *rules, const struc
     start = base.len < pattern.len && base.len > 1 ? map_get(starts, 0, base) : NULL;
     const struct family *wide =
         start && start->family ? map_row(families, start->family - 1) : NULL;
-    bool is_stray = wide && wide->text_stars & 1 && family->weight <= STRAY_WEIGHT &&
-                    wide->weight >= STRAY_SHARE * family->weight;
+    bool is_stray = wide && wide->text_stars & 1 && family->weight < RARE &&
+                    wide->weight >= STRAY_SHARE * family->weight &&
+                    !traits_differ(&family->traits, &wide->traits, false) &&
+                    family->bytes <= wide->bytes / STRAY_SHARE * RARE;
     return is_stray ? base : pattern;
 }
 
@@ -271,11 +292,63 @@ static bool widen_stars(struct learner *l, struct name_sample *samples, size_t c
 }
 
 struct name_sample name_sample_of(const struct pattern_rules *rules, struct slice text,
-                                  uint32_t text_stars, struct slice example)
+                                  uint32_t text_stars, struct slice example,
+                                  const struct sums *sums)
 {
     struct name_text name = name_text_of(rules, text, text_stars);
     struct name_text real = example.data == text.data ? name : name_text_of(rules, example, 0);
-    return (struct name_sample){ .name = name, .weight = 1, .is_binary = real.binary_end > 0 };
+    bool is_pattern = example.data != text.data;
+    struct name_sample sample = { .name = name,
+                                  .weight = is_pattern ? max_u64(sums->of[SUM_KEYS], 1) : 1,
+                                  .bytes = sums->of[SUM_BYTES],
+                                  .traits = traits_of_keys(sums),
+                                  .has_at_sign = memchr(text.data, '@', text.len) != NULL,
+                                  .is_binary = real.binary_end > 0 };
+    for (unsigned at = 0; at < name.len;) {
+        struct token token = token_at(rules, &name, at);
+        at += token.len;
+        sample.values_end = token_varies(token) ? (uint16_t)at : sample.values_end;
+        sample.has_id |= token_is_id(token);
+    }
+    for (unsigned at = 0; is_pattern && at < real.len;) {
+        struct token token = token_at(rules, &real, at);
+        at += token.len;
+        sample.has_id |= token_is_id(token);
+    }
+    return sample;
+}
+
+static int compare_readings(const void *a, const void *b)
+{
+    const struct reading *left = a;
+    const struct reading *right = b;
+    int order = slice_compare(reading_text(left, 0, left->sample->name.len),
+                              reading_text(right, 0, right->sample->name.len));
+    return order ? order : (left->sample > right->sample) - (left->sample < right->sample);
+}
+
+/* The names are sorted first, so that their order cannot matter. */
+static bool read_names(struct learner *l, struct name_sample *samples, size_t count)
+{
+    for (size_t i = 0; i < count; i++)
+        l->readings[i] = (struct reading){ .sample = &samples[i] };
+    qsort(l->readings, count, sizeof *l->readings, compare_readings);
+    struct branch root = { .count = count, .text = slice_of(""), .is_root = true };
+    buffer_add(&l->branches, &root, sizeof root);
+    map_clear(l->families);
+    bool ok = !l->branches.failed;
+
+    /* Depth first, so that the branches of a finished name can be dropped. */
+    while (ok && l->branches.len > 0) {
+        size_t last = l->branches.len / sizeof root - 1;
+        if (branch_at(l, last)->count == 0) {
+            l->branches.len -= sizeof root;
+            continue;
+        }
+        ok = grow(l, last);
+        branch_at(l, last)->count = 0;
+    }
+    return ok && !l->position.kept.failed;
 }
 
 bool learn_families(const struct pattern_rules *rules, struct name_sample *samples, size_t count,
@@ -283,33 +356,26 @@ bool learn_families(const struct pattern_rules *rules, struct name_sample *sampl
 {
     *families = map_new(sizeof(struct family));
     struct learner l = { .position = { .rules = rules }, .families = families };
-    struct map *const maps[] = { &l.position.heads, &l.position.stems,   &l.position.follows,
-                                 &l.position.pairs, &l.position.anchors, &l.position.seen };
+    struct position *p = &l.position;
+    struct map *const maps[] = { &p->heads,   &p->stems,   &p->crowds,
+                                 &p->members, &p->anchors, &p->seen };
     for (size_t i = 0; i < COUNT_OF(maps); i++)
         *maps[i] = *families;
+    for (size_t i = 0; i < count; i++)
+        p->all_bytes += samples[i].bytes;
     l.readings = calloc(2 * count + 1, sizeof *l.readings);
-    struct branch root = { .count = count, .text = slice_of(""), .is_root = true };
-    buffer_add(&l.branches, &root, sizeof root);
-    bool ok = l.readings && !l.branches.failed;
-    l.spare = ok ? l.readings + count : NULL;
-    for (size_t i = 0; ok && i < count; i++)
-        l.readings[i].sample = &samples[i];
-
-    /* Depth first, so that the branches of a finished name can be dropped. */
-    while (ok && count > 0 && l.branches.len > 0) {
-        size_t last = l.branches.len / sizeof root - 1;
-        if (branch_at(&l, last)->count == 0) {
-            l.branches.len -= sizeof root;
-            continue;
-        }
-        ok = grow(&l, last);
-        branch_at(&l, last)->count = 0;
+    l.spare = l.readings ? l.readings + count : NULL;
+    bool ok = l.readings && read_names(&l, samples, count);
+    if (ok && position_missed_recurring(p)) {
+        p->recurring = p->found;
+        ok = read_names(&l, samples, count);
     }
     ok = ok && widen_stars(&l, samples, count);
 
     for (size_t i = 0; i < COUNT_OF(maps); i++)
         map_free(maps[i]);
     free(l.readings);
+    buffer_free(&p->kept);
     buffer_free(&l.branches);
     buffer_free(&l.starts);
     buffer_free(&l.pattern);
@@ -325,22 +391,22 @@ static int compare_lists(const void *a, const void *b)
     return (left->family > right->family) - (left->family < right->family);
 }
 
-struct family_list *list_families(const struct name_sample *samples, size_t start, size_t end,
+struct family_list *list_families(const struct name_sample *samples, size_t count,
                                   size_t family_count)
 {
     struct family_list *lists =
-        calloc(1, (family_count + 1) * sizeof *lists + (end - start) * sizeof *lists->samples);
+        calloc(1, (family_count + 1) * sizeof *lists + count * sizeof *lists->samples);
     if (!lists)
         return NULL;
-    for (size_t i = start; i < end; i++)
+    for (size_t i = 0; i < count; i++)
         lists[samples[i].family].count++;
     size_t *room = (size_t *)(lists + family_count + 1);
     for (size_t i = 0; i < family_count; i++) {
-        size_t count = lists[i].count;
+        size_t members = lists[i].count;
         lists[i] = (struct family_list){ i, 0, room };
-        room += count;
+        room += members;
     }
-    for (size_t i = start; i < end; i++) {
+    for (size_t i = 0; i < count; i++) {
         struct family_list *list = &lists[samples[i].family];
         list->samples[list->count++] = i;
     }

@@ -4,8 +4,12 @@
 #define GROUPS_PATTERN_H
 
 #include "base/buffer.h"
+#include "match/automaton.h"
 
 enum { DEPTH_LIMIT = 32, SEPARATOR_LIMIT = 16 };
+
+/* A longer name is grouped by this much of its start. */
+enum { LONGEST_NAME = LONGEST_PATTERN };
 
 #define DEFAULT_SEPARATORS ":"
 #define PATTERN_REST "**" /* ends a row that holds all kinds of keys, and no one family */
@@ -44,6 +48,8 @@ struct slice pattern_start(struct slice pattern);
 
 size_t pattern_count_stars(struct slice pattern);
 
+size_t pattern_count_dividers(const struct pattern_rules *rules, struct slice text);
+
 bool pattern_is_catch_all(struct slice pattern);
 
 /* `name` may be a narrower pattern. */
@@ -52,5 +58,12 @@ bool pattern_fits(struct slice pattern, struct slice name);
 /* Likewise, where no star takes a divider. */
 bool pattern_fits_fields(const struct pattern_rules *rules, struct slice pattern,
                          struct slice name);
+
+/* Below 0 if a name that fits both belongs to `a`. A whole name comes first, then the longer text
+ * before the first star, and then more fixed text in all. */
+int pattern_compare_ranks(struct slice a, struct slice b);
+
+/* Whether some name may fit both. */
+bool patterns_overlap(struct star_pattern a, struct star_pattern b);
 
 #endif

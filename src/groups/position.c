@@ -1,116 +1,103 @@
 /* Decides which of the words at one position vary, and which a developer wrote.
  *
- * A developer writes few words, and uses each for many keys. So a word (a "head") varies if it is
- * one of many that are each rare, or if many other heads go on with the same word as it does:
+ * A developer writes few words, takes them from the common stock, and gives each its own kind of
+ * key. Values are many, strange, and all used alike. So the words ("heads") are sorted into crowds
+ * by how their names go on. A crowd is a value if it has enough strange or rare words. Each word of
+ * it then becomes the star, unless it predicts something: another kind of key, or another rest of
+ * the name.
  *
- *   after profile:   ada 1, lin 1, omar 2, ...                many rare heads        profile:*
- *   at the start     acme:orders 300, globex:orders 280, ...  many share :orders     *:orders
- *   after bull:      emails 900, thumbnails 600               few, and common        both stay
- *   after bull:a:    numbers 900; events 1, meta 1, id 1      few beside numbers     words stay
+ *   after profile:   ada, lin, omar, ...                  many, and each is rare      profile:*
+ *   at the start     acme, globex, umbra, hooli           strange; all have :orders   *:orders:*
+ *   after bull:      emails, thumbnails, webhooks, ...    common words                all stay
+ *   after cache:     900 tokens; user, with .7.roles      user predicts a number      user stays
  *
- * Once the rare heads are found to vary, a commoner one joins them if its names have their form. */
+ * Strange words that were a value in one place, as tenants are, are one in every place. */
 #include "groups/position.h"
+
+#include "groups/common_words.h"
+#include "input/crc64.h"
 
 #define NO_INDEX UINT32_MAX
 
-enum {
-    RARE_WEIGHT = 3,
-    /* Rare heads needed where fixed words abound: beside IDs or large families, and at the root. */
-    DOZENS = 32,
-    HUNDRED = 100,
-    /* So many heads are not the names of an application's families, however common each is. */
-    CROWD = 256,
-    ROOT_CROWD = 512,
-    NUMBERED_CROWD = 16,
-
-    NUMBERED_WORDS = 4, /* shard0 to shard3 are shard*, while v1 to v3 are three words */
-    LONG_NUMBER = 4,
-    SHORTEST_STEM = 4,
-    SHORTEST_FOLLOW = 3, /* id and v1 follow the names of unrelated families */
-    LONG_FIELD = 12,
+/* What follows a head in its part, plus SEQUEL_HAS_VALUE if a value comes anywhere after it. */
+enum sequel {
+    SEQUEL_NONE,
+    SEQUEL_OTHER_WORD,
+    SEQUEL_COMMON_WORD,
+    SEQUEL_VALUE,
+    SEQUEL_HAS_VALUE,
+    SEQUEL_COUNT = 2 * SEQUEL_HAS_VALUE
 };
 
-/* How a name goes on: one of the first three after its head, plus one of the others after its
- * field. */
-enum form {
-    HEAD_ENDS_FIELD,
-    HEAD_THEN_VALUE,
-    HEAD_THEN_WORD,
-    FIELD_ENDS_NAME = 0,
-    FIELD_THEN_VALUE = 3,
-    FIELD_THEN_WORD = 6,
-    FORM_COUNT = 9
+/* What follows the part of a head. */
+enum form { NO_FORM, PART_ENDS_NAME, PART_THEN_NUMBER, PART_THEN_ID, PART_THEN_TEXT };
+
+/* The share of one head in a crowd's count of sequels. */
+enum { WHOLE_HEAD = 1024 };
+
+enum { KEPT_WORD_BYTES = 1 << 18 }; /* a bound on memory */
+
+struct crowd {
+    size_t way; /* BY_FORM or another */
+    size_t heads, rare, unlike;
+    size_t of[COMMON_WORD + 1]; /* the heads that are not unlike it, by their familiarity */
+    uint64_t weight, sequels[SEQUEL_COUNT];
+    struct traits traits; /* each head counts once, so that no large one sets the tone */
+    bool has_star;        /* some pattern already has a text star here */
+    bool is_of_names;     /* it is a value by its strange words */
+    bool is_value;
 };
 
-struct head {
-    uint64_t weight, bytes;
-    /* The weight of its names that: */
-    uint64_t anchored;  /* go on with a word that follows many heads */
-    uint64_t phrases;   /* go on, within the field, with a word that seldom follows this head */
-    uint64_t numbered;  /* go on with a number, with no sign between */
-    uint64_t addresses; /* are e-mail addresses */
-    size_t mailboxes;   /* how many of those differ */
-    uint64_t alike;     /* have a form that is common among those that vary */
-    bool can_vary, is_rare, varies;
+/* A head in a crowd. */
+struct crowd_member {
+    struct traits traits;
+    uint32_t head, crowd;
 };
 
-struct stem {
-    size_t words;
-    struct slice shared;
+struct position_totals {
+    uint64_t weight, values, opaque, text_stars, addresses; /* weights */
+    size_t heads;
+    unsigned id_len; /* of the part of the first ID, or 0 */
 };
 
-/* A head and a word that follows it. */
-struct pair {
-    uint64_t weight;
-    uint32_t follow;
-};
-
-struct census {
-    uint64_t weight, bytes;
-    uint64_t values, opaque, text_stars;           /* the weights of these kinds of token */
-    uint64_t heaviest_head, tiny_heads, addresses; /* weights too */
-    size_t head_count;
-    unsigned id_len; /* of the field of the first ID, or 0 */
-    bool has_id_star;
-    bool has_bare_star; /* a text star with no word after it */
-};
-
-static struct head *head_of(const struct position *p, const struct reading *r)
+static struct crowd_member *member_of(const struct position *p, const struct reading *r, size_t way)
 {
-    return map_row(&p->heads, r->head);
+    return r->members[way] == NO_INDEX ? NULL : map_row(&p->members, r->members[way]);
 }
 
-static struct slice token_text(const struct reading *r)
+static struct crowd *crowd_of(const struct position *p, const struct crowd_member *member)
 {
-    return reading_text(r, r->at, r->at + r->token.len);
+    return map_row(&p->crowds, member->crowd);
 }
 
-static size_t count_of_class(const struct position *p, struct slice text, size_t at, unsigned class)
-{
-    size_t end = at;
-    while (end < text.len && p->rules->classes[text.data[end]] & class)
-        end++;
-    return end - at;
-}
+/* Heads */
 
-/* The 1 of Django's :1: is the same in every name. Longer numbers may be someone's ID. */
-static void keep_constant_digit(struct position *p)
+/* A value that is the same in every name is none. Django's :1: and a hash that starts each name are
+ * shown. A longer number may be someone's ID or the hour, and a token is a secret, so those keep a
+ * star, which ends where they do. */
+static void keep_constant(struct position *p)
 {
     const struct reading *first = NULL;
     uint64_t weight = 0;
+    bool ends_part = true;
     for (const struct reading *r = p->readings; r < p->readings + p->count; r++) {
         if (!token_varies(r->token))
             continue;
         first = first ? first : r;
-        if (r->token.kind != TOKEN_NUMBER || r->token.len > 1 ||
-            !slice_equal(token_text(r), token_text(first)) ||
-            reading_token(p, r, r->at + 1).kind != TOKEN_DIVIDER)
+        if (r->token.kind > TOKEN_OPAQUE || !slice_equal(reading_word(r), reading_word(first)))
             return;
+        ends_part &= reading_token(p, r, r->at + r->token.len).kind == TOKEN_DIVIDER;
         weight += r->sample->weight;
     }
-    for (struct reading *r = p->readings; weight >= MANY && r < p->readings + p->count; r++)
+    if (weight < MANY || first->sample->name.binary_end > 0)
+        return;
+    bool is_shown = first->token.kind == TOKEN_NUMBER
+                        ? first->token.len == 1 && ends_part
+                        : first->token.kind == TOKEN_ID && first->at == 0;
+    bool is_address = reading_has_byte(first, first->at + first->token.len, '@');
+    for (struct reading *r = p->readings; !is_address && r < p->readings + p->count; r++)
         if (token_varies(r->token))
-            r->token.kind = TOKEN_DIVIDER;
+            r->token.kind = is_shown ? TOKEN_DIVIDER : TOKEN_ID;
 }
 
 static void count_heads(struct position *p)
@@ -121,389 +108,477 @@ static void count_heads(struct position *p)
         r->varies = token_varies(r->token);
         if (r->varies)
             continue;
-        size_t index = last && slice_equal(token_text(last), token_text(r))
+        size_t index = last && slice_equal(reading_word(last), reading_word(r))
                            ? last->head
-                           : map_index(&p->heads, 0, token_text(r));
+                           : map_index(&p->heads, 0, reading_word(r));
         if (index == MAP_NONE) {
             p->failed = true;
             return;
         }
         r->head = (uint32_t)index;
         last = r;
-        struct head *head = head_of(p, r);
+        struct head *head = position_head(p, r);
+        head->first = head->first ? head->first : r;
         head->weight += r->sample->weight;
         head->bytes += r->sample->bytes;
         head->can_vary = r->token.kind == TOKEN_WORD || r->token.kind == TOKEN_SIGN;
     }
 }
 
-/* The letters of a word such as shard7 or shard*; else nothing. */
-static struct slice numbered_stem(const struct position *p, const struct reading *r)
+static enum familiarity familiarity_of(struct slice word)
 {
-    struct slice word = token_text(r);
-    if (r->token.kind != TOKEN_WORD)
-        return (struct slice){ word.data, 0 };
-    bool has_star = reading_has_byte(r, r->at + r->token.len, '*');
-    if (!has_star && !(p->rules->classes[word.data[word.len - 1]] & BYTE_DIGIT))
-        return (struct slice){ word.data, 0 };
-    size_t letters = count_of_class(p, word, 0, BYTE_LETTER | BYTE_HIGH);
-    bool is_numbered = letters + count_of_class(p, word, letters, BYTE_DIGIT) == word.len;
-    return (struct slice){ word.data, is_numbered ? letters : 0 };
+    if (word_is_common(word))
+        return COMMON_WORD;
+    return word.len <= SHORT_WORD || word.data[0] >= 0x80 ? NEUTRAL_WORD : STRANGE_WORD;
 }
 
-/* Returns whether it cut any word. */
-static bool cut_numbered_words(struct position *p)
+static struct position_totals add_up(struct position *p)
 {
-    position_reset(p, &p->stems, sizeof(struct stem));
-    size_t next_head = 0; /* heads are numbered as they are first met */
+    struct position_totals all = { 0 };
+    for (size_t i = 0; i < p->heads.count; i++) {
+        struct head *head = map_row(&p->heads, i);
+        head->familiarity = head->can_vary ? familiarity_of(map_name(&p->heads, i)) : NEUTRAL_WORD;
+        all.heads += head->can_vary;
+    }
     for (const struct reading *r = p->readings; r < p->readings + p->count; r++) {
-        bool is_new = !r->varies && r->head == next_head;
-        next_head += is_new;
-        struct slice letters = numbered_stem(p, r);
-        struct stem *stem = letters.len ? map_get(&p->stems, 0, letters) : NULL;
-        p->failed |= letters.len && !stem;
-        size_t digits = r->token.len - letters.len;
-        if (stem)
-            stem->words += digits == 0 || digits >= LONG_NUMBER ? NUMBERED_WORDS : is_new;
+        uint64_t weight = r->varies || position_head(p, r)->can_vary ? r->sample->weight : 0;
+        all.weight += weight;
+        if (r->varies)
+            *(r->token.kind == TOKEN_TEXT_STAR ? &all.text_stars : &all.values) += weight;
+        all.opaque += r->token.kind == TOKEN_OPAQUE ? weight : 0;
+        all.addresses += r->sample->has_at_sign ? weight : 0;
     }
-    bool has_cut = false;
-    for (struct reading *r = p->readings; p->stems.count > 0 && r < p->readings + p->count; r++) {
-        struct slice letters = numbered_stem(p, r);
-        const struct stem *stem = letters.len ? map_get(&p->stems, 0, letters) : NULL;
-        if (stem && stem->words >= NUMBERED_WORDS) {
-            has_cut |= letters.len < r->token.len;
-            r->token.len = (unsigned)letters.len;
-        }
-    }
-    return has_cut;
+    return all;
 }
 
-/* Whether it is not yet in `seen`. */
-static bool is_new_text(struct position *p, struct slice text)
-{
-    size_t known = p->seen.count;
-    size_t index = map_index(&p->seen, 0, text);
-    p->failed |= index == MAP_NONE;
-    return index == known;
-}
+/* How the names go on */
 
-static bool may_have_stem(const struct position *p, const struct reading *r)
+static void join_crowd(struct position *p, struct reading *r, size_t way, uint64_t form,
+                       struct slice word)
 {
-    return r->token.kind == TOKEN_OPAQUE
-               ? !memchr(token_text(r).data, ':', r->token.len) &&
-                     r->at + r->token.len != r->sample->name.binary_end
-               : r->token.kind == TOKEN_WORD && head_of(p, r)->weight <= RARE_WEIGHT;
-}
-
-static struct stem *stem_of(struct position *p, const struct reading *r)
-{
-    struct slice word = token_text(r);
-    if (!may_have_stem(p, r) || word.len <= SHORTEST_STEM ||
-        count_of_class(p, word, 0, BYTE_LETTER) < SHORTEST_STEM ||
-        count_of_class(p, word, 1, BYTE_LOWER) < 2)
-        return NULL;
-    struct stem *stem = map_get(&p->stems, 0, (struct slice){ word.data, SHORTEST_STEM });
-    p->failed |= !stem;
-    return stem;
-}
-
-/* Cuts cachec5lys50e and cachelu2zcjt2 to `cache`, if a good part of the rare words start so. */
-static bool cut_shared_stems(struct position *p)
-{
-    position_reset(p, &p->stems, sizeof(struct stem));
-    position_reset(p, &p->seen, 1);
-    size_t candidates = 0;
-    size_t most_words = 0;
-    for (const struct reading *r = p->readings; r < p->readings + p->count; r++) {
-        candidates += may_have_stem(p, r) || r->token.kind == TOKEN_ID;
-        struct stem *stem = stem_of(p, r);
-        if (!stem)
-            continue;
-        struct slice word = token_text(r);
-        if (!is_new_text(p, word)) {
-            candidates--;
-            continue;
-        }
-        if (stem->words++ == 0)
-            stem->shared = (struct slice){ word.data, count_of_class(p, word, 0, BYTE_LETTER) };
-        while (!slice_starts_with(word, stem->shared))
-            stem->shared.len--;
-        most_words = max_u64(most_words, stem->words);
-    }
-    size_t needed = max_u64(MANY, candidates / (p->is_root ? 20 : 5));
-    bool has_cut = false;
-    for (struct reading *r = p->readings; most_words >= needed && r < p->readings + p->count; r++) {
-        const struct stem *stem = stem_of(p, r);
-        /* IDs that start with a time share their first letters too, in a few runs. */
-        if (!stem || stem->words < needed ||
-            (stem->shared.len == SHORTEST_STEM && !p->is_root && stem->words < candidates * 9 / 10))
-            continue;
-        r->token = (struct token){ TOKEN_WORD, (unsigned)stem->shared.len };
-        has_cut = true;
-    }
-    return has_cut;
-}
-
-/* Counts the signs and the word from `at` to `end` as following this reading's head. */
-static uint32_t add_pair(struct position *p, const struct reading *r, unsigned at, unsigned end)
-{
-    size_t follow = map_index(&p->follows, 0, reading_text(r, at, end));
-    size_t known = p->pairs.count;
-    uint64_t tag = (uint64_t)follow << 32 | (r->varies ? NO_INDEX : r->head);
-    size_t index = follow == MAP_NONE ? MAP_NONE : map_index(&p->pairs, tag, slice_of(""));
+    size_t crowd = map_index(&p->crowds, form * CROWDS_OF_A_NAME + way, word);
+    uint32_t head = r->varies ? NO_INDEX : r->head;
+    size_t index = crowd == MAP_NONE
+                       ? MAP_NONE
+                       : map_index(&p->members, (uint64_t)crowd << 32 | head, slice_of(""));
     if (index == MAP_NONE) {
         p->failed = true;
-        return NO_INDEX;
+        return;
     }
-    struct pair *pair = map_row(&p->pairs, index);
-    pair->weight += r->sample->weight;
-    pair->follow = (uint32_t)follow;
-    if (index == known)
-        *(size_t *)map_row(&p->follows, follow) += r->varies ? MANY : 1;
-    return (uint32_t)index;
+    r->members[way] = (uint32_t)index;
+    struct crowd_member *member = member_of(p, r, way);
+    member->head = head;
+    member->crowd = (uint32_t)crowd;
+    traits_add(&member->traits, r->sample->traits, r->sample->weight);
+    crowd_of(p, member)->way = way;
 }
 
-/* The first token from *at on that is not of this kind. */
-static struct token token_after(const struct position *p, const struct reading *r, unsigned *at,
-                                enum token_kind kind)
+static void describe_part(struct position *p, struct reading *r, unsigned end)
 {
-    struct token token = reading_token(p, r, *at);
-    while (token.kind == kind)
-        token = reading_token(p, r, *at += token.len);
-    return token;
-}
-
-/* Returns the token that follows the head in its field. */
-static struct token look_ahead(struct position *p, struct reading *r)
-{
-    bool has_pairs = !r->varies || r->token.kind == TOKEN_TEXT_STAR;
-    unsigned head_end = r->at + r->token.len;
-    unsigned at = head_end;
-    struct token next = token_after(p, r, &at, TOKEN_SIGN);
-    r->form = next.kind == TOKEN_WORD ? HEAD_THEN_WORD
-              : token_varies(next)    ? HEAD_THEN_VALUE
-                                      : HEAD_ENDS_FIELD;
-    if (next.kind == TOKEN_WORD && has_pairs)
-        r->pairs[0] = add_pair(p, r, head_end, at + next.len);
-    for (struct token t = next; t.kind > TOKEN_DIVIDER;)
-        t = reading_token(p, r, at += t.len);
-    unsigned field_end = at;
-    struct slice field = reading_text(r, r->at, field_end);
-    const uint8_t *at_sign = memchr(field.data, '@', field.len);
+    struct slice part = reading_text(r, r->at, end);
+    const uint8_t *at_sign = r->sample->has_at_sign ? memchr(part.data, '@', part.len) : NULL;
     r->is_address = at_sign != NULL;
-    if (at_sign && !r->varies)
-        head_of(p, r)->mailboxes +=
-            is_new_text(p, (struct slice){ field.data, (size_t)(at_sign - field.data) });
-    unsigned oddness = 0;
-    for (size_t i = 0; i < field.len && oddness < 3; i++) {
-        unsigned class = p->rules->classes[field.data[i]];
-        oddness += class & BYTE_DIGIT ? 3 : (class & BYTE_UPPER) != 0;
+    if (at_sign && !r->varies) {
+        struct slice mailbox = { part.data, (size_t)(at_sign - part.data) };
+        position_head(p, r)->mailboxes += position_is_new_text(p, mailbox);
+        position_head(p, r)->addresses += r->sample->weight;
     }
-    r->is_odd = oddness >= 3;
-    r->field_len = (uint16_t)field.len;
-
-    struct token after = token_after(p, r, &at, TOKEN_DIVIDER);
-    if (after.kind != TOKEN_END)
-        r->form = (uint8_t)(r->form + (token_varies(after) ? FIELD_THEN_VALUE : FIELD_THEN_WORD));
-    if (after.kind == TOKEN_WORD && after.len >= SHORTEST_FOLLOW && has_pairs)
-        r->pairs[1] = add_pair(p, r, field_end, at + after.len);
-    return next;
-}
-
-static bool is_anchored(const struct position *p, uint32_t pair)
-{
-    return pair != NO_INDEX &&
-           *(size_t *)map_row(&p->follows, ((struct pair *)map_row(&p->pairs, pair))->follow) >=
-               MANY;
-}
-
-static bool takes_part(const struct position *p, const struct reading *r)
-{
-    return r->varies || head_of(p, r)->can_vary;
-}
-
-static struct census take_census(const struct position *p)
-{
-    struct census c = { 0 };
-    for (const struct reading *r = p->readings; r < p->readings + p->count; r++) {
-        uint64_t weight = takes_part(p, r) ? r->sample->weight : 0;
-        c.weight += weight;
-        c.bytes += weight ? r->sample->bytes : 0;
-        if (r->varies)
-            *(r->token.kind == TOKEN_TEXT_STAR ? &c.text_stars : &c.values) += weight;
-        c.opaque += r->token.kind == TOKEN_OPAQUE ? weight : 0;
-        c.has_id_star |= r->token.kind == TOKEN_ID_STAR;
+    unsigned capitals = 0;
+    r->is_odd = false;
+    for (size_t i = 0; i < part.len && !r->is_odd; i++) {
+        unsigned class = p->rules->classes[part.data[i]];
+        capitals += (class & BYTE_UPPER) != 0;
+        r->is_odd = class & BYTE_DIGIT || capitals >= RARE;
     }
-    for (size_t i = 0; i < p->heads.count; i++) {
-        const struct head *head = map_row(&p->heads, i);
-        c.head_count += head->can_vary;
-        c.tiny_heads += head->can_vary && head->weight <= RARE_WEIGHT ? head->weight : 0;
-        c.heaviest_head = max_u64(c.heaviest_head, head->can_vary ? head->weight : 0);
-    }
-    return c;
+    r->part_len = (uint16_t)part.len;
 }
 
-static void study_what_follows(struct position *p, struct census *c)
+/* A walk over the tokens after a head. */
+struct outlook {
+    struct token next_part; /* the first token of the next part */
+    struct slice next_word, common_word;
+    unsigned part_end, dividers; /* the latter before the common word */
+};
+
+static struct outlook look_ahead(const struct position *p, struct reading *r)
+{
+    unsigned head_end = r->at + r->token.len;
+    struct outlook o = { .part_end = r->sample->name.len };
+    bool is_in_part = true;
+    bool has_next = false;
+    r->sequel = SEQUEL_NONE;
+    r->next_len = 0;
+    for (unsigned at = head_end, tokens = 0; tokens < TOKENS_SEARCHED; tokens++) {
+        struct token t = reading_token(p, r, at);
+        struct slice text = reading_text(r, at, at + t.len);
+        if (t.kind == TOKEN_END || (o.next_part.kind != TOKEN_END && o.common_word.data))
+            break;
+        bool is_common = t.kind == TOKEN_WORD && !o.common_word.data && word_is_common(text);
+        if (t.kind == TOKEN_DIVIDER && is_in_part) {
+            is_in_part = false;
+            o.part_end = at;
+        } else if (t.kind > TOKEN_SIGN && is_in_part && !has_next) {
+            has_next = true;
+            r->sequel = token_varies(t) ? SEQUEL_VALUE
+                        : is_common     ? SEQUEL_COMMON_WORD
+                                        : SEQUEL_OTHER_WORD;
+            r->next_len = (uint16_t)(at - head_end + (token_varies(t) ? 0 : t.len));
+        } else if (t.kind > TOKEN_SIGN && !is_in_part && o.next_part.kind == TOKEN_END) {
+            o.next_part = t;
+            o.next_word = text;
+        }
+        o.dividers += t.kind == TOKEN_DIVIDER && !o.common_word.data;
+        o.common_word = is_common ? text : o.common_word;
+        at += t.len;
+    }
+    if (r->sample->values_end > head_end)
+        r->sequel += SEQUEL_HAS_VALUE;
+    return o;
+}
+
+static bool go_on_alike(const struct reading *a, const struct reading *b)
+{
+    unsigned a_end = a->at + a->token.len;
+    unsigned b_end = b->at + b->token.len;
+    return a->sequel == b->sequel && slice_equal(reading_text(a, a_end, a_end + a->next_len),
+                                                 reading_text(b, b_end, b_end + b->next_len));
+}
+
+/* Boyer and Moore's vote: if most of a head's names go on alike, `usual` ends as one of them. */
+static void vote(struct head *head, const struct reading *r)
+{
+    uint64_t weight = r->sample->weight;
+    if (head->usual && go_on_alike(head->usual, r)) {
+        head->steady += weight;
+    } else if (head->steady >= weight) {
+        head->steady -= weight;
+    } else {
+        head->usual = r;
+        head->steady = weight - head->steady;
+    }
+}
+
+static void gather_by_words(struct position *p, struct position_totals *all)
 {
     position_reset(p, &p->seen, 1);
-    position_reset(p, &p->follows, sizeof(size_t));
-    position_reset(p, &p->pairs, sizeof(struct pair));
+    position_reset(p, &p->crowds, sizeof(struct crowd));
+    position_reset(p, &p->members, sizeof(struct crowd_member));
+    all->addresses = 0;
     for (struct reading *r = p->readings; r < p->readings + p->count; r++) {
-        r->pairs[0] = r->pairs[1] = NO_INDEX;
-        if (!takes_part(p, r))
+        r->members[BY_FORM] = r->members[BY_COMMON_WORD] = r->members[BY_NEXT_PART] = NO_INDEX;
+        r->form = NO_FORM;
+        bool is_id = token_is_id(r->token);
+        bool is_word = r->varies ? r->token.kind == TOKEN_TEXT_STAR : position_head(p, r)->can_vary;
+        if (!is_word && !(is_id && (!all->id_len || r->sample->has_at_sign)))
             continue;
-        struct token next = look_ahead(p, r);
-        if (!c->id_len && (r->token.kind == TOKEN_ID || r->token.kind == TOKEN_OPAQUE))
-            c->id_len = r->field_len;
-        c->addresses += r->is_address ? r->sample->weight : 0;
-        if (!r->varies && r->is_address)
-            head_of(p, r)->addresses += r->sample->weight;
-        c->has_bare_star |=
-            r->token.kind == TOKEN_TEXT_STAR && r->pairs[0] == NO_INDEX && r->pairs[1] == NO_INDEX;
-        if (!r->varies && next.kind == TOKEN_TEXT_STAR)
-            head_of(p, r)->phrases += r->sample->weight;
-        else if (!r->varies && token_varies(reading_token(p, r, r->at + r->token.len)))
-            head_of(p, r)->numbered += r->sample->weight;
+        struct outlook o = look_ahead(p, r);
+        describe_part(p, r, o.part_end);
+        all->id_len = all->id_len || !is_id ? all->id_len : r->part_len;
+        all->addresses += r->is_address ? r->sample->weight : 0;
+        if (!is_word || r->sample->is_repeated)
+            continue;
+        bool is_text = o.next_part.kind == TOKEN_WORD || o.next_part.kind == TOKEN_TEXT_STAR;
+        r->form = is_text                      ? PART_THEN_TEXT
+                  : !token_varies(o.next_part) ? PART_ENDS_NAME
+                  : r->sample->has_id          ? PART_THEN_ID
+                                               : PART_THEN_NUMBER;
+        r->has_later_word = o.dividers > 0;
+        if (o.common_word.data)
+            join_crowd(p, r, BY_COMMON_WORD, o.dividers, o.common_word);
+        if (o.next_part.kind == TOKEN_WORD && o.next_word.len >= SHORT_WORD)
+            join_crowd(p, r, BY_NEXT_PART, 0, o.next_word);
+        if (!r->varies)
+            vote(position_head(p, r), r);
     }
 }
 
-static void weigh_pairs(struct position *p)
+/* Judging the crowds */
+
+/* For the members from `first` on. A star that was learned earlier stands for as many heads as it
+ * has names. */
+static void weigh_crowds(struct position *p, size_t first)
+{
+    for (size_t i = first; i < p->members.count; i++) {
+        const struct crowd_member *m = map_row(&p->members, i);
+        struct crowd *crowd = crowd_of(p, m);
+        uint64_t heads = m->head == NO_INDEX ? min_u64(m->traits.weight, CROWD_OF_ANY) : 1;
+        traits_add(&crowd->traits, traits_mean(&m->traits), heads);
+        crowd->heads += (size_t)heads;
+        crowd->weight += m->head == NO_INDEX ? heads : m->traits.weight;
+        crowd->has_star |= m->head == NO_INDEX;
+    }
+    for (size_t i = first; i < p->members.count; i++) {
+        const struct crowd_member *m = map_row(&p->members, i);
+        struct crowd *crowd = crowd_of(p, m);
+        const struct head *head = m->head == NO_INDEX ? NULL : map_row(&p->heads, m->head);
+        if (!head)
+            continue;
+        bool is_unlike = m->traits.weight > RARE &&
+                         traits_differ(&m->traits, &crowd->traits, m->traits.weight >= MANY);
+        crowd->rare += head->weight <= RARE;
+        crowd->unlike += is_unlike;
+        crowd->of[head->familiarity] += !is_unlike;
+    }
+}
+
+/* A word with keys of its own kind speaks against a crowd even more than a common word does. */
+static bool has_enough_names(const struct position *p, const struct crowd *crowd)
+{
+    size_t needed = crowd->way == BY_COMMON_WORD          ? CROWD_BEFORE_WORD
+                    : crowd->way == BY_FORM && p->is_root ? CROWD_AT_ROOT
+                                                          : CROWD_ALIKE;
+    size_t strange = crowd->of[STRANGE_WORD] + (p->is_root ? 0 : crowd->of[NEUTRAL_WORD] / 2);
+    size_t against = 2 * crowd->unlike;
+    return crowd->has_star || crowd->of[STRANGE_WORD] >= CROWD_OF_STRANGE + against ||
+           (crowd->heads > RARE && strange >= needed + crowd->of[COMMON_WORD] + against);
+}
+
+static size_t rare_words_needed(const struct position *p, const struct position_totals *all,
+                                const struct crowd *crowd)
+{
+    uint64_t words = all->weight - all->values;
+    if (crowd->way != BY_FORM)
+        return MANY;
+    if (p->is_root)
+        return ROOT_CROWD_OF_RARE;
+    return 2 * all->values >= words || crowd->rare < words / UNUSUAL_SHARE ? CROWD_OF_RARE : MANY;
+}
+
+static void judge_crowds(struct position *p, const struct position_totals *all, size_t first)
+{
+    for (size_t i = first; i < p->crowds.count; i++) {
+        struct crowd *crowd = map_row(&p->crowds, i);
+        crowd->is_of_names = has_enough_names(p, crowd);
+        crowd->is_value = crowd->is_of_names || crowd->rare >= rare_words_needed(p, all, crowd) ||
+                          crowd->heads >= (size_t)CROWD_OF_ANY << p->is_root;
+    }
+}
+
+static bool is_in_value(const struct position *p, const struct reading *r, size_t way)
+{
+    const struct crowd_member *m = member_of(p, r, way);
+    return m && crowd_of(p, m)->is_value;
+}
+
+/* The tenants before :orders say nothing of the rq in rq:job, so the crowds by form have only the
+ * names that no shared word of a later part explains. */
+static void find_crowds(struct position *p, struct position_totals *all)
+{
+    gather_by_words(p, all);
+    weigh_crowds(p, 0);
+    judge_crowds(p, all, 0);
+    size_t members = p->members.count;
+    size_t crowds = p->crowds.count;
+    for (struct reading *r = p->readings; r < p->readings + p->count; r++)
+        if (r->form != NO_FORM && !(r->has_later_word && is_in_value(p, r, BY_COMMON_WORD)) &&
+            !is_in_value(p, r, BY_NEXT_PART))
+            join_crowd(p, r, BY_FORM, r->form, slice_of(""));
+    weigh_crowds(p, members);
+    judge_crowds(p, all, crowds);
+}
+
+/* Judging the heads */
+
+/* Only a common word, or a head that leads to one or to a value, can be the start of a family. */
+static bool may_start_family(const struct head *head, const struct reading *r)
+{
+    unsigned sequel = r->sequel % SEQUEL_HAS_VALUE;
+    /* The 12 of ada12 is a part of that name. */
+    return head->familiarity == COMMON_WORD || sequel == SEQUEL_COMMON_WORD ||
+           (sequel == SEQUEL_VALUE && r->next_len > 0);
+}
+
+/* A later part has a common word that hardly another head has. */
+static bool has_own_word(const struct position *p, const struct reading *r)
+{
+    const struct crowd_member *m = member_of(p, r, BY_COMMON_WORD);
+    return m && m->traits.weight >= MANY && crowd_of(p, m)->heads <= RARE && r->has_later_word;
+}
+
+static void compare_sequels(struct position *p)
+{
+    for (size_t i = 0; i < p->heads.count; i++)
+        ((struct head *)map_row(&p->heads, i))->steady = 0;
+    for (const struct reading *r = p->readings; r < p->readings + p->count; r++) {
+        const struct crowd_member *m = member_of(p, r, BY_FORM);
+        if (m)
+            crowd_of(p, m)->sequels[r->sequel] +=
+                r->sample->weight * WHOLE_HEAD / max_u64(m->traits.weight, 1) *
+                (r->varies ? min_u64(m->traits.weight, CROWD_OF_ANY) : 1);
+    }
+    for (const struct reading *r = p->readings; r < p->readings + p->count; r++) {
+        const struct crowd_member *m = member_of(p, r, BY_FORM);
+        if (!m || r->varies)
+            continue;
+        struct head *head = position_head(p, r);
+        const struct crowd *crowd = crowd_of(p, m);
+        bool may_start = may_start_family(head, r);
+        uint64_t others =
+            crowd->sequels[r->sequel] - min_u64(crowd->sequels[r->sequel], WHOLE_HEAD);
+        if (has_own_word(p, r) ||
+            (may_start && others < (uint64_t)crowd->heads * WHOLE_HEAD / UNUSUAL_SHARE))
+            head->unusual += r->sample->weight;
+        if (may_start && head->usual && go_on_alike(head->usual, r))
+            head->steady += r->sample->weight;
+    }
+}
+
+static bool predicts_something(const struct position *p, const struct crowd_member *m)
+{
+    const struct head *head = map_row(&p->heads, m->head);
+    const struct crowd *crowd = crowd_of(p, m);
+    bool is_common = head->familiarity == COMMON_WORD;
+    bool is_huge = is_common && head->bytes > p->all_bytes / HUGE_SHARE;
+    bool differs = traits_differ(&m->traits, &crowd->traits, m->traits.weight >= MANY || is_huge);
+    if (is_huge && head->weight < MANY && !crowd->is_of_names)
+        return true;
+    if (crowd->way != BY_FORM)
+        return is_common && differs;
+    if (is_common && p->is_root &&
+        (head->weight > RARE || (crowd->rare < ROOT_CROWD_OF_RARE && !crowd->has_star)))
+        return true;
+    if (head->weight <= RARE)
+        return is_common && differs;
+    bool is_frequent = head->weight / FREQUENT_FACTOR > crowd->weight / crowd->heads;
+    bool is_large = (!crowd->is_of_names || head->first->token.kind == TOKEN_SIGN) &&
+                    head->weight > crowd->weight / 4;
+    if (is_frequent && p->is_root && head->familiarity == NEUTRAL_WORD)
+        return true; /* such as rl: */
+    bool is_unusual = 2 * head->unusual > head->weight;
+    bool is_steady = 2 * head->steady > head->weight;
+    return differs || is_large ||
+           (head->weight < MANY ? is_unusual && is_steady
+                                : is_unusual || (is_frequent && is_steady));
+}
+
+static bool is_crowded(const struct position *p, const struct reading *r, size_t way)
+{
+    return is_in_value(p, r, way) && !predicts_something(p, member_of(p, r, way));
+}
+
+static bool word_bits_use(struct word_bits *set, struct slice word, bool adds)
+{
+    uint64_t hash = crc64_update(0, word) * 0x9e3779b97f4a7c15U;
+    uint64_t *bits = &set->bits[(hash >> 32) % COUNT_OF(set->bits)];
+    uint64_t mask = 0;
+    for (unsigned shift = 58; shift > 40; shift -= 6)
+        mask |= (uint64_t)1 << (hash >> shift) % 64;
+    *bits |= adds ? mask : 0;
+    return (*bits & mask) == mask;
+}
+
+/* A common word, such as the tenant "default", counts only beside a strange one. */
+static void find_recurring(struct position *p)
+{
+    bool has_strange = false;
+    for (size_t pass = 0; pass < 2; pass++) {
+        for (size_t i = 0; i < p->heads.count; i++) {
+            struct head *head = map_row(&p->heads, i);
+            if (!head->can_vary || (head->familiarity == STRANGE_WORD ? pass > 0 : !has_strange) ||
+                !word_bits_use(&p->recurring, map_name(&p->heads, i), false))
+                continue;
+            head->varies = has_strange = true;
+        }
+    }
+}
+
+static void choose_heads(struct position *p)
 {
     for (const struct reading *r = p->readings; r < p->readings + p->count; r++) {
         if (r->varies)
             continue;
-        if (is_anchored(p, r->pairs[0]) || is_anchored(p, r->pairs[1]))
-            head_of(p, r)->anchored += r->sample->weight;
-        if (r->pairs[0] != NO_INDEX &&
-            ((struct pair *)map_row(&p->pairs, r->pairs[0]))->weight < RARE_WEIGHT)
-            head_of(p, r)->phrases += r->sample->weight;
-    }
-}
-
-/* A family with few keys and much memory must not be lost among its neighbours. */
-static bool stands_out(const struct census *c, const struct head *head)
-{
-    return head->weight >= MANY && head->bytes > c->bytes / 50 &&
-           head->bytes / head->weight / 8 > c->bytes / max_u64(c->weight, 1);
-}
-
-static bool is_rare(const struct position *p, const struct census *c, const struct head *head)
-{
-    if (head->weight <= RARE_WEIGHT || (head->weight < MANY && c->head_count >= DOZENS))
-        return true;
-    if (!p->is_root && 2 * head->phrases >= head->weight && head->weight <= c->weight / 4)
-        return true;
-    /* An application's families are never near to equal in size, as its users may be. */
-    bool is_even = c->heaviest_head < c->weight / 12;
-    size_t crowd = p->is_root                          ? ROOT_CROWD
-                   : 2 * head->numbered > head->weight ? NUMBERED_CROWD
-                   : is_even                           ? DOZENS
-                                                       : CROWD;
-    return c->head_count >= crowd && head->weight < 3 * c->weight / crowd && !stands_out(c, head);
-}
-
-/* Returns the weight of the words that vary. */
-static uint64_t choose_heads(struct position *p, const struct census *c)
-{
-    uint64_t anchored = 0;
-    uint64_t rare = 0;
-    size_t rare_count = 0;
-    for (size_t i = 0; i < p->heads.count; i++) {
-        struct head *head = map_row(&p->heads, i);
-        head->is_rare = head->can_vary && is_rare(p, c, head);
-        head->varies = 2 * head->anchored >= head->weight && head->anchored > 0;
-        anchored += head->varies ? head->weight : 0;
-        rare += head->is_rare && !head->varies ? head->weight : 0;
-        rare_count += head->is_rare && !head->varies;
-    }
-    uint64_t words = anchored + rare + c->text_stars;
-    bool holds_a_third = !p->is_root && 3 * (words + c->values) >= c->weight;
-    size_t needed = p->is_root ? HUNDRED : holds_a_third && 2 * c->values < words ? MANY : DOZENS;
-    bool rare_vary =
-        rare_count >= needed || c->has_bare_star || (holds_a_third && anchored + c->text_stars > 0);
-    for (size_t i = 0; rare_vary && i < p->heads.count; i++) {
-        struct head *head = map_row(&p->heads, i);
-        head->varies |= head->is_rare;
-    }
-    return rare_vary ? words : anchored;
-}
-
-static void add_lookalikes(struct position *p, const struct census *c, uint64_t varying)
-{
-    uint64_t by_form[FORM_COUNT] = { 0 };
-    /* word:<id> is what a family looks like, so it takes strong evidence to claim such a word. */
-    bool claims_families = c->head_count >= ROOT_CROWD || c->tiny_heads >= varying / 5;
-    for (const struct reading *r = p->readings; r < p->readings + p->count; r++)
-        if (r->varies ? r->token.kind == TOKEN_OPAQUE : head_of(p, r)->varies)
-            by_form[r->form] += is_anchored(p, r->pairs[1]) ? 0 : r->sample->weight;
-    for (const struct reading *r = p->readings; r < p->readings + p->count; r++) {
-        bool is_like_a_family = r->form == FIELD_THEN_VALUE && !claims_families;
-        if (!r->varies && takes_part(p, r) && by_form[r->form] > varying / 20 && !is_like_a_family)
-            head_of(p, r)->alike += r->sample->weight;
+        struct head *head = position_head(p, r);
+        bool shares_word = is_crowded(p, r, BY_COMMON_WORD) || is_crowded(p, r, BY_NEXT_PART);
+        /* A tenant's other names may lead to no common word, so this evidence counts twice. */
+        unsigned evidence =
+            shares_word ? 1U + (head->familiarity == STRANGE_WORD) : is_crowded(p, r, BY_FORM);
+        head->crowded += evidence * r->sample->weight;
+        head->shares_word |= shares_word;
     }
     for (size_t i = 0; i < p->heads.count; i++) {
         struct head *head = map_row(&p->heads, i);
-        head->varies |=
-            2 * head->alike > head->weight && head->weight <= varying / 4 && !stands_out(c, head);
+        head->varies |= 2 * head->crowded > head->weight;
+    }
+}
+
+/* So many heads would fill the sets, and need no help to be seen as a crowd. */
+static void note_heads(struct position *p)
+{
+    for (size_t i = 0; i < p->heads.count; i++) {
+        const struct head *head = map_row(&p->heads, i);
+        p->words_vary |= head->varies;
+        if (head->varies && head->shares_word && head->weight > RARE &&
+            p->heads.count < CROWD_OF_ANY)
+            word_bits_use(&p->found, map_name(&p->heads, i), true);
+        else if (!head->varies && head->familiarity == STRANGE_WORD &&
+                 p->kept.len < KEPT_WORD_BYTES)
+            buffer_add(&p->kept, (struct slice[]){ reading_word(head->first) },
+                       sizeof(struct slice));
     }
 }
 
 /* Some random IDs, such as c_K1xU5j, happen to start like a word. */
-static bool is_like_the_ids(const struct position *p, const struct census *c,
+static bool is_like_the_ids(const struct position *p, const struct position_totals *all,
                             const struct reading *r)
 {
-    const struct head *head = head_of(p, r);
-    if (!head->can_vary)
+    const struct head *head = position_head(p, r);
+    bool is_rare = head->weight <= RARE && head->familiarity != COMMON_WORD;
+    bool is_among_tokens = is_rare && !p->is_root && all->opaque > 0;
+    if (!head->can_vary || all->values == 0)
         return false;
-    bool is_among_tokens = head->is_rare && !p->is_root && c->opaque > 0;
-    if (r->field_len == c->id_len)
-        return is_among_tokens || (r->is_odd && (head->is_rare || r->token.kind == TOKEN_SIGN ||
-                                                 head->weight <= c->values / 8));
-    bool may_be_token = is_among_tokens || (head->is_rare && !p->is_root && c->has_id_star &&
-                                            r->token.len < SHORTEST_FOLLOW);
-    return may_be_token && r->is_odd && r->field_len >= LONG_FIELD;
+    if (r->part_len == all->id_len)
+        return is_among_tokens || (r->is_odd && (is_rare || r->token.kind == TOKEN_SIGN ||
+                                                 (head->familiarity == NEUTRAL_WORD &&
+                                                  head->weight <= all->values / UNUSUAL_SHARE)));
+    return is_rare && !p->is_root && (all->opaque > 0 || r->token.len < SHORT_WORD) && r->is_odd &&
+           r->part_len >= LONG_FIELD;
 }
 
 /* The john of john.smith@example.com, but not the verify of verify_ann@example.com. */
-static bool is_first_name(const struct position *p, const struct census *c, const struct reading *r)
+static bool is_first_name(const struct position *p, const struct position_totals *all,
+                          const struct reading *r)
 {
-    const struct head *head = head_of(p, r);
-    return head->can_vary && r->is_address && (!p->is_root || c->addresses >= MANY) &&
-           (head->mailboxes < MANY || head->addresses <= c->addresses / 4);
+    const struct head *head = position_head(p, r);
+    return head->can_vary && r->is_address && (!p->is_root || all->addresses >= MANY) &&
+           (head->mailboxes < MANY ||
+            (head->familiarity != COMMON_WORD && head->addresses <= all->addresses / 4));
 }
 
-static bool has_addresses(const struct position *p)
+bool position_missed_recurring(struct position *p)
 {
-    for (const struct reading *r = p->readings; r < p->readings + p->count; r++)
-        if (memchr(r->sample->name.data + r->at, '@', r->sample->name.len - r->at))
+    const struct slice *kept = (const struct slice *)p->kept.data;
+    for (size_t i = 0; i < p->kept.len / sizeof *kept; i++)
+        if (word_bits_use(&p->found, kept[i], false))
             return true;
     return false;
 }
 
 void position_decide(struct position *p)
 {
-    p->words_vary = false;
     for (struct reading *r = p->readings; r < p->readings + p->count; r++)
         r->token = reading_token(p, r, r->at);
-    keep_constant_digit(p);
+    keep_constant(p);
     count_heads(p);
-    if (!p->failed && cut_numbered_words(p))
+    if (!p->failed && position_cut_numbered_words(p))
         count_heads(p);
-    if (!p->failed && p->count >= MANY && cut_shared_stems(p))
+    if (!p->failed && p->count >= MANY && position_cut_stems(p))
         count_heads(p);
+    p->words_vary = false;
     if (p->failed)
         return;
-    struct census c = take_census(p);
-    if (c.head_count == 0 ||
-        (c.head_count < MANY && c.values + c.text_stars == 0 && !has_addresses(p)))
-        return;
-    study_what_follows(p, &c);
-    weigh_pairs(p);
-    uint64_t varying = choose_heads(p, &c);
-    p->words_vary = varying > 0;
-    if (p->words_vary && !p->is_root && 3 * (varying + c.opaque) >= c.weight)
-        add_lookalikes(p, &c, varying + c.opaque);
+    struct position_totals all = add_up(p);
+    find_recurring(p);
+    bool may_have_crowd = all.heads > CROWD_BEFORE_WORD ||
+                          (all.heads > 0 && all.values + all.text_stars + all.addresses > 0);
+    if (may_have_crowd) {
+        find_crowds(p, &all);
+        if (p->failed)
+            return;
+        compare_sequels(p);
+        choose_heads(p);
+    }
+    note_heads(p);
     for (struct reading *r = p->readings; r < p->readings + p->count; r++)
-        r->varies = r->varies || head_of(p, r)->varies || is_like_the_ids(p, &c, r) ||
-                    is_first_name(p, &c, r);
+        r->varies = r->varies || position_head(p, r)->varies ||
+                    (may_have_crowd && (is_like_the_ids(p, &all, r) || is_first_name(p, &all, r)));
 }

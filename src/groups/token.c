@@ -8,15 +8,12 @@
 #include "groups/token.h"
 
 #include "base/text.h"
+#include "groups/thresholds.h"
 
 enum {
-    SHORTEST_HASH = 8,
-    SHORTEST_LETTER_HASH = 16,
-    LONG_WORD = 20,
-    LONGEST_WORD = 64,
     UUID_LEN = 36,
     MAC_LEN = 17,
-    WORD_BESIDE_BINARY = 4, /* random bytes seldom make so many small letters in a row */
+    LONGEST_GROUP = 16, /* of an address, with any number that is joined to its end */
 };
 
 /* What is left of a name. */
@@ -57,9 +54,9 @@ static bool has_form(const struct rest *r, unsigned at, const char *form)
 static unsigned skip_hex_group(const struct rest *r, unsigned at)
 {
     unsigned end = at;
-    while (class_at(r, end) & BYTE_HEX || is_at(r, end, '*'))
+    while (end - at <= LONGEST_GROUP && (class_at(r, end) & BYTE_HEX || is_at(r, end, '*')))
         end++;
-    return class_at(r, end) & BYTE_ALPHANUMERIC ? at : end;
+    return class_at(r, end) & BYTE_ALPHANUMERIC || end - at > LONGEST_GROUP ? at : end;
 }
 
 /* An IPv6 or MAC address; 0 if there is none. */
@@ -167,7 +164,10 @@ static struct token star_token(const struct rest *r, const struct name_text *nam
         return (struct token){ TOKEN_ID, len };
     while (is_at(r, len, '*'))
         len++;
-    uint32_t bit = star_bit(pattern_count_stars((struct slice){ name->data, at }));
+    size_t stars = 0;
+    for (unsigned i = 0; name->text_stars && star_bit(stars) && i < at; i++)
+        stars += name->data[i] == '*';
+    uint32_t bit = star_bit(stars);
     return (struct token){ name->text_stars & bit ? TOKEN_TEXT_STAR : TOKEN_ID_STAR, len };
 }
 

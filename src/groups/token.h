@@ -4,9 +4,6 @@
 
 #include "groups/pattern.h"
 
-/* A longer name is grouped by this much of its start. */
-enum { LONGEST_NAME = 1024 };
-
 enum token_kind {
     TOKEN_END,
     TOKEN_DIVIDER, /* one byte of BYTE_DIVIDER */
@@ -29,6 +26,11 @@ struct token {
 static inline bool token_varies(struct token token)
 {
     return token.kind >= TOKEN_NUMBER;
+}
+
+static inline bool token_is_id(struct token token)
+{
+    return token.kind == TOKEN_ID || token.kind == TOKEN_OPAQUE;
 }
 
 /* A name or a pattern, of up to LONGEST_NAME bytes. */

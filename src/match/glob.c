@@ -76,16 +76,26 @@ bool glob_matches(struct slice pattern, struct slice text)
 }
 
 /* Each piece between stars is taken at its first place, which leaves the most room for the rest. */
-bool glob_prefix_matches(struct slice prefix, struct slice text)
+bool glob_split(struct slice pattern, struct slice text, enum glob_extent extent,
+                struct slice *stars, size_t room)
 {
     size_t at = 0;
-    for (size_t from = 0, len = 0; from < prefix.len; from += len + 1, at += len) {
-        const uint8_t *star = memchr(prefix.data + from, '*', prefix.len - from);
-        len = star ? (size_t)(star - prefix.data) - from : prefix.len - from;
-        struct slice piece = { prefix.data + from, len };
+    for (size_t from = 0, len = 0, count = 0; from <= pattern.len; from += len + 1, at += len) {
+        const uint8_t *star = memchr(pattern.data + from, '*', pattern.len - from);
+        len = star ? (size_t)(star - pattern.data) - from : pattern.len - from;
+        struct slice piece = { pattern.data + from, len };
+        size_t start = at;
+        if (len > text.len - at)
+            return false;
+        if (!star && extent == GLOB_WHOLE)
+            at = text.len - len;
         while (!slice_starts_with((struct slice){ text.data + at, text.len - at }, piece))
             if (from == 0 || at++ == text.len)
                 return false;
+        if (from == 0 && at > 0)
+            return false;
+        if (from > 0 && count < room)
+            stars[count++] = (struct slice){ text.data + start, at - start };
     }
     return true;
 }

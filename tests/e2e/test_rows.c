@@ -1,7 +1,9 @@
 /* Selecting keys by their row of by_prefix. */
 #include <criterion/criterion.h>
+#include <inttypes.h>
 
 #include "support/dump.h"
+#include "support/random.h"
 #include "support/shell.h"
 
 #define DEMO " \"$FIXTURES/demo.rdb\""
@@ -74,4 +76,89 @@ Test(rows, say_which_databases_hold_their_keys)
         shell_ok("rdblens d.rdb --db 3 >a && rdblens \"$FIXTURES/demo.rdb\" >b && "
                  "rdblens merge a b | jq -c '.by_prefix[] | select(.prefix == \"all:*\") | .dbs'"),
         "[3]");
+}
+
+Test(rows, a_budget_can_name_one)
+{
+    shell_ok(
+        "echo '{\"schema\": 1, \"rules\": [{\"row\": \"user:*\", \"max\": {\"keys\": 900}}, "
+        "{\"row\": \"user:*\", \"type\": \"list\", \"allow_empty\": true, \"max\": {\"keys\": 1}}, "
+        "{\"row\": \"none:*\", \"allow_empty\": true, \"max\": {\"keys\": 1}}]}' >b");
+    assert_text(
+        shell_ok("cat" DEMO
+                 " | rdblens check --budget b | jq -c '[.rules[] | .name, .measured.keys]'"),
+        "[\"row user:*\",900,\"type list, row user:*\",0,\"row none:*\",0]");
+    cr_assert_eq(shell("rdblens check --budget b \"$FIXTURES/demo-grown.rdb\"").status, 1);
+    assert_text(shell_ok("rdblens check --init" DEMO
+                         " | jq -r '.rules[] | select(.row == \"user:*\" or "
+                         ".prefix == \"order:*\") | keys | join(\" \")' | cut -d' ' -f2 | xargs"),
+                "prefix row");
+}
+
+static void save_strings(const char *file, void (*name_of)(char *name, unsigned i), unsigned count,
+                         unsigned step)
+{
+    struct buffer dump = dump_start("REDIS0009", "6.2.16");
+    for (unsigned i = 0; i < count; i++) {
+        char name[64];
+        name_of(name, (unsigned)((uint64_t)i * step % count));
+        dump_key(&dump, 0, name);
+        dump_text(&dump, "v");
+    }
+    dump_save(&dump, file);
+}
+
+static void short_or_hash(char *name, unsigned i)
+{
+    uint64_t seed = i;
+    if (i < 300)
+        (void)snprintf(name, 64, "c%u", i);
+    else
+        (void)snprintf(name, 64, "%016" PRIx64, random_next(&seed));
+}
+
+Test(rows, a_first_budget_passes_its_own_dump)
+{
+    save_strings("d.rdb", short_or_hash, 5300, 1);
+    assert_text(shell_ok("rdblens keys d.rdb --row 'c*' | wc -l"), "300");
+    shell_ok("for f in '' '--db 0'; do rdblens check --init d.rdb $f >b && grep -qF 'c*' b && "
+             "rdblens check --budget b d.rdb $f >/dev/null || exit; done");
+}
+
+/* Owners of very unlike sizes, and a few keys that a wide row could take. */
+static void owned(char *name, unsigned i)
+{
+    uint64_t seed = 40000 / (i + 1);
+    for (size_t at = 0; at < 6; at++)
+        name[at] = "bdgkpvxz"[random_below(&seed, 8)];
+    (void)snprintf(name + 6, 58, ":%u", i);
+    if (i % 5000 == 1)
+        (void)snprintf(name, 64, "session:%u", i);
+}
+
+Test(rows, another_order_is_no_change_and_is_selected_exactly)
+{
+    save_strings("a.rdb", owned, 40000, 1);
+    save_strings("b.rdb", owned, 40000, 7919);
+    assert_text(shell_ok("rdblens diff a.rdb b.rdb | jq -c '[.grew_most, .by_prefix]'"),
+                "[null,[]]");
+    shell_ok(
+        "for d in a b; do rdblens $d.rdb | jq -r '.by_prefix[:3][] | \"\\(.keys) \\(.prefix)\"' | "
+        "while read -r n row; do test $(rdblens keys $d.rdb --row \"$row\" | wc -l) = $n || exit; "
+        "done || exit; done");
+}
+
+/* As if this report had counted the orders in a wider row. */
+#define WIDENED                                                                                    \
+    "jq '(.by_prefix[] | select(.prefix == \"order:*\")) |= (.prefix = \"*:*\" | .varies = "       \
+    "[\"text\", \"id\"])'"
+
+Test(rows, keys_that_one_report_counts_in_a_wider_row_are_not_lost)
+{
+    shell_ok("rdblens" DEMO " >a && " WIDENED
+             " a >wide && rdblens \"$FIXTURES/demo-grown.rdb\" >grown");
+    assert_text(shell_ok("rdblens diff wide a | jq -c '[.grew_most, .by_prefix]'"), "[null,[]]");
+    assert_text(shell_ok("rdblens merge wide grown | jq '.by_prefix[] | select(.prefix == "
+                         "\"order:*\") | .error_bytes'"),
+                shell_ok("jq '.by_prefix[] | select(.prefix == \"order:*\") | .bytes' a"));
 }

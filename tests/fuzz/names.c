@@ -22,7 +22,7 @@ static struct matcher *compile(const struct map *families, const struct name_sam
     struct buffer templates = { 0 };
     for (size_t family = 0; family < families->count; family++) {
         struct template t;
-        if (!template_init(&t, map_name(families, family), family))
+        if (!template_init(&t, map_name(families, family), 0, family))
             continue;
         for (size_t i = 0; i < count; i++)
             if (samples[i].family == family)
@@ -38,11 +38,11 @@ static void check_name(const struct matcher *matcher, const struct redaction *re
                        struct slice name)
 {
     uint8_t *copy = fuzz_copy(name, NAME_SLACK_BYTES);
-    struct match match;
-    matcher_find(matcher, name, &match);
-    REQUIRE(matcher_find_quickly(matcher, (struct slice){ copy, name.len }) == match.index);
-    REQUIRE(match.index == MATCH_NONE ||
-            pattern_fits(template_pattern(matcher_template(matcher, match.index)), name));
+    size_t index = 0;
+    matcher_find_all(matcher, &(struct slice){ copy, name.len }, 1, &index);
+    REQUIRE(matcher_find(matcher, name) == index);
+    REQUIRE(index == MATCH_NONE ||
+            pattern_fits(template_pattern(matcher_template(matcher, index)), name));
     struct buffer label = { 0 };
     redaction_add_name(&label, redaction, name);
     REQUIRE(text_is_utf8(buffer_slice(&label)));
@@ -65,7 +65,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
         const uint8_t *end = memchr(text.data + at, '\n', text.len - at);
         size_t len = end ? (size_t)(end - text.data) - at : text.len - at;
         struct slice name = { text.data + at, (size_t)min_u64(len, LONGEST_NAME) };
-        samples[count] = name_sample_of(&rules, name, (uint32_t)fuzz_roll(&dice, 2), name);
+        samples[count] = name_sample_of(&rules, name, (uint32_t)fuzz_roll(&dice, 2), name,
+                                        &(struct sums){ { 1, fuzz_roll(&dice, 4096) } });
         samples[count].weight = fuzz_roll(&dice, 4) == 3 ? 200 : 1;
         at += len + 1;
     }

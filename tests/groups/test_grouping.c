@@ -159,6 +159,11 @@ Test(grouping, a_late_family_and_a_huge_key_get_their_rows)
 
 Test(grouping, an_application_keeps_its_many_families_under_one_namespace)
 {
+    static const char *const things[] = { "user",    "order",    "cart",   "invoice",
+                                          "product", "session",  "report", "coupon",
+                                          "review",  "shipment", "wuzzle" };
+    static const char *const views[] = { "list",    "count", "page", "summary", "index", "stats",
+                                         "history", "owner", "tags", "flags",   "meta",  "lock" };
     enum { FAMILIES = 120 };
     struct buffer names = { 0 };
     struct buffer name = { 0 };
@@ -169,7 +174,8 @@ Test(grouping, an_application_keeps_its_many_families_under_one_namespace)
                 continue;
             name.len = 0;
             buffer_add_text(&name, "app:");
-            add_word(&name, &(uint64_t){ family });
+            buffer_printf(&name, "%s_%s", things[family % COUNT_OF(things)],
+                          views[family % COUNT_OF(views)]);
             add_filled(&name, &seed, ":<n>");
             add_name(&names, buffer_slice(&name), 100);
         }
@@ -186,10 +192,10 @@ Test(grouping, names_with_no_family_are_given_up_within_a_bound)
 {
     struct buffer names = { 0 };
     struct buffer name = { 0 };
-    enum { COUNT = 9 * 9 * 9 * 9 * 9 };
+    enum { WORDS = 3, COUNT = 59049 /* to the tenth */ };
     for (uint64_t i = 0; i < COUNT; i++) {
         name.len = 0;
-        for (uint64_t above = COUNT / 9; above > 0; above /= 9) {
+        for (uint64_t above = COUNT / WORDS; above > 0; above /= WORDS) {
             add_word(&name, &(uint64_t){ i / above * 7 + above * COUNT * 7 });
             buffer_add_byte(&name, ':');
         }
@@ -330,4 +336,44 @@ Test(grouping, any_filler_makes_one_row_under_fixed_text)
         buffer_free(&names);
     }
     buffer_free(&text);
+}
+
+static struct groups group_filled(uint64_t each, const char *const *templates)
+{
+    struct buffer names = { 0 };
+    add_families(&names, 1, each, templates);
+    struct groups groups = group_names(&names, 2);
+    for (struct listed_name l = { 0 }; name_list_next(&names, &l);)
+        groups.rows[groups_find(&groups, l.name) - groups.rows].sums.of[SUM_DATA_BYTES]++;
+    for (const struct group *g = groups.rows; g < groups.rows + groups.count; g++)
+        cr_expect_eq(g->sums.of[SUM_DATA_BYTES], g->sums.of[SUM_KEYS], "groups_find differs");
+    buffer_free(&names);
+    return groups;
+}
+
+Test(grouping, a_few_tenants_are_a_value_and_a_few_queues_are_not)
+{
+    for (uint64_t each = 30; each <= 3000; each *= 100) {
+        struct groups groups = group_filled(
+            each, TEMPLATES("acme:seen:<n>", "globex:seen:<n>", "umbra-labs:seen:<n>",
+                            "hooli:seen:<n>", "default:seen:<n>", "feed/<n>|acme", "feed/<n>|hooli",
+                            "bull:mail:jobs:<n>", "bull:images:jobs:<n>", "bull:exports:jobs:<n>",
+                            "bull:webhooks:jobs:<n>", "bull:reports:jobs:<n>"));
+        cr_expect_eq(groups.count, 7, "%s", describe(&groups));
+        cr_expect_geq(keys_of(&groups, "*:seen:*"), 5 * each - each / 10);
+        cr_expect_geq(keys_of(&groups, "feed/*|*"), 2 * each - each / 10);
+        groups_free(&groups);
+    }
+}
+
+Test(grouping, a_constant_hash_is_text_and_an_ending_of_some_values_is_not)
+{
+    struct groups groups =
+        group_filled(100, TEMPLATES("9e107d9d372bb682/locks/<md5>", "9e107d9d372bb682/user_<user>",
+                                    "size:<tenant>/<user>-api:<n>", "size:<tenant>/<user>-web:<n>",
+                                    "size:<tenant>/<user>:<n>"));
+    expect_row(&groups, "9e107d9d372bb682/locks/*", 100);
+    expect_row(&groups, "9e107d9d372bb682/user_*", 100);
+    expect_row(&groups, "size:*:*", 300);
+    groups_free(&groups);
 }

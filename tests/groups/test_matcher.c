@@ -3,7 +3,7 @@
 static void add_template(struct buffer *templates, const char *pattern, const char *const *examples)
 {
     struct template t;
-    cr_assert(template_init(&t, slice_of(pattern), 0));
+    cr_assert(template_init(&t, slice_of(pattern), 0, 0));
     for (; *examples; examples++)
         template_add_example(&t, slice_of(*examples));
     buffer_add(templates, &t, sizeof t);
@@ -14,11 +14,11 @@ static size_t index_of(const struct matcher *m, struct slice name)
     uint8_t text[100 + NAME_SLACK_BYTES];
     memset(text, ':', sizeof text);
     name.data = memcpy(text, name.data, name.len);
-    struct match match;
-    matcher_find(m, name, &match);
-    if (matcher_find_quickly(m, name) != match.index)
+    size_t index = 0;
+    matcher_find_all(m, &name, 1, &index);
+    if (matcher_find(m, name) != index)
         cr_assert_fail("the two ways differ on %.*s", (int)name.len, name.data);
-    return match.index;
+    return index;
 }
 
 static struct matcher *some_templates(void)

@@ -71,7 +71,12 @@ static json_t *row_of_group(const struct summary *summary, const struct group *g
     if (library)
         doc_set(&row, "library", json_string(library));
     prefix_row_set_varies(&row, group->text_stars);
+    if (group->spans_parts)
+        doc_set(&row, "spans_parts", json_true());
     prefix_row_set_dbs(&row, &group->dbs);
+    if (group->error_bytes > 0)
+        doc_set(&row, "error_bytes",
+                doc_count(group->error_bytes + summary_groups(summary)->most_missed));
     return row;
 }
 
@@ -112,13 +117,10 @@ static bool validate(const struct json_at *report, const struct section *section
         { 0 },
     };
     static const struct field_rule row[] = {
-        { "error_bytes", IS_COUNT | IS_ABSENT },
-        { "example", IS_TEXT | IS_ABSENT },
-        { "library", IS_TEXT | IS_ABSENT },
-        { "varies", IS_ARRAY | IS_ABSENT },
-        { "estimated", IS_BOOLEAN | IS_ABSENT },
-        { "dbs", IS_ARRAY | IS_ABSENT },
-        { 0 },
+        { "error_bytes", IS_COUNT | IS_ABSENT },   { "example", IS_TEXT | IS_ABSENT },
+        { "library", IS_TEXT | IS_ABSENT },        { "varies", IS_ARRAY | IS_ABSENT },
+        { "estimated", IS_BOOLEAN | IS_ABSENT },   { "dbs", IS_ARRAY | IS_ABSENT },
+        { "spans_parts", IS_BOOLEAN | IS_ABSENT }, { 0 },
     };
     return validate_fields(report, bounds) && table_validate(report, section) &&
            validate_rows(report, section->name, row);
@@ -146,7 +148,8 @@ static void warn_of_merged_rows(struct merging *m, uint64_t worst_error, bool ha
 {
     if (worst_error > 0)
         report_add_warning(&m->warnings, "prefixes-cut",
-                           doc_format("Some shards do not list all their prefixes, so a prefix's "
+                           doc_format("Some shards do not list all their prefixes, or group their "
+                                      "keys in other ways, so a prefix's "
                                       "row may be up to %s too low. A higher --top for the "
                                       "shards' reports lists more.",
                                       units_size(worst_error).text));
@@ -181,6 +184,8 @@ static void merge_finish(struct merging *m, void *state)
         json_t *row = table_merged_row(&lines[i], &table);
         regrouping_describe(&row, group);
         prefix_row_set_varies(&row, group->text_stars);
+        if (group->spans_parts)
+            doc_set(&row, "spans_parts", json_true());
         prefix_row_set_dbs(&row, &group->dbs);
         doc_set(&row, "error_bytes", doc_count(sum->error_bytes));
         doc_append(&rows, row);

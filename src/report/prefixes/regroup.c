@@ -6,6 +6,10 @@
  * All their rows go through the learner together, each with the weight of its keys, and come out
  * as profile:* and stats:*. A row is never split, so the sums stay exact.
  *
+ * One report may still count a row's keys under a wider prefix. A diff then adds that row to the
+ * wider one, so that no change is invented. A merge keeps it, since one small shard should not blur
+ * the rows of all, and says by how much it may be too low. So does a diff for rows that only cross.
+ *
  * rdblens 0.1 gave such a family a row for each name, so most of it lies in the report's rest row.
  * But its prefix_tree has the keys and bytes under profile: exactly. What a node has beyond the
  * listed rows is a "remainder", and goes to the one group that can lie under that node. */
@@ -14,13 +18,15 @@
 #include <stdlib.h>
 
 #include "groups/learn.h"
+#include "report/prefixes/overlap.h"
 #include "report/prefixes/rows.h"
 #include "report/prefixes/saved_tree.h"
 #include "report/warnings/warnings.h"
 
 enum {
     MOST_COMPARED_FAMILIES = 4096, /* each with each */
-    MOST_UNGROUPED_ROWS = 100,     /* a report has no more rows for one family: see position.c */
+    MOST_UNGROUPED_ROWS =
+        100, /* a report has no more rows for one family: see groups/thresholds.h */
 };
 
 /* Bounds on what reports may hold of a group outside its rows. */
@@ -33,6 +39,9 @@ struct input_row {
     struct common_group group;
     struct slack listing[MOST_SIDES]; /* of the reports that list it */
     uint64_t inputs;                  /* a bit for each report that does, modulo 64 */
+    size_t listings;                  /* how many do */
+    struct row_reach reach;
+    bool is_short[MOST_SIDES]; /* a wider row took some of its keys before it was learned */
     bool is_learned, is_kept_apart;
     size_t joins; /* its index in the result */
 };
@@ -47,8 +56,9 @@ struct remainder {
 struct regrouping {
     size_t side_count, input_count;
     struct pattern_rules rules;
-    struct map rows;       /* struct input_row */
-    struct map remainders; /* named by path, and tagged with their report */
+    struct map rows;        /* struct input_row */
+    struct map remainders;  /* named by path, and tagged with their report */
+    struct buffer patterns; /* size_t: the learned rows with a star */
     struct slack slack[MOST_SIDES];
     json_t *held; /* the examples and libraries */
     struct regrouped result;
@@ -90,6 +100,7 @@ void regrouping_free(struct regrouping *r)
     if (!r)
         return;
     map_free(&r->rows);
+    buffer_free(&r->patterns);
     map_free(&r->remainders);
     map_free(&r->result.groups);
     json_decref(r->held);
@@ -136,6 +147,13 @@ static bool add_row(struct regrouping *r, const json_t *report, json_t *row, siz
     s->error_bytes = add_bounds(s->error_bytes, table_prefix_error(report, row));
     add_slack(&in->listing[side], slack);
     in->inputs |= (uint64_t)1 << r->input_count % 64;
+    in->listings++;
+    in->is_short[side] |=
+        doc_unsigned(row, "error_bytes") > doc_unsigned(report, "prefix_error_bytes");
+    struct row_reach reach = row_reach_of(&r->rules, row);
+    in->reach.text_stars |= reach.text_stars;
+    in->reach.spans_parts |= reach.spans_parts;
+    in->group.spans_parts |= reach.spans_parts;
     in->group.text_stars |= prefix_row_text_stars(row);
     prefix_row_add_dbs(&in->group.dbs, row);
     json_t *example = json_object_get(row, "example");
@@ -244,6 +262,12 @@ bool regrouping_add(struct regrouping *r, const json_t *report, size_t side)
 
 /* Joining the rows */
 
+/* Every report has learned this very row. */
+static bool is_settled(const struct regrouping *r, const struct input_row *in)
+{
+    return in->is_learned && in->listings == r->input_count;
+}
+
 static bool keeps_its_name(const struct regrouping *r, size_t index)
 {
     const struct input_row *in = map_row(&r->rows, index);
@@ -254,17 +278,24 @@ static bool keeps_its_name(const struct regrouping *r, size_t index)
            prefix.len > LONGEST_NAME;
 }
 
+static const struct sums *largest_sums(const struct regrouping *r, const struct common_group *group)
+{
+    const struct sums *largest = &group->sides[0].sums;
+    for (size_t side = 1; side < r->side_count; side++)
+        if (group->sides[side].sums.of[SUM_KEYS] > largest->of[SUM_KEYS])
+            largest = &group->sides[side].sums;
+    return largest;
+}
+
 static struct name_sample sample_of(const struct regrouping *r, size_t index)
 {
     const struct input_row *in = map_row(&r->rows, index);
     struct slice prefix = map_name(&r->rows, index);
-    struct name_sample sample = name_sample_of(&r->rules, prefix, in->group.text_stars, prefix);
-    for (size_t side = 0; side < r->side_count; side++) {
-        const uint64_t *of = in->group.sides[side].sums.of;
-        if (pattern_count_stars(prefix) > 0)
-            sample.weight = max_u64(sample.weight, of[SUM_KEYS]);
-        sample.bytes = max_u64(sample.bytes, of[SUM_BYTES]);
-    }
+    const struct sums *sums = largest_sums(r, &in->group);
+    struct name_sample sample =
+        name_sample_of(&r->rules, prefix, in->group.text_stars, prefix, sums);
+    if (pattern_count_stars(prefix) > 0)
+        sample.weight = max_u64(sums->of[SUM_KEYS], 1);
     return sample;
 }
 
@@ -279,10 +310,12 @@ static bool learn_again(struct regrouping *r, struct map *families)
     bool ok = samples && learn_families(&r->rules, samples, count, families);
     for (size_t i = 0, sample = 0; ok && i < r->rows.count; i++) {
         struct input_row *in = map_row(&r->rows, i);
-        in->joins = keeps_its_name(r, i) ? map_index(families, 0, map_name(&r->rows, i))
-                                         : samples[sample++].family;
+        bool is_kept = keeps_its_name(r, i) || is_settled(r, in);
+        in->joins =
+            is_kept ? map_index(families, 0, map_name(&r->rows, i)) : samples[sample].family;
+        sample += !keeps_its_name(r, i);
         ok = in->joins != MAP_NONE;
-        if (ok && keeps_its_name(r, i))
+        if (ok && is_kept)
             ((struct family *)map_row(families, in->joins))->text_stars |= in->group.text_stars;
     }
     free(samples);
@@ -351,6 +384,77 @@ static size_t learned_home(const struct regrouping *r, size_t index)
     return best;
 }
 
+static struct reaching_row reach_of(const struct regrouping *r, size_t index)
+{
+    const struct input_row *in = map_row(&r->rows, index);
+    const struct sums *sums = largest_sums(r, &in->group);
+    return (struct reaching_row){ map_name(&r->rows, index), in->reach, sums->of[SUM_KEYS],
+                                  sums->of[SUM_BYTES] };
+}
+
+/* The rows that can hold keys of others. */
+static bool list_patterns(struct regrouping *r)
+{
+    for (size_t i = 0; i < r->rows.count && r->patterns.len < MOST_COMPARED_FAMILIES * sizeof i;
+         i++) {
+        struct slice prefix = map_name(&r->rows, i);
+        if (((const struct input_row *)map_row(&r->rows, i))->is_learned &&
+            pattern_count_stars(prefix) > 0 && !pattern_is_catch_all(prefix))
+            buffer_add(&r->patterns, &i, sizeof i);
+    }
+    return !r->patterns.failed;
+}
+
+static size_t pattern_count(const struct regrouping *r)
+{
+    return r->patterns.len / sizeof(size_t);
+}
+
+static size_t pattern_row(const struct regrouping *r, size_t i)
+{
+    return ((const size_t *)r->patterns.data)[i];
+}
+
+/* The row in which some side counts this one's keys, or may have counted some; else `index`. */
+static size_t wider_row(const struct regrouping *r, size_t index)
+{
+    const struct input_row *in = map_row(&r->rows, index);
+    struct reaching_row narrow = reach_of(r, index);
+    size_t best = index;
+    for (size_t side = 0; in->is_learned && side < r->side_count; side++) {
+        const struct group_side *own = &in->group.sides[side];
+        for (size_t i = 0; (!own->is_listed || in->is_short[side]) && i < pattern_count(r); i++) {
+            size_t other = pattern_row(r, i);
+            struct reaching_row wide = reach_of(r, other);
+            if (((const struct input_row *)map_row(&r->rows, other))->group.sides[side].is_listed &&
+                row_may_share(&r->rules, &wide, &narrow) &&
+                pattern_fits(wide.prefix, narrow.prefix) &&
+                pattern_compare_ranks(narrow.prefix, wide.prefix) < 0 &&
+                (best == index || pattern_compare_ranks(wide.prefix, map_name(&r->rows, best)) < 0))
+                best = other;
+        }
+    }
+    return pattern_is_catch_all(narrow.prefix) ? index : best;
+}
+
+/* Each step leads to a lower rank, so a chain of them ends. */
+static bool join_wider_rows(struct regrouping *r)
+{
+    size_t *wider = list_patterns(r) ? calloc(r->rows.count + 1, sizeof *wider) : NULL;
+    if (!wider)
+        return false;
+    for (size_t i = 0; i < r->rows.count; i++)
+        wider[i] = r->side_count > 1 ? wider_row(r, i) : i;
+    for (size_t i = 0; i < r->rows.count; i++) {
+        while (wider[wider[i]] != wider[i])
+            wider[i] = wider[wider[i]];
+        ((struct input_row *)map_row(&r->rows, i))->joins =
+            ((const struct input_row *)map_row(&r->rows, wider[i]))->joins;
+    }
+    free(wider);
+    return true;
+}
+
 static void add_to_group(struct common_group *sum, const struct common_group *more)
 {
     for (size_t side = 0; side < MOST_SIDES; side++) {
@@ -364,6 +468,7 @@ static void add_to_group(struct common_group *sum, const struct common_group *mo
         (!sum->example || groups_prefer_example(doc_slice(more->example), doc_slice(sum->example))))
         sum->example = more->example;
     db_set_join(&sum->dbs, &more->dbs);
+    sum->spans_parts |= more->spans_parts;
     sum->library = sum->library ? sum->library : more->library;
 }
 
@@ -381,7 +486,12 @@ static bool join_rows(struct regrouping *r)
         moved_to[i] = members[i].rows > 0 ? wider_elsewhere(r, &families, members, i) : i;
     for (size_t i = 0; ok && i < r->rows.count; i++) {
         struct input_row *in = map_row(&r->rows, i);
-        size_t family = moved_to[in->joins];
+        in->joins = is_settled(r, in) ? in->joins : moved_to[in->joins];
+    }
+    ok = ok && join_wider_rows(r);
+    for (size_t i = 0; ok && i < r->rows.count; i++) {
+        struct input_row *in = map_row(&r->rows, i);
+        size_t family = in->joins;
         in->joins = map_index(&r->result.groups, 0, map_name(&families, family));
         ok = in->joins != MAP_NONE;
         if (!ok)
@@ -389,6 +499,8 @@ static bool join_rows(struct regrouping *r)
         struct common_group *group = map_row(&r->result.groups, in->joins);
         group->text_stars |= ((const struct family *)map_row(&families, family))->text_stars;
         add_to_group(group, &in->group);
+        group->spans_parts |=
+            !pattern_fits_fields(&r->rules, map_name(&families, family), map_name(&r->rows, i));
     }
     free(moved_to);
     free(members);
@@ -489,6 +601,60 @@ static void bound_overlaps(struct regrouping *r, const struct membership *member
     }
 }
 
+/* Whether a report may count keys of the row `index` in the row `other`, and the result keep them
+ * there. In a diff, a row that both sides have counts the same keys on both, or `index` would have
+ * joined it. */
+static bool may_hold_keys_of(const struct regrouping *r, size_t index, size_t other)
+{
+    const struct input_row *in = map_row(&r->rows, index);
+    const struct input_row *holder = map_row(&r->rows, other);
+    if (!holder->is_learned || holder->joins == in->joins ||
+        (is_settled(r, in) && is_settled(r, holder)) ||
+        (r->side_count > 1 && in->inputs & holder->inputs))
+        return false;
+    struct reaching_row own = reach_of(r, index);
+    struct reaching_row row = reach_of(r, other);
+    if (r->side_count > 1)
+        return !pattern_is_catch_all(row.prefix) && row_may_share(&r->rules, &row, &own);
+    /* A small shard may take a few words for an ID. */
+    row.reach.text_stars = UINT32_MAX;
+    own.prefix = map_name(&r->result.groups, in->joins);
+    own.reach.text_stars |=
+        ((const struct common_group *)map_row(&r->result.groups, in->joins))->text_stars;
+    if (row.keys == 1 && holder->group.example &&
+        !pattern_fits(own.prefix, doc_slice(holder->group.example)))
+        return false;
+    bool is_missing = !is_settled(r, in) && (r->input_count > 64 || holder->inputs & ~in->inputs);
+    return row_may_share(&r->rules, &row, &own) && !pattern_is_catch_all(row.prefix) &&
+           (is_missing ||
+            (!is_settled(r, holder) && pattern_compare_ranks(row.prefix, own.prefix) < 0)) &&
+           !pattern_fits(own.prefix, map_name(&r->result.groups, holder->joins));
+}
+
+/* Adds to a group's errors what the rows of other groups may hold of its keys. */
+static bool bound_shared_keys(struct regrouping *r)
+{
+    size_t *counted_for =
+        calloc(r->result.groups.count + 1, sizeof *counted_for); /* a row, plus 1 */
+    for (size_t other = 0; counted_for && other < r->rows.count; other++) {
+        const struct input_row *holder = map_row(&r->rows, other);
+        for (size_t i = 0; i < pattern_count(r); i++) {
+            size_t joins = ((const struct input_row *)map_row(&r->rows, pattern_row(r, i)))->joins;
+            if (counted_for[joins] == other + 1 || !may_hold_keys_of(r, pattern_row(r, i), other))
+                continue;
+            counted_for[joins] = other + 1;
+            struct group_side *sides =
+                ((struct common_group *)map_row(&r->result.groups, joins))->sides;
+            for (size_t side = 0; side < r->side_count; side++)
+                sides[side].error_bytes = add_bounds(sides[side].error_bytes,
+                                                     holder->group.sides[side].sums.of[SUM_BYTES]);
+        }
+    }
+    bool ok = counted_for != NULL;
+    free(counted_for);
+    return ok;
+}
+
 static void bound_errors(struct regrouping *r, const struct membership *members, size_t index,
                          const uint64_t *unplaced)
 {
@@ -519,7 +685,7 @@ const struct regrouped *regrouping_finish(struct regrouping *r)
         bound_overlaps(r, members, i);
     for (size_t side = 0; side < r->side_count; side++)
         r->result.unlisted_bytes[side] = r->slack[side].one_row;
-    const struct regrouped *result = unplaced ? &r->result : NULL;
+    const struct regrouped *result = unplaced && bound_shared_keys(r) ? &r->result : NULL;
     free(members);
     free(unplaced);
     return result;

@@ -17,6 +17,7 @@ struct group_side {
 struct common_group {
     struct group_side sides[MOST_SIDES]; /* first, so that it starts with a struct sums */
     uint32_t text_stars;
+    bool spans_parts;
     struct db_set dbs;
     json_t *example, *library; /* or NULL; they live as long as the regrouping */
 };

@@ -53,7 +53,8 @@ bool prefix_can_select_row(const json_t *report, struct slice prefix)
         json_array_size(json_object_get(report, "shards")) > 0 ||
         json_is_true(json_object_get(options, "redacted")) || doc_integer(options, "depth") != 0 ||
         strcmp(doc_string(options, "separator"), DEFAULT_SEPARATORS) != 0 ||
-        pattern_is_catch_all(prefix) || memchr(prefix.data, 0, prefix.len))
+        doc_unsigned(report, "prefix_error_bytes") > 0 || pattern_is_catch_all(prefix) ||
+        memchr(prefix.data, 0, prefix.len))
         return false;
     const json_t *rows = json_object_get(report, "by_prefix");
     for (size_t i = 0; i < json_array_size(rows); i++)
