@@ -242,6 +242,7 @@ static json_t *rule_name(const struct rule *rule, const json_t *select)
         buffer_printf(&text, ", db %llu", (unsigned long long)s->db);
     add_selector(&text, "type", json_object_get(select, "type"));
     add_selector(&text, "prefix", json_object_get(select, "prefix"));
+    add_selector(&text, "row", json_object_get(select, "row"));
     add_selector(&text, "match", json_object_get(select, "match"));
     add_selector(&text, "exclude", json_array_get(json_object_get(select, "exclude"), 0));
     if (s->exclude_count > 1)

@@ -47,7 +47,8 @@ void check_groups_init(struct check_groups *g, const struct budget *budget)
             struct grouped_rule r = grouped_rule_of(&budget->rules[i]);
             const struct selection *s = &r.rule->selection;
             bool is_wide = r.start.len == 0 && !s->has_type && !s->has_db;
-            if (need_of(r.rule) == need && (!is_wide || wide_rules++ < GROUPED_WIDE_RULE_LIMIT))
+            if (need_of(r.rule) == need && s->row.len == 0 &&
+                (!is_wide || wide_rules++ < GROUPED_WIDE_RULE_LIMIT))
                 g->rules[g->count++] = r;
         }
     }

@@ -15,6 +15,7 @@ enum { BASE_BYTES_PER_UNREAD_BYTE = 10 };
 struct job {
     const struct invocation *invocation;
     const char *dump_path, *budget_path, *baseline_path;
+    struct invocation with_rows; /* a copy that also finds the rows, if the budget names one */
     struct budget budget;
     struct operand dump, old;
     json_t *baseline;
@@ -206,6 +207,9 @@ static enum exit_status run_check(struct job *job)
         return complain_of_usage("--output %s is also the budget, which is never written to",
                                  output);
     enum exit_status status = read_budget(job);
+    job->with_rows = *job->invocation;
+    job->with_rows.scan.filter.needs_rows |= budget_needs_rows(&job->budget);
+    job->invocation = &job->with_rows;
     if (status == EXIT_DONE && job->baseline_path)
         status = open_baseline(job);
     if (status == EXIT_DONE)

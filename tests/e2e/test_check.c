@@ -317,8 +317,8 @@ Test(check, init_proposes_a_rule_for_each_large_group)
     }
     dump_save(&dump, "d.rdb");
     assert_text(shell_ok("rdblens check --init d.rdb | tee b.json | jq -c '[.rules[1:][] | "
-                         ".prefix, (.max | keys)]'"),
-                "[\"user:*:cart\",[\"bytes\"],\"user:*\",[\"bytes\"]]");
+                         ".row, (.max | keys)]'"),
+                "[\"user:*:cart\",[\"bytes\"],\"user:*\",[\"bytes\",\"keys_without_ttl\"]]");
     assert_exit(0, CHECK " d.rdb", "");
     shell_ok("rdblens check --init --redact" DEMO " > b.json && " CHECK DEMO
              " && grep -q 'session:' b.json");

@@ -34,7 +34,8 @@ Test(merge, sums_are_exact)
     /* Every count outside the top lists, by a name that does not depend on the order of rows. */
     shell_ok("sums='[.[] | {total, ziplist, listpack} + ({by_db, by_type, by_encoding, by_prefix, "
              "expiry} | map_values(INDEX([.db, .type, .encoding, .prefix, .ttl] | tojson))) | "
-             "del(.[].top_overhead) | paths(numbers) as $p | select($p[-1] | IN(\"db\", "
+             "del(.[].top_overhead, .by_prefix[].dbs) | paths(numbers) as $p | select($p[-1] | "
+             "IN(\"db\", "
              "\"error_bytes\") | not) | [$p, getpath($p)]] | group_by(.[0]) | "
              "map([.[0][0], (map(.[1]) | add)])' && "
              "jq -s \"$sums\" ?.json >want && jq -s \"$sums\" merged | cmp - want && "
