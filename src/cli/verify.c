@@ -60,6 +60,8 @@ static enum exit_status verify(struct operand *operand, struct destination *dest
     operand->options.threads =
         (unsigned)min_u64(threads ? threads : system_cpu_count(), MOST_THREADS);
     operand->options.filter = (struct filter){ 0 }; /* a server loads all of a dump or none */
+    const struct input_metadata *file = input_metadata(operand->input);
+    run->verification.is_packed = file->member || strcmp(file->compression, "none") != 0;
     name_input(&run->input, run->invocation);
     if (!*buffer_text(&run->input) || !verification_start(&run->verification, &operand->options))
         return complain_of_memory();

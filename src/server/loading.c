@@ -112,6 +112,12 @@ enum backlen_form loading_fatal_backlen(const struct layout *server)
     return server->has_narrow_backlens ? BACKLEN_WIDE : BACKLEN_NARROW;
 }
 
+bool loading_has_deep_checks(const struct layout *server)
+{
+    enum { FIRST_TO_CHECK = 602 };
+    return server->version >= FIRST_TO_CHECK;
+}
+
 bool loading_checks_stream_length(const struct layout *server)
 {
     enum { FIRST_TO_CHECK = 808 }; /* rdb.c: "Stream length inconsistent with live entries" */

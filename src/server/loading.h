@@ -34,6 +34,9 @@ bool loading_has_module(const struct layout *server, const char *listed, const c
 /* The form of backlen that the server fails on, at the few sizes where there are two. */
 enum backlen_form loading_fatal_backlen(const struct layout *server);
 
+/* Whether it has `sanitize-dump-payload`. */
+bool loading_has_deep_checks(const struct layout *server);
+
 /* Whether it refuses a stream whose stored length is not the count of its live entries. */
 bool loading_checks_stream_length(const struct layout *server);
 

@@ -12,6 +12,7 @@ struct key_checker {
     struct findings findings;
     struct buffer names; /* for each key a struct name_head, and then its name */
     uint64_t keys, expired_keys;
+    bool has_odd_zipmap; /* the key's count is 255, where servers take only 254 for unknown */
 };
 
 struct name_head {
@@ -89,6 +90,8 @@ static bool take_item(struct part *part, const struct key *key, const struct ite
                       struct slice text)
 {
     struct key_checker *c = part->state;
+    if (item->role == ROLE_BLOB && key->record->kind->blob == BLOB_ZIPMAP)
+        c->has_odd_zipmap = text.data[0] == UINT8_MAX;
     return repeated_elements_add(&c->elements, key->record->kind, item, text, part->error);
 }
 
@@ -147,6 +150,9 @@ static bool check_forms(struct part *part, const struct key *key)
         (is_chosen || fatal == BACKLEN_WIDE) &&
         !note(part, key, (struct finding){ .cause = CAUSE_BACKLEN }))
         return false;
+    const struct key_checker *c = part->state;
+    if (kind->blob == BLOB_ZIPMAP && c->has_odd_zipmap && loading_has_deep_checks(server))
+        return note(part, key, (struct finding){ .cause = CAUSE_ZIPMAP_COUNT });
     return !(key->notes >> NOTE_STREAM_LENGTH & 1) || !loading_checks_stream_length(server) ||
            note(part, key, (struct finding){ .cause = CAUSE_STREAM_LENGTH });
 }

@@ -20,6 +20,7 @@ static const struct {
     { "needs-module", MEND_AS },
     { "backlen", MEND_AS },
     { "stream-length", MEND_AS },
+    { "zipmap-count", MEND_AS },
     { "database", MEND_TO_DB },
     { "duplicate-key", MEND_SALVAGE },
     { "duplicate-element", MEND_SALVAGE },
@@ -204,6 +205,9 @@ static void judge_finding(struct judgement *j, const struct finding *f)
                                "268,435,455 bytes as %s servers write it.",
                                server, j->server->has_narrow_backlens ? "older" : "newer"));
         break;
+    case CAUSE_ZIPMAP_COUNT:
+        add_finding(j, f, "zipmap-count", json_string("A zipmap's header counts 255 pairs."));
+        break;
     case CAUSE_STREAM_LENGTH:
         add_finding(j, f, "stream-length",
                     json_string("A stream's stored length is not the count of its entries."));
@@ -228,6 +232,10 @@ static void add_warnings(struct judgement *j)
             if (strcmp(doc_string(json_array_get(all, i), "id"), ids[k]) == 0)
                 doc_append(&j->warnings, json_incref(json_array_get(all, i)));
     json_decref(all);
+    if (j->v->is_packed)
+        report_add_warning(&j->warnings, "packed",
+                           json_string("The file is compressed or an archive. The answer is for "
+                                       "the dump inside it, so unpack that for the server."));
     if (j->v->expired_keys > 0)
         report_add_warning(
             &j->warnings, "expired-keys",

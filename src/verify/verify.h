@@ -13,6 +13,7 @@ struct verification {
     /* Set these before verification_start, and zero the rest. */
     int64_t now_ms;           /* a primary does not load the keys that have expired by then */
     const char *module_types; /* that the server has, with commas between them; or NULL */
+    bool is_packed;           /* the file is not the dump itself */
 
     /* From the first batch with a key. */
     bool has_header;

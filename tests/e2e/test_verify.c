@@ -26,6 +26,8 @@ Test(verify, no_good_fixture_has_a_problem)
     assert_text(shell_ok("for f in $FIXTURES/good-*.rdb $FIXTURES/demo.rdb; do "
                          "rdblens verify $f | jq .loads; done | sort -u"),
                 "true");
+    assert_text(shell_ok("gzip <$FIXTURES/good-empty.rdb | rdblens verify | jq -r .warnings[].id"),
+                "packed");
 }
 
 Test(verify, a_name_may_come_once_in_each_database_however_it_is_stored)

@@ -57,6 +57,7 @@ FAULTS = {
     "a field twice": b"\x04\x01h\x02" + strings(b"f", b"1", b"f", b"2"),
     "a field twice in a ziplist": b"\x0d\x01h" + string(ziplist(b"f", b"a", b"f", b"b")),
     "a number and its text": b"\x02\x01s\x03\x01x\x015\xc0\x05",
+    "a zipmap's count": b"\x09\x01z" + string(b"\xff\x01f\x01\x00v\xff"),
     "a group twice": stream(1, group([], []), group([], [])),
     "a pending entry twice": stream(1, group([1, 1], [1])),
     "a consumer's entry that is not pending": stream(1, group([], [1])),
@@ -112,6 +113,7 @@ class Verify(unittest.TestCase):
         return logs
 
     def test_each_release_on_the_dump_of_each(self) -> None:
+        logs = []
         for source in RELEASES:
             with serve(source) as server:
                 server.send([["SET", "string", 1], ["RPUSH", "list", "a"], ["SADD", "set", "a"],
@@ -127,10 +129,15 @@ class Verify(unittest.TestCase):
                             [["FLUSHALL"], ["XADD", "awkward", "*", "f", AWKWARD]])
                 server.save(self.dump)
                 awkward = self.dump.read_bytes()
-            self.judge_for_each(source, plain)
+            logs += self.judge_for_each(source, plain)
             # Under a magic that all accept, the types and the backlens decide.
             for name, data in (("plain", plain), ("awkward", awkward)):
-                self.judge_for_each(f"{source}, {name}", b"REDIS0009" + data[9:-8] + bytes(8))
+                logs += self.judge_for_each(f"{source}, {name}",
+                                            b"REDIS0009" + data[9:-8] + bytes(8))
+        for words in ("Can't handle RDB format version 12", "listpack integrity check failed",
+                      "Wrong signature trying to load DB from file",
+                      "Can't handle foreign type or opcode"):
+            self.assertTrue(words in "".join(logs) and words in MANUAL, words)
 
     def test_each_release_on_each_fault(self) -> None:
         logs = ""
@@ -143,8 +150,7 @@ class Verify(unittest.TestCase):
                       "Stream length inconsistent with live entries",
                       "The RDB file contains module data I can't load",
                       "configured to handle more than 16 databases"):
-            self.assertIn(words, logs)
-            self.assertIn(words, MANUAL)
+            self.assertTrue(words in logs and words in MANUAL, words)
 
     def test_a_dump_with_a_hole_is_salvaged_as_the_error_says(self) -> None:
         for release in RELEASES:
@@ -162,6 +168,19 @@ class Verify(unittest.TestCase):
             kept = [i for i, value in enumerate(values) if value == f"{i:0>19}x"]
             self.assertIn(f"keys={len(kept)},expires={len(kept)},", keyspace)
             self.assertGreaterEqual(len(kept), 2000 - (4096 // 37 + 2) - 2)
+
+    def test_a_mended_dump_replaces_an_aof_as_the_manual_says(self) -> None:
+        for release in RELEASES:
+            folder = Path(tempfile.mkdtemp(dir=self.folder))
+            with serve(release, "--dir", str(folder), "--appendonly", "yes") as server:
+                server.send([["SET", "old", 1]])
+            (folder / "dump.rdb").write_bytes(b"REDIS0009" + KEY + b"\xff" + bytes(8))
+            with serve(release, "--dir", str(folder), "--appendonly", "no") as server:
+                server.send([["CONFIG", "SET", "appendonly", "yes"]])
+                while info(server)["aof_rewrite_in_progress"] != "0":
+                    time.sleep(0.02)
+            with serve(release, "--dir", str(folder), "--appendonly", "yes") as server:
+                self.assertEqual(server.ask([["GET", "key"], ["DBSIZE"]]), ["value", "1"])
 
     def follow_recipe(self, release: str, command: str) -> Path:
         work = Path(tempfile.mkdtemp(dir=self.folder))
