@@ -214,7 +214,10 @@ static json_t *result_rows(struct subject *s)
         struct comparison f = compare(s, m);
         json_t *text = sentence(&f, m == MEASURE_GROWTH);
         json_t *row = result_row(s, f, text, worst_keys(s, m, f.is_over));
-        if (f.is_over && s->status != STATUS_UNKNOWN)
+        bool has_cause = f.is_over && s->before && s->status != STATUS_UNKNOWN;
+        if (has_cause && s->rule->selection.row.len > 0)
+            grew_set_for_row(&row, s->data, s->rule, s->before, s->now);
+        else if (has_cause)
             grew_set(&row, s->data, s->rule, s->groups_before);
         doc_append(&rows, row);
     }

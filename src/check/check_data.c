@@ -12,24 +12,11 @@ bool check_data_init(struct check_data *data, const struct budget *budget,
            data->dumps;
 }
 
-static void add_amounts(struct amounts *a, const struct amounts *more)
-{
-    a->keys += more->keys;
-    a->bytes += more->bytes;
-    a->live_bytes += more->live_bytes;
-    a->expiring_keys += more->expiring_keys;
-    a->packed_bytes += more->packed_bytes;
-    a->overhead_bytes += more->overhead_bytes;
-    a->key_bytes = max_u64(a->key_bytes, more->key_bytes);
-    a->key_length = max_u64(a->key_length, more->key_length);
-    a->cascade_run = max_u64(a->cascade_run, more->cascade_run);
-}
-
 /* The worst keys have no run, so its place holds the number of their dump, and breaks ties. */
 static bool add_rule(struct rule_total *whole, struct rule_total *part, size_t dump)
 {
     bool ok = true;
-    add_amounts(&whole->amounts, &part->amounts);
+    amounts_add(&whole->amounts, &part->amounts);
     for (size_t r = 0; r < RANKING_COUNT; r++) {
         for (size_t i = 0; i < top_count(&part->worst[r]); i++)
             top_at(&part->worst[r], i)->run.node = dump;
@@ -68,7 +55,7 @@ bool check_data_add(struct check_data *data, const char *name, const struct scan
                          name);
     struct key_tables tables = { 0 };
     bool ok = add_tables(data, view, &tables);
-    add_amounts(&data->totals.all, &totals->all);
+    amounts_add(&data->totals.all, &totals->all);
     for (size_t i = 0; i < totals->rule_count; i++)
         ok &= add_rule(&data->totals.of_rule[i], &totals->of_rule[i], json_array_size(data->dumps));
     json_t *row = json_pack("{so}", "file", doc_text(slice_of(name)));

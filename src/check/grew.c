@@ -33,6 +33,10 @@ static json_t *groups_object(const struct check_data *data, const struct groups 
         json_t *row = json_pack("{so}", "prefix", shown_prefix(data, group->prefix, redacts));
         doc_set(&row, "keys", doc_count(group->sums.of[SUM_KEYS]));
         doc_set(&row, "bytes", doc_count(group->sums.of[SUM_BYTES]));
+        if (group->spans_parts)
+            doc_set(&row, "spans_parts", json_true());
+        if (group->error_bytes > 0)
+            doc_set(&row, "error_bytes", doc_count(group->error_bytes + groups->most_missed));
         prefix_row_set_varies(&row, group->text_stars);
         if (row && redacts && !data->options->redaction_secret &&
             !slice_equal(prefix_of_row(row), group->prefix))
@@ -108,6 +112,24 @@ static json_t *grown_rows(const struct check_data *data, const struct map *group
     }
     free(lines);
     return rows;
+}
+
+void grew_set_for_row(json_t **result, const struct check_data *data, const struct rule *rule,
+                      const json_t *before, const json_t *now)
+{
+    int64_t change = doc_integer(now, "bytes") - doc_integer(before, "bytes");
+    json_t *rows = json_array();
+    if (change > 0) {
+        json_t *select = budget_selection(&rule->selection, data->options);
+        json_t *row = json_pack("{sO}", "prefix", json_object_get(select, "row"));
+        doc_set(&row, "change_bytes", json_integer(change));
+        doc_set(&row, "change_keys",
+                json_integer(doc_integer(now, "keys") - doc_integer(before, "keys")));
+        doc_set(&row, "bytes", json_integer(doc_integer(now, "bytes")));
+        doc_append(&rows, row);
+        json_decref(select);
+    }
+    doc_set(result, "grew", rows);
 }
 
 /* Plain names are compared as they are, and redacted only then. */

@@ -14,4 +14,8 @@ bool grew_can_read(const json_t *groups);
 void grew_set(json_t **result, const struct check_data *data, const struct rule *rule,
               const json_t *before);
 
+/* The same for a rule that names a row, and so is one group. It needs only the two `measured`. */
+void grew_set_for_row(json_t **result, const struct check_data *data, const struct rule *rule,
+                      const json_t *before, const json_t *now);
+
 #endif

@@ -56,6 +56,13 @@ Test(check_grew, names_the_groups_of_each_rule_that_is_over)
                     "rule 1 has no valid \"groups\"");
 }
 
+Test(check_grew, a_rule_for_a_row_names_that_row)
+{
+    save_both();
+    shell_ok("echo '{\"rules\": [{\"row\": \"cart:*\", \"max\": {\"growth\": 0}}]}' > b.json");
+    assert_text(shell(CHECK "new.rdb --baseline old.rdb" GREW).out, "[\"cart:*\",18480,110]\n");
+}
+
 Test(check_grew, every_format_shows_them)
 {
     static const char *const formats[][2] = {
