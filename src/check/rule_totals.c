@@ -35,19 +35,6 @@ struct stretch {
     uint32_t slots[CLASS_LIMIT * TYPE_COUNT]; /* a group's number plus 1 */
 };
 
-static inline void amounts_add(struct amounts *a, const struct amounts *more)
-{
-    a->keys += more->keys;
-    a->bytes += more->bytes;
-    a->live_bytes += more->live_bytes;
-    a->expiring_keys += more->expiring_keys;
-    a->packed_bytes += more->packed_bytes;
-    a->overhead_bytes += more->overhead_bytes;
-    a->key_bytes = max_u64(a->key_bytes, more->key_bytes);
-    a->key_length = max_u64(a->key_length, more->key_length);
-    a->cascade_run = max_u64(a->cascade_run, more->cascade_run);
-}
-
 static struct rule_total *rule_total_array_new(const struct rule_totals *rule_totals)
 {
     struct rule_total *all = calloc(rule_totals->rule_count + 1, sizeof *all);

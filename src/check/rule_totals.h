@@ -12,6 +12,19 @@ struct amounts {
     uint64_t key_bytes, key_length, cascade_run; /* the largest of any key */
 };
 
+static inline void amounts_add(struct amounts *a, const struct amounts *more)
+{
+    a->keys += more->keys;
+    a->bytes += more->bytes;
+    a->live_bytes += more->live_bytes;
+    a->expiring_keys += more->expiring_keys;
+    a->packed_bytes += more->packed_bytes;
+    a->overhead_bytes += more->overhead_bytes;
+    a->key_bytes = max_u64(a->key_bytes, more->key_bytes);
+    a->key_length = max_u64(a->key_length, more->key_length);
+    a->cascade_run = max_u64(a->cascade_run, more->cascade_run);
+}
+
 struct rule_total {
     struct amounts amounts;
     struct top worst[RANKING_COUNT]; /* only those that the rule's limits need are filled */
