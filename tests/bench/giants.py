@@ -1,5 +1,6 @@
 """Pipes dumps that no tool should hold in memory into rdblens, and prints its peak, as Markdown."""
 import itertools
+import json
 import shlex
 import struct
 import subprocess
@@ -142,23 +143,26 @@ def measure(rdblens: str, records: Pieces, words: list[str], count: int) -> str:
 
 
 def measure_trend(rdblens: str, days: int = 365) -> str:
-    """Each report has 200 rows, of which 20 are new that day. The first grows steadily."""
-    letters = bytes.maketrans(b"0123456789", b"ghijklmnop")
+    """Each report has 200 rows, of which 20 differ from day to day. The first grows steadily."""
+    nouns = (b"user cart order item page post feed job queue lock token event message product "
+             b"account comment image report search stats").split()
+    families = [b":".join(words) for words in itertools.product(nouns, repeat=3)]
     with tempfile.TemporaryDirectory() as folder:
         peak = Path(folder, "peak")
         reports = [Path(folder, f"{day}.json") for day in range(days)]
         for day, report in enumerate(reports):
-            words = [(b"%05d" % (i if i < 180 else 20 * day + i)).translate(letters)
-                     for i in range(200)]
+            words = families[:180] + families[180 + 20 * day:200 + 20 * day]
             keys = (b"\x00" + string(b"%b:%d" % (word, key)) + string(b"v" * (40 + i))
                     for i, word in enumerate(words) for key in range(20 + (i == 0) * day))
             start = b"REDIS0009\xfa" + string(b"ctime") + string(b"%d" % (SAVED_AT + 86400 * day))
             report.write_bytes(subprocess.check_output(
                 [rdblens, "-"], input=start + b"".join(keys) + b"\xff" + bytes(8),
                 stderr=subprocess.DEVNULL))
+        if len(json.loads(reports[-1].read_text())["by_prefix"]) < 200:
+            sys.exit("giants: the reports for trend have too few rows")
         found = subprocess.check_output(
             ["time", "-f", "%M %U %S", "-o", peak, rdblens, "trend", *reports, "-f", "text"])
-        if b"ggggg:* grows steadily" not in found:
+        if b"user:user:user:* grows steadily" not in found:
             sys.exit("giants: trend did not find the leak")
         size = sum(report.stat().st_size for report in reports)
         kibibytes, user, system = map(float, peak.read_text().split())
