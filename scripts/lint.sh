@@ -18,6 +18,12 @@ tidy() {
         sed -E '/^[0-9]+ warnings? generated/d'
 }
 
+# So that any two headers can be included together, and a search for a tag finds one thing.
+unique_tags() {
+    ! grep -rhoE --include='*.[ch]' '\b(struct|union|enum) \w+ \{' src | cut -d' ' -f2 | sort | uniq -d |
+        sed 's/$/ is defined twice/' | grep .
+}
+
 failed=()
 check() {
     echo "lint: $1" >&2
@@ -30,6 +36,7 @@ mapfile -t shell_files < <(sources '*.sh')
 mapfile -t python_files < <(sources '*.py')
 
 check scripts/check-layers src
+check unique_tags
 check clang-format --dry-run --Werror "${c_files[@]}" "${headers[@]}"
 check shellcheck --external-sources dev .ci/run scripts/{check-layers,list-sources} packaging/completion.bash \
     tests/support/bin/jq "${shell_files[@]}"

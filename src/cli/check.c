@@ -12,7 +12,7 @@
 enum { BASE_BYTES_PER_UNREAD_BYTE = 10 };
 
 /* Start it zeroed but for the first four fields. */
-struct job {
+struct check_job {
     const struct invocation *invocation;
     const char *dump_path, *budget_path, *baseline_path;
     struct invocation with_rows; /* a copy that also finds the rows, if the budget names one */
@@ -28,7 +28,7 @@ static bool is_stdin(const char *path)
     return path && strcmp(path, "-") == 0;
 }
 
-static enum exit_status read_budget(struct job *job)
+static enum exit_status read_budget(struct check_job *job)
 {
     struct operand operand = { 0 };
     rdblens_error error = { 0 };
@@ -45,7 +45,7 @@ static enum exit_status read_budget(struct job *job)
 }
 
 /* Loads the baseline if it is JSON. A dump waits until all else is known to be in order. */
-static enum exit_status open_baseline(struct job *job)
+static enum exit_status open_baseline(struct check_job *job)
 {
     const struct invocation *invocation = job->invocation;
     rdblens_error error = { 0 };
@@ -92,7 +92,8 @@ static enum exit_status refuse_unread_commands(const struct operand *operand)
 }
 
 /* Gives EXIT_DONE also for a damaged dump that --partial lets in. */
-static enum exit_status add_dump(struct job *job, struct check_data *data, struct operand *operand)
+static enum exit_status add_dump(struct check_job *job, struct check_data *data,
+                                 struct operand *operand)
 {
     const struct budget *budget = &job->budget;
     struct rule_totals totals;
@@ -114,7 +115,7 @@ static enum exit_status add_dump(struct job *job, struct check_data *data, struc
 }
 
 /* Measures `first`, which is open, and then the invocation's other files up to `count`. */
-static enum exit_status measure(struct job *job, struct operand *first, size_t count,
+static enum exit_status measure(struct check_job *job, struct operand *first, size_t count,
                                 json_t **check)
 {
     struct check_data data;
@@ -139,7 +140,7 @@ static enum exit_status measure(struct job *job, struct operand *first, size_t c
 }
 
 /* So that a job's log says why it failed, wherever the result goes. It names no key. */
-static void print_failures(const struct job *job, const json_t *check)
+static void print_failures(const struct check_job *job, const json_t *check)
 {
     print_warnings(job->invocation->file_count > 1 ? NULL : job->dump.name,
                    json_object_get(check, "warnings"));
@@ -151,7 +152,7 @@ static void print_failures(const struct job *job, const json_t *check)
         complain("error: %s", doc_string(check, "failure"));
 }
 
-static void write_result(const struct job *job, const json_t *check, struct destination *to)
+static void write_result(const struct check_job *job, const json_t *check, struct destination *to)
 {
     const struct invocation *invocation = job->invocation;
     struct buffer text = { 0 };
@@ -170,7 +171,7 @@ static void write_result(const struct job *job, const json_t *check, struct dest
         print_failures(job, check);
 }
 
-static enum exit_status run_rules(struct job *job)
+static enum exit_status run_rules(struct check_job *job)
 {
     struct destination destination;
     json_t *check = NULL;
@@ -193,7 +194,7 @@ static enum exit_status run_rules(struct job *job)
     return status;
 }
 
-static enum exit_status run_check(struct job *job)
+static enum exit_status run_check(struct check_job *job)
 {
     const char *output = job->invocation->output;
     size_t pipes = (size_t)is_stdin(job->dump_path) + is_stdin(job->budget_path) +
@@ -253,7 +254,7 @@ static enum exit_status write_budget(struct operand *operand, struct destination
     return status;
 }
 
-static enum exit_status run_init(struct job *job)
+static enum exit_status run_init(struct check_job *job)
 {
     struct destination destination;
     if (job->budget_path || job->baseline_path || !invocation_wants(job->invocation, "json"))
@@ -273,10 +274,10 @@ static enum exit_status run_init(struct job *job)
 
 static enum exit_status run(const struct invocation *invocation)
 {
-    struct job job = { .invocation = invocation,
-                       .dump_path = invocation_file(invocation),
-                       .budget_path = invocation_flag(invocation, "--budget"),
-                       .baseline_path = invocation_flag(invocation, "--baseline") };
+    struct check_job job = { .invocation = invocation,
+                             .dump_path = invocation_file(invocation),
+                             .budget_path = invocation_flag(invocation, "--budget"),
+                             .baseline_path = invocation_flag(invocation, "--baseline") };
     bool is_init = invocation_flag(invocation, "--init") != NULL;
     if (!job.dump_path)
         return EXIT_USAGE;

@@ -2,6 +2,7 @@
 #ifndef CLI_COMMAND_H
 #define CLI_COMMAND_H
 
+#include "base/words.h"
 #include "scan/scan.h"
 
 enum exit_status { EXIT_DONE, EXIT_OVER_BUDGET, EXIT_USAGE, EXIT_INPUT };
@@ -77,6 +78,10 @@ struct invocation {
     struct buffer given_flags; /* every one, in order */
     char **files;
     size_t file_count;
+
+    /* These need the table of commands, so a command reaches them only from here. */
+    void (*add_help)(struct buffer *out, const struct command *command);
+    struct hint (*hint_for_file)(const char *word);
 };
 
 /* The value of one of the command's own flags: "" if it takes none, and NULL if not given. */
@@ -116,17 +121,6 @@ static inline bool invocation_wants(const struct invocation *invocation, const c
 /* The command's one file, or "-" if there is none and standard input is not a terminal. Otherwise
  * prints the usage and returns NULL. */
 const char *invocation_file(const struct invocation *invocation);
-
-extern const struct command command_report, command_keys, command_entries, command_cascade,
-    command_explain, command_check, command_diff, command_merge, command_export, command_inspect,
-    command_prune, command_slots, command_trend, command_verify;
-
-enum { COMMAND_COUNT = 14 };
-
-extern const struct command *const commands[COMMAND_COUNT];
-
-/* NULL if there is none of that name. */
-const struct command *command_named(const char *name);
 
 /* One of the command's own flags, or NULL. `word` may go on with "=VALUE". */
 const struct flag *command_flag(const struct command *command, const char *word);

@@ -8,7 +8,7 @@
 #include "explain/parse_bytes.h"
 #include "json/json.h"
 
-struct request {
+struct explain_request {
     const struct invocation *invocation;
     struct buffer bytes; /* the blob, or the key's name */
     int64_t node;
@@ -34,7 +34,7 @@ static bool read_delete(struct edit *edit, const char *text)
     return number_parse((struct slice){ (const uint8_t *)text, len }, &edit->index);
 }
 
-static enum exit_status read_edit(struct request *r)
+static enum exit_status read_edit(struct explain_request *r)
 {
     const char *insert = invocation_flag(r->invocation, "--insert");
     const char *delete = invocation_flag(r->invocation, "--delete");
@@ -57,7 +57,7 @@ static bool is_key_before_file(char *const *operands)
            access(operands[1], F_OK) == 0;
 }
 
-static enum exit_status read_subject(struct request *r)
+static enum exit_status read_subject(struct explain_request *r)
 {
     const struct invocation *invocation = r->invocation;
     const char *key = invocation_flag(invocation, "--key");
@@ -81,7 +81,7 @@ static enum exit_status read_subject(struct request *r)
     return r->bytes.failed ? complain_of_memory() : EXIT_DONE;
 }
 
-static enum exit_status apply_edit(struct request *r, struct explanation *x)
+static enum exit_status apply_edit(struct explain_request *r, struct explanation *x)
 {
     const char *flag = r->edit.inserts ? "--insert" : "--delete";
     rdblens_error error = { 0 };
@@ -104,7 +104,7 @@ static bool takes_colour(int fd)
     return isatty(fd) && !(refusal && *refusal) && !(terminal && strcmp(terminal, "dumb") == 0);
 }
 
-static enum exit_status show(struct request *r, struct explanation *x,
+static enum exit_status show(struct explain_request *r, struct explanation *x,
                              struct destination *destination)
 {
     enum exit_status status = apply_edit(r, x);
@@ -127,7 +127,7 @@ static enum exit_status show(struct request *r, struct explanation *x,
     return destination_put(destination, &text);
 }
 
-static enum exit_status choose_container(const struct request *r, enum container *container)
+static enum exit_status choose_container(const struct explain_request *r, enum container *container)
 {
     const char *name = invocation_flag(r->invocation, "--container");
     *container = blob_view_guess(buffer_slice(&r->bytes));
@@ -141,7 +141,7 @@ static enum exit_status choose_container(const struct request *r, enum container
                 : EXIT_DONE;
 }
 
-static enum exit_status explain_blob(struct request *r)
+static enum exit_status explain_blob(struct explain_request *r)
 {
     const struct invocation *invocation = r->invocation;
     if (invocation->file_count > 0)
@@ -182,7 +182,7 @@ static enum exit_status refuse_several(const struct operand *operand,
     return lookup->dbs[0] == lookup->dbs[1] ? EXIT_INPUT : EXIT_USAGE;
 }
 
-static enum exit_status check_lookup(const struct request *r, const struct operand *operand,
+static enum exit_status check_lookup(const struct explain_request *r, const struct operand *operand,
                                      const struct key_lookup *lookup)
 {
     uint64_t nodes = lookup->first.nodes;
@@ -202,7 +202,7 @@ static enum exit_status check_lookup(const struct request *r, const struct opera
                              lookup->node, nodes - 1);
 }
 
-static enum exit_status show_lookup(struct request *r, const struct operand *operand,
+static enum exit_status show_lookup(struct explain_request *r, const struct operand *operand,
                                     const struct key_lookup *lookup,
                                     struct destination *destination)
 {
@@ -222,7 +222,7 @@ static enum exit_status show_lookup(struct request *r, const struct operand *ope
 static enum exit_status find_and_show(struct operand *operand, struct destination *destination,
                                       void *context)
 {
-    struct request *r = context;
+    struct explain_request *r = context;
     struct key_lookup lookup = { .node = (uint64_t)r->node };
     operand->options.filter.has_name = true;
     operand->options.filter.name = buffer_slice(&r->bytes);
@@ -235,7 +235,7 @@ static enum exit_status find_and_show(struct operand *operand, struct destinatio
     return status;
 }
 
-static enum exit_status explain_key(struct request *r)
+static enum exit_status explain_key(struct explain_request *r)
 {
     if (invocation_flag(r->invocation, "--container"))
         return complain_of_usage("--container goes with --hex; a dump says which it holds");
@@ -246,7 +246,7 @@ static enum exit_status explain_key(struct request *r)
 
 static enum exit_status run(const struct invocation *invocation)
 {
-    struct request r = { .invocation = invocation };
+    struct explain_request r = { .invocation = invocation };
     enum exit_status status = read_subject(&r);
     if (status == EXIT_DONE)
         status = read_edit(&r);

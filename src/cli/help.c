@@ -1,5 +1,6 @@
 #include "cli/help.h"
 
+#include "cli/commands.h"
 #include "cli/flags.h"
 #include "cli/terminal.h"
 #include "text/wrap.h"

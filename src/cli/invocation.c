@@ -4,7 +4,6 @@
 
 #include "base/choice.h"
 #include "cli/flags.h"
-#include "cli/help.h"
 #include "cli/messages.h"
 
 const char *invocation_flag(const struct invocation *invocation, const char *name)
@@ -50,7 +49,7 @@ const char *invocation_file(const struct invocation *invocation)
     if (!isatty(STDIN_FILENO))
         return "-";
     struct buffer help = { 0 };
-    help_add(&help, invocation->names_command ? invocation->command : NULL);
+    invocation->add_help(&help, invocation->names_command ? invocation->command : NULL);
     (void)fputs(buffer_text(&help), stderr);
     buffer_free(&help);
     return NULL;

@@ -6,7 +6,7 @@
 #include "report/top.h"
 
 /* For --top: the scan keeps the best keys, and their rows are written after it. */
-struct ranking {
+struct key_ranking {
     struct top top;
     struct buffer *header;
     struct sink rows;
@@ -16,7 +16,7 @@ static void *part_top_new(void *context)
 {
     struct top *top = calloc(1, sizeof *top);
     if (top)
-        top->limit = ((const struct ranking *)context)->top.limit;
+        top->limit = ((const struct key_ranking *)context)->top.limit;
     return top;
 }
 
@@ -37,12 +37,12 @@ static bool merge_part(void *context, void *state, const struct scan_view *view,
                        rdblens_error *error)
 {
     (void)view;
-    struct ranking *ranking = context;
+    struct key_ranking *ranking = context;
     top_merge(&ranking->top, state);
     return !ranking->top.failed || error_no_memory(error);
 }
 
-static enum exit_status put_rows(struct ranking *ranking, const struct scan_view *view,
+static enum exit_status put_rows(struct key_ranking *ranking, const struct scan_view *view,
                                  struct destination *destination)
 {
     enum { PIECE_BYTES = 64 << 10 };
@@ -62,7 +62,7 @@ static enum exit_status put_rows(struct ranking *ranking, const struct scan_view
 static enum exit_status write_top(struct operand *operand, struct destination *destination,
                                   void *context)
 {
-    struct ranking *ranking = context;
+    struct key_ranking *ranking = context;
     struct sink sink = { .context = ranking,
                          .state_new = part_top_new,
                          .state_free = part_top_free,
@@ -113,7 +113,7 @@ static enum exit_status run(const struct invocation *invocation)
         invocation_warn_ignored(invocation, OBEYS_TOP_BY, "on keys without --top");
         return operand_stream(invocation, &header, rows);
     }
-    struct ranking ranking = { { .limit = invocation->scan.top }, &header, rows };
+    struct key_ranking ranking = { { .limit = invocation->scan.top }, &header, rows };
     enum exit_status status = operand_run(invocation, write_top, &ranking);
     top_free(&ranking.top);
     buffer_free(&header);

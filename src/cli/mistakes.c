@@ -4,6 +4,7 @@
 #include <strings.h>
 #include <unistd.h>
 
+#include "cli/commands.h"
 #include "cli/flags.h"
 #include "cli/messages.h"
 #include "input/path.h"

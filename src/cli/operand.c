@@ -5,7 +5,6 @@
 #include <unistd.h>
 
 #include "cli/messages.h"
-#include "cli/mistakes.h"
 #include "cli/progress.h"
 #include "input/sniff.h"
 #include "report/report.h"
@@ -40,7 +39,7 @@ enum exit_status operand_open(struct operand *operand, const struct invocation *
                                   : input_open_path_member(path, invocation->member, &error);
     }
     if (!operand->input)
-        return complain_with_hint(operand->name, &error, mistake_hint_for_file(path).text);
+        return complain_with_hint(operand->name, &error, invocation->hint_for_file(path).text);
     const struct input_metadata *metadata = input_metadata(operand->input);
     has_met.file = true;
     if (metadata->path)

@@ -3,8 +3,10 @@
 #include <stdio.h>
 #include <unistd.h>
 
+#include "cli/commands.h"
 #include "cli/config_files.h"
 #include "cli/flags.h"
+#include "cli/help.h"
 #include "cli/messages.h"
 #include "cli/mistakes.h"
 #include "input/path.h"
@@ -172,7 +174,10 @@ static bool refuses_redact(const struct invocation *invocation)
 
 enum request options_parse(struct invocation *invocation, int argc, char **argv)
 {
-    *invocation = (struct invocation){ .scan = scan_defaults(), .files = argv };
+    *invocation = (struct invocation){ .scan = scan_defaults(),
+                                       .files = argv,
+                                       .add_help = help_add,
+                                       .hint_for_file = mistake_hint_for_file };
     int command_at = 0;
     enum request request = find_command(invocation, argc, argv, &command_at);
     if (request != REQUEST_RUN)
@@ -204,6 +209,10 @@ enum request options_parse(struct invocation *invocation, int argc, char **argv)
     if (!invocation->names_format)
         invocation->format = default_format(invocation);
     warn_of_unused_flags(invocation);
+    if (!(invocation->command->obeys & OBEYS_GROUPS)) {
+        user_groups_free(&invocation->scan.groups);
+        invocation->scan.groups = scan_defaults().groups;
+    }
     return REQUEST_RUN;
 }
 

@@ -128,7 +128,7 @@ static enum exit_status read_action(const struct invocation *invocation,
 {
     size_t given = 0;
     for (enum prune_action action = 0; action < PRUNE_ACTION_COUNT; action++) {
-        const struct flag *flag = &command_prune.flags[action];
+        const struct flag *flag = &invocation->command->flags[action];
         const char *value = invocation_flag(invocation, flag->name);
         rdblens_error error = { 0 };
         if (!value)

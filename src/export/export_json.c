@@ -249,7 +249,7 @@ static void reach_list(struct json_line *line, enum group_list list)
     }
 }
 
-static void group(struct elements *c, const struct group *g)
+static void group(struct elements *c, const struct stream_group *g)
 {
     struct json_line *line = line_of(c);
     reach_list(line, GROUP_RELEASED);

@@ -40,7 +40,7 @@ static bool server_has(const struct elements *c, enum feature feature)
                                                             : first_versions[feature].redis);
 }
 
-struct script {
+struct resp_script {
     struct elements elements;
     bool is_left_out;    /* nothing is written for this key, so one of its name stays as it is */
     struct buffer batch; /* the arguments of elements whose command is yet to be written */
@@ -58,9 +58,9 @@ struct script {
     bool is_pending_sorted;
 };
 
-static struct script *script_of(struct elements *c)
+static struct resp_script *script_of(struct elements *c)
 {
-    return (struct script *)c;
+    return (struct resp_script *)c;
 }
 
 static void add_length(struct buffer *out, uint8_t mark, uint64_t length)
@@ -128,7 +128,7 @@ static struct slice signed_text(int64_t value, uint8_t *room)
 
 static void begin(struct elements *c)
 {
-    struct script *s = script_of(c);
+    struct resp_script *s = script_of(c);
     s->batch.len = s->after.len = s->batch_elements = 0;
     s->has_entries = false;
     enum key_type type = c->key->type;
@@ -171,7 +171,7 @@ static void start_adding(struct elements *c, size_t elements)
 
 static void flush_batch(struct elements *c)
 {
-    struct script *s = script_of(c);
+    struct resp_script *s = script_of(c);
     elements_check(c, &s->batch);
     elements_check(c, &s->after);
     if (s->batch_elements > 0 && !c->has_stopped && !s->is_left_out) {
@@ -190,7 +190,7 @@ static void path(struct elements *c, struct slice name)
 
 static void element(struct elements *c, struct slice name, struct slice value)
 {
-    struct script *s = script_of(c);
+    struct resp_script *s = script_of(c);
     enum key_type type = c->key->type;
     bool leads_with_value = type == TYPE_LIST || type == TYPE_ZSET;
     bool has_two = arguments_per_element(type) == 2;
@@ -216,7 +216,7 @@ static void element(struct elements *c, struct slice name, struct slice value)
 
 static void field_expiry(struct elements *c, struct slice field, uint64_t at_ms)
 {
-    struct script *s = script_of(c);
+    struct resp_script *s = script_of(c);
     if (c->key->type != TYPE_HASH || !server_has(c, HAS_HPEXPIREAT)) {
         elements_lose(c, c->key->type == TYPE_HASH ? LOSS_FIELD_EXPIRY : LOSS_MEMBER_EXPIRY, true);
         return;
@@ -247,7 +247,7 @@ static void insert_index(struct elements *c, uint64_t last_inserted)
 
 static void entry(struct elements *c, struct stream_id id, uint64_t pairs)
 {
-    struct script *s = script_of(c);
+    struct resp_script *s = script_of(c);
     if (!s->has_entries)
         s->first_id = id;
     s->last_id = id;
@@ -257,7 +257,7 @@ static void entry(struct elements *c, struct stream_id id, uint64_t pairs)
 
 static void stream_metadata(struct elements *c, const struct stream_metadata *metadata)
 {
-    struct script *s = script_of(c);
+    struct resp_script *s = script_of(c);
     struct slice key = c->key->name;
     s->deletions_up_to = metadata->has_counters ? metadata->max_deleted_id : metadata->last_id;
     /* The one way to make an empty stream that leaves its last ID and its counters at 0. */
@@ -275,9 +275,9 @@ static void stream_metadata(struct elements *c, const struct stream_metadata *me
         COMMAND(c, WORD("XSETID"), key, ID(metadata->last_id));
 }
 
-static void group(struct elements *c, const struct group *g)
+static void group(struct elements *c, const struct stream_group *g)
 {
-    struct script *s = script_of(c);
+    struct resp_script *s = script_of(c);
     bool has_count = g->entries_read >= 0 && server_has(c, HAS_STREAM_COUNTERS);
     elements_copy(c, &s->group, g->name);
     s->pending.len = 0;
@@ -302,7 +302,7 @@ static int compare_ids(const void *a, const void *b)
 
 static void pending(struct elements *c, const struct pending *p)
 {
-    struct script *s = script_of(c);
+    struct resp_script *s = script_of(c);
     buffer_add(&s->pending, p, sizeof *p);
     elements_check(c, &s->pending);
     elements_lose(c, LOSS_DEAD_PENDING,
@@ -311,7 +311,7 @@ static void pending(struct elements *c, const struct pending *p)
                       compare_ids(&p->id, &s->deletions_up_to) <= 0);
 }
 
-static const struct pending *find_pending(struct script *s, struct stream_id id)
+static const struct pending *find_pending(struct resp_script *s, struct stream_id id)
 {
     const struct pending *found = NULL;
     size_t count = s->pending.len / sizeof *found;
@@ -327,7 +327,7 @@ static const struct pending *find_pending(struct script *s, struct stream_id id)
 
 static void consumer(struct elements *c, const struct consumer *who)
 {
-    struct script *s = script_of(c);
+    struct resp_script *s = script_of(c);
     elements_copy(c, &s->consumer, who->name);
     if (server_has(c, HAS_CREATECONSUMER))
         COMMAND(c, WORD("XGROUP"), WORD("CREATECONSUMER"), c->key->name, buffer_slice(&s->group),
@@ -346,7 +346,7 @@ static void claim(struct elements *c, struct slice consumer_name, const struct p
 
 static void owned(struct elements *c, struct stream_id id)
 {
-    struct script *s = script_of(c);
+    struct resp_script *s = script_of(c);
     const struct pending *p = find_pending(s, id);
     if (p)
         claim(c, buffer_slice(&s->consumer), p);
@@ -354,7 +354,7 @@ static void owned(struct elements *c, struct stream_id id)
 
 static void released(struct elements *c, struct stream_id id)
 {
-    struct script *s = script_of(c);
+    struct resp_script *s = script_of(c);
     const struct pending *p = find_pending(s, id);
     if (!p)
         return;
@@ -380,7 +380,7 @@ static void end(struct elements *c)
 
 static void script_free(struct elements *c)
 {
-    struct script *s = script_of(c);
+    struct resp_script *s = script_of(c);
     buffer_free(&s->batch);
     buffer_free(&s->after);
     buffer_free(&s->path);
@@ -390,7 +390,7 @@ static void script_free(struct elements *c)
 }
 
 const struct elements_writer export_as_resp = {
-    .state_size = sizeof(struct script),
+    .state_size = sizeof(struct resp_script),
     .free = script_free,
     .begin = begin,
     .string = string,

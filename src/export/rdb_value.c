@@ -291,7 +291,7 @@ static void end_group(struct elements *c)
     end_count(c, &value_of(c)->consumers);
 }
 
-static void group(struct elements *c, const struct group *g)
+static void group(struct elements *c, const struct stream_group *g)
 {
     struct rdb_value *v = value_of(c);
     end_group(c);

@@ -15,7 +15,7 @@ enum {
 };
 
 /* Before each name in a worker's `names`. */
-struct name_head {
+struct repeat_head {
     uint64_t db, offset;
     size_t len;
 };
@@ -123,7 +123,7 @@ static bool take_key(struct part *part, const struct key *key)
 {
     const struct repeated *r = part->context;
     struct repeat_worker *w = part->state;
-    struct name_head head = { key->record->db, key->record->offset, key->name.len };
+    struct repeat_head head = { key->record->db, key->record->offset, key->name.len };
     buffer_add(&w->names, &head, sizeof head);
     buffer_add(&w->names, key->name.data, key->name.len);
     return !r->finds_repeats || !wants_items(key) || finish_value(w, key, part->error);
@@ -142,7 +142,7 @@ static bool reduce(void *context, void *state, const struct scan_view *view, rdb
     struct repeat_worker *w = state;
     if (w->names.failed || w->elements.named.failed)
         return error_no_memory(error);
-    struct name_head head;
+    struct repeat_head head;
     for (size_t at = 0; at < w->names.len; at += sizeof head + head.len) {
         memcpy(&head, w->names.data + at, sizeof head);
         struct occurrence name = { .name = { w->names.data + at + sizeof head, head.len },

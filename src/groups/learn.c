@@ -19,7 +19,7 @@
 enum { MOST_STEPS = 64 }; /* tokens of a pattern; a star takes the rest, which bounds the time */
 
 /* Some readings, and the last piece of the pattern that they share. */
-struct branch {
+struct learn_branch {
     size_t parent, start, count;
     struct slice text;
     unsigned steps, stars;
@@ -34,9 +34,9 @@ struct learner {
     struct map *families;
 };
 
-static struct branch *branch_at(const struct learner *l, size_t index)
+static struct learn_branch *branch_at(const struct learner *l, size_t index)
 {
-    return (struct branch *)l->branches.data + index;
+    return (struct learn_branch *)l->branches.data + index;
 }
 
 static bool is_sign(const struct pattern_rules *rules, struct slice text)
@@ -47,16 +47,17 @@ static bool is_sign(const struct pattern_rules *rules, struct slice text)
 static void add_branch(struct learner *l, size_t parent, size_t start, size_t count,
                        struct slice text, bool is_word)
 {
-    const struct branch *from = branch_at(l, parent);
+    const struct learn_branch *from = branch_at(l, parent);
     bool is_star = text.data[0] == '*';
-    struct branch branch = { parent,
-                             start,
-                             count,
-                             text,
-                             from->steps + 1,
-                             from->stars + (is_star && !from->follows_star),
-                             is_star || (from->follows_star && is_sign(l->position.rules, text)),
-                             from->is_root && !is_word };
+    struct learn_branch branch = { parent,
+                                   start,
+                                   count,
+                                   text,
+                                   from->steps + 1,
+                                   from->stars + (is_star && !from->follows_star),
+                                   is_star ||
+                                       (from->follows_star && is_sign(l->position.rules, text)),
+                                   from->is_root && !is_word };
     buffer_add(&l->branches, &branch, sizeof branch);
 }
 
@@ -127,7 +128,7 @@ static const size_t *sort_by_head(struct learner *l)
 static void add_star(struct learner *l, size_t index, size_t count)
 {
     struct position *p = &l->position;
-    const struct branch *branch = branch_at(l, index);
+    const struct learn_branch *branch = branch_at(l, index);
     bool is_too_deep = branch->steps >= MOST_STEPS;
     bool is_new = branch->text.data[0] != '*'; /* else that star just grows */
     for (struct reading *r = p->readings; r < p->readings + count; r++) {
@@ -145,7 +146,7 @@ static void add_star(struct learner *l, size_t index, size_t count)
 static bool grow(struct learner *l, size_t index)
 {
     struct position *p = &l->position;
-    const struct branch branch = *branch_at(l, index);
+    const struct learn_branch branch = *branch_at(l, index);
     p->readings = l->readings + branch.start;
     p->count = branch.count;
     p->is_root = branch.is_root;
@@ -333,7 +334,7 @@ static bool read_names(struct learner *l, struct name_sample *samples, size_t co
     for (size_t i = 0; i < count; i++)
         l->readings[i] = (struct reading){ .sample = &samples[i] };
     qsort(l->readings, count, sizeof *l->readings, compare_readings);
-    struct branch root = { .count = count, .text = slice_of(""), .is_root = true };
+    struct learn_branch root = { .count = count, .text = slice_of(""), .is_root = true };
     buffer_add(&l->branches, &root, sizeof root);
     map_clear(l->families);
     bool ok = !l->branches.failed;

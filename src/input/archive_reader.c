@@ -223,7 +223,7 @@ static bool start_reading(struct archive_reader *r)
            archive_read_open1(r->archive) == ARCHIVE_OK;
 }
 
-static bool read_header(struct archive_reader *r, struct member *member)
+static bool read_header(struct archive_reader *r, struct archive_member *member)
 {
     if (r->is_open ? archive_read_data_skip(r->archive) != ARCHIVE_OK : !start_reading(r))
         return fail(r);
@@ -243,7 +243,7 @@ static bool read_header(struct archive_reader *r, struct member *member)
     r->member_start = r->given_bytes;
     const char *path = archive_entry_pathname(entry);
     const char *hard_link = archive_entry_hardlink(entry);
-    *member = (struct member){
+    *member = (struct archive_member){
         .path = path ? path : "(a name that cannot be shown)",
         .link_target = hard_link ? hard_link : archive_entry_symlink(entry),
         .unreadable = why_unreadable(r, entry),
@@ -253,7 +253,8 @@ static bool read_header(struct archive_reader *r, struct member *member)
     return true;
 }
 
-bool archive_reader_next(struct archive_reader *r, struct member *member, rdblens_error *error)
+bool archive_reader_next(struct archive_reader *r, struct archive_member *member,
+                         rdblens_error *error)
 {
     locale_t callers = uselocale(r->utf8);
     bool has_member = !r->failure.code && read_header(r, member);
@@ -309,7 +310,8 @@ struct archive_reader *archive_reader_open(enum archive_format format, struct by
     return NULL;
 }
 
-bool archive_reader_next(struct archive_reader *r, struct member *member, rdblens_error *error)
+bool archive_reader_next(struct archive_reader *r, struct archive_member *member,
+                         rdblens_error *error)
 {
     (void)r, (void)member, (void)error;
     return false;

@@ -9,7 +9,7 @@
 struct archive_reader;
 
 /* Its text is valid until the next member. */
-struct member {
+struct archive_member {
     const char *path;
     const char *link_target; /* of a hard or symbolic link, else NULL */
     const char *unreadable;  /* why its bytes cannot be read, as in "is encrypted"; else NULL */
@@ -21,7 +21,8 @@ struct member {
 struct archive_reader *archive_reader_open(enum archive_format format, struct byte_reader *from);
 
 /* Moves to the next member. False on a failure, and at the end, by when all of `from` is read. */
-bool archive_reader_next(struct archive_reader *r, struct member *member, rdblens_error *error);
+bool archive_reader_next(struct archive_reader *r, struct archive_member *member,
+                         rdblens_error *error);
 
 /* A pull_fn for the bytes of the current member. */
 size_t archive_reader_read(void *reader, uint8_t *out, size_t want, rdblens_error *error);

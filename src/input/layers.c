@@ -127,7 +127,7 @@ bool layers_enter_archive(struct layers *layers, enum archive_format format, rdb
     return true;
 }
 
-bool layers_next_member(struct layers *layers, struct member *member, rdblens_error *error)
+bool layers_next_member(struct layers *layers, struct archive_member *member, rdblens_error *error)
 {
     for (; layers->archive_count > 0; pop(layers)) {
         struct layer *layer = layers->stack[layers->count - 1];

@@ -48,7 +48,7 @@ bool layers_enter_archive(struct layers *layers, enum archive_format format, rdb
 
 /* Makes the next member the top layer, leaving any archive that has no more. False after the last
  * member of the outermost, and on a failure. */
-bool layers_next_member(struct layers *layers, struct member *member, rdblens_error *error);
+bool layers_next_member(struct layers *layers, struct archive_member *member, rdblens_error *error);
 
 void layers_close(struct layers *layers);
 

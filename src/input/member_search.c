@@ -65,7 +65,7 @@ static uint64_t *increments_of(struct member_search *s, struct slice aof, rdblen
 }
 
 static void count_increment(struct member_search *s, struct layers *layers,
-                            const struct member *member, rdblens_error *error)
+                            const struct archive_member *member, rdblens_error *error)
 {
     uint64_t size = member->size_bytes;
     if (size == 0 && !member->unreadable) {
@@ -88,7 +88,8 @@ static enum archive_format inner_archive(const struct layers *layers, const char
 
 /* Decompresses the member, and enters it if it is an archive. True if its content is then on top.
  * `trouble` gets the reason why it cannot be examined. */
-static bool open_member(struct layers *layers, const struct member *member, rdblens_error *trouble)
+static bool open_member(struct layers *layers, const struct archive_member *member,
+                        rdblens_error *trouble)
 {
     if (member->unreadable)
         return fail_in(member->path, RDBLENS_ERR_UNSUPPORTED, " ", member->unreadable, trouble);
@@ -114,8 +115,8 @@ static void note_other(struct member_search *s, const char *path)
 }
 
 /* Whether this member is one to read. */
-static bool examine(struct member_search *s, struct layers *layers, const struct member *member,
-                    rdblens_error *error)
+static bool examine(struct member_search *s, struct layers *layers,
+                    const struct archive_member *member, rdblens_error *error)
 {
     const char *path = member->path;
     struct slice wanted = buffer_slice(&s->wanted);
@@ -163,7 +164,7 @@ static bool examine(struct member_search *s, struct layers *layers, const struct
 /* False at the end of the archive, and on a failure. */
 static bool find_next(struct member_search *s, struct layers *layers, rdblens_error *error)
 {
-    struct member member;
+    struct archive_member member;
     while (!error->code && layers_next_member(layers, &member, error))
         if (examine(s, layers, &member, error))
             return true;

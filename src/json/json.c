@@ -74,7 +74,7 @@ bool json_add_string(struct buffer *out, struct slice bytes)
     return is_utf8;
 }
 
-struct dump {
+struct json_output {
     struct buffer *out;
     bool is_embedded;
 };
@@ -82,7 +82,7 @@ struct dump {
 /* jansson hands over whole characters. */
 static int add_dumped(const char *text, size_t size, void *context)
 {
-    const struct dump *dump = context;
+    const struct json_output *dump = context;
     const uint8_t *p = (const uint8_t *)text;
     for (const uint8_t *end = p + size; p < end;) {
         size_t len = p + 1 < end || *p != 0xc2 ? late_control_len(p) : 0;
@@ -97,7 +97,7 @@ static int add_dumped(const char *text, size_t size, void *context)
     return 0;
 }
 
-static void add_value(struct dump dump, const json_t *value, size_t layout)
+static void add_value(struct json_output dump, const json_t *value, size_t layout)
 {
     if (json_dump_callback(value, add_dumped, &dump, layout | JSON_REAL_PRECISION(12)) != 0)
         dump.out->failed = true;
@@ -105,11 +105,11 @@ static void add_value(struct dump dump, const json_t *value, size_t layout)
 
 void json_add_document(struct buffer *out, const json_t *document)
 {
-    add_value((struct dump){ out, false }, document, JSON_INDENT(2));
+    add_value((struct json_output){ out, false }, document, JSON_INDENT(2));
     buffer_add_byte(out, '\n');
 }
 
 void json_add_embedded(struct buffer *out, const json_t *value)
 {
-    add_value((struct dump){ out, true }, value, JSON_COMPACT | JSON_ENCODE_ANY);
+    add_value((struct json_output){ out, true }, value, JSON_COMPACT | JSON_ENCODE_ANY);
 }

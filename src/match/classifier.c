@@ -28,7 +28,7 @@ enum step_kind {
     STEP_END,
 };
 
-struct step {
+struct class_step {
     enum step_kind kind;
     struct slice text;
     uint64_t bit; /* of an end that is reached before a last star */
@@ -51,7 +51,7 @@ static size_t glob_step_len(struct slice glob)
 
 static void add_step(struct pattern_set *set, enum step_kind kind, struct slice text, uint64_t bit)
 {
-    buffer_add(&set->steps, &(struct step){ kind, text, bit }, sizeof(struct step));
+    buffer_add(&set->steps, &(struct class_step){ kind, text, bit }, sizeof(struct class_step));
 }
 
 static uint64_t add_pattern(struct pattern_set *set, struct slice pattern, bool is_glob,
@@ -62,7 +62,7 @@ static uint64_t add_pattern(struct pattern_set *set, struct slice pattern, bool 
         buffer_add(&set->starts, &(uint32_t){ 0 }, sizeof(uint32_t));
         add_step(set, STEP_END, pattern, 0);
     }
-    uint32_t start = (uint32_t)(set->steps.len / sizeof(struct step));
+    uint32_t start = (uint32_t)(set->steps.len / sizeof(struct class_step));
     bool after_star = false;
     bool has_inner_star = false;
     buffer_add(&set->starts, &start, sizeof start);
@@ -108,9 +108,9 @@ void classifier_init(struct classifier *c, const struct pattern_set *set)
     c->states = map_new(256 * sizeof(uint32_t));
 }
 
-static const struct step *step_at(const struct classifier *c, uint32_t at)
+static const struct class_step *step_at(const struct classifier *c, uint32_t at)
 {
-    return (const struct step *)c->set->steps.data + at;
+    return (const struct class_step *)c->set->steps.data + at;
 }
 
 static uint32_t number_at(struct slice numbers, size_t offset)
@@ -138,7 +138,7 @@ static uint32_t move_to_alive(struct classifier *c)
     bool goes_on = false;
     c->bits[state] = 0;
     for (size_t i = 0; i < alive.len; i += sizeof(uint32_t)) {
-        const struct step *step = step_at(c, number_at(alive, i));
+        const struct class_step *step = step_at(c, number_at(alive, i));
         goes_on |= step->kind != STEP_LAST_STAR;
         c->bits[state] |= step->bit;
     }
@@ -151,7 +151,7 @@ static uint32_t make_move(struct classifier *c, size_t state, uint8_t byte)
     c->alive.len = 0;
     for (size_t i = 0; i < before.len; i += sizeof(uint32_t)) {
         uint32_t at = number_at(before, i);
-        const struct step *step = step_at(c, at);
+        const struct class_step *step = step_at(c, at);
         if (step->kind == STEP_STAR || step->kind == STEP_LAST_STAR)
             make_alive(c, at);
         else if ((step->kind == STEP_BYTE && *step->text.data == byte) ||

@@ -20,7 +20,7 @@
 
 enum { POSITION_LIMIT = 64, DEPTH_MOST = 16, CLASS_TEXT_LIMIT = 128, UNBOUNDED = POSITION_LIMIT };
 
-struct automaton {
+struct regex_automaton {
     const char *at; /* the next byte of the expression */
     unsigned depth, positions;
     bool is_unsupported;
@@ -37,19 +37,19 @@ struct term {
 
 static const struct term empty_term = { 0, 0, true };
 
-static struct term unsupported(struct automaton *a)
+static struct term unsupported(struct regex_automaton *a)
 {
     a->is_unsupported = true;
     return empty_term;
 }
 
-static void link_positions(struct automaton *a, uint64_t from, uint64_t to)
+static void link_positions(struct regex_automaton *a, uint64_t from, uint64_t to)
 {
     for (; from; from &= from - 1)
         a->follow[__builtin_ctzll(from)] |= to;
 }
 
-static struct term join(struct automaton *a, struct term left, struct term right)
+static struct term join(struct regex_automaton *a, struct term left, struct term right)
 {
     link_positions(a, left.last, right.first);
     return (struct term){ left.first | (left.may_be_empty ? right.first : 0),
@@ -72,7 +72,7 @@ static size_t class_len(const char *open)
     return *at ? (size_t)(at + 1 - open) : 0;
 }
 
-static bool add_class(struct automaton *a, const char *open, uint64_t position)
+static bool add_class(struct regex_automaton *a, const char *open, uint64_t position)
 {
     char text[CLASS_TEXT_LIMIT] = { 0 };
     size_t len = class_len(open);
@@ -101,7 +101,7 @@ static bool add_class(struct automaton *a, const char *open, uint64_t position)
     return ok;
 }
 
-static struct term parse_position(struct automaton *a)
+static struct term parse_position(struct regex_automaton *a)
 {
     const char *at = a->at++;
     if (a->positions == POSITION_LIMIT || strchr("*+?{", *at))
@@ -127,10 +127,10 @@ static struct term parse_position(struct automaton *a)
     return (struct term){ position, position, false };
 }
 
-static struct term parse_alternatives(struct automaton *a);
+static struct term parse_alternatives(struct regex_automaton *a);
 
 /* NOLINTBEGIN(misc-no-recursion): a group holds an expression, to DEPTH_MOST levels. */
-static struct term parse_atom(struct automaton *a)
+static struct term parse_atom(struct regex_automaton *a)
 {
     if (*a->at != '(')
         return parse_position(a);
@@ -147,7 +147,7 @@ static struct term parse_atom(struct automaton *a)
     return group;
 }
 
-static bool parse_count(struct automaton *a, unsigned *count)
+static bool parse_count(struct regex_automaton *a, unsigned *count)
 {
     const char *start = a->at;
     for (*count = 0; *a->at >= '0' && *a->at <= '9' && *count < POSITION_LIMIT; a->at++)
@@ -156,7 +156,7 @@ static bool parse_count(struct automaton *a, unsigned *count)
 }
 
 /* Reads *, +, ? or a count in braces. */
-static bool parse_repeat(struct automaton *a, unsigned *least, unsigned *most)
+static bool parse_repeat(struct regex_automaton *a, unsigned *least, unsigned *most)
 {
     char sign = *a->at++;
     *least = sign == '+';
@@ -173,7 +173,7 @@ static bool parse_repeat(struct automaton *a, unsigned *least, unsigned *most)
 }
 
 /* Each further copy of a repeated atom gets its positions by being parsed again. */
-static struct term parse_repeated_atom(struct automaton *a)
+static struct term parse_repeated_atom(struct regex_automaton *a)
 {
     const char *atom = a->at;
     uint64_t anchors = a->starts | a->ends;
@@ -199,7 +199,7 @@ static struct term parse_repeated_atom(struct automaton *a)
     return all;
 }
 
-static struct term parse_alternatives(struct automaton *a)
+static struct term parse_alternatives(struct regex_automaton *a)
 {
     struct term any = { 0 };
     for (;; a->at++) {
@@ -214,7 +214,7 @@ static struct term parse_alternatives(struct automaton *a)
 }
 /* NOLINTEND(misc-no-recursion) */
 
-static uint64_t followers(const struct automaton *a, uint64_t state)
+static uint64_t followers(const struct regex_automaton *a, uint64_t state)
 {
     uint64_t next = 0;
     for (; state; state &= state - 1)
@@ -222,7 +222,7 @@ static uint64_t followers(const struct automaton *a, uint64_t state)
     return next;
 }
 
-static uint64_t with_anchors(const struct automaton *a, uint64_t state, uint64_t anchors)
+static uint64_t with_anchors(const struct regex_automaton *a, uint64_t state, uint64_t anchors)
 {
     for (uint64_t more = 0; (more = followers(a, state) & anchors & ~state) != 0;)
         state |= more;
@@ -253,7 +253,7 @@ static size_t state_number(struct states *s, uint64_t set)
 
 bool regex_table_build(struct regex_table *table, const char *expression)
 {
-    struct automaton a = { .at = expression, .positions = 1 };
+    struct regex_automaton a = { .at = expression, .positions = 1 };
     if (MB_CUR_MAX > 1) /* a program that links the library has set a locale */
         return false;
     struct term whole = join(&a, (struct term){ 1, 1, false }, parse_alternatives(&a));

@@ -33,7 +33,7 @@ struct bucket {
     uint32_t first, count; /* a list of indexes into `times` */
 };
 
-struct replay {
+struct index_replay {
     const uint64_t *times;
     uint32_t *next;         /* for each index, the next in its bucket */
     struct bucket *buckets; /* by ascending key, with room to grow at either end */
@@ -46,7 +46,7 @@ struct timed {
 };
 
 /* The number of buckets whose key is at most `time`. */
-static size_t count_up_to(const struct replay *r, uint64_t time)
+static size_t count_up_to(const struct index_replay *r, uint64_t time)
 {
     size_t low = 0;
     for (size_t high = r->count; low < high;) {
@@ -59,7 +59,7 @@ static size_t count_up_to(const struct replay *r, uint64_t time)
     return low;
 }
 
-static struct bucket *insert_bucket(struct replay *r, size_t at, uint64_t key)
+static struct bucket *insert_bucket(struct index_replay *r, size_t at, uint64_t key)
 {
     if (at < r->count / 2) {
         r->buckets--;
@@ -72,7 +72,7 @@ static struct bucket *insert_bucket(struct replay *r, size_t at, uint64_t key)
     return &r->buckets[at];
 }
 
-static void put(struct replay *r, struct bucket *b, uint32_t index)
+static void put(struct index_replay *r, struct bucket *b, uint32_t index)
 {
     r->next[index] = b->first;
     b->first = index;
@@ -88,7 +88,7 @@ static int compare_timed(const void *a, const void *b)
     return (left->index > right->index) - (left->index < right->index);
 }
 
-static void sort_bucket(const struct replay *r, const struct bucket *b, struct timed *sorted)
+static void sort_bucket(const struct index_replay *r, const struct bucket *b, struct timed *sorted)
 {
     uint32_t index = b->first;
     for (size_t i = 0; i < b->count; i++, index = r->next[index])
@@ -110,7 +110,7 @@ static size_t find_cut(const struct timed *sorted, size_t count, uint64_t step_m
     return 0;
 }
 
-static void split(struct replay *r, size_t at, const struct timed *sorted, size_t cut,
+static void split(struct index_replay *r, size_t at, const struct timed *sorted, size_t cut,
                   uint64_t low_key, uint64_t high_key)
 {
     size_t count = r->buckets[at].count;
@@ -120,7 +120,7 @@ static void split(struct replay *r, size_t at, const struct timed *sorted, size_
         put(r, &r->buckets[at + (i >= cut)], sorted[i].index);
 }
 
-static void add_to_segments(struct replay *r, uint32_t index)
+static void add_to_segments(struct index_replay *r, uint32_t index)
 {
     uint64_t time = r->times[index];
     size_t at = count_up_to(r, time);
@@ -153,7 +153,7 @@ static uint64_t window_end(uint64_t time, uint64_t window_ms)
 }
 
 /* Narrows or splits a full vector, if its times allow. */
-static bool split_vector(struct replay *r, size_t at)
+static bool split_vector(struct index_replay *r, size_t at)
 {
     struct bucket *b = &r->buckets[at];
     struct timed sorted[VECTOR_ITEMS];
@@ -169,7 +169,7 @@ static bool split_vector(struct replay *r, size_t at)
     return cut > 0;
 }
 
-static void add_to_windows(struct replay *r, uint32_t index)
+static void add_to_windows(struct index_replay *r, uint32_t index)
 {
     uint64_t time = r->times[index];
     size_t at = 0;
@@ -197,7 +197,7 @@ static uint64_t window_bytes(const struct model *m, uint64_t count)
            table_entries(&table).bytes;
 }
 
-static void replay_segments(struct replay *r, uint32_t count)
+static void replay_segments(struct index_replay *r, uint32_t count)
 {
     /* The first ones are a plain list, which becomes the first segment. */
     struct bucket *first = insert_bucket(r, 0, UINT64_MAX);
@@ -210,7 +210,7 @@ static void replay_segments(struct replay *r, uint32_t count)
 }
 
 /* One window never affects another. Taking them in order keeps every insert near the end. */
-static bool replay_windows(struct replay *r, uint32_t count)
+static bool replay_windows(struct index_replay *r, uint32_t count)
 {
     struct timed *order = malloc(count * sizeof *order);
     if (!order)
@@ -233,7 +233,7 @@ bool expiry_index_bytes(const struct model *m, const struct sample *times, uint6
         return !times->items.failed;
     }
     struct bucket *room = malloc(2 * sizeof *room * count);
-    struct replay r = {
+    struct index_replay r = {
         .times = (const uint64_t *)times->items.data,
         .next = malloc(count * sizeof *r.next),
         .buckets = room ? room + count : NULL,

@@ -33,7 +33,7 @@ static const char *const names[SETTING_COUNT][CONTAINER_COUNT] = {
     [SETTING_DATABASES] = SAME("databases"),
 };
 
-static const struct rule {
+static const struct setting_rule {
     int64_t standard, least, most;
     enum key_type type;
     const char *const *words; /* most + 1 of them, where the value is a word */
@@ -57,8 +57,8 @@ static const struct rule {
 };
 /* clang-format on */
 
-static bool parse_value(const char *name, const struct rule *rule, const char *text, int64_t *value,
-                        rdblens_error *error)
+static bool parse_value(const char *name, const struct setting_rule *rule, const char *text,
+                        int64_t *value, rdblens_error *error)
 {
     struct words words = { rule->words, (size_t)rule->most + 1, sizeof *rule->words };
     if (rule->words)

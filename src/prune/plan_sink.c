@@ -129,8 +129,10 @@ static bool take_key(struct part *part, const struct key *key, struct key *touch
 {
     const struct plan *plan = part->context;
     struct pruner *p = part->state;
-    struct decision d = { .order = { SCRIPT_DELETE, 1, key->record->db,
-                                     key_type_names[key->type] } };
+    struct decision d = { .order = { .script = SCRIPT_DELETE,
+                                     .steps = 1,
+                                     .db = key->record->db,
+                                     .type = key_type_names[key->type] } };
     enum skip_cause cause = SKIP_NONE;
     if (plan->request.action == PRUNE_DELETE)
         free_whole(&d, key);

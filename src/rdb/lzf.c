@@ -32,19 +32,19 @@ static const struct {
     /* clang-format on */
 };
 
-struct token {
+struct lzf_token {
     size_t size, count;
     ptrdiff_t distance;
 };
 
 /* Reads up to the token's last byte, and at least two. */
-static ALWAYS_INLINE struct token read_token_of_size(const uint8_t *p, size_t size)
+static ALWAYS_INLINE struct lzf_token read_token_of_size(const uint8_t *p, size_t size)
 {
-    return (struct token){ size, forms.count[*p] + (p[1] & forms.count_mask[*p]),
-                           forms.distance[*p] + p[size - 1] };
+    return (struct lzf_token){ size, forms.count[*p] + (p[1] & forms.count_mask[*p]),
+                               forms.distance[*p] + p[size - 1] };
 }
 
-static ALWAYS_INLINE struct token read_token(const uint8_t *p)
+static ALWAYS_INLINE struct lzf_token read_token(const uint8_t *p)
 {
     return read_token_of_size(p, forms.size[*p]);
 }
@@ -106,7 +106,7 @@ static ALWAYS_INLINE bool inflate_step(struct lane *lane, const struct bounds *b
     }
     *lane = next;
 
-    struct token t = read_token_of_size(lane->at, 2 + (size_t)(*lane->at >= LONG_REFERENCE));
+    struct lzf_token t = read_token_of_size(lane->at, 2 + (size_t)(*lane->at >= LONG_REFERENCE));
     size_t distance = (size_t)t.distance;
     /* More literals come out as too far back, and are left for the next step. */
     if (UNLIKELY(distance > lane->produced))
@@ -127,7 +127,7 @@ static ALWAYS_INLINE bool check_step(struct lane *lane, const struct bounds *bou
 {
     if (UNLIKELY(lane->at >= bounds->end))
         return false;
-    struct token t = read_token(lane->at);
+    struct lzf_token t = read_token(lane->at);
     if (UNLIKELY(t.distance > (ptrdiff_t)lane->produced))
         return false;
     lane->at += t.size;
@@ -218,7 +218,7 @@ size_t lzf_gauge_feed(struct lzf_gauge *gauge, struct slice piece)
     uint64_t produced = gauge->produced;
     bool broken = gauge->broken;
     while (read < piece.len) {
-        struct token t = read_token(piece.data + read);
+        struct lzf_token t = read_token(piece.data + read);
         if (UNLIKELY(t.size > piece.len - read) && t.distance > 0)
             break;
         broken |= t.distance > (int64_t)produced;
@@ -238,7 +238,8 @@ static void fill_window(struct lzf_stream *s, struct cursor *in)
 {
     struct buffer *window = &s->window;
     while (in->pos < in->len && window->len < FULL_WINDOW && !s->is_broken) {
-        struct token t = s->literals_left ? (struct token){ 0 } : read_token(in->data + in->pos);
+        struct lzf_token t =
+            s->literals_left ? (struct lzf_token){ 0 } : read_token(in->data + in->pos);
         if (t.distance > 0) {
             s->is_broken = !cursor_take(in, t.size) || (size_t)t.distance > window->len;
             if (s->is_broken)

@@ -10,7 +10,7 @@
  * loops notice. */
 #include "rdb/stream_node.h"
 
-struct walk {
+struct node_walk {
     const uint8_t *at, *end; /* `end` is the end mark, and `at` is no further */
     uint32_t small_integers;
     bool has_failed;
@@ -34,7 +34,7 @@ static rdblens_entry decode_rare(const uint8_t *at, const uint8_t *end, struct s
 }
 
 /* False, with nothing taken, unless an integer comes next. */
-static ALWAYS_INLINE bool try_integer(struct walk *w, int64_t *value)
+static ALWAYS_INLINE bool try_integer(struct node_walk *w, int64_t *value)
 {
     const uint8_t *p = w->at;
     size_t room = (size_t)(w->end - p);
@@ -60,14 +60,14 @@ static ALWAYS_INLINE bool try_integer(struct walk *w, int64_t *value)
     return true;
 }
 
-static ALWAYS_INLINE uint64_t take_number(struct walk *w)
+static ALWAYS_INLINE uint64_t take_number(struct node_walk *w)
 {
     int64_t value = 0;
     w->has_failed |= !try_integer(w, &value);
     return (uint64_t)value;
 }
 
-static ALWAYS_INLINE void take_strings(struct walk *w, uint64_t count, struct lengths *lengths)
+static ALWAYS_INLINE void take_strings(struct node_walk *w, uint64_t count, struct lengths *lengths)
 {
     for (; count > 0; count--) {
         size_t len = w->at[0] - (size_t)0x80;
@@ -110,8 +110,8 @@ bool stream_node_digest(struct slice bytes, struct blob_digest *digest)
         bytes.data[bytes.len - 1] != PACKED_END)
         return false;
     struct survey survey = { 0 };
-    struct walk w = { bytes.data + LISTPACK_HEADER_BYTES, bytes.data + bytes.len - 1, 0, false,
-                      &survey };
+    struct node_walk w = { bytes.data + LISTPACK_HEADER_BYTES, bytes.data + bytes.len - 1, 0, false,
+                           &survey };
     uint64_t live = take_number(&w);
     uint64_t deleted = take_number(&w);
     uint64_t field_count = take_number(&w);

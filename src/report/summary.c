@@ -12,7 +12,7 @@ struct string_sums {
 };
 
 /* What one thread gathers from a stretch of keys. */
-struct stretch {
+struct summary_stretch {
     struct totals totals;
     struct string_sums strings[ENCODING_RAW + 1][BAND_COUNT]; /* not yet in the totals */
     uint64_t longest_run, longest_trial_run[TRIAL_COUNT];
@@ -32,7 +32,7 @@ static void add_numbers(void *to, const void *more, size_t size)
         ((uint64_t *)to)[i] += ((const uint64_t *)more)[i];
 }
 
-static void move_strings_to_totals(struct stretch *s)
+static void move_strings_to_totals(struct summary_stretch *s)
 {
     for (size_t encoding = 0; encoding < COUNT_OF(s->strings); encoding++) {
         uint64_t *sums = s->totals.by_encoding[TYPE_STRING][encoding].of;
@@ -52,7 +52,7 @@ static void move_strings_to_totals(struct stretch *s)
     memset(s->strings, 0, sizeof s->strings);
 }
 
-static bool close_db(struct stretch *s)
+static bool close_db(struct summary_stretch *s)
 {
     move_strings_to_totals(s);
     struct sums now = totals_sum(&s->totals);
@@ -127,7 +127,7 @@ static void add_runs(struct top *top, const struct key *key)
 /* Takes any key but a string. */
 static bool add_detail(struct part *part, const struct key *key)
 {
-    struct stretch *s = part->state;
+    struct summary_stretch *s = part->state;
     const struct key_detail *detail = key->detail;
     if (detail->packed.containers > 0) {
         add_numbers(&s->totals.packed[detail->container], &detail->packed, sizeof detail->packed);
@@ -148,7 +148,7 @@ static bool add_detail(struct part *part, const struct key *key)
 
 static bool add_keys(struct part *part, const struct key *keys, size_t count)
 {
-    struct stretch *s = part->state;
+    struct summary_stretch *s = part->state;
     const struct model *model = &part->view->pricing.models[0];
     const enum top_by top_by = part->view->options->top_by;
     const struct band_ends ends = band_ends_of(part->view);
@@ -184,7 +184,7 @@ static bool add_keys(struct part *part, const struct key *keys, size_t count)
 static bool reduce(void *context, void *state, const struct scan_view *view, rdblens_error *error)
 {
     struct summary *summary = context;
-    struct stretch *s = state;
+    struct summary_stretch *s = state;
     bool ok = close_db(s) && gather_reduce(&summary->gathered, &s->gathered, view);
     for (size_t i = 0; ok && i < s->by_db.count; i++) {
         struct sums *row = map_get(&summary->by_db, map_tag(&s->by_db, i), slice_of(""));
@@ -212,7 +212,7 @@ static bool reduce(void *context, void *state, const struct scan_view *view, rdb
 static void *stretch_new(void *context)
 {
     const struct summary *summary = context;
-    struct stretch *s = calloc(1, sizeof *s);
+    struct summary_stretch *s = calloc(1, sizeof *s);
     if (!s)
         return NULL;
     for (size_t i = 0; i < TOP_LIST_COUNT; i++)
@@ -225,7 +225,7 @@ static void *stretch_new(void *context)
 
 static void stretch_free(void *state)
 {
-    struct stretch *s = state;
+    struct summary_stretch *s = state;
     for (size_t i = 0; i < TOP_LIST_COUNT; i++)
         top_free(&s->tops[i]);
     map_free(&s->by_db);

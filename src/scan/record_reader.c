@@ -83,7 +83,8 @@ static bool checksum_holds(struct record_reader *r, const struct footer *footer,
 
 /* Any byte may be 0xff. The end mark is the one that the file's end, padding or commands follow, or
  * else a checksum that holds. */
-static bool check_end(struct record_reader *r, struct reading *reading, rdblens_error *damage)
+static bool check_end(struct record_reader *r, struct record_reading *reading,
+                      rdblens_error *damage)
 {
     struct rdb_metadata metadata = { .version = r->records.metadata.version,
                                      .dialect = r->records.metadata.dialect };
@@ -107,7 +108,8 @@ static bool check_end(struct record_reader *r, struct reading *reading, rdblens_
 }
 
 /* Measures what the batch holds of a key. */
-static bool check_items(struct record_reader *r, struct reading *reading, const struct window *w)
+static bool check_items(struct record_reader *r, struct record_reading *reading,
+                        const struct window *w)
 {
     const struct item *items = r->batch.items;
     struct item_source source = { w->bytes.data, w->offset, r->batch.records->offset, w->error,
@@ -154,7 +156,8 @@ static bool jump_over_string(struct record_reader *r, uint64_t *at, rdblens_erro
 }
 
 /* Reads a key or an opcode from reading->end, and moves that on. */
-static bool read_part(struct record_reader *r, struct reading *reading, rdblens_error *damage)
+static bool read_part(struct record_reader *r, struct record_reading *reading,
+                      rdblens_error *damage)
 {
     size_t usual = FIRST_WINDOW_BYTES;
     for (uint64_t want = usual; reading->work <= reading->work_limit && !r->failure.code;) {
@@ -183,7 +186,8 @@ static bool read_part(struct record_reader *r, struct reading *reading, rdblens_
     return error_set(damage, RDBLENS_ERR_LIMIT, reading->start, "a record is too large to check");
 }
 
-bool record_reader_read(struct record_reader *r, struct reading *reading, rdblens_error *damage)
+bool record_reader_read(struct record_reader *r, struct record_reading *reading,
+                        rdblens_error *damage)
 {
     records_resume(&r->records, reading->db);
     reading->end = reading->start;

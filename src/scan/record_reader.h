@@ -8,7 +8,7 @@
 #include "rdb/records.h"
 
 /* A key with the opcodes that lead it, any other opcode, or the end of the dump. */
-struct reading {
+struct record_reading {
     uint64_t start, db;  /* set by the caller: where it is to be read, and in which database */
     uint64_t work_limit; /* likewise; past this it fails. A unit of work is about that of an item */
     bool is_guess; /* likewise: a length may be chance, so a large blob is not worth holding */
@@ -44,7 +44,8 @@ struct record_reader *record_reader_new(struct input *input, uint64_t size,
 struct slice record_reader_look(struct record_reader *r, uint64_t offset, size_t want);
 
 /* False if the record is not whole and valid. `damage` then says why. */
-bool record_reader_read(struct record_reader *r, struct reading *reading, rdblens_error *damage);
+bool record_reader_read(struct record_reader *r, struct record_reading *reading,
+                        rdblens_error *damage);
 
 void record_reader_free(struct record_reader *r);
 

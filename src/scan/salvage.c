@@ -118,7 +118,7 @@ static bool *name_start_of(struct salvager *s)
 }
 
 /* For the key that was just read. */
-static bool may_be_field(struct salvager *s, const struct reading *reading)
+static bool may_be_field(struct salvager *s, const struct record_reading *reading)
 {
     const struct rdb_metadata *dump = &s->reader->records.metadata;
     return !dump->valkey_magic && dump->version >= FIRST_FIELD_EXPIRY_VERSION && reading->is_key &&
@@ -127,7 +127,8 @@ static bool may_be_field(struct salvager *s, const struct reading *reading)
 }
 
 /* Returns false if the key may be none. */
-static bool learn_from_key(struct salvager *s, const struct reading *reading, unsigned points)
+static bool learn_from_key(struct salvager *s, const struct record_reading *reading,
+                           unsigned points)
 {
     if (s->has_met_damage && may_be_field(s, reading))
         return false;
@@ -160,7 +161,9 @@ static bool walk(struct salvager *s, struct boundary *at, uint64_t *failed, rdbl
     struct retreat retreat = { .sure = *at };
     bool has_keys = false;
     bool has_fields = false;
-    struct reading reading = { .end = at->offset, .db_after = at->db, .work_limit = UINT64_MAX };
+    struct record_reading reading = { .end = at->offset,
+                                      .db_after = at->db,
+                                      .work_limit = UINT64_MAX };
     for (bool is_whole = true; is_whole && !reading.is_end;) {
         struct boundary start = { reading.end, reading.db_after };
         reading.start = *failed = start.offset;
@@ -211,7 +214,8 @@ struct chain {
 };
 
 /* Adds the record that was just read. False if it shows the chain to be chance. */
-static bool extend_chain(struct salvager *s, struct chain *chain, const struct reading *reading)
+static bool extend_chain(struct salvager *s, struct chain *chain,
+                         const struct record_reading *reading)
 {
     uint64_t name = 0;
     unsigned points = weigh_head(s, reading->head, true, &name);
@@ -238,7 +242,7 @@ static bool extend_chain(struct salvager *s, struct chain *chain, const struct r
 static bool follow_chain(struct salvager *s, struct boundary start, uint64_t *work,
                          struct boundary *resume)
 {
-    struct reading reading = { .end = start.offset, .db_after = start.db, .is_guess = true };
+    struct record_reading reading = { .end = start.offset, .db_after = start.db, .is_guess = true };
     struct chain chain = { 0 };
     while ((chain.points < CHAIN_POINTS || !chain.trusted.offset) && !reading.is_end) {
         rdblens_error unused = { 0 };

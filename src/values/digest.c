@@ -171,7 +171,7 @@ static void stream_metadata(struct elements *c, const struct stream_metadata *me
     ADD(c, FACT_LAST_ID, .numbers = { metadata->last_id.ms, metadata->last_id.sequence });
 }
 
-static void group(struct elements *c, const struct group *g)
+static void group(struct elements *c, const struct stream_group *g)
 {
     digester_of(c)->holder = ADD(c, FACT_GROUP, .numbers = { g->last_id.ms, g->last_id.sequence },
                                  .strings = { g->name });

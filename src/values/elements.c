@@ -179,13 +179,13 @@ static void take_stream_node(struct elements *c, struct slice bytes)
 static void take_group_part(struct elements *c, const struct item *item, struct slice text)
 {
     unsigned revision = c->key->record->kind->revision;
-    struct group *group = &c->so_far.group;
+    struct stream_group *group = &c->so_far.group;
     struct pending *pending = &c->so_far.pending;
     struct consumer *consumer = &c->so_far.consumer;
     switch (item->role) {
     case ROLE_GROUP:
         hold(c, text);
-        *group = (struct group){ .name = buffer_slice(&c->held), .entries_read = -1 };
+        *group = (struct stream_group){ .name = buffer_slice(&c->held), .entries_read = -1 };
         break;
     case ROLE_GROUP_MS:
         group->last_id.ms = item->number;

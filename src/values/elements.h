@@ -13,7 +13,7 @@ struct stream_metadata {
     bool has_counters;
 };
 
-struct group {
+struct stream_group {
     struct slice name;
     struct stream_id last_id;
     int64_t entries_read; /* negative if unknown */
@@ -84,7 +84,7 @@ struct elements_writer {
 
     void (*entry)(struct elements *c, struct stream_id id, uint64_t pairs); /* then its elements */
     void (*stream_metadata)(struct elements *c, const struct stream_metadata *metadata);
-    void (*group)(struct elements *c, const struct group *group);
+    void (*group)(struct elements *c, const struct stream_group *group);
     void (*pending)(struct elements *c, const struct pending *pending);
     void (*consumer)(struct elements *c, const struct consumer *consumer);
     void (*owned)(struct elements *c, struct stream_id id);    /* pending, with the last consumer */
@@ -115,7 +115,7 @@ struct elements {
         uint64_t expiry, index, insert_index;
         struct stream_id node_id;
         struct stream_metadata stream;
-        struct group group;
+        struct stream_group group;
         struct pending pending;
         struct consumer consumer;
     } so_far; /* of this key */

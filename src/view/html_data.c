@@ -31,7 +31,7 @@ enum {
 
 /* These come to 1.3 MB. With USUAL_BUDGET for each other member and LINES_BUDGET for each section,
  * the page stays under 2 MB, as a test checks. */
-static const struct budget {
+static const struct page_budget {
     const char *name;
     size_t bytes;
 } budgets[] = {

@@ -30,7 +30,7 @@ static const struct gauge warnings = { "messages", "Number of warnings" };
 
 enum { NAME_SUMS = 5 }; /* for the tables of the user's own names, which --top cuts */
 
-static const struct series {
+static const struct metric_rows {
     const char *section;
     const char *label;    /* which also starts the metric's name */
     const char *named_by; /* the member of a row that gives the label's value */
@@ -70,7 +70,7 @@ static void add_label_of(struct buffer *label, const json_t *name)
 
 /* The collector refuses a file that has a series twice, and two long names may look the same once
  * they are shortened. So rows are summed by their labels. */
-static bool sum_by_label(struct map *series, const json_t *rows, const struct series *table,
+static bool sum_by_label(struct map *series, const json_t *rows, const struct metric_rows *table,
                          const struct gauge *gauge, size_t most)
 {
     struct buffer label = { 0 };
@@ -102,7 +102,7 @@ static void add_quoted(struct buffer *out, struct slice text)
     buffer_add_byte(out, '"');
 }
 
-static void add_family(struct buffer *out, const json_t *rows, const struct series *table,
+static void add_family(struct buffer *out, const json_t *rows, const struct metric_rows *table,
                        const struct gauge *gauge, size_t most)
 {
     struct map series = map_new(sizeof(uint64_t));
@@ -138,7 +138,7 @@ static void add_server(struct buffer *out, const json_t *server)
           { "unexplained_bytes", "What the server counted beyond its keys and known parts" } },
     };
     static const struct gauge part = { "bytes", "What the server counted beyond its keys" };
-    static const struct series parts = { "parts", "server_part", "id", &part, 1 };
+    static const struct metric_rows parts = { "parts", "server_part", "id", &part, 1 };
     for (size_t i = 0; i < COUNT_OF(figures); i++)
         add_if_there(out, server, figures[i].gauge, figures[i].name);
     add_family(out, json_object_get(server, parts.section), &parts, &part, PROMETHEUS_MOST_ROWS);
@@ -181,7 +181,7 @@ void prometheus_add(struct buffer *out, const json_t *report, size_t rows)
 {
     size_t most = rows > 0 && rows < PROMETHEUS_MOST_ROWS ? rows : PROMETHEUS_MOST_ROWS;
     add_singles(out, report);
-    for (const struct series *table = tables; table < tables + COUNT_OF(tables); table++) {
+    for (const struct metric_rows *table = tables; table < tables + COUNT_OF(tables); table++) {
         bool is_ranked = table->gauge_count == NAME_SUMS;
         for (size_t i = 0; i < table->gauge_count; i++)
             add_family(out, json_object_get(report, table->section), table, &table->gauges[i],

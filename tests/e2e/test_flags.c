@@ -155,7 +155,7 @@ Test(flags, each_has_an_effect_or_a_warning_on_each_command)
 Test(flags, the_table_has_every_shared_flag)
 {
     char *flags = strdup(shell_ok("rdblens report --help | grep -oP '^  (-., )?\\K--[a-z-]+' | "
-                                  "grep -vxe --format -e --output -e --reveal"));
+                                  "grep -vxe --format -e --output -e --reveal -e --info"));
     size_t count = 0;
     for (char *rest = NULL, *flag = strtok_r(flags, "\n", &rest); flag;
          flag = strtok_r(NULL, "\n", &rest), count++)

@@ -21,14 +21,14 @@ static inline bool is_in_word(uint8_t byte)
 }
 
 /* A number as `digits` x 10^`exponent`. Digits that do not fit 64 bits are dropped. */
-struct decimal {
+struct json_decimal {
     uint64_t digits;
     int exponent;
     bool is_cut;
 };
 
 /* False if there are none. */
-static inline bool take_digits(struct cursor *c, struct decimal *d, bool is_fraction)
+static inline bool take_digits(struct cursor *c, struct json_decimal *d, bool is_fraction)
 {
     size_t start = c->pos;
     for (; c->pos < c->len && is_digit(c->data[c->pos]); c->pos++) {
@@ -48,10 +48,10 @@ static inline bool take_sign(struct cursor *c, uint8_t sign)
     return is_there;
 }
 
-static bool take_exponent(struct cursor *c, struct decimal *d)
+static bool take_exponent(struct cursor *c, struct json_decimal *d)
 {
     enum { PAST_ANY_DOUBLE = 2000 };
-    struct decimal power = { 0 };
+    struct json_decimal power = { 0 };
     bool is_negative = !take_sign(c, '+') && take_sign(c, '-');
     if (!take_digits(c, &power, false))
         return false;
@@ -60,7 +60,7 @@ static bool take_exponent(struct cursor *c, struct decimal *d)
 }
 
 /* Near enough to tell which floats hold it, and far faster than strtod. */
-static double approximate(struct decimal d)
+static double approximate(struct json_decimal d)
 {
     enum { STEP = 19 };
     double value = (double)d.digits;
@@ -74,7 +74,7 @@ static double approximate(struct decimal d)
 static bool parse_number(struct slice word, struct json_number *n)
 {
     struct cursor c = { word.data, word.len, 0 };
-    struct decimal d = { 0 };
+    struct json_decimal d = { 0 };
     *n = (struct json_number){ .is_negative = take_sign(&c, '-'), .text_len = word.len };
     if (!take_digits(&c, &d, false))
         return false;

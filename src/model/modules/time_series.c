@@ -50,7 +50,7 @@ enum aggregation {
     AGG_COUNT_ALL,
 };
 
-struct series {
+struct time_series {
     bool is_compressed;
     struct rax chunks[MODULE_MODELS]; /* by their first times, which come in order */
 };
@@ -68,7 +68,7 @@ static void take_chunk(struct module_meter *m);
 
 static void next_chunk(struct module_meter *m)
 {
-    struct series *s = m->state;
+    struct time_series *s = m->state;
     if (m->left-- > 0) {
         module_expect(m, s->is_compressed ? "iiiiiiiiiis" : "iiis", take_chunk);
         return;
@@ -82,7 +82,7 @@ static void next_chunk(struct module_meter *m)
 
 static void take_chunk(struct module_meter *m)
 {
-    struct series *s = m->state;
+    struct time_series *s = m->state;
     module_allocate(m, s->is_compressed ? COMPRESSED_CHUNK_BYTES : PLAIN_CHUNK_BYTES,
                     USAGE_ROUNDED);
     module_allocate(m, m->fields[m->field_count - 1].len, USAGE_ROUNDED);
@@ -93,7 +93,7 @@ static void take_chunk(struct module_meter *m)
 
 static void take_chunk_count(struct module_meter *m)
 {
-    struct series *s = m->state;
+    struct time_series *s = m->state;
     m->left = m->fields[0].integer;
     for (size_t i = 0; i < m->model_count; i++)
         rax_start(&s->chunks[i], &m->models[i], true);
@@ -210,7 +210,7 @@ static void take_source(struct module_meter *m)
 
 static void take_head(struct module_meter *m)
 {
-    struct series *s = m->state;
+    struct time_series *s = m->state;
     struct slice key = module_text(m, 0);
     s->is_compressed = !(m->fields[3].integer & OPTION_UNCOMPRESSED);
     m->value.length = m->fields[6].integer;
@@ -232,7 +232,7 @@ static void start(struct module_meter *m)
 static void free_state(void *state)
 {
     for (size_t i = 0; i < MODULE_MODELS; i++)
-        rax_free(&((struct series *)state)->chunks[i]);
+        rax_free(&((struct time_series *)state)->chunks[i]);
 }
 
 /* Versions 0 and 1 hold bare samples, whose chunks only the module's own compressor can size. */
@@ -241,6 +241,6 @@ const struct module_type time_series_type = {
     .title = "time series",
     .versions = MODULE_VERSIONS(VERSION_SIZE, VERSION_NAN),
     .start = start,
-    .state_size = sizeof(struct series),
+    .state_size = sizeof(struct time_series),
     .free_state = free_state,
 };

@@ -65,15 +65,15 @@ static void merge_finish(struct merging *m, void *state)
             merged->has_mixed_rankings ? json_array() : json_incref(merged->rows));
 }
 
-struct ranking {
+struct top_columns {
     const char *by, *heading;
     const char *column, *field; /* a further column, for a figure that the table lacks */
     struct label (*label)(uint64_t);
 };
 
-static const struct ranking *ranking_of(const struct showing *o)
+static const struct top_columns *ranking_of(const struct showing *o)
 {
-    static const struct ranking rankings[] = {
+    static const struct top_columns rankings[] = {
         { "bytes", "Largest keys", NULL, NULL, NULL },
         { "length", "Longest keys", NULL, NULL, NULL },
         { "overhead", "Keys with the most packed headers", "packed headers", "overhead_bytes",
@@ -90,7 +90,7 @@ static const struct ranking *ranking_of(const struct showing *o)
 static void show(const struct showing *o)
 {
     const json_t *keys = show_part(o, "top_keys");
-    const struct ranking *ranking = ranking_of(o);
+    const struct top_columns *ranking = ranking_of(o);
     const struct page_column columns[] = { { "encoding", PAGE_LEFT },
                                            { "length", PAGE_RIGHT },
                                            { o->leads_with_live ? "after restart" : "memory",
