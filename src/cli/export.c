@@ -1,6 +1,7 @@
 #include <time.h>
 #include <unistd.h>
 
+#include "base/units.h"
 #include "cli/export_warnings.h"
 #include "cli/messages.h"
 #include "cli/progress.h"
@@ -59,6 +60,13 @@ static enum exit_status find_repeats(struct operand *operand, struct repeated *r
     scan_free(scan);
     if (error.code || !repeated_finish(repeated, &error))
         return complain_of(operand->name, &error);
+    uint64_t count = repeated->keys.count + repeated->elements.count;
+    if (count > 0 && !options.salvage) {
+        complain("%s: it has repeated keys or elements (%s), which a server refuses, so nothing is "
+                 "written. `rdblens verify` names them, and --salvage keeps the first of each",
+                 operand->name, units_count(count).text);
+        return EXIT_INPUT;
+    }
     if (repeated->collisions.count == 0)
         return EXIT_DONE;
     export_name_repeats(operand, &repeated->collisions, "keys");
@@ -109,7 +117,9 @@ static enum exit_status write_export(struct operand *operand, struct destination
     options->salvage = invocation_flag(invocation, "--salvage") != NULL;
     options->partial |= options->salvage;
     struct repeated repeated = {
-        .finds_repeats = options->salvage,
+        /* --as promises a dump that loads. */
+        .finds_repeats =
+            options->salvage || (options->model.as && invocation_wants(invocation, "rdb")),
         .finds_collisions = changes->has_db && !selects_one_database(&options->filter),
     };
     struct export_job job = { .elements.changes = *changes, .repeated = &repeated };

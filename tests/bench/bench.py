@@ -36,6 +36,9 @@ def commands(rdblens: str, dump: str) -> dict[str, list[str]]:
         "rdblens report --threads 1": [rdblens, "report", "--threads", "1", dump],
         "rdblens report": [rdblens, "report", dump],
         "rdblens keys": [rdblens, "keys", dump],
+        "rdblens prune": [rdblens, "prune", "--match", "*", "--delete", "-f", "resp", dump],
+        "rdblens verify": [rdblens, "verify", dump],
+        "rdblens export -f rdb": [rdblens, "export", "-f", "rdb", dump],
         BASELINE: [BASELINE, dump],
     }
     if shutil.which("rdb-cli"):

@@ -93,6 +93,19 @@ def large_module_values() -> Pieces:
     yield b"".join(labels_and_documents())
 
 
+def many_databases() -> Pieces:
+    for db in range(16_384):
+        yield b"\xfe" + length(db) + b"\x00\x01k\x01v"
+
+
+def many_families() -> Pieces:
+    letters = bytes.maketrans(b"0123456789", b"ghijklmnop")
+    for key in range(12):
+        for family in range(50_000):
+            name = (b"%05d:%03d" % (family, family % 997)).translate(letters)
+            yield b"\x00" + string(b"%b:%d" % (name, key)) + b"\x01v"
+
+
 REPORT = ["report"]
 DELETE = ["prune", "--db", "0", "--delete", "-f", "resp"]
 TRIM = ["prune", "--db", "0", "--older-than", "1d", "-f", "resp"]
@@ -107,7 +120,10 @@ GIANTS: dict[str, tuple[Callable[[], Pieces], list[str], int]] = {
     "one string": (giant_string, REPORT, 1),
     "one string of 500 MB, as LZF": (giant_lzf_string, REPORT, 1),
     "10 million keys with unlike prefixes": (unlike_prefixes, REPORT, 10_000_000),
-    "`prune --delete -f resp` of those 10 million keys": (unlike_prefixes, DELETE, 10_000_000),
+    "16,384 databases, the limit": (many_databases, REPORT, 16_384),
+    "50,000 families of keys, with `--redact` on 16 threads":
+        (many_families, [*REPORT, "--redact", "--threads", "16"], 600_000),
+    "`prune --delete -f resp` of the 10 million keys": (unlike_prefixes, DELETE, 10_000_000),
     "`prune --older-than 1d -f resp` of 20 million times": (giant_times, TRIM, 79_655),
     "the same, of the string of 500 MB": (giant_string, TRIM, 0),
     "`verify` of the 10 million keys": (unlike_prefixes, ["verify"], 10_000_000),

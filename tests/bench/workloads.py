@@ -75,6 +75,23 @@ WORKLOADS = {
             call('SET', 'limit:' .. address, random(100))
         end
     """,
+    "repositories": """
+        for id = round * 1000, round * 1000 + 999 do
+            local path = name() .. '/' .. name() .. '-' .. words[id % #words + 1]
+            call('SET', 'cache:branch_names:' .. path .. ':' .. id, text(2))
+            call('SET', 'cache:tree:' .. path .. ':' .. hex() .. ':size', number())
+            call('SET', 'etag:/' .. path .. '/pipelines/' .. id .. '.json', hex())
+            call('SET', 'feed:home:' .. id .. ':reposts:' .. number(), 1)
+        end
+    """,
+    "tenants": """
+        for id = round * 1000, round * 1000 + 999 do
+            local tenant = words[random(#words)] .. '_' .. words[random(3)]
+            call('SET', tenant .. ':user-last-seen:' .. id, number())
+            call('SET', tenant .. ':topic-read:' .. id .. ':' .. name(), 1)
+            call('SET', tenant .. ':_cache:preview:' .. hex(), text(4))
+        end
+    """,
     "json-cache": """
         for id = round * 100, round * 100 + 99 do
             local items = {}

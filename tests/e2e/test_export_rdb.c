@@ -258,6 +258,10 @@ Test(export_salvage, keeps_the_first_of_each_repeat)
     assert_text(got.out, want);
     assert_text(shell("cat old.rdb | rdblens export --salvage" AS_WORDS).out, want);
 
+    got = shell("rdblens export old.rdb --as redis-8.8 -f rdb");
+    cr_assert(got.status == 3 && got.out_len == 0, "--as must not write a dump that won't load");
+    assert_contains(got.err, "--salvage keeps the first");
+
     got = shell("rdblens export old.rdb --salvage --to-db 0");
     cr_assert_eq(got.status, 2);
     assert_contains(got.err, "it is in database 1");
