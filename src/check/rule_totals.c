@@ -163,15 +163,16 @@ static ALWAYS_INLINE void count_key(struct stretch *s, struct rule_group *group,
     rank_key(s, group, rule, RANK_RUN, key->longest_run, key);
 }
 
-static void add_to_row_rules(struct stretch *s, const struct rule_totals *rule_totals,
-                             const struct groups *rows, const struct key *key)
+static void add_to_row_rules(struct stretch *s, struct rule_group *group,
+                             const struct rule_totals *rule_totals, const struct groups *rows,
+                             const struct key *key)
 {
     const struct group *row = rows ? groups_find(rows, key->name) : NULL;
     const size_t *numbers = (const size_t *)rule_totals->row_rules.data;
     for (size_t i = 0; row && i < rule_totals->row_rules.len / sizeof *numbers; i++) {
         const struct selection *selection = &rule_totals->rules[numbers[i]].selection;
         if (slice_equal(selection->row, row->prefix) && selection_holds(selection, key))
-            count_key(s, NULL, &s->of_rule[numbers[i]], key);
+            count_key(s, group, &s->of_rule[numbers[i]], key);
     }
 }
 
@@ -197,7 +198,7 @@ static bool add_key(struct part *part, const struct key *key)
     for (uint64_t bits = name_class.bits & group->bits; bits; bits &= bits - 1)
         count_key(s, group, &s->of_rule[rule_totals->rule_of_bit[__builtin_ctzll(bits)]], key);
     if (rule_totals->row_rules.len > 0)
-        add_to_row_rules(s, rule_totals, part->view->options->filter.rows, key);
+        add_to_row_rules(s, group, rule_totals, part->view->options->filter.rows, key);
     return true;
 }
 

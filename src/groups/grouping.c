@@ -11,6 +11,9 @@
  *
  * A tally is never split, so the largest keys are held back: one may deserve a row of its own. */
 #include <stdlib.h>
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
 
 #include "groups/grouping_state.h"
 
@@ -38,6 +41,7 @@ void grouping_free(struct grouping *g)
     map_free(&g->tallies);
     map_free(&g->catch_alls);
     matcher_assign(&g->matcher, NULL);
+    matcher_assign(&g->shared, NULL);
     free(g);
 }
 
@@ -119,8 +123,22 @@ static bool compact_store(struct grouping *g)
     return ok;
 }
 
+/* A round runs on any thread, and glibc would keep its megabytes in each thread's own heap. That
+ * adds up where rounds keep coming, so from then on large blocks go back to the system. */
+static void count_round(struct grouping *g)
+{
+    enum { USUAL_ROUNDS = 3, LARGE_BLOCK_BYTES = 128 << 10 };
+    if (g->rounds++ != USUAL_ROUNDS)
+        return;
+#ifdef __GLIBC__
+    mallopt(M_MMAP_THRESHOLD, LARGE_BLOCK_BYTES);
+    mallopt(M_TRIM_THRESHOLD, LARGE_BLOCK_BYTES);
+#endif
+}
+
 static bool make_room(struct grouping *g)
 {
+    count_round(g);
     bool ok = grouping_promote(g) && give_up_lightest(g) && compact_store(g);
     /* A round reads all that waits, so it must bring at least as much that is new. */
     size_t known = g->store.count + g->tallies.count;
@@ -182,6 +200,21 @@ bool grouping_add(struct grouping *g, struct slice name, const struct sums *sums
     return add_listed(g, &g->one);
 }
 
+/* Each batch in flight keeps its matcher alive. So where templates keep coming, batches get a new
+ * one only now and then. The result is the same, since what they set aside is matched again. */
+static struct matcher *matcher_for_batch(struct grouping *g)
+{
+    enum { SHARED_AT_ONCE = 3, BATCHES_IN_FLIGHT = 24 };
+    g->batches_since_shared++;
+    if (g->shared != g->matcher &&
+        (g->shared_count < SHARED_AT_ONCE || g->batches_since_shared > BATCHES_IN_FLIGHT)) {
+        matcher_assign(&g->shared, g->matcher);
+        g->shared_count++;
+        g->batches_since_shared = 0;
+    }
+    return g->shared;
+}
+
 bool grouping_add_batch(struct grouping *g, struct grouping_batch *batch)
 {
     const struct sums *sums = (const struct sums *)batch->sums.data;
@@ -196,7 +229,7 @@ bool grouping_add_batch(struct grouping *g, struct grouping_batch *batch)
      */
     g->total_bytes += batch->aside_bytes;
     return add_listed(g, &batch->aside) &&
-           grouping_batch_reset(batch, g->matcher, grouping_large_bytes(g));
+           grouping_batch_reset(batch, matcher_for_batch(g), grouping_large_bytes(g));
 }
 
 bool grouping_store_large(struct grouping *g)

@@ -11,7 +11,7 @@ enum {
     STORE_NAMES = 16384,
     LEAST_NEW_NAMES = 4096, /* for a later round, which has only what the first one missed */
     STORE_BYTES = 2 << 20,
-    TALLY_LIMIT = 8192,
+    TALLY_LIMIT = 4096,
     TALLY_BYTES = 2 << 20,
     CATCH_ALL_LIMIT = 256,
     LARGE_SHARE = 1000, /* a key with this share of all bytes so far is held back */
@@ -37,7 +37,7 @@ struct grouping {
     uint64_t total_bytes;
 
     struct map store; /* struct waiting */
-    size_t store_limit;
+    size_t store_limit, rounds;
     struct buffer large, spare, one; /* lists of names */
     size_t large_count;
 
@@ -46,6 +46,8 @@ struct grouping {
     struct buffer examples;
     struct buffer templates; /* each one's id is its tally */
     struct matcher *matcher;
+    struct matcher *shared; /* the one that batches get, which may be older */
+    size_t shared_count, batches_since_shared;
 };
 
 /* The learner's input and output. The samples are the tallies, and then the waiting names. */

@@ -30,7 +30,7 @@ enum sequel {
 };
 
 /* What follows the part of a head. */
-enum form { NO_FORM, PART_ENDS_NAME, PART_THEN_NUMBER, PART_THEN_ID, PART_THEN_TEXT };
+enum form { NO_FORM, PART_ENDS_NAME, PART_THEN_NUMBER, PART_THEN_ID, PART_THEN_TEXT, FORM_COUNT };
 
 /* The share of one head in a crowd's count of sequels. */
 enum { WHOLE_HEAD = 1024 };
@@ -38,10 +38,10 @@ enum { WHOLE_HEAD = 1024 };
 enum { KEPT_WORD_BYTES = 1 << 18 }; /* a bound on memory */
 
 struct crowd {
-    size_t way; /* BY_FORM or another */
-    size_t heads, rare, unlike;
-    size_t of[COMMON_WORD + 1]; /* the heads that are not unlike it, by their familiarity */
-    uint64_t weight, sequels[SEQUEL_COUNT];
+    uint32_t way; /* BY_FORM or another */
+    uint32_t heads, rare, unlike;
+    uint32_t of[COMMON_WORD + 1]; /* the heads that are not unlike it, by their familiarity */
+    uint64_t weight;
     struct traits traits; /* each head counts once, so that no large one sets the tone */
     bool has_star;        /* some pattern already has a text star here */
     bool is_of_names;     /* it is a value by its strange words */
@@ -170,7 +170,7 @@ static void join_crowd(struct position *p, struct reading *r, size_t way, uint64
     member->head = head;
     member->crowd = (uint32_t)crowd;
     traits_add(&member->traits, r->sample->traits, r->sample->weight);
-    crowd_of(p, member)->way = way;
+    crowd_of(p, member)->way = (uint32_t)way;
 }
 
 static void describe_part(struct position *p, struct reading *r, unsigned end)
@@ -200,6 +200,22 @@ struct outlook {
     unsigned part_end, dividers; /* the latter before the common word */
 };
 
+static uint8_t sequel_of(struct token next, bool is_common)
+{
+    if (token_varies(next))
+        return SEQUEL_VALUE;
+    return is_common ? SEQUEL_COMMON_WORD : SEQUEL_OTHER_WORD;
+}
+
+static uint8_t form_of(const struct reading *r, struct token next_part)
+{
+    if (next_part.kind == TOKEN_WORD || next_part.kind == TOKEN_TEXT_STAR)
+        return PART_THEN_TEXT;
+    if (!token_varies(next_part))
+        return PART_ENDS_NAME;
+    return r->sample->has_id ? PART_THEN_ID : PART_THEN_NUMBER;
+}
+
 static struct outlook look_ahead(const struct position *p, struct reading *r)
 {
     unsigned head_end = r->at + r->token.len;
@@ -219,9 +235,7 @@ static struct outlook look_ahead(const struct position *p, struct reading *r)
             o.part_end = at;
         } else if (t.kind > TOKEN_SIGN && is_in_part && !has_next) {
             has_next = true;
-            r->sequel = token_varies(t) ? SEQUEL_VALUE
-                        : is_common     ? SEQUEL_COMMON_WORD
-                                        : SEQUEL_OTHER_WORD;
+            r->sequel = sequel_of(t, is_common);
             r->next_len = (uint16_t)(at - head_end + (token_varies(t) ? 0 : t.len));
         } else if (t.kind > TOKEN_SIGN && !is_in_part && o.next_part.kind == TOKEN_END) {
             o.next_part = t;
@@ -277,11 +291,7 @@ static void gather_by_words(struct position *p, struct position_totals *all)
         all->addresses += r->is_address ? r->sample->weight : 0;
         if (!is_word || r->sample->is_repeated)
             continue;
-        bool is_text = o.next_part.kind == TOKEN_WORD || o.next_part.kind == TOKEN_TEXT_STAR;
-        r->form = is_text                      ? PART_THEN_TEXT
-                  : !token_varies(o.next_part) ? PART_ENDS_NAME
-                  : r->sample->has_id          ? PART_THEN_ID
-                                               : PART_THEN_NUMBER;
+        r->form = form_of(r, o.next_part);
         r->has_later_word = o.dividers > 0;
         if (o.common_word.data)
             join_crowd(p, r, BY_COMMON_WORD, o.dividers, o.common_word);
@@ -303,7 +313,7 @@ static void weigh_crowds(struct position *p, size_t first)
         struct crowd *crowd = crowd_of(p, m);
         uint64_t heads = m->head == NO_INDEX ? min_u64(m->traits.weight, CROWD_OF_ANY) : 1;
         traits_add(&crowd->traits, traits_mean(&m->traits), heads);
-        crowd->heads += (size_t)heads;
+        crowd->heads += (uint32_t)heads;
         crowd->weight += m->head == NO_INDEX ? heads : m->traits.weight;
         crowd->has_star |= m->head == NO_INDEX;
     }
@@ -328,7 +338,7 @@ static bool has_enough_names(const struct position *p, const struct crowd *crowd
                     : crowd->way == BY_FORM && p->is_root ? CROWD_AT_ROOT
                                                           : CROWD_ALIKE;
     size_t strange = crowd->of[STRANGE_WORD] + (p->is_root ? 0 : crowd->of[NEUTRAL_WORD] / 2);
-    size_t against = 2 * crowd->unlike;
+    size_t against = (size_t)2 * crowd->unlike;
     return crowd->has_star || crowd->of[STRANGE_WORD] >= CROWD_OF_STRANGE + against ||
            (crowd->heads > RARE && strange >= needed + crowd->of[COMMON_WORD] + against);
 }
@@ -397,12 +407,13 @@ static bool has_own_word(const struct position *p, const struct reading *r)
 
 static void compare_sequels(struct position *p)
 {
+    uint64_t sequels[FORM_COUNT][SEQUEL_COUNT] = { { 0 } };
     for (size_t i = 0; i < p->heads.count; i++)
         ((struct head *)map_row(&p->heads, i))->steady = 0;
     for (const struct reading *r = p->readings; r < p->readings + p->count; r++) {
         const struct crowd_member *m = member_of(p, r, BY_FORM);
         if (m)
-            crowd_of(p, m)->sequels[r->sequel] +=
+            sequels[r->form][r->sequel] +=
                 r->sample->weight * WHOLE_HEAD / max_u64(m->traits.weight, 1) *
                 (r->varies ? min_u64(m->traits.weight, CROWD_OF_ANY) : 1);
     }
@@ -414,7 +425,7 @@ static void compare_sequels(struct position *p)
         const struct crowd *crowd = crowd_of(p, m);
         bool may_start = may_start_family(head, r);
         uint64_t others =
-            crowd->sequels[r->sequel] - min_u64(crowd->sequels[r->sequel], WHOLE_HEAD);
+            sequels[r->form][r->sequel] - min_u64(sequels[r->form][r->sequel], WHOLE_HEAD);
         if (has_own_word(p, r) ||
             (may_start && others < (uint64_t)crowd->heads * WHOLE_HEAD / UNUSUAL_SHARE))
             head->unusual += r->sample->weight;

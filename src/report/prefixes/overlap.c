@@ -21,9 +21,10 @@ struct row_reach row_reach_of(const struct pattern_rules *rules, const json_t *r
     struct slice prefix = prefix_of_row(row);
     struct slice example = doc_slice(json_object_get(row, "example"));
     struct row_reach reach = { prefix_row_text_stars(row),
-                               json_is_true(json_object_get(row, "spans_parts")) };
+                               json_is_true(json_object_get(row, "spans_parts")),
+                               !json_object_get(row, "dbs") };
     struct slice stars[STARS_SEEN] = { { 0 } };
-    if (json_object_get(row, "dbs") || example.len > LONGEST_NAME ||
+    if (!reach.is_vague || example.len > LONGEST_NAME ||
         !glob_split(prefix, example, GLOB_WHOLE, stars, STARS_SEEN))
         return reach;
     reach.spans_parts = !pattern_fits_fields(rules, prefix, example);
@@ -50,6 +51,8 @@ bool row_may_share(const struct pattern_rules *rules, const struct reaching_row 
                    const struct reaching_row *other)
 {
     struct reach_test tests[] = { { rules, row->reach }, { rules, other->reach } };
+    if (row->reach.is_vague && pattern_count_stars(other->prefix) > 0)
+        tests[0].reach.text_stars = UINT32_MAX;
     /* A few small keys may have been taken for strays, whatever their names. */
     bool is_stray = other->keys <= RARE && other->bytes <= row->bytes / STRAY_SHARE;
     return patterns_overlap((struct star_pattern){ row->prefix, star_reaches, &tests[0] },

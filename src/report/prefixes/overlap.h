@@ -10,6 +10,7 @@
 struct row_reach {
     uint32_t text_stars;
     bool spans_parts;
+    bool is_vague; /* rdblens 0.2 let any star run on over words that few names had */
 };
 
 struct row_reach row_reach_of(const struct pattern_rules *rules, const json_t *row);

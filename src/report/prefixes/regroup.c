@@ -152,6 +152,7 @@ static bool add_row(struct regrouping *r, const json_t *report, json_t *row, siz
         doc_unsigned(row, "error_bytes") > doc_unsigned(report, "prefix_error_bytes");
     struct row_reach reach = row_reach_of(&r->rules, row);
     in->reach.text_stars |= reach.text_stars;
+    in->reach.is_vague |= reach.is_vague;
     in->reach.spans_parts |= reach.spans_parts;
     in->group.spans_parts |= reach.spans_parts;
     in->group.text_stars |= prefix_row_text_stars(row);
@@ -448,8 +449,15 @@ static bool join_wider_rows(struct regrouping *r)
     for (size_t i = 0; i < r->rows.count; i++) {
         while (wider[wider[i]] != wider[i])
             wider[i] = wider[wider[i]];
-        ((struct input_row *)map_row(&r->rows, i))->joins =
-            ((const struct input_row *)map_row(&r->rows, wider[i]))->joins;
+        struct input_row *in = map_row(&r->rows, i);
+        struct input_row *wide = map_row(&r->rows, wider[i]);
+        in->joins = wide->joins;
+        /* A side that does not list it may have it in its rest row after all. */
+        for (size_t side = 0; wide != in && side < r->side_count; side++) {
+            uint64_t *error = &wide->group.sides[side].error_bytes;
+            *error =
+                add_bounds(*error, in->group.sides[side].is_listed ? 0 : r->slack[side].one_row);
+        }
     }
     free(wider);
     return true;
@@ -610,12 +618,14 @@ static bool may_hold_keys_of(const struct regrouping *r, size_t index, size_t ot
     const struct input_row *holder = map_row(&r->rows, other);
     if (!holder->is_learned || holder->joins == in->joins ||
         (is_settled(r, in) && is_settled(r, holder)) ||
-        (r->side_count > 1 && in->inputs & holder->inputs))
+        (r->side_count > 1 && in->inputs & holder->inputs &&
+         (!holder->reach.is_vague || is_settled(r, holder))))
         return false;
     struct reaching_row own = reach_of(r, index);
     struct reaching_row row = reach_of(r, other);
     if (r->side_count > 1)
-        return !pattern_is_catch_all(row.prefix) && row_may_share(&r->rules, &row, &own);
+        return !pattern_is_catch_all(row.prefix) && row_may_share(&r->rules, &row, &own) &&
+               (!(in->inputs & holder->inputs) || pattern_fits(row.prefix, own.prefix));
     /* A small shard may take a few words for an ID. */
     row.reach.text_stars = UINT32_MAX;
     own.prefix = map_name(&r->result.groups, in->joins);
@@ -631,6 +641,14 @@ static bool may_hold_keys_of(const struct regrouping *r, size_t index, size_t ot
            !pattern_fits(own.prefix, map_name(&r->result.groups, holder->joins));
 }
 
+static void add_row_to_errors(struct regrouping *r, size_t group, const struct input_row *row)
+{
+    struct group_side *sides = ((struct common_group *)map_row(&r->result.groups, group))->sides;
+    for (size_t side = 0; side < r->side_count; side++)
+        sides[side].error_bytes =
+            add_bounds(sides[side].error_bytes, row->group.sides[side].sums.of[SUM_BYTES]);
+}
+
 /* Adds to a group's errors what the rows of other groups may hold of its keys. */
 static bool bound_shared_keys(struct regrouping *r)
 {
@@ -643,11 +661,11 @@ static bool bound_shared_keys(struct regrouping *r)
             if (counted_for[joins] == other + 1 || !may_hold_keys_of(r, pattern_row(r, i), other))
                 continue;
             counted_for[joins] = other + 1;
-            struct group_side *sides =
-                ((struct common_group *)map_row(&r->result.groups, joins))->sides;
-            for (size_t side = 0; side < r->side_count; side++)
-                sides[side].error_bytes = add_bounds(sides[side].error_bytes,
-                                                     holder->group.sides[side].sums.of[SUM_BYTES]);
+            add_row_to_errors(r, joins, holder);
+            /* What one group may lack, the other may have too much. */
+            if (r->side_count > 1 && counted_for[holder->joins] != other + 1)
+                add_row_to_errors(r, holder->joins, holder);
+            counted_for[holder->joins] = other + 1;
         }
     }
     bool ok = counted_for != NULL;
