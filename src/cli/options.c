@@ -143,6 +143,12 @@ static const char *default_format(const struct invocation *invocation)
         complain("warning: %s has no %s format, so it writes %s to %s", command->name,
                  endings[i][1], command->formats[0], invocation->output);
     }
+    static const char *const packed[] = { ".gz", ".zst", ".xz", ".bz2", ".lz4", ".zip" };
+    for (size_t i = 0; i < COUNT_OF(packed); i++)
+        if (path_ends_with(invocation->output, packed[i]))
+            complain("warning: rdblens does not compress, so it writes plain %s to %s. Give "
+                     "--format, and pipe the output to the compressor",
+                     command->formats[0], invocation->output);
     return command->formats[0];
 }
 

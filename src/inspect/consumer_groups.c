@@ -85,9 +85,7 @@ static json_t *group_name(const struct group_row *row, const struct scan_view *v
     if (!view->redaction_key)
         return doc_text(name_of(row));
     struct buffer shown = { 0 };
-    redaction_add_name(&shown,
-                       &(struct redaction){ &view->pattern_rules, view->redaction_key, NULL },
-                       name_of(row));
+    redaction_add_hash(&shown, view->redaction_key, name_of(row));
     json_t *name = shown.failed ? NULL : doc_text(buffer_slice(&shown));
     buffer_free(&shown);
     return name;

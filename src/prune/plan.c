@@ -163,6 +163,16 @@ static void warn_of_plan(json_t **warnings, const struct plan *plan, const struc
                         "replica's, these may be the hottest keys. The commands test the idle time "
                         "again on the primary, so they may free much less than planned."));
     warn_of_action(warnings, plan, view);
+    if (settings_get(&view->pricing.models[0].settings, SETTING_POLICY) != POLICY_NOEVICTION)
+        report_add_warning(
+            warnings, "may-evict",
+            doc_format("This server evicts keys at maxmemory, and the commands need a few MB while "
+                       "they run. If it is full, raise maxmemory first, or it may evict keys that "
+                       "you did not select.%s",
+                       plan->request.action == PRUNE_EXPIRE
+                           ? " Each time to live takes up to 64 bytes more, and lets a volatile- "
+                             "policy evict its key at once."
+                           : ""));
     report_add_warning(
         warnings, "moved-on",
         json_string("The server has moved on since the dump. Each command tests the key's type, "

@@ -114,7 +114,7 @@ static void add_command(const struct showing *o)
     page_paragraph(o->page,
                    "This sends %s command%s, and cannot be undone. Give redis-cli the address of "
                    "the primary that the dump came from. To keep a copy first, run rdblens export "
-                   "with the same filters.",
+                   "with the same filters. On a full server that evicts, raise maxmemory first.",
                    units_count(commands).text, show_plural(commands));
     page_command(o->page, "%s", doc_string(o->report, "command"));
 }

@@ -108,12 +108,22 @@ static bool digest_pairs(const struct value_kind *kind, struct slice bytes,
     struct blob_walk walk = blob_walk_value(kind, bytes);
     rdblens_entry entry;
     uint64_t count = 0;
+    /* Redis keeps 48 bits of a time, and puts the fields that have none last (rdb.c). */
+    const int64_t never = INT64_C(1) << 48;
+    int64_t last = 0;
     for (; blob_walk_next(&walk, &entry); count++) {
-        if (count % kind->stride < 2)
+        if (count % kind->stride < 2) {
             count_string(digest, entry_text_len(&entry));
-        else if (entry.text || entry.integer < 0)
+            continue;
+        }
+        if (entry.text || entry.integer < 0 || entry.integer >= never)
             return error_set(error, RDBLENS_ERR_CORRUPT, entry.offset,
                              "a field's expiry is not a time");
+        int64_t at = entry.integer ? entry.integer : never;
+        if (at < last)
+            return error_set(error, RDBLENS_ERR_CORRUPT, entry.offset,
+                             "a hash's fields are not in the order of their expiry");
+        last = at;
     }
     digest->elements = count / kind->stride;
     return true;

@@ -145,9 +145,11 @@ static void judge_databases(struct judgement *j)
     }
     json_t *text =
         is_cluster && !j->server->cluster_has_databases
-            ? doc_format("The dump selects database %" PRIu64
-                         ", but a cluster has only database 0.",
-                         dump->highest_db)
+            ? doc_format(
+                  "The dump selects database %" PRIu64
+                  ", but a cluster has only database 0. --to-db 0 joins them, unless two keys then "
+                  "have one name; export those databases one by one, with --db and --add-prefix.",
+                  dump->highest_db)
             : doc_format("The dump selects database %" PRIu64 ", but the server has %" PRIu64
                          ". To keep the databases apart, put `%sdatabases %" PRIu64
                          "` in its configuration, and say so with --set databases=%" PRIu64 ".",

@@ -122,7 +122,9 @@ static void add_next_step(const struct showing *o)
 {
     json_t *ranked = advice_ranked(show_part(o, "advice"));
     const json_t *best = json_array_get(ranked, 0);
-    const char *text = doc_string(best, "text");
+    /* In a merge, the text starts with the shards, and the step is in their example. */
+    const json_t *example = json_object_get(best, "example");
+    const char *text = doc_string(example ? example : best, "text");
     o->page->out->failed |= !ranked;
     if (advice_at_stake(best) > 0) {
         page_item(o->page, "Best next step, with %s at stake: %.*s Read it in full under Advice.",

@@ -170,6 +170,11 @@ Test(output, keeps_the_owner_and_the_mode)
                 "640\ntrue");
 }
 
+Test(output, a_name_for_compressed_data_gets_a_warning)
+{
+    assert_contains(shell("rdblens export" DUMP "-o new.rdb.gz").err, "writes plain json");
+}
+
 Test(output, its_name_chooses_the_format)
 {
     static const char *const cases[][3] = {

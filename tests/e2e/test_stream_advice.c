@@ -52,9 +52,12 @@ Test(stream_advice, each_trouble_names_its_group_in_every_view)
     assert_text(shell_ok("rdblens dump.rdb --redact | jq -c '.advice | [(map(select(.group)) | "
                          "length), (tojson | test(\"zorblax|quuxly|redis-cli\"))]'"),
                 "[4,false]");
+    assert_text(shell_ok("rdblens inspect dump.rdb --redact | jq -c '[.advice[].group // empty] - "
+                         "[.consumer_groups[].group]'"),
+                "[]");
 }
 
-Test(stream_advice, any_allocation_may_fail)
+Test(allocation, stream_advice)
 {
     save_streams();
     struct outcome done = shell("fail-each 128 json report --threads 1 --top 1 dump.rdb");

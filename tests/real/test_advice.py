@@ -218,6 +218,24 @@ class Streams(Advice):
                 self.assertEqual(self.length(user), 200)
                 self.assertEqual(self.count(user, "#redis.call('XINFO', 'GROUPS', KEYS[1])"), 1)
 
+    def test_nothing_is_trimmed_if_the_dead_group_stays(self) -> None:
+        with operator("redis-7.4") as user:
+            self.start(user, *entries(ODD_KEY, 10000, now_ms() - 10 * DAY_MS, 86400),
+                       ["XGROUP", "CREATE", ODD_KEY, "live", 0],
+                       read(ODD_KEY, "live", 9800, "NOACK"))
+            user.take_dump()
+            cure = user.advice()["stream-stalled"]["server_command"]
+            user.run(f"redis-cli ACL SETUSER default -xgroup; {cure} || true")
+            self.assertEqual(self.length(user), 10000)
+
+    def test_a_group_that_is_back_after_a_quiet_spell_is_never_destroyed(self) -> None:
+        with operator("redis-6.2") as user:
+            self.start(user, *entries(ODD_KEY, 5000, now_ms() - 5 * DAY_MS, 1),
+                       read(ODD_KEY, ODD_GROUP, 1), read(ODD_KEY, ODD_GROUP, 4999, "NOACK"),
+                       *(["XADD", ODD_KEY, "*", "f", "v"] for _ in range(300)))
+            user.take_dump()
+            self.assertNotIn("DESTROY", user.advice()["stream-stalled"]["text"])
+
     def test_a_group_that_still_reads_is_never_destroyed(self) -> None:
         with operator("redis-7.4") as user:
             self.start(user, *entries(ODD_KEY, 1000, now_ms() - 10 * DAY_MS, 864000),

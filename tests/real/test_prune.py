@@ -220,6 +220,19 @@ class PruneTest(unittest.TestCase):
     def test_a_key_that_was_read_since_is_no_longer_idle(self) -> None:
         self.on_each_release(self.check_idle, "--maxmemory-policy", "allkeys-lru")
 
+    def check_room(self, server: Server) -> None:
+        repeat(server, 30000, "c('SET', 'keep:' .. i, 'v') c('SET', 'tmp:' .. i, 'v')")
+        for action, each in (["--expire", "1d"], 64), (["--delete"], 0):
+            plan, commands = self.plan(server, "--match", "tmp:*", *action)
+            self.assertIn("may-evict", [warning["id"] for warning in plan["warnings"]])
+            room = 4 * 2**20 + each * plan["keys"]
+            ask(server, "CONFIG", "SET", "maxmemory", used_memory(server) + room)
+            self.apply(server, plan, commands)
+        self.assertEqual((ask(server, "DBSIZE"), info(server)["evicted_keys"]), ("30000", "0"))
+
+    def test_the_room_that_the_plan_asks_for_keeps_other_keys(self) -> None:
+        self.on_each_release(self.check_room, "--maxmemory-policy", "allkeys-lru")
+
     def check_expired(self, server: Server) -> None:
         server.send([["DEBUG", "SET-ACTIVE-EXPIRE", 0], ["SET", "old", 1, "PX", 1],
                      ["SET", "again", 1, "PX", 1]])

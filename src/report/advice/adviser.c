@@ -94,33 +94,47 @@ void adviser_add_glob(struct buffer *out, struct slice text, bool is_prefix)
     }
 }
 
-void advice_set_command_for(const struct adviser *a, json_t **advice, const char *arguments,
-                            struct slice prefix)
-{
-    struct buffer start = { 0 };
-    struct buffer glob = { 0 };
-    bool is_row = prefix_can_select_row(a->report, prefix);
-    buffer_printf(&start, "%s %s", arguments, is_row ? "--row" : "--match");
-    if (is_row)
-        buffer_add(&glob, prefix.data, prefix.len);
-    else
-        adviser_add_glob(&glob, prefix, true);
-    advice_set_command(advice, buffer_text(&start), buffer_text(&glob));
-    if (start.failed || glob.failed)
-        doc_set(advice, "command", NULL);
-    buffer_free(&start);
-    buffer_free(&glob);
-}
-
-static void add_filters(struct buffer *command, const struct filter *filter,
-                        enum filter_kind except)
+/* `except` has a bit for each kind that is left out. */
+static void add_filters(struct buffer *command, const struct filter *filter, unsigned except)
 {
     for (size_t i = 0; i < filter_count(filter); i++) {
-        if (filter_at(filter, i)->kind == except)
+        if (except >> filter_at(filter, i)->kind & 1)
             continue;
         buffer_printf(command, " --%s", filter_kind_names[filter_at(filter, i)->kind]);
         add_shell_word(command, filter_at(filter, i)->text);
     }
+}
+
+static bool holds_hash(struct slice prefix)
+{
+    enum { HASH_DIGITS = 16 };
+    size_t run = 0;
+    for (size_t i = 0; i < prefix.len && run < HASH_DIGITS; i++)
+        run = isxdigit(prefix.data[i]) ? run + 1 : 0;
+    return run == HASH_DIGITS;
+}
+
+void advice_set_command_for(const struct adviser *a, json_t **advice, const char *arguments,
+                            struct slice prefix)
+{
+    const struct scan_options *options = a->view->options;
+    struct buffer command = { 0 };
+    struct buffer glob = { 0 };
+    buffer_printf(&command, "rdblens %s", arguments);
+    /* A second filter of one kind would select more keys, not fewer. */
+    if (!options->redact)
+        add_filters(&command, &options->filter, 1U << FILTER_MATCH | 1U << FILTER_TTL);
+    if (prefix_can_select_row(a->report, prefix)) {
+        buffer_add_text(&command, " --row ");
+        escape_shell_word(&command, prefix);
+    } else if (!(options->redact && holds_hash(prefix))) { /* a hash would match nothing */
+        adviser_add_glob(&glob, prefix, true);
+        buffer_add_text(&command, " --match");
+        add_shell_word(&command, buffer_text(&glob));
+    }
+    command.failed |= glob.failed;
+    buffer_free(&glob);
+    set_command(advice, &command);
 }
 
 bool advice_set_filtered_command(const struct adviser *a, json_t **advice, const char *arguments,
@@ -131,7 +145,7 @@ bool advice_set_filtered_command(const struct adviser *a, json_t **advice, const
         return false;
     struct buffer command = { 0 };
     buffer_printf(&command, "rdblens %s", arguments);
-    add_filters(&command, filter, replaced);
+    add_filters(&command, filter, 1U << replaced);
     set_command(advice, &command);
     return true;
 }
@@ -190,7 +204,7 @@ static void set_command_from_flags(const struct adviser *a, json_t **advice)
     for (size_t i = 0; i < json_array_size(flags); i++)
         add_shell_word(&command, json_string_value(json_array_get(flags, i)));
     if (!a->view->options->redact)
-        add_filters(&command, &a->view->options->filter, FILTER_KIND_COUNT);
+        add_filters(&command, &a->view->options->filter, 0);
     set_command(advice, &command);
 }
 

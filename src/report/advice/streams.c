@@ -147,7 +147,12 @@ static void find_stall(struct stream_troubles *t, const struct key *key)
         return;
     struct stream_id day_ago = { f->last_id.ms - DAY_MS, 0 };
     worst->behind_ms = behind_ms;
-    worst->is_reading = !stream_id_is_below(f->slowest.last_delivered, day_ago);
+    /* After a quiet spell, the last entry that a live group read may be old. What tells it from a
+     * dead one is that no node of old entries waits for it. */
+    struct stream_id read = f->slowest.last_delivered;
+    worst->is_reading = !stream_id_is_below(read, day_ago) ||
+                        (f->slowest.parts.pending.count > 0 &&
+                         stream_fill_before(f, day_ago).count <= stream_fill_before(f, read).count);
     if (worst->is_reading)
         worst->until = day_ago;
     else if (keeping_up > 0 && keeping_up + 1 == f->group_count)
@@ -315,7 +320,8 @@ static void cure_stall(struct stream_cure *c)
                         : "and take a new dump to see what can be trimmed");
     add_xgroup_caveat(c);
     start_command(c, 1);
-    buffer_add_text(&c->command, " XGROUP DESTROY");
+    /* Without -e, redis-cli exits 0 on a refusal, and the trim would rob a group that is there. */
+    buffer_add_text(&c->command, trims ? " -e XGROUP DESTROY" : " XGROUP DESTROY");
     add_key_and_group(c);
     if (trims)
         add_trim_command(c);
