@@ -127,15 +127,20 @@ static enum exit_status check_rows(const struct invocation *invocation, const ch
     bool is_operand = is_a_file_of(invocation, path);
     so_far.files += is_operand;
     so_far.has_unread_keys |= is_operand && !is_complete;
-    bool is_last = is_operand && so_far.files >= invocation->file_count && !so_far.has_unread_keys;
+    bool is_last = is_operand && so_far.files >= invocation->file_count;
     const struct filter *filter = &invocation->scan.filter;
     for (size_t i = 0; i < min_u64(filter_count(filter), ROWS_REMEMBERED); i++) {
         const struct condition *c = filter_at(filter, i);
         if (c->kind != FILTER_ROW)
             continue;
         so_far.is_found[i] |= groups_named(rows, slice_of(c->text)) != NULL;
-        if (is_last && !so_far.is_found[i])
+        if (!is_last || so_far.is_found[i])
+            continue;
+        if (!so_far.has_unread_keys)
             return refuse(invocation, rows, c->text);
+        if (rows->count > 0)
+            complain(
+                "warning: a --row is no row of the keys before the damage, so it selects nothing");
     }
     return EXIT_DONE;
 }

@@ -518,8 +518,8 @@ static void note_heads(struct position *p)
     for (size_t i = 0; i < p->heads.count; i++) {
         const struct head *head = map_row(&p->heads, i);
         p->words_vary |= head->varies;
-        if (head->varies && head->shares_word && head->weight > RARE &&
-            p->heads.count < CROWD_OF_ANY)
+        if (head->varies && (head->shares_word || head->familiarity == STRANGE_WORD) &&
+            head->weight > RARE && p->heads.count < CROWD_OF_ANY)
             word_bits_use(&p->found, map_name(&p->heads, i), true);
         else if (!head->varies && head->familiarity == STRANGE_WORD &&
                  p->kept.len < KEPT_WORD_BYTES)

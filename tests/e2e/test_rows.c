@@ -35,6 +35,8 @@ Test(rows, are_selected_from_a_pipe)
     assert_text(shell_ok("rdblens keys --row 'user:*' <(cat" DEMO ") | wc -l"), "900");
     struct outcome outcome = shell("rdblens keys --row 'user:*' - < <(head -c 300000" DEMO ")");
     cr_assert_eq(outcome.status, 3);
+    assert_contains(shell("head -c 300000" DEMO " | rdblens --partial --row x").err,
+                    "is no row of the keys before the damage");
     assert_contains(shell("cat" DEMO " | TMPDIR=missing rdblens keys --row x").err, "TMPDIR");
 }
 
@@ -161,4 +163,13 @@ Test(rows, keys_that_one_report_counts_in_a_wider_row_are_not_lost)
     assert_text(shell_ok("rdblens merge wide grown | jq '.by_prefix[] | select(.prefix == "
                          "\"order:*\") | .error_bytes'"),
                 shell_ok("jq '.by_prefix[] | select(.prefix == \"order:*\") | .bytes' a"));
+}
+
+Test(rows, a_row_that_only_some_days_have_is_no_trend)
+{
+    shell_ok("rdblens" DEMO " >a && for day in 1 2 3 4; do "
+             "{ if ((day < 3)); then " WIDENED " a; else cat a; fi; } | "
+             "jq \".source.saved_at_ms += $day * 86400000\" >$day.json || exit; done");
+    assert_text(shell_ok("rdblens trend ?.json | jq -c '[.by_prefix[].bytes_per_day] | unique'"),
+                "[0]");
 }

@@ -20,16 +20,18 @@ struct row_reach row_reach_of(const struct pattern_rules *rules, const json_t *r
     enum { STARS_SEEN = 8 };
     struct slice prefix = prefix_of_row(row);
     struct slice example = doc_slice(json_object_get(row, "example"));
-    struct row_reach reach = { prefix_row_text_stars(row),
-                               json_is_true(json_object_get(row, "spans_parts")),
-                               !json_object_get(row, "dbs") };
+    struct row_reach reach = { .text_stars = prefix_row_text_stars(row),
+                               .spans_parts = json_is_true(json_object_get(row, "spans_parts")),
+                               .is_vague = !json_object_get(row, "dbs") };
     struct slice stars[STARS_SEEN] = { { 0 } };
-    if (!reach.is_vague || example.len > LONGEST_NAME ||
-        !glob_split(prefix, example, GLOB_WHOLE, stars, STARS_SEEN))
+    if (example.len > LONGEST_NAME || !glob_split(prefix, example, GLOB_WHOLE, stars, STARS_SEEN))
         return reach;
-    reach.spans_parts = !pattern_fits_fields(rules, prefix, example);
-    for (size_t i = 0; i < STARS_SEEN && stars[i].data; i++)
-        reach.text_stars |= has_word(rules, stars[i]) ? star_bit(i) : 0;
+    reach.spans_parts |= !pattern_fits_fields(rules, prefix, example);
+    for (size_t i = 0; i < STARS_SEEN && stars[i].data; i++) {
+        reach.text_stars |= reach.is_vague && has_word(rules, stars[i]) ? star_bit(i) : 0;
+        for (size_t at = 0; at < stars[i].len; at++)
+            reach.has_tokens |= (rules->classes[stars[i].data[at]] & BYTE_LETTER) != 0;
+    }
     return reach;
 }
 
@@ -51,7 +53,7 @@ bool row_may_share(const struct pattern_rules *rules, const struct reaching_row 
                    const struct reaching_row *other)
 {
     struct reach_test tests[] = { { rules, row->reach }, { rules, other->reach } };
-    if (row->reach.is_vague && pattern_count_stars(other->prefix) > 0)
+    if ((row->reach.is_vague || row->reach.has_tokens) && pattern_count_stars(other->prefix) > 0)
         tests[0].reach.text_stars = UINT32_MAX;
     /* A few small keys may have been taken for strays, whatever their names. */
     bool is_stray = other->keys <= RARE && other->bytes <= row->bytes / STRAY_SHARE;

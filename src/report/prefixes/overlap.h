@@ -10,7 +10,8 @@
 struct row_reach {
     uint32_t text_stars;
     bool spans_parts;
-    bool is_vague; /* rdblens 0.2 let any star run on over words that few names had */
+    bool has_tokens; /* a star holds IDs with letters, and fixed text can hide among those */
+    bool is_vague;   /* rdblens 0.2 let any star run on over words that few names had */
 };
 
 struct row_reach row_reach_of(const struct pattern_rules *rules, const json_t *row);

@@ -55,6 +55,7 @@ struct remainder {
 
 struct regrouping {
     size_t side_count, input_count;
+    bool is_series;
     struct pattern_rules rules;
     struct map rows;        /* struct input_row */
     struct map remainders;  /* named by path, and tagged with their report */
@@ -92,6 +93,14 @@ struct regrouping *regrouping_new(size_t side_count)
                                   .remainders = map_new(sizeof(struct remainder)),
                                   .held = json_array(),
                                   .result.groups = map_new(sizeof(struct common_group)) };
+    return r;
+}
+
+struct regrouping *regrouping_new_series(void)
+{
+    struct regrouping *r = regrouping_new(1);
+    if (r)
+        r->is_series = true;
     return r;
 }
 
@@ -148,10 +157,10 @@ static bool add_row(struct regrouping *r, const json_t *report, json_t *row, siz
     add_slack(&in->listing[side], slack);
     in->inputs |= (uint64_t)1 << r->input_count % 64;
     in->listings++;
-    in->is_short[side] |=
-        doc_unsigned(row, "error_bytes") > doc_unsigned(report, "prefix_error_bytes");
+    in->is_short[side] |= doc_unsigned(row, "error_bytes") > 0;
     struct row_reach reach = row_reach_of(&r->rules, row);
     in->reach.text_stars |= reach.text_stars;
+    in->reach.has_tokens |= reach.has_tokens;
     in->reach.is_vague |= reach.is_vague;
     in->reach.spans_parts |= reach.spans_parts;
     in->group.spans_parts |= reach.spans_parts;
@@ -416,24 +425,33 @@ static size_t pattern_row(const struct regrouping *r, size_t i)
     return ((const size_t *)r->patterns.data)[i];
 }
 
-/* The row in which some side counts this one's keys, or may have counted some; else `index`. */
+/* Whether some report lists `wide`, and lacks `in` or may have lost keys of it. */
+static bool is_listed_without(const struct regrouping *r, const struct input_row *wide,
+                              const struct input_row *in)
+{
+    if (r->side_count == 1)
+        return !is_settled(r, in) && (r->input_count > 64 || wide->inputs & ~in->inputs);
+    for (size_t side = 0; side < r->side_count; side++)
+        if (wide->group.sides[side].is_listed &&
+            (!in->group.sides[side].is_listed || in->is_short[side]))
+            return true;
+    return false;
+}
+
+/* The row in which some report counts this one's keys, or may have counted some; else `index`. */
 static size_t wider_row(const struct regrouping *r, size_t index)
 {
     const struct input_row *in = map_row(&r->rows, index);
     struct reaching_row narrow = reach_of(r, index);
     size_t best = index;
-    for (size_t side = 0; in->is_learned && side < r->side_count; side++) {
-        const struct group_side *own = &in->group.sides[side];
-        for (size_t i = 0; (!own->is_listed || in->is_short[side]) && i < pattern_count(r); i++) {
-            size_t other = pattern_row(r, i);
-            struct reaching_row wide = reach_of(r, other);
-            if (((const struct input_row *)map_row(&r->rows, other))->group.sides[side].is_listed &&
-                row_may_share(&r->rules, &wide, &narrow) &&
-                pattern_fits(wide.prefix, narrow.prefix) &&
-                pattern_compare_ranks(narrow.prefix, wide.prefix) < 0 &&
-                (best == index || pattern_compare_ranks(wide.prefix, map_name(&r->rows, best)) < 0))
-                best = other;
-        }
+    for (size_t i = 0; in->is_learned && i < pattern_count(r); i++) {
+        size_t other = pattern_row(r, i);
+        struct reaching_row wide = reach_of(r, other);
+        if (is_listed_without(r, map_row(&r->rows, other), in) &&
+            row_may_share(&r->rules, &wide, &narrow) && pattern_fits(wide.prefix, narrow.prefix) &&
+            pattern_compare_ranks(narrow.prefix, wide.prefix) < 0 &&
+            (best == index || pattern_compare_ranks(wide.prefix, map_name(&r->rows, best)) < 0))
+            best = other;
     }
     return pattern_is_catch_all(narrow.prefix) ? index : best;
 }
@@ -445,7 +463,7 @@ static bool join_wider_rows(struct regrouping *r)
     if (!wider)
         return false;
     for (size_t i = 0; i < r->rows.count; i++)
-        wider[i] = r->side_count > 1 ? wider_row(r, i) : i;
+        wider[i] = r->side_count > 1 || r->is_series ? wider_row(r, i) : i;
     for (size_t i = 0; i < r->rows.count; i++) {
         while (wider[wider[i]] != wider[i])
             wider[i] = wider[wider[i]];

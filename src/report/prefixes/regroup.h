@@ -33,6 +33,9 @@ struct regrouping;
 /* NULL if memory runs out. The others then give false or NULL. */
 struct regrouping *regrouping_new(size_t side_count);
 
+/* With one side, for reports of one data set over time. Rows join wider ones as in a diff. */
+struct regrouping *regrouping_new_series(void);
+
 /* The report is valid. */
 bool regrouping_add(struct regrouping *r, const json_t *report, size_t side);
 
