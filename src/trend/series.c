@@ -72,7 +72,7 @@ static bool add_old_rows(struct series_set *set, const json_t *report)
 bool series_add(struct series_set *set, json_t *report)
 {
     if (!set->regrouping) {
-        set->regrouping = regrouping_new(1);
+        set->regrouping = regrouping_new_series();
         set->names = map_new(sizeof(size_t));
         prefix_rules_of(&set->rules, report);
     }

@@ -71,6 +71,7 @@ Test(allocation, filters_and_redaction)
     fail_each("json", "keys --threads 1 --db 0 --match '*' --exclude 'z*' --min-bytes 60 "
                       "--redact " ALL_TYPES);
     fail_each("json", "keys --threads 1 --regex '^(set|hash):[a-z]+$' " ALL_TYPES);
+    fail_each("json", "keys --threads 1 --row '=*' " ODD_NAMES);
 }
 
 Test(allocation, groups_and_config_files)
