@@ -65,7 +65,7 @@ bool grouping_is_crowded(const struct grouping *g)
         names += waiting_at(g, i)->weight > 0;
         bytes += waiting_at(g, i)->weight > 0 ? map_name(&g->store, i).len : 0;
     }
-    return names > STORE_NAMES / 2 || bytes > STORE_BYTES / 2;
+    return names > MOST_WAITING_NAMES || bytes > STORE_BYTES / 2;
 }
 
 /* Counts a name under its first segment, as in stats:**. */
@@ -127,7 +127,7 @@ static bool compact_store(struct grouping *g)
  * adds up where rounds keep coming, so from then on large blocks go back to the system. */
 static void count_round(struct grouping *g)
 {
-    enum { USUAL_ROUNDS = 3, LARGE_BLOCK_BYTES = 128 << 10 };
+    enum { USUAL_ROUNDS = 2, LARGE_BLOCK_BYTES = 128 << 10 };
     if (g->rounds++ != USUAL_ROUNDS)
         return;
 #ifdef __GLIBC__
@@ -140,10 +140,8 @@ static bool make_room(struct grouping *g)
 {
     count_round(g);
     bool ok = grouping_promote(g) && give_up_lightest(g) && compact_store(g);
-    /* A round reads all that waits, so it must bring at least as much that is new. */
-    size_t known = g->store.count + g->tallies.count;
-    g->store_limit =
-        (size_t)min_u64(g->store.count + max_u64(2 * known, LEAST_NEW_NAMES), STORE_NAMES);
+    /* A round reads all that waits, so it must bring enough that is new. */
+    g->store_limit = g->store.count + LEAST_NEW_NAMES;
     return ok;
 }
 

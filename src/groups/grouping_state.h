@@ -7,9 +7,9 @@
 
 /* Bounds on memory and on the time of a round. */
 enum {
-    FIRST_STORE_NAMES = 8192, /* the other threads wait for the first round */
-    STORE_NAMES = 16384,
-    LEAST_NEW_NAMES = 4096, /* for a later round, which has only what the first one missed */
+    FIRST_STORE_NAMES = 8192,  /* the other threads wait for the first round */
+    MOST_WAITING_NAMES = 8192, /* after a round; the lightest of any more are given up */
+    LEAST_NEW_NAMES = 4096,    /* for a later round, which has only what the first one missed */
     STORE_BYTES = 2 << 20,
     TALLY_LIMIT = 4096,
     TALLY_BYTES = 2 << 20,
