@@ -9,6 +9,9 @@
 #include <time.h>
 #include <unistd.h>
 
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
 #if HAVE_GETRANDOM
 #include <sys/random.h>
 #endif
@@ -59,5 +62,12 @@ void system_enlarge_pipe(int fd)
         (void)fcntl(fd, F_SETPIPE_SZ, PIPE_BYTES);
 #else
     (void)fd;
+#endif
+}
+
+void system_share_heap(void)
+{
+#ifdef __GLIBC__
+    mallopt(M_ARENA_MAX, 1);
 #endif
 }

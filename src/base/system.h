@@ -17,4 +17,8 @@ const char *system_temporary_folder(void);
 /* Lets the writer of a pipe run further ahead. A refusal costs only speed. */
 void system_enlarge_pipe(int fd);
 
+/* Has all threads allocate from one heap, so that what one frees another can use. It changes the
+ * whole process, so only the command calls it. */
+void system_share_heap(void);
+
 #endif

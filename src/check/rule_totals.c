@@ -138,11 +138,11 @@ static ALWAYS_INLINE void rank_key(struct stretch *s, struct rule_group *group,
         offer(s, group, ranking, rank, key);
 }
 
-/* Adds a key to one rule or, if that is NULL, to its group. */
+/* Adds a key to one rule or, if that is NULL, to its group. `a` is the amounts of that one. */
 static ALWAYS_INLINE void count_key(struct stretch *s, struct rule_group *group,
-                                    struct rule_total *rule, const struct key *key)
+                                    struct rule_total *rule, struct amounts *a,
+                                    const struct key *key)
 {
-    struct amounts *a = rule ? &rule->amounts : &group->amounts;
     uint64_t expires = key->record->expires;
     a->keys++;
     a->bytes += key->bytes;
@@ -172,7 +172,7 @@ static void add_to_row_rules(struct stretch *s, struct rule_group *group,
     for (size_t i = 0; row && i < rule_totals->row_rules.len / sizeof *numbers; i++) {
         const struct selection *selection = &rule_totals->rules[numbers[i]].selection;
         if (slice_equal(selection->row, row->prefix) && selection_holds(selection, key))
-            count_key(s, group, &s->of_rule[numbers[i]], key);
+            count_key(s, group, &s->of_rule[numbers[i]], &s->of_rule[numbers[i]].amounts, key);
     }
 }
 
@@ -194,9 +194,11 @@ static bool add_key(struct part *part, const struct key *key)
         return error_no_memory(part->error);
 
     struct rule_group *group = group_at(s, s->slots[slot] - 1);
-    count_key(s, group, NULL, key);
-    for (uint64_t bits = name_class.bits & group->bits; bits; bits &= bits - 1)
-        count_key(s, group, &s->of_rule[rule_totals->rule_of_bit[__builtin_ctzll(bits)]], key);
+    count_key(s, group, NULL, &group->amounts, key);
+    for (uint64_t bits = name_class.bits & group->bits; bits; bits &= bits - 1) {
+        struct rule_total *rule = &s->of_rule[rule_totals->rule_of_bit[__builtin_ctzll(bits)]];
+        count_key(s, group, rule, &rule->amounts, key);
+    }
     if (rule_totals->row_rules.len > 0)
         add_to_row_rules(s, group, rule_totals, part->view->options->filter.rows, key);
     return true;

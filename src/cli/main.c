@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <unistd.h>
 
+#include "base/system.h"
 #include "cli/destination.h"
 #include "cli/help.h"
 #include "cli/messages.h"
@@ -49,6 +50,7 @@ int main(int argc, char **argv)
     /* A file-size limit is then a failed write, like a full disk. */
     (void)signal(SIGXFSZ, SIG_IGN);
 
+    system_share_heap();
     json_set_alloc_funcs(allocate_or_exit, free);
 
     struct invocation invocation;

@@ -11,9 +11,6 @@
  *
  * A tally is never split, so the largest keys are held back: one may deserve a row of its own. */
 #include <stdlib.h>
-#ifdef __GLIBC__
-#include <malloc.h>
-#endif
 
 #include "groups/grouping_state.h"
 
@@ -123,22 +120,8 @@ static bool compact_store(struct grouping *g)
     return ok;
 }
 
-/* A round runs on any thread, and glibc would keep its megabytes in each thread's own heap. That
- * adds up where rounds keep coming, so from then on large blocks go back to the system. */
-static void count_round(struct grouping *g)
-{
-    enum { USUAL_ROUNDS = 2, LARGE_BLOCK_BYTES = 128 << 10 };
-    if (g->rounds++ != USUAL_ROUNDS)
-        return;
-#ifdef __GLIBC__
-    mallopt(M_MMAP_THRESHOLD, LARGE_BLOCK_BYTES);
-    mallopt(M_TRIM_THRESHOLD, LARGE_BLOCK_BYTES);
-#endif
-}
-
 static bool make_room(struct grouping *g)
 {
-    count_round(g);
     bool ok = grouping_promote(g) && give_up_lightest(g) && compact_store(g);
     /* A round reads all that waits, so it must bring enough that is new. */
     g->store_limit = g->store.count + LEAST_NEW_NAMES;

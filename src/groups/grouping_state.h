@@ -37,7 +37,7 @@ struct grouping {
     uint64_t total_bytes;
 
     struct map store; /* struct waiting */
-    size_t store_limit, rounds;
+    size_t store_limit;
     struct buffer large, spare, one; /* lists of names */
     size_t large_count;
 

@@ -200,11 +200,12 @@ struct outlook {
     unsigned part_end, dividers; /* the latter before the common word */
 };
 
-static uint8_t sequel_of(struct token next, bool is_common)
+/* `next` comes after `signs_len` bytes of signs. */
+static void set_sequel(struct reading *r, struct token next, unsigned signs_len, bool is_common)
 {
-    if (token_varies(next))
-        return SEQUEL_VALUE;
-    return is_common ? SEQUEL_COMMON_WORD : SEQUEL_OTHER_WORD;
+    uint8_t word = is_common ? SEQUEL_COMMON_WORD : SEQUEL_OTHER_WORD;
+    r->sequel = token_varies(next) ? SEQUEL_VALUE : word;
+    r->next_len = (uint16_t)(signs_len + (token_varies(next) ? 0 : next.len));
 }
 
 static uint8_t form_of(const struct reading *r, struct token next_part)
@@ -235,8 +236,7 @@ static struct outlook look_ahead(const struct position *p, struct reading *r)
             o.part_end = at;
         } else if (t.kind > TOKEN_SIGN && is_in_part && !has_next) {
             has_next = true;
-            r->sequel = sequel_of(t, is_common);
-            r->next_len = (uint16_t)(at - head_end + (token_varies(t) ? 0 : t.len));
+            set_sequel(r, t, at - head_end, is_common);
         } else if (t.kind > TOKEN_SIGN && !is_in_part && o.next_part.kind == TOKEN_END) {
             o.next_part = t;
             o.next_word = text;
@@ -272,6 +272,18 @@ static void vote(struct head *head, const struct reading *r)
     }
 }
 
+static void join_crowds(struct position *p, struct reading *r, struct outlook o)
+{
+    r->form = form_of(r, o.next_part);
+    r->has_later_word = o.dividers > 0;
+    if (o.common_word.data)
+        join_crowd(p, r, BY_COMMON_WORD, o.dividers, o.common_word);
+    if (o.next_part.kind == TOKEN_WORD && o.next_word.len >= SHORT_WORD)
+        join_crowd(p, r, BY_NEXT_PART, 0, o.next_word);
+    if (!r->varies)
+        vote(position_head(p, r), r);
+}
+
 static void gather_by_words(struct position *p, struct position_totals *all)
 {
     position_reset(p, &p->seen, 1);
@@ -289,16 +301,8 @@ static void gather_by_words(struct position *p, struct position_totals *all)
         describe_part(p, r, o.part_end);
         all->id_len = all->id_len || !is_id ? all->id_len : r->part_len;
         all->addresses += r->is_address ? r->sample->weight : 0;
-        if (!is_word || r->sample->is_repeated)
-            continue;
-        r->form = form_of(r, o.next_part);
-        r->has_later_word = o.dividers > 0;
-        if (o.common_word.data)
-            join_crowd(p, r, BY_COMMON_WORD, o.dividers, o.common_word);
-        if (o.next_part.kind == TOKEN_WORD && o.next_word.len >= SHORT_WORD)
-            join_crowd(p, r, BY_NEXT_PART, 0, o.next_word);
-        if (!r->varies)
-            vote(position_head(p, r), r);
+        if (is_word && !r->sample->is_repeated)
+            join_crowds(p, r, o);
     }
 }
 

@@ -178,7 +178,7 @@ bool template_is_numeric(const struct template *t)
 bool template_spans_parts(const struct template *t, const struct pattern_rules *rules)
 {
     for (size_t star = 0; star < t->star_count; star++)
-        for (unsigned byte = ' '; byte <= '~'; byte++)
+        for (unsigned byte = ' '; byte <= (unsigned)'~'; byte++)
             if (rules->classes[byte] & BYTE_DIVIDER && star_allows(t, star, (uint8_t)byte))
                 return true;
     return false;

@@ -21,7 +21,7 @@ enum {
     SPARE_JOBS = 2,        /* so that a thread need not wait for a slower one to reduce */
     /* With what a sink holds for the whole dump, these two keep a scan under 64 MB. */
     MOST_JOBS = 16,
-    MOST_JOB_BYTES = 40 << 20, /* of all the jobs that are under way */
+    MOST_JOB_BYTES = 32 << 20, /* of all the jobs that are under way */
 };
 
 struct pipeline {
