@@ -93,8 +93,10 @@ static void choose_models(struct scan *scan, struct batch *batch)
 static size_t task_bytes(const struct scan *scan, const struct batch *batch)
 {
     enum { BATCH_BYTES = 3 << 19, KEY_BYTES = 180, ROW_BYTES = 2 << 20 };
+    /* A string has two items and a module's value more, so a batch of strings needs no search. */
+    bool may_have_modules = batch->item_count > 2 * batch->record_count;
     return BATCH_BYTES + KEY_BYTES * batch->record_count +
-           (batch->record_count ? module_working_bytes(batch->records, batch->record_count) : 0) +
+           (may_have_modules ? module_working_bytes(batch->records, batch->record_count) : 0) +
            (scan->sink.write ? ROW_BYTES : 0);
 }
 

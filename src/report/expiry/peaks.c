@@ -22,15 +22,13 @@ struct expiries {
 static bool gather_keys(void *batch, const struct scan_view *view, const struct key *keys,
                         size_t count)
 {
-    (void)view;
-    return expiry_log_keys(&((struct expiries *)batch)->log, keys, count);
+    return expiry_log_keys(&((struct expiries *)batch)->log, keys, count, view->now_ms);
 }
 
 static bool gather_batch(void *whole, void *batch, const struct scan_view *view)
 {
-    (void)view;
     return expiry_minutes_add(&((struct expiries *)whole)->minutes,
-                              &((struct expiries *)batch)->log);
+                              &((struct expiries *)batch)->log, view->now_ms);
 }
 
 static void gather_end(void *state)
