@@ -1,7 +1,7 @@
 # What is installed beside the command: the libraries, the man page and the completions.
 
 # Raise the first number when a program built against the last release could no longer run.
-abi_version = '0.2.0'
+abi_version = '0.3.0'
 
 library_objects = internal.extract_objects(library_sources)
 installed = [rdblens]

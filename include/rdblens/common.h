@@ -21,7 +21,7 @@ extern "C" {
 
 /* The release of these headers. rdblens_version() gives that of the library in use. */
 #define RDBLENS_VERSION_MAJOR 0
-#define RDBLENS_VERSION_MINOR 2
+#define RDBLENS_VERSION_MINOR 3
 #define RDBLENS_VERSION_PATCH 0
 
 /* For `#if RDBLENS_VERSION_NUMBER >= 200`: 1.2.3 is 10203. Release 0.1 does not define it. */
