@@ -96,6 +96,8 @@ compare_on() {
     for command in "${COMMANDS[@]}"; do
         case $command in
         diff | merge) compare_formats "$command" fixtures/demo-grown.rdb "$dump" ;;
+        prune) compare_formats prune --match '*' --delete "$dump" ;;
+        trend) compare_formats trend "$WORK"/day-{1,2,3}.json ;;
         check)
             compare check --init "$dump"
             compare_formats check --budget "$WORK/budget.json" --baseline fixtures/demo.rdb "$dump"
@@ -129,6 +131,11 @@ WORK=$(mktemp -d)
 trap 'rm -rf "$WORK"' EXIT
 mapfile -t COMMANDS < <(build/src/rdblens --help | sed -En '/^Commands/,/^$/s/^  ([a-z]+) .*/\1/p')
 build/src/rdblens check --init fixtures/demo.rdb >"$WORK/budget.json"
+for day in 1 2 3; do
+    build/src/rdblens fixtures/demo-grown.rdb |
+        jq ".source.saved_at_ms += $day * 86400000 | .total.bytes += $day * 1000" \
+            >"$WORK/day-$day.json"
+done
 for dump in fixtures/*.rdb; do
     compare_on "$dump"
 done

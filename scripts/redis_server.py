@@ -49,6 +49,9 @@ class Server:
         return answers
 
     def save(self, path: Path) -> None:
+        # A replica's sync may have left a child that the server has yet to reap.
+        while "rdb_bgsave_in_progress:1" in self.ask([["INFO", "persistence"]])[0]:
+            time.sleep(0.02)
         self.send([["SAVE"]])
         shutil.move(self.folder / "dump.rdb", path)
 

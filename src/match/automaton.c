@@ -327,7 +327,7 @@ struct automaton *automaton_new(const struct star_pattern *patterns, size_t coun
         return NULL;
     size_t len = 0;
     for (size_t i = 0; i < count; i++)
-        len += min_u64(patterns[i].text.len, LONGEST_PATTERN);
+        len += (size_t)min_u64(patterns[i].text.len, LONGEST_PATTERN);
     a->star_sets = map_new(1);
     a->sorted = calloc(count + 1, sizeof *a->sorted);
     a->symbols = calloc(len + 1, sizeof *a->symbols);

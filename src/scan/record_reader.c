@@ -61,7 +61,7 @@ struct slice record_reader_look(struct record_reader *r, uint64_t offset, size_t
     if (left > 0 && !r->failure.code &&
         (offset < r->batch.offset ||
          offset + min_u64(want, left) > r->batch.offset + r->batch.memory.len))
-        load(r, offset, min_u64(max_u64(want, CACHE_BYTES), left));
+        load(r, offset, (size_t)min_u64(max_u64(want, CACHE_BYTES), left));
     static const uint8_t only_slack[LZF_SLACK];
     if (left == 0 || r->failure.code)
         return (struct slice){ only_slack, 0 };

@@ -41,6 +41,7 @@ Test(stream_advice, each_trouble_names_its_group_in_every_view)
     assert_text(shell_ok("rdblens dump.rdb | tee a.json | jq -r '[.advice[] | select(.group) | "
                          "\"\\(.key)/\\(.group)\"] | sort | join(\" \")'"),
                 "crowded/pods done/mail held/dead quuxly/zorblax");
+    assert_text(shell_ok("jq -r '.advice[] | select(.key == \"held\").prefix' a.json"), "held");
     assert_text(shell_ok("rdblens inspect dump.rdb | " CURES), ALL_FOUR);
     assert_text(shell_ok("rdblens merge a.json | " CURES), ALL_FOUR);
     assert_text(shell_ok("rdblens a.json -f text | grep -cE '^ +redis-cli (EVAL|X)'"), "4");

@@ -14,6 +14,7 @@
 
 #include "base/text.h"
 #include "redact/redaction.h"
+#include "report/prefixes/by_prefix.h"
 #include "text/escape.h"
 
 enum {
@@ -375,6 +376,16 @@ static void set_next_command(const struct adviser *a, json_t **advice, const str
     buffer_free(&glob);
 }
 
+/* The stream's row in a report. A name that is cut or redacted could fit the wrong one. */
+static void set_row(const struct adviser *a, json_t **advice, const struct short_label *key)
+{
+    const struct groups *groups =
+        a->report && !key->is_cut && !a->view->redaction_key ? summary_groups(a->summary) : NULL;
+    const struct group *row = groups ? groups_find(groups, bytes_of(key)) : NULL;
+    if (row)
+        doc_set(advice, "prefix", doc_text(row->prefix));
+}
+
 static const struct {
     const char *id;
     void (*cure)(struct stream_cure *c);
@@ -408,6 +419,7 @@ static void advise_on_trouble(struct adviser *a, enum stream_trouble trouble,
     if (c.command.len > 0 && !a->view->redaction_key && can_be_typed(&worst->key) &&
         can_be_typed(&worst->group.name))
         advice_set_server_command(&advice, &c.command);
+    set_row(a, &advice, &worst->key);
     set_next_command(a, &advice, worst);
     adviser_insert(a, advice);
     buffer_free(&group);
