@@ -97,7 +97,7 @@ compare_on() {
         case $command in
         diff | merge) compare_formats "$command" fixtures/demo-grown.rdb "$dump" ;;
         prune) compare_formats prune --match '*' --delete "$dump" ;;
-        trend) compare_formats trend "$WORK"/day-{1,2,3}.json ;;
+        trend) compare_formats trend "$WORK"/day-?.json ;;
         check)
             compare check --init "$dump"
             compare_formats check --budget "$WORK/budget.json" --baseline fixtures/demo.rdb "$dump"
@@ -131,10 +131,11 @@ WORK=$(mktemp -d)
 trap 'rm -rf "$WORK"' EXIT
 mapfile -t COMMANDS < <(build/src/rdblens --help | sed -En '/^Commands/,/^$/s/^  ([a-z]+) .*/\1/p')
 build/src/rdblens check --init fixtures/demo.rdb >"$WORK/budget.json"
-for day in 1 2 3; do
-    build/src/rdblens fixtures/demo-grown.rdb |
-        jq ".source.saved_at_ms += $day * 86400000 | .total.bytes += $day * 1000" \
-            >"$WORK/day-$day.json"
+day=0
+for dump in demo demo demo-grown demo-grown; do
+    ((++day))
+    build/src/rdblens "fixtures/$dump.rdb" |
+        jq ".source.saved_at_ms = 1700000000000 + $day * 86400000" >"$WORK/day-$day.json"
 done
 for dump in fixtures/*.rdb; do
     compare_on "$dump"
