@@ -1,4 +1,5 @@
 """Pipes dumps that no tool should hold in memory into rdblens, and prints its peak, as Markdown."""
+import hashlib
 import itertools
 import json
 import shlex
@@ -99,11 +100,16 @@ def many_databases() -> Pieces:
 
 
 def many_families() -> Pieces:
-    letters = bytes.maketrans(b"0123456789", b"ghijklmnop")
-    for key in range(12):
-        for family in range(50_000):
-            name = (b"%05d:%03d" % (family, family % 997)).translate(letters)
-            yield b"\x00" + string(b"%b:%d" % (name, key)) + b"\x01v"
+    """Fills every table of a report: names like no other, each with a minute, and a deep tree."""
+    def word(number: int) -> bytes:
+        return bytes(97 + byte % 26 for byte in hashlib.sha256(b"%d" % number).digest()[:6])
+
+    for i in range(300_000):
+        expiry = b"\xfc" + struct.pack("<q", (SAVED_AT + 60 * i) * 1000)
+        yield expiry + b"\x00" + string(b"%b%d:%d" % (word(i), i, i)) + b"\x01v"
+    for i in range(200_000):
+        path = (word(100 * depth + (i >> 4 + 2 * depth) % 4) for depth in range(7))
+        yield b"\x00" + string(b"%b:%d" % (b":".join(path), i)) + b"\x01v"
 
 
 REPORT = ["report"]
@@ -121,8 +127,8 @@ GIANTS: dict[str, tuple[Callable[[], Pieces], list[str], int]] = {
     "one string of 500 MB, as LZF": (giant_lzf_string, REPORT, 1),
     "10 million keys with unlike prefixes": (unlike_prefixes, REPORT, 10_000_000),
     "16,384 databases, the limit": (many_databases, REPORT, 16_384),
-    "50,000 families of keys, with `--redact` on 16 threads":
-        (many_families, [*REPORT, "--redact", "--threads", "16"], 600_000),
+    "12,500 families among 300,000 unlike names, with `--redact` on 16 threads":
+        (many_families, [*REPORT, "--redact", "--threads", "16"], 500_000),
     "`prune --delete -f resp` of the 10 million keys": (unlike_prefixes, DELETE, 10_000_000),
     "`prune --older-than 1d -f resp` of 20 million times": (giant_times, TRIM, 79_655),
     "the same, of the string of 500 MB": (giant_string, TRIM, 0),
