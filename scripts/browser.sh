@@ -10,6 +10,7 @@ page=src/view/html
 
 command -v npm >/dev/null || need nodejs npm
 [[ -n ${CHROMIUM:-} ]] || need chromium
+need fonts-inter fonts-dejavu-core # the tests of the layout measure text
 build_command
 if ! cmp -s $tools/package.json $tools/node_modules/.installed.json; then
     (cd $tools && npm install) >&2
@@ -18,7 +19,7 @@ fi
 PATH=$ROOT/$tools/node_modules/.bin:$PATH
 
 if [[ ${1:-} == images ]]; then
-    need pngquant fonts-inter fonts-dejavu-core
+    need pngquant
     mkdir -p docs/images
     node $tools/screenshot.js | pngquant --strip --nofs --speed 1 128 - >docs/images/report.png
     exit
