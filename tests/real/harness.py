@@ -44,6 +44,17 @@ def info(server: Server, section: str = "everything") -> dict[str, str]:
     return dict(line.split(":", 1) for line in lines if ":" in line)
 
 
+def used_memory(server: Server) -> int:
+    """Once lazy freeing has ended and the tables are resized. It needs `--hz 200`."""
+    readings: list[int] = []
+    while len(readings) < 4 or max(readings[-4:]) - min(readings[-4:]) > 2048:
+        time.sleep(0.03)
+        memory = info(server, "memory")
+        if memory["lazyfree_pending_objects"] == "0":
+            readings.append(int(memory["used_memory"]))
+    return readings[-1]
+
+
 def free_port() -> int:
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from scripts.redis_server import Server
-from tests.real.harness import RELEASES, document, info, serve
+from tests.real.harness import RELEASES, document, serve, used_memory
 
 # For each advice and variant: how many keys or members, and Lua that writes number i before and
 # after the change.
@@ -39,8 +39,8 @@ class InspectTest(unittest.TestCase):
         self.dump = Path(folder.name) / "dump.rdb"
 
     def loaded_bytes(self, release: str) -> int:
-        with serve(release, dump=self.dump) as server:
-            return int(info(server, "memory")["used_memory"])
+        with serve(release, "--hz", "200", dump=self.dump) as server:
+            return used_memory(server)
 
     def inspect(self, server: Server) -> Any:
         server.save(self.dump)

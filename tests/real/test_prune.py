@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from scripts.redis_server import Command, Server
-from tests.real.harness import RELEASES, cluster, document, info, rdblens, serve
+from tests.real.harness import RELEASES, cluster, document, info, rdblens, serve, used_memory
 
 DAY_MS = 86400 * 1000
 ODD_NAMES = [b"tmp:", b"tmp: two words", b"tmp:line\r\nFLUSHALL\r\n", b"tmp:\x00\xff'\"\\",
@@ -34,17 +34,6 @@ def ask(server: Server, *command: Any) -> str:
 def repeat(server: Server, count: int, lua: str, db: int = 0) -> None:
     server.send([["EVAL", f"local c = redis.call c('SELECT', {db}) "
                   f"for i = 1, {count} do {lua} end", 0]])
-
-
-def used_memory(server: Server) -> int:
-    """Once lazy freeing has ended and the tables have shrunk, without clients and scripts."""
-    readings: list[int] = []
-    while len(readings) < 4 or max(readings[-4:]) - min(readings[-4:]) > 2048:
-        time.sleep(0.03)
-        memory = info(server, "memory")
-        if memory["lazyfree_pending_objects"] == "0":
-            readings.append(int(memory["used_memory"]))
-    return readings[-1]
 
 
 def digests(server: Server, names: list[bytes], db: int = 0) -> list[str]:
