@@ -8,6 +8,7 @@
  * Under --as they are those that the named server has. What it cannot hold is noted as a loss. */
 #include <stdlib.h>
 
+#include "base/resp.h"
 #include "export/export.h"
 
 enum feature {
@@ -63,29 +64,12 @@ static struct resp_script *script_of(struct elements *c)
     return (struct resp_script *)c;
 }
 
-static void add_length(struct buffer *out, uint8_t mark, uint64_t length)
-{
-    uint8_t *at = buffer_room(out, NUMBER_MAX_LEN + 3);
-    if (!at)
-        return;
-    *at = mark;
-    at = bytes_put(number_put_unsigned(at + 1, length), "\r\n", 2);
-    out->len = (size_t)(at - out->data);
-}
-
-static void add_argument(struct buffer *out, struct slice bytes)
-{
-    add_length(out, '$', bytes.len);
-    buffer_add(out, bytes.data, bytes.len);
-    buffer_add(out, "\r\n", 2);
-}
-
 static void put(struct elements *c, struct slice bytes)
 {
     struct buffer *out = &c->part->out;
     if (script_of(c)->is_left_out)
         return;
-    add_length(out, '$', bytes.len);
+    resp_add_length(out, '$', bytes.len);
     for (size_t at = 0; at < bytes.len && elements_spill(c); at += ELEMENTS_SLICE_BYTES)
         buffer_add(out, bytes.data + at, min_u64(bytes.len - at, ELEMENTS_SLICE_BYTES));
     buffer_add(out, "\r\n", 2);
@@ -96,7 +80,7 @@ static void put_command(struct elements *c, const struct slice *arguments, size_
 {
     if (script_of(c)->is_left_out)
         return;
-    add_length(&c->part->out, '*', count + more);
+    resp_add_length(&c->part->out, '*', count + more);
     for (size_t i = 0; i < count; i++)
         put(c, arguments[i]);
 }
@@ -201,9 +185,9 @@ static void element(struct elements *c, struct slice name, struct slice value)
         s->batch.len + s->after.len + len > RESP_BATCH_BYTES)
         flush_batch(c);
     if (type != TYPE_STREAM && len <= RESP_BATCH_BYTES) {
-        add_argument(&s->batch, first);
+        resp_add_argument(&s->batch, first);
         if (has_two)
-            add_argument(&s->batch, second);
+            resp_add_argument(&s->batch, second);
         s->batch_elements++;
         return;
     }
@@ -228,9 +212,9 @@ static void field_expiry(struct elements *c, struct slice field, uint64_t at_ms)
         put_command(c, arguments, COUNT_OF(arguments), 0);
         return;
     }
-    add_length(&s->after, '*', COUNT_OF(arguments));
+    resp_add_length(&s->after, '*', COUNT_OF(arguments));
     for (size_t i = 0; i < COUNT_OF(arguments); i++)
-        add_argument(&s->after, arguments[i]);
+        resp_add_argument(&s->after, arguments[i]);
 }
 
 static void member_expiry(struct elements *c, struct slice member, uint64_t at_ms)

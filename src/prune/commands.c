@@ -12,6 +12,7 @@
 #include <inttypes.h>
 
 #include "base/number.h"
+#include "base/resp.h"
 
 const char *const prune_action_names[PRUNE_ACTION_COUNT] = { "delete", "expire", "older-than" };
 
@@ -74,22 +75,11 @@ static void add_tests(struct buffer *out, const struct filter *filter)
         buffer_printf(out, " or c('OBJECT','IDLETIME',k)<%" PRIu64, idle);
 }
 
-static void add_argument(struct buffer *out, struct slice bytes)
-{
-    uint8_t *at = buffer_room(out, NUMBER_MAX_LEN + bytes.len + sizeof "$\r\n\r\n");
-    if (!at)
-        return;
-    *at = '$';
-    at = bytes_put(number_put_unsigned(at + 1, bytes.len), "\r\n", 2);
-    at = bytes_put(bytes_put(at, bytes.data, bytes.len), "\r\n", 2);
-    out->len = (size_t)(at - out->data);
-}
-
 static void add_number(struct buffer *out, uint64_t number)
 {
     uint8_t digits[NUMBER_MAX_LEN];
-    add_argument(out,
-                 (struct slice){ digits, (size_t)(number_put_unsigned(digits, number) - digits) });
+    resp_add_argument(
+        out, (struct slice){ digits, (size_t)(number_put_unsigned(digits, number) - digits) });
 }
 
 /* All of a command that comes before its key. */
@@ -103,9 +93,9 @@ static void add_head(struct buffer *out, enum script script, const struct filter
     if (scripts[script].step)
         buffer_printf(&text, "local step=%u ", scripts[script].step);
     buffer_add_text(&text, scripts[script].action);
-    buffer_printf(out, "*%zu\r\n", FIXED_ARGUMENTS + scripts[script].numbers);
-    add_argument(out, slice_of("EVAL"));
-    add_argument(out, buffer_slice(&text));
+    resp_add_length(out, '*', FIXED_ARGUMENTS + scripts[script].numbers);
+    resp_add_argument(out, slice_of("EVAL"));
+    resp_add_argument(out, buffer_slice(&text));
     add_number(out, 1);
     out->failed |= text.failed;
     buffer_free(&text);
@@ -122,9 +112,9 @@ void commands_add_order(struct buffer *out, const struct key_order *order, struc
     size_t start = out->len;
     struct order_header header = { 0, (uint32_t)min_u64(order->steps, UINT32_MAX), order->script };
     buffer_add(out, &header, sizeof header);
-    add_argument(out, name);
+    resp_add_argument(out, name);
     add_number(out, order->db);
-    add_argument(out, slice_of(order->type));
+    resp_add_argument(out, slice_of(order->type));
     for (size_t i = 0; i < scripts[order->script].numbers; i++)
         add_number(out, order->numbers[i]);
     if (out->failed)
